@@ -1,0 +1,55 @@
+"""Signs that a change point should not be trusted: a stair-case, or a λ that noise can reach."""
+
+import numpy as np
+
+from solver.compiled import Floats, Indices
+from solver.filter import Fit, line_dual_peak
+from solver.inputs import Data
+from solver.spline import with_ends
+
+_NOISE_REACH = 0.15  # Pure noise takes |z| past 0.15 σ n^1.5 in one draw of twenty.
+_HUGGING = 0.75
+_MAD_TO_SIGMA = 1.4826
+
+
+def robust_scale(values: Floats) -> float:
+    """The standard deviation of values centred on zero, undisturbed by a few wild ones."""
+    sizes = np.abs(values)
+    median, upper = np.quantile(sizes, [0.5, 0.9])
+    if median <= 1e-9 * upper:  # Mostly ties, as in counts, where the median says nothing.
+        return float(np.sqrt(np.mean(sizes**2)))
+    return _MAD_TO_SIGMA * float(median)
+
+
+def noise_sigma(data: Data) -> float:
+    """σ at unit weight, from how far each sample lies off the chord of its neighbours."""
+    x, y, variances = data.all_x(), data.y, 1 / data.all_weights()
+    share = (x[1:-1] - x[:-2]) / (x[2:] - x[:-2])
+    off_chord = (y[1:-1] - y[:-2]) - share * (y[2:] - y[:-2])
+    spread = variances[1:-1] + (1 - share) ** 2 * variances[:-2] + share**2 * variances[2:]
+    return robust_scale(off_chord / np.sqrt(spread))
+
+
+def noise_level(data: Data, sigma: float) -> float:
+    """The λ below which noise alone bends a straight line in more than one draw of twenty."""
+    span = data.x[-1] - data.x[0] if len(data.x) else len(data) - 1
+    total_weight = data.weights.sum() if len(data.weights) else len(data)
+    return float(_NOISE_REACH * sigma * span * np.sqrt(total_weight))
+
+
+def staircase_points(fit: Fit, points: Indices, signs: Floats) -> Indices:
+    """The points that lie between two of their own sign while z hugs that wall."""
+    if len(points) < 3 or fit.lam == 0:
+        return points[:0]
+    lowest = np.minimum.reduceat(fit.dual, points)[:-1]
+    highest = np.maximum.reduceat(fit.dual, points)[:-1]
+    clearance = np.where(signs[:-1] > 0, lowest, -highest)
+    hugs = (signs[:-1] == signs[1:]) & (clearance >= _HUGGING * fit.lam)
+    return points[1:-1][hugs[:-1] & hugs[1:]]
+
+
+def noise_could_explain(data: Data, points: Indices, sigma: float, known: Indices) -> bool:
+    """Whether some point, `known` ones apart, bends the data no more than noise could."""
+    nodes = with_ends(np.setdiff1d(points, known), len(data))
+    windows = (data.window(first, last) for first, last in zip(nodes, nodes[2:], strict=False))
+    return any(line_dual_peak(window) < noise_level(window, sigma) for window in windows)
