@@ -3,7 +3,20 @@
 The names listed here are the public Python interface. The modules behind them are internal.
 """
 
+from solver.bestfit.detect import detect
+from solver.bestfit.result import Change, Segment, Segmentation
 from solver.filter import Fit, lambda_max, trend_filter
 from solver.restart import Refinement, Step, refine
 
-__all__ = ["Fit", "Refinement", "Step", "lambda_max", "refine", "trend_filter"]
+__all__ = [
+    "Change",
+    "Fit",
+    "Refinement",
+    "Segment",
+    "Segmentation",
+    "Step",
+    "detect",
+    "lambda_max",
+    "refine",
+    "trend_filter",
+]

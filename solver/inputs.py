@@ -34,6 +34,9 @@ class Data:
     def all_x(self) -> Floats:
         return self.x if len(self.x) else np.arange(len(self), dtype=np.float64)
 
+    def median_step(self) -> float:
+        return float(np.median(np.diff(self.x))) if len(self.x) else 1.0
+
     def all_weights(self) -> Floats:
         return self.weights if len(self.weights) else np.ones(len(self))
 

@@ -1,0 +1,1 @@
+"""Change points with no tuning: search, noise model, season, outliers and intervals."""

@@ -1,0 +1,59 @@
+"""What `detect` returns."""
+
+from dataclasses import dataclass
+
+from solver.compiled import Floats, Indices
+
+
+@dataclass(frozen=True)
+class Change:
+    """One change point. `low` and `high` are the samples that bound its 95% interval.
+
+    `jump` is the step in level, or 0 at a corner. A jump's index is the first sample after it.
+    """
+
+    index: int
+    slope_change: float
+    jump: float
+    low: int
+    high: int
+
+
+@dataclass(frozen=True)
+class Segment:
+    """The trend from sample `start` to sample `end`: its slope per unit of x, with a 95% interval."""
+
+    start: int
+    end: int
+    slope: float
+    slope_low: float
+    slope_high: float
+
+
+@dataclass(frozen=True, eq=False)
+class Segmentation:
+    """The best piecewise linear description of a series.
+
+    Attributes:
+        change_points: The 0-based samples at which the trend changes.
+        trend: The least-squares trend at each sample, without the season.
+        segments: The straight pieces, in order.
+        warnings: Reasons for caution, in words.
+        changes: Details of each change point.
+        band: Half the width of the trend's 95% band at each sample.
+        season: The seasonal term at each sample; zeros if none was fitted.
+        outliers: The samples that were left out of the fit.
+        sigma: The standard deviation of the noise, at the mean weight.
+        correlation: The AR(1) coefficient allowed for; 0 under white noise.
+    """
+
+    change_points: Indices
+    trend: Floats
+    segments: tuple[Segment, ...]
+    warnings: tuple[str, ...]
+    changes: tuple[Change, ...]
+    band: Floats
+    season: Floats
+    outliers: Indices
+    sigma: float
+    correlation: float

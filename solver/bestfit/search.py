@@ -1,0 +1,148 @@
+"""Local search for the change points that minimise a penalised sum of squares."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from solver.bestfit import kernels
+from solver.bestfit.kernels import Flags, Prices
+from solver.bestfit.sample import Points, Sample
+from solver.compiled import Indices
+
+MOST_CELLS = 4096
+_ROUNDING = 1e-12  # The share of Σy² below which a gain is not to be believed.
+_DATA_ROUNDING = 1e-14
+_MOST_SWEEPS = 40
+
+
+def evidence_needed(n: int) -> float:
+    """The price of a corner in units of σ²: Schwarz's for position and slope, plus a margin."""
+    return 2 * math.log(n) + 4
+
+
+@dataclass(frozen=True, eq=False)
+class Found:
+    points: Points
+    rss: float
+
+    def total(self, price: float) -> float:
+        return self.rss + price * len(self.points.knots)
+
+
+class Search:
+    """Searches one sample under AR(1) noise with coefficient `phi`.
+
+    Long series are searched on a grid, which is exact to the sample only `around` given points.
+    """
+
+    def __init__(
+        self, sample: Sample, phi: float, around: Points, may_jump: Flags | None = None
+    ) -> None:
+        self.sample, self.phi, self._jump_mask = sample, phi, may_jump
+        self.edges = _edges(len(sample), around.at)
+        self.cells, self._first, self._total = kernels.whitened_cells(
+            sample.x, sample.y, sample.roots, phi, self.edges
+        )
+        self._may_jump = np.ones(len(sample), bool) if may_jump is None else may_jump
+        self._may_jump = self._may_jump[self.edges[:-1]]
+        self.rounding = _ROUNDING * self._total + _DATA_ROUNDING
+
+    def price(self, found: Found) -> float:
+        """What a corner must gain, given the noise that this fit leaves."""
+        freedom = max(self.sample.count - found.points.parameters, 1)
+        return max(evidence_needed(self.sample.count) * found.rss / freedom, self.rounding)
+
+    def cost(self, found: Found) -> float:
+        """−2 log likelihood plus the prices, which grow as the points use up the sample."""
+        n, points = self.sample.count, found.points
+        paid = len(points.knots)
+        if 2 * paid >= n - 2:
+            return math.inf if paid else 1e300
+        penalty = evidence_needed(n) * n / 2 * -math.log1p(-2 * paid / n)
+        penalty -= 2 * math.lgamma(len(points) + 1)  # Every count is equally likely beforehand.
+        noise = math.log(n) - math.log1p(-(self.phi**2)) if self.phi else 0.0
+        return n * math.log(max(found.rss, n * self.rounding)) + penalty + noise
+
+    def relocate(self, points: Points, price: float) -> Found:
+        """Move each point to its optimum between its neighbours, until none moves."""
+        return self._sweep(points, price, recount=False)
+
+    def polish(self, points: Points, price: float) -> Found:
+        """Relocate, drop, merge and add points while that pays at this price."""
+        return self._sweep(points, price, recount=True)
+
+    def settle(self, points: Points, price: float) -> Found:
+        """Polish until the price agrees with the noise that is left."""
+        for _ in range(10):
+            found = self.polish(points, price)
+            points, price, last = found.points, self.price(found), price
+            if abs(price - last) <= 0.01 * last:
+                break
+        return found
+
+    def neighbours(self, points: Points, price: float, more: bool, most: int) -> list[Found]:
+        """The best few sets with one point more, or fewer, each relocated."""
+        at, jumps = self._on_grid(points)
+        edits = kernels.recount_by_one(*self._arrays, at, jumps, self._prices(price), more)
+        found = []
+        for j in np.argsort(-edits[:, 0], kind="stable")[:most]:
+            if np.isfinite(edits[j, 0]):
+                rest = j + int(edits[j, 1])
+                new = edits[j, 2:, None][:, : int(edits[j, 2] >= 0)]
+                new_at = np.concatenate((at[:j], new[0].astype(np.int64), at[rest:]))
+                new_jumps = np.concatenate((jumps[:j], new[1] > 0, jumps[rest:]))
+                found.append(self.relocate(Points(self.edges[new_at], new_jumps), price))
+        return found
+
+    def exact(self, found: Found, price: float, recount: bool = True) -> Found:
+        """Carry a result from the grid to the very sample."""
+        if len(self.edges) == len(self.sample):
+            return found
+        for _ in range(6):
+            before = found.points
+            finer = Search(self.sample, self.phi, before, self._jump_mask)
+            found = finer._sweep(before, price, recount)
+            if found.points.key == before.key:
+                break
+        return found
+
+    @property
+    def _arrays(self) -> tuple[np.ndarray, Indices, Flags, kernels.Message]:
+        return self.cells, self.edges, self._may_jump, self._first
+
+    def _prices(self, price: float) -> Prices:
+        price = max(price, self.rounding)
+        # A jump costs what it is: two corners, on neighbouring samples.
+        return price, 2 * price, max(1e-4 * min(price, self._total), self.rounding / 100)
+
+    def _sweep(self, points: Points, price: float, recount: bool) -> Found:
+        at, jumps = self._on_grid(points)
+        for _ in range(_MOST_SWEEPS):
+            before = at.tobytes() + jumps.tobytes()
+            at, jumps, gain = kernels.sweep(*self._arrays, at, jumps, self._prices(price), recount)
+            if at.tobytes() + jumps.tobytes() == before:
+                break
+        return Found(Points(self.edges[at], jumps.copy()), max(self._total - gain, 0.0))
+
+    def _on_grid(self, points: Points) -> tuple[Indices, Flags]:
+        """The points as edge numbers, without any that stand too close to the one before."""
+        edges, kept, lowest = self.edges, [], kernels.END_SPACING
+        at = np.searchsorted(edges, points.at, side="right") - 1
+        firsts, lasts = edges[at].tolist(), edges[at + points.jumps].tolist()
+        for j, (first, last) in enumerate(zip(firsts, lasts, strict=True)):
+            if first >= lowest and last < len(self.sample) - kernels.END_SPACING:
+                kept.append(j)
+                lowest = last + kernels.SPACING
+        return at[kept], points.jumps[kept]
+
+
+def _edges(n: int, around: Indices) -> Indices:
+    stride = -(-n // MOST_CELLS)
+    if stride == 1:
+        return np.arange(n)
+    chosen = np.zeros(n, bool)
+    chosen[::stride] = chosen[:16] = chosen[-16:] = True
+    for at in around:
+        chosen[max(at - 2 * stride, 0) : at + 2 * stride] = True
+    return np.flatnonzero(chosen)
