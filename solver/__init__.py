@@ -5,7 +5,8 @@ The names listed here are the public Python interface. The modules behind them a
 
 from solver.bestfit.detect import detect
 from solver.bestfit.result import Change, Segment, Segmentation
-from solver.filter import Fit, lambda_max, trend_filter
+from solver.filter import lambda_max, trend_filter
+from solver.fit import Fit
 from solver.restart import Refinement, Step, refine
 
 __all__ = [

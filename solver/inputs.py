@@ -80,9 +80,9 @@ def checked_count(name: str, value: int, least: int = 0) -> int:
     return int(value)
 
 
-def check_order(order: int) -> None:
-    if order != 1:
-        raise ValueError(f"order is {order!r}. Use order=1, the piecewise linear trend.")
+def check_order(order: int, offered: tuple[int, ...]) -> None:
+    if order not in offered:
+        raise ValueError(f"order is {order!r}. Give one of {', '.join(map(str, offered))}.")
 
 
 def _vector(name: str, values: ArrayLike, length: int | None = None) -> Floats:

@@ -3,11 +3,13 @@
 import numpy as np
 
 from solver.compiled import Floats, Indices
-from solver.filter import Fit, line_dual_peak
+from solver.filter import knotless_lambda
+from solver.fit import Fit
 from solver.inputs import Data
 from solver.spline import with_ends
 
-_NOISE_REACH = 0.15  # Pure noise takes |z| past 0.15 σ n^1.5 in one draw of twenty.
+# By order: pure noise takes |z| past this times σ n^(order + 0.5) in one draw of twenty.
+_NOISE_REACH = (1.36, 0.15, 0.0135)
 _HUGGING = 0.75
 _MAD_TO_SIGMA = 1.4826
 
@@ -30,11 +32,11 @@ def noise_sigma(data: Data) -> float:
     return robust_scale(off_chord / np.sqrt(spread))
 
 
-def noise_level(data: Data, sigma: float) -> float:
+def noise_level(data: Data, sigma: float, order: int = 1) -> float:
     """The λ below which noise alone bends a straight line in more than one draw of twenty."""
     span = data.x[-1] - data.x[0] if len(data.x) else len(data) - 1
     total_weight = data.weights.sum() if len(data.weights) else len(data)
-    return float(_NOISE_REACH * sigma * span * np.sqrt(total_weight))
+    return float(_NOISE_REACH[order] * sigma * span**order * np.sqrt(total_weight))
 
 
 def staircase_points(fit: Fit, points: Indices, signs: Floats) -> Indices:
@@ -48,8 +50,14 @@ def staircase_points(fit: Fit, points: Indices, signs: Floats) -> Indices:
     return points[1:-1][hugs[:-1] & hugs[1:]]
 
 
-def noise_could_explain(data: Data, points: Indices, sigma: float, known: Indices) -> bool:
+def noise_could_explain(
+    data: Data, points: Indices, sigma: float, known: Indices, order: int = 1
+) -> bool:
     """Whether some point, `known` ones apart, bends the data no more than noise could."""
     nodes = with_ends(np.setdiff1d(points, known), len(data))
-    windows = (data.window(first, last) for first, last in zip(nodes, nodes[2:], strict=False))
-    return any(line_dual_peak(window) < noise_level(window, sigma) for window in windows)
+    windows = (
+        data.window(first, last + order - 1) for first, last in zip(nodes, nodes[2:], strict=False)
+    )
+    return any(
+        knotless_lambda(window, order) < noise_level(window, sigma, order) for window in windows
+    )

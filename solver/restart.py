@@ -7,7 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from solver.compiled import Floats, Indices
-from solver.filter import Fit, solve
+from solver.filter import solve
+from solver.fit import Fit
 from solver.inputs import Data, check_order, checked_count, checked_data, checked_lambda
 from solver.spline import refit
 
@@ -29,6 +30,7 @@ class Step:
     vanished: Indices
     _data: Data = field(repr=False)
     _lam: float = field(repr=False)
+    _order: int = field(repr=False)
 
     @property
     def fit(self) -> Fit:
@@ -36,7 +38,7 @@ class Step:
 
         It is solved again on each access: keeping every step's arrays would take N² memory.
         """
-        return solve(self._data.window(*self.window), self._lam)
+        return solve(self._data.window(*self.window), self._lam, self._order)
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,16 +63,16 @@ def refine(
 
     See Rojas and Wahlberg, "How to monitor and mitigate stair-casing in l1 trend filtering".
     Neighbouring knots of one sign within `gap` samples (2% of N by default) count as one change
-    point. The other arguments are those of `trend_filter`.
+    point. The other arguments are those of `trend_filter`, with order 0 or 1.
     """
     data, lam = checked_data(y, x, weights), checked_lambda(lam)
-    check_order(order)
+    check_order(order, (0, 1))
     gap = default_gap(len(data)) if gap is None else checked_count("gap", gap)
     # The steps solve again later, so they must not see the caller's later edits.
     data = Data(data.y.copy(), data.x.copy(), data.weights.copy())
-    steps = tuple(restart_steps(data, solve(data, lam), gap))
+    steps = tuple(restart_steps(data, solve(data, lam, order), gap, order))
     points = accepted_points(steps)
-    return Refinement(points, refit(data, points), steps)
+    return Refinement(points, refit(data, points, order), steps)
 
 
 def default_gap(n: int) -> int:
@@ -81,7 +83,7 @@ def accepted_points(steps: tuple[Step, ...]) -> Indices:
     return np.sort(np.concatenate([step.accepted for step in steps]))
 
 
-def restart_steps(data: Data, fit: Fit, gap: int) -> Iterator[Step]:
+def restart_steps(data: Data, fit: Fit, gap: int, order: int = 1) -> Iterator[Step]:
     """The steps that follow from `fit`, the filter's solution on all of `data`."""
     first, last = 0, len(data) - 1
     waiting, waiting_signs = np.empty(0, np.int64), np.empty(0)
@@ -90,26 +92,27 @@ def restart_steps(data: Data, fit: Fit, gap: int) -> Iterator[Step]:
         points += first
         vanished = _unmatched(waiting, waiting_signs, points, signs)
         accepted = points[[0, -1]] if len(points) > 2 else points
-        yield Step((first, last), points, accepted, vanished, data, fit.lam)
+        yield Step((first, last), points, accepted, vanished, data, fit.lam, order)
         if len(points) < 2 or points[-1] - points[0] < 2:
             return
         waiting, waiting_signs = points[1:-1], signs[1:-1]
         knots = fit.knots + first
-        first, last = int(points[0]), int(points[-1])
+        # A corner belongs to both of its segments, but a step only to the later one.
+        first, last = int(points[0]), int(points[-1]) - (order == 0)
         inside = (knots > first) & (knots < last)
         window = data.window(first, last)
-        fit = solve(window, fit.lam, knots[inside] - first, fit.slope_changes[inside])
+        fit = solve(window, fit.lam, order, (knots[inside] - first, fit.sizes[inside]))
 
 
 def merge_knots(data: Data, fit: Fit, gap: int) -> tuple[Indices, Floats]:
     """Merge runs of close knots of one sign at their weighted mean. Return points and signs."""
-    knots, signs = fit.knots, np.sign(fit.slope_changes)
+    knots, signs = fit.knots, np.sign(fit.sizes)
     if len(knots) < 2:
         return knots.copy(), signs
     begins = np.ones(len(knots), bool)
     begins[1:] = (knots[1:] - knots[:-1] > gap) | (signs[1:] != signs[:-1])
     starts = np.flatnonzero(begins)
-    sizes = np.abs(fit.slope_changes)
+    sizes = np.abs(fit.sizes)
     at = data.x_at(knots)
     centres = np.add.reduceat(sizes * (at - at[0]), starts) / np.add.reduceat(sizes, starts) + at[0]
     points = nearest(data.x, centres) if len(data.x) else np.rint(centres).astype(np.int64)

@@ -43,12 +43,14 @@ def generate(
     heavy_tails: bool = False,
     season: float = 0.0,
     period: int = 12,
+    steps: bool = False,
 ) -> Signal:
     """Draw n samples of a piecewise linear trend plus noise of standard deviation `sigma`.
 
     A corner at share s lies at the paper's t = sN, which is index sN − 1. The noise is AR(1) with
     lag-one `correlation`, driven by Student's t with 3 degrees of freedom if `heavy_tails`.
-    `season` is the amplitude of a sine wave of `period` samples.
+    `season` is the amplitude of a sine wave of `period` samples. With `steps`, the trend is the
+    shape's slope, so that each corner becomes a step of the same sign.
     """
     shares, levels = np.array(shape, dtype=np.float64).T
     nodes, kept = np.unique(np.maximum(np.rint(shares * n) - 1, 0), return_index=True)
@@ -56,6 +58,9 @@ def generate(
     # Judged on the shape, as rounding a corner to a sample bends a straight run a little.
     slopes = np.diff(levels[kept]) / np.diff(shares[kept])
     corners = nodes[1:-1][np.abs(np.diff(slopes)) > 1e-9 * np.abs(slopes).max()]
+    if steps:
+        pieces = np.searchsorted(nodes[1:-1], np.arange(n))
+        trend, corners = slopes[pieces] / len(slopes), corners + 1
 
     random = _stream(seed)
     noise = random.standard_t(3, n) / np.sqrt(3) if heavy_tails else random.standard_normal(n)

@@ -1,17 +1,20 @@
-"""The least-squares linear spline on given corners, which has no shrinkage bias."""
+"""The least-squares trend on given change points, which has no shrinkage bias."""
 
 import numpy as np
 
 from solver import knot_kernels, sample_kernels
 from solver.compiled import Floats, Indices
 from solver.inputs import Data
+from solver.steps import levels
 
 
 def with_ends(corners: Indices, n: int) -> Indices:
     return np.concatenate(([0], corners, [n - 1])).astype(np.int64)
 
 
-def refit(data: Data, corners: Indices) -> Floats:
+def refit(data: Data, corners: Indices, order: int = 1) -> Floats:
+    if order == 0:
+        return data.y[0] + levels(data.y - data.y[0], data.all_weights(), corners)
     x, w = data.x, data.weights
     r = np.empty(len(data))
     sample_kernels.remove_line(x, w, data.y, r)

@@ -5,7 +5,7 @@ import numpy as np
 from solver.bestfit.sample import Points, Sample
 from solver.bestfit.search import MOST_CELLS
 from solver.compiled import Indices
-from solver.filter import line_dual_peak, solve
+from solver.filter import knotless_lambda, solve
 from solver.inputs import Data
 from solver.restart import accepted_points, merge_knots, restart_steps
 
@@ -18,11 +18,11 @@ _CROWDED = 12  # Samples a point, at which the ladder ends.
 def ladder(sample: Sample) -> list[Points]:
     """Sets of corners from none to crowded."""
     data, samples = binned(sample.data)
-    lam = line_dual_peak(data)
+    lam = knotless_lambda(data)
     sets, fit = [Points()], None
     for _ in range(_MOST_RUNGS):
         lam /= _RUNG
-        fit = solve(data, lam) if fit is None else solve(data, lam, fit.knots, fit.slope_changes)
+        fit = solve(data, lam, start=fit and (fit.knots, fit.sizes))
         points, _ = merge_knots(data, fit, 2)
         if len(points) <= _RESTART_UP_TO:
             points = accepted_points(tuple(restart_steps(data, fit, 2)))

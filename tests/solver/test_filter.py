@@ -40,8 +40,8 @@ def assert_optimal(fit, y, x, w):
     changes = np.concatenate(([0], np.diff(np.diff(fit.trend) / np.diff(x)), [0]))
     rounding = 1e-11 * np.abs(y).max() / np.diff(x).min()
     assert np.abs(np.delete(changes, fit.knots)).max() <= rounding
-    np.testing.assert_allclose(changes[fit.knots], fit.slope_changes, rtol=1e-6, atol=rounding)
-    np.testing.assert_allclose(z[fit.knots], lam * np.sign(fit.slope_changes), rtol=0, atol=slack)
+    np.testing.assert_allclose(changes[fit.knots], fit.sizes, rtol=1e-6, atol=rounding)
+    np.testing.assert_allclose(z[fit.knots], lam * np.sign(fit.sizes), rtol=0, atol=slack)
     assert fit.violation < 1e-6
 
 
