@@ -1,6 +1,7 @@
 """Settles season, outliers and change points together, and describes the outcome."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -62,23 +63,32 @@ class Model:
             for count, found in fits.items()
         }
 
-    def _warnings(self, automatic: bool) -> tuple[str, ...]:
-        selection, warnings = self.selection, []
-        if selection.misfit:
-            shown = " Only its main turns are shown."
-            shown = shown if len(selection.points) else " No turn stands out as a main one."
-            warnings.append(
-                _MISFITS[selection.misfit]
-                + (shown if automatic and selection.main_turns_only else "")
-            )
-        sample = selection.search.sample
+    def misfit_warning(self, automatic: bool) -> str:
+        """Why a piecewise linear trend is a poor description, or "" if it is a good one."""
+        selection = self.selection
+        text = _MISFITS[selection.misfit] if selection.misfit else ""
+        if not (automatic and selection.main_turns_only):
+            return text
+        shown = "Only its main turns are shown" if len(selection.points) else "No turn stands out"
+        return f"{text} {shown}."
+
+    @cached_property
+    def unfitted_cycle(self) -> float | None:
+        """The period, in x, of a strong cycle, if no season was fitted."""
+        if self.cycles:
+            return None
+        sample = self.selection.search.sample
         values = sample.y
         if not sample.weights.all():
-            values = np.where(sample.weights > 0, values, sample.trend(selection.points))
-        period = season.strong_cycle(sample.x, values) if not self.cycles else None
-        if period is not None:
+            values = np.where(sample.weights > 0, values, sample.trend(self.selection.points))
+        period = season.strong_cycle(sample.x, values)
+        return period and period * self.step
+
+    def _warnings(self, automatic: bool) -> tuple[str, ...]:
+        warnings = [self.misfit_warning(automatic)] if self.selection.misfit else []
+        if self.unfitted_cycle:
             warnings.append(
-                f"The data repeats about every {period * self.step:.3g} steps of x. "
+                f"The data repeats about every {self.unfitted_cycle:.3g} units of x. "
                 "If that is a season, give it as the period."
             )
         return tuple(warnings)
@@ -150,7 +160,9 @@ def fit_model(
         pattern = season.joint_season(sample, cycles, selection.points)
         rest = _less(sample, pattern)
         residuals = whole.roots * (rest.y - rest.trend(selection.points))
-        confirmed = left_out if keep_outliers else outliers.confirmed(residuals)
+        confirmed = (
+            left_out if keep_outliers else outliers.confirmed(residuals, whole.roots * rest.y)
+        )
         if np.array_equal(confirmed, left_out) and (round_number or not cycles):
             break
         left_out = confirmed

@@ -27,16 +27,21 @@ def suspects(sample: Sample) -> Indices:
     return np.flatnonzero(off > np.maximum(reach * sigma, 2.1 * steep))
 
 
-def confirmed(residuals: Floats) -> Indices:
-    """The samples whose standardised residual stands far from its neighbours'."""
+def confirmed(residuals: Floats, values: Floats) -> Indices:
+    """The samples whose standardised residual stands far from its neighbours', as does their value."""
     n = len(residuals)
     if n < _FEWEST:
         return np.empty(0, np.int64)
     off_chord = residuals[1:-1] - (residuals[:-2] + residuals[2:]) / 2
-    scale = max(min(robust_scale(residuals), robust_scale(off_chord)), _RESOLUTION)
+    overall = robust_scale(residuals)
+    scale = max(min(overall, robust_scale(off_chord)), _RESOLUTION)
     threshold = -special.stdtrit(_MAD_EFFICIENCY * n, _FALSE_ALARMS / 2 / n)
     off = np.abs(residuals - ndimage.median_filter(residuals, 5, mode="mirror"))
     far = np.flatnonzero(np.minimum(off, np.abs(residuals)) > threshold * scale)
+    # Where a corner is fitted to a gentle bend, the residual has a spike that the data has not.
+    before, after = values[np.abs(far - 1)], values[n - 1 - np.abs(n - 2 - far)]
+    spiked = np.abs(values[far] - (before + after) / 2) > 0.3 * off[far]
+    far = far[spiked & (np.abs(residuals[far]) > 2 * overall)]
     # In a wild stretch of an otherwise calm series, a wild sample is not isolated.
     width = min(_NEARBY, n - 2)
     starts = np.clip(far - width // 2, 0, n - 2 - width)

@@ -53,10 +53,10 @@ class Search:
         freedom = max(self.sample.count - found.points.parameters, 1)
         return max(evidence_needed(self.sample.count) * found.rss / freedom, self.rounding)
 
-    def cost(self, found: Found) -> float:
+    def cost(self, found: Found, jump_price: float = 2.0) -> float:
         """−2 log likelihood plus the prices, which grow as the points use up the sample."""
         n, points = self.sample.count, found.points
-        paid = len(points.knots)
+        paid = len(points) + (jump_price - 1) * points.jumps.sum()
         if 2 * paid >= n - 2:
             return math.inf if paid else 1e300
         penalty = evidence_needed(n) * n / 2 * -math.log1p(-2 * paid / n)
@@ -113,7 +113,7 @@ class Search:
 
     def _prices(self, price: float) -> Prices:
         price = max(price, self.rounding)
-        # A jump costs what it is: two corners, on neighbouring samples.
+        # At less than two corners, a jump would now and then stand in for a true corner.
         return price, 2 * price, max(1e-4 * min(price, self._total), self.rounding / 100)
 
     def _sweep(self, points: Points, price: float, recount: bool) -> Found:

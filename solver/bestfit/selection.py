@@ -17,9 +17,10 @@ Misfit = Literal["smooth", "wanders", "irregular"]
 
 _MOST_ESCAPES = 5
 _MANY = 4  # This many points or more,
-_CROWDED = 10  # with fewer samples than this to a segment, trace a curve rather than find corners.
+_CROWDED = 12  # with segments this short, trace a curve rather than find corners.
 _FEW = 5
 _MINOR_TURN, _MAJOR_TURN = 0.005, 0.04  # Shares of the variance.
+_OF_THE_REST = 0.25  # In a steep series, this share of what the line leaves is enough.
 # N(1 − φ) after fitting a line to a random walk: its median, and its 95% point.
 _TYPICAL_WALK, _POSSIBLE_WALK = 8.0, 22.0
 _LONG_MEMORY = 40  # Samples. A drift that outlasts this, and may be a walk, is taken for one.
@@ -55,7 +56,8 @@ def select(sample: Sample, choice: NoiseChoice = "auto") -> Selection:
     # A fine zigzag is cheaper to call noise, but then its corners are beyond doubt.
     decisive = _is_decisive(under_white)
     residuals = sample.residuals(white.points)
-    cheaper = search.cost(white) <= ar_search.cost(ar) and noise.looks_even(residuals)
+    # Set against noise, rather than against a corner, a jump pays only for its three parameters.
+    cheaper = search.cost(white, 1.5) <= ar_search.cost(ar, 1.5) and noise.looks_even(residuals)
     if (decisive or cheaper) and noise.looks_white(residuals, white.points):
         return _checked(sample, starts, under_white, decisive)
     return _checked(sample, starts, under_ar, decisive and len(ar.points) == len(white.points))
@@ -73,7 +75,7 @@ def _is_decisive(chosen: Selection) -> bool:
 def _checked(sample: Sample, starts: list[Points], chosen: Selection, decisive: bool) -> Selection:
     """The selection if its model describes the data, and otherwise the main turns."""
     n, points, phi = len(sample), chosen.points, chosen.search.phi
-    crowded = len(points) >= _MANY and n < _CROWDED * (len(points) + 1) and not decisive
+    crowded = len(points) >= _MANY and np.median(points.lengths(n)) <= _CROWDED and not decisive
     if crowded or _is_smooth(sample, points):
         return _main_turns(sample, starts, "smooth", chosen.price)
     if not chosen.correlated:
@@ -149,7 +151,8 @@ def _main_turns(
 ) -> Selection:
     """The few turns that explain most: none below a minor share, and all above a major one."""
     search = Search(sample, 0.0, Points(), _sudden_steps(sample))
-    price = max(_MINOR_TURN * sample.spread, least_price)
+    off_line = search.relocate(Points(), 0.0).rss
+    price = max(min(_MINOR_TURN * sample.spread, _OF_THE_REST * off_line), least_price)
     while True:
         trials = [search.polish(points, price) for points in starts]
         best = min(trials, key=lambda found: found.total(price))

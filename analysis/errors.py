@@ -1,0 +1,47 @@
+"""What the user is told when their input cannot be used, or deserves a remark."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Remedy:
+    """A setting that deals with a problem: a button on the page, a flag on the command line."""
+
+    label: str
+    setting: str
+    value: str
+
+
+@dataclass(frozen=True)
+class Note:
+    text: str
+    warning: bool = False
+    remedies: tuple[Remedy, ...] = ()
+
+
+class InputError(ValueError):
+    """The message names the place, the cause and the remedy."""
+
+    def __init__(self, message: str, *remedies: Remedy) -> None:
+        super().__init__(message)
+        self.remedies = remedies
+
+
+class Question(InputError):
+    """Nothing is wrong, but only the user can choose among the remedies."""
+
+
+def quoted(text: str, most: int = 60) -> str:
+    text = "".join(c if c.isprintable() else " " for c in text[: most + 1])
+    return f'"{text[:most]}…"' if len(text) > most else f'"{text}"'
+
+
+def listed(names: Iterable[str], most: int = 8) -> str:
+    names = list(names)
+    shown = ", ".join(quoted(name) for name in names[:most])
+    return shown + (f" and {len(names) - most:,} more" if len(names) > most else "")
+
+
+def counted(count: int, noun: str, plural: str | None = None) -> str:
+    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"

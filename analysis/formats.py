@@ -1,0 +1,36 @@
+"""Numbers and lists as they read best."""
+
+import math
+from collections.abc import Sequence
+
+_SCALES = ((1e12, "trillion"), (1e9, "billion"), (1e6, "million"))
+
+
+def number(value: float, digits: int = 3, signed: bool = False) -> str:
+    """Rounded to significant digits, with separators and a true minus sign."""
+    sign = "+" if signed else ""
+    if value == 0 or not math.isfinite(value):
+        return "0" if value == 0 else "–"
+    value = float(f"{value:.{digits}g}")
+    magnitude = math.floor(math.log10(abs(value)))
+    if -6 <= magnitude < 10:
+        text = f"{value:{sign},.{max(digits - 1 - magnitude, 0)}f}"
+        text = text.rstrip("0").rstrip(".") if "." in text else text
+    else:
+        text = f"{value:{sign}.{digits}g}".replace("e+", "e")
+    return text.replace("-", "−")
+
+
+def spoken(value: float) -> str:
+    """Two digits, with large numbers in words."""
+    for scale, word in _SCALES:
+        if scale <= abs(value) < 1000 * scale:
+            return f"{number(value / scale, 2)} {word}"
+    return number(value, 2)
+
+
+def in_words(items: Sequence[str], most: int = 4) -> str:
+    """As in "a, b and c", or "a, b, c and 7 more"."""
+    if len(items) > most:
+        items = [*items[: most - 1], f"{len(items) - most + 1:,} more"]
+    return " and ".join(filter(None, (", ".join(items[:-1]), *items[-1:])))

@@ -1,0 +1,178 @@
+"""One cell's date, as far as the cell alone can tell."""
+
+import datetime
+import re
+import unicodedata
+from typing import NamedTuple
+
+_MONTH_NAMES = (
+    "january januar janvier enero gennaio januari janeiro janner",
+    "february februar fevrier febrero febbraio februari fevereiro",
+    "march marz maerz mrz mars marzo maart mrt marco",
+    "april avril abril aprile",
+    "may mai mayo maggio mei maio maj",
+    "june juni juin junio giugno junho",
+    "july juli juillet julio luglio julho",
+    "august aout agosto augustus augusti",
+    "september septembre septiembre settembre setembro",
+    "october oktober octobre octubre ottobre outubro",
+    "november novembre noviembre novembro",
+    "december dezember decembre diciembre dicembre dezembro",
+)
+_MONTHS = {
+    name[:length]: month
+    for month, names in enumerate(_MONTH_NAMES, 1)
+    for name in names.split()
+    for length in (3, 4, len(name))
+    if name[:length] != "jui"
+}
+_FILLER = re.compile(
+    r"(mon|tues?|wed(nes)?|thu(rs?)?|fri|sat(ur)?|sun)(day)?|st|nd|rd|th|of|de|at|t|[年月日년월일]"
+)
+# Hours east of UTC. Names that several zones share, such as IST, are left out.
+_ZONES = {
+    **dict.fromkeys(("z", "utc", "gmt", "ut", "wet"), 0),
+    **{"bst": 1, "west": 1, "cet": 1, "mez": 1, "cest": 2, "mesz": 2, "eet": 2, "eest": 3},
+    **{"est": -5, "edt": -4, "cst": -6, "cdt": -5, "mst": -7, "mdt": -6, "pst": -8, "pdt": -7},
+    **{"jst": 9, "kst": 9, "aest": 10, "aedt": 11, "nzst": 12, "nzdt": 13},
+}
+_TIME = re.compile(
+    r"""(?<![\d:])(?P<hour>\d\d?):(?P<minute>\d\d)(?::(?P<second>\d\d(?:[.,]\d+)?))?
+    \s*(?:(?P<half>[ap])\.?m\b\.?)? \s*(?P<zone>[a-z]{1,4}\b)?
+    \s*(?:(?P<sign>[-+])(?P<hours>\d\d?):?(?P<minutes>\d\d)?)? (?:\s*[\[(][a-z_/ ]+[\])])?""",
+    re.VERBOSE,
+)
+_COMPACT = re.compile(r"(\d{4})(\d\d)(\d\d)(?:[t _]?(\d\d):?(\d\d):?(\d\d)?(z|[-+][\d:]+)?)?")
+_FLAG = re.compile(r"(?<=\d)(\s*[*†]+|\s*[(\[][a-z]{1,2}\d{0,4}[)\]]|\s?[bpref])$")
+_PERIOD = re.compile(
+    r"(?P<year>\d{4})[-_ /:.]*(?P<kind>[mqhswkt])[- ]?(?P<count>\d\d?)(?:[-d](?P<day>\d\d?))?"
+)
+_PERIOD_FIRST = re.compile(
+    r"(?:(?P<kind>[qhw])(?P<count>\d\d?)[-_ /']+|(?P<early>\d)(?P<late>[qh])[-_ /']*)"
+    r"(?P<year>\d{4}|\d\d)"
+)
+_YEAR = re.compile(r"(?:fy|yr|y|x|f)?[ _]?([12]\d{3})")
+_MONTHS_IN = {"m": 1, "q": 3, "k": 3, "t": 3, "h": 6, "s": 6}
+
+
+class Spelled(NamedTuple):
+    """Three numbers. In form "ymd" they are year, month and day; a missing month or day is 0.
+
+    In form "??y" the first two are day and month in either order, and in form "???" the year has
+    two digits and might also come first.
+    """
+
+    form: str
+    first: int
+    second: int
+    third: int
+    seconds: float = 0.0
+    utc_offset: float | None = None
+
+
+def month_number(text: str) -> int | None:
+    return _MONTHS.get(_folded(text).rstrip("."))
+
+
+def seconds_of_day(cell: str) -> float | None:
+    """The time in a cell that holds nothing else."""
+    match = _TIME.fullmatch(_folded(cell)) if ":" in cell and len(cell) < 40 else None
+    clock = match and _clock(match, most_hours=99)
+    return clock[0] if clock else None
+
+
+def spelled_date(cell: str) -> Spelled | None:
+    if not 4 <= len(cell) <= 80:
+        return None
+    text = _folded(cell).strip("'=\"")
+    if compact := _COMPACT.fullmatch(text):
+        year, month, day, hour, minute, second, zone = compact.groups()
+        clock = f" {hour}:{minute}:{second or '00'}{zone or ''}" if hour else ""
+        text = f"{year}-{month}-{day}{clock}"
+    time = _TIME.search(text) if ":" in text else None
+    if time is None:
+        return _calendar_day(_FLAG.sub("", text))
+    moment = _clock(time, most_hours=24)
+    day_part = _calendar_day(f"{text[: time.start()]} {text[time.end() :]}".strip(" ,_"))
+    if moment is None or day_part is None:
+        return None
+    return day_part._replace(seconds=moment[0], utc_offset=moment[1])
+
+
+def _folded(text: str) -> str:
+    text = text.casefold()
+    if text.isascii():
+        return text
+    text = unicodedata.normalize("NFKD", re.sub("[−–‑]", "-", text))
+    return unicodedata.normalize("NFC", "".join(c for c in text if not unicodedata.combining(c)))
+
+
+def _clock(time: re.Match[str], most_hours: int) -> tuple[float, float | None] | None:
+    hour, minute = int(time["hour"]), int(time["minute"])
+    second = float((time["second"] or "0").replace(",", "."))
+    if hour > (12 if time["half"] else most_hours) or minute > 59 or second >= 61:
+        return None
+    if time["half"]:
+        hour = hour % 12 + 12 * (time["half"] == "p")
+    offset = None
+    if time["sign"]:
+        offset = (3600 * int(time["hours"]) + 60 * int(time["minutes"] or 0)) * float(
+            time["sign"] + "1"
+        )
+    elif time["zone"]:
+        if time["zone"] not in _ZONES:
+            return None
+        offset = 3600.0 * _ZONES[time["zone"]]
+    return 3600 * hour + 60 * minute + second, offset
+
+
+def _calendar_day(text: str) -> Spelled | None:
+    if year := _YEAR.fullmatch(text):
+        return Spelled("ymd", int(year[1]), 0, 0)
+    if period := _PERIOD.fullmatch(text):
+        return _period(int(period["year"]), period["kind"], int(period["count"]), period["day"])
+    if period := _PERIOD_FIRST.fullmatch(text):
+        kind, count = period["kind"] or period["late"], period["count"] or period["early"]
+        return _period(int(period["year"]), kind, int(count), None)
+    if not re.fullmatch(r"\w[\w\s,./'-]*", text):
+        return None
+    digits = re.findall(r"[0-9]+", text)
+    words = [word for word in re.findall(r"[^\W\d_]+", text) if not _FILLER.fullmatch(word)]
+    if any(len(number) not in (1, 2, 4) for number in digits) or len(words) > 1:
+        return None
+    if words:
+        return _with_month_name(_MONTHS.get(words[0]), digits)
+    long, values = [len(number) == 4 for number in digits], [int(number) for number in digits]
+    if long == [True, False, False]:
+        return Spelled("ymd", values[0], values[1], values[2]) if values[1] and values[2] else None
+    if long == [False, False, True]:
+        return Spelled("??y", values[0], values[1], values[2])
+    if long == [False, False, False] and len(digits[2]) == 2:
+        return Spelled("???", values[0], values[1], values[2])
+    if long == [True, True] and values[1] == values[0] + 1:
+        return Spelled("ymd", values[0], 0, 0)
+    if long in ([True, False], [False, True]) and 1000 <= max(values) < 3000:
+        # Month 0 becomes 100, so that the year 1999/00 stays apart from a bare 1999.
+        return Spelled("ymd", max(values), min(values) or 100, 0)
+    return None
+
+
+def _with_month_name(month: int | None, digits: list[str]) -> Spelled | None:
+    if month is None or not 1 <= len(digits) <= 2:
+        return None
+    values = [int(number) for number in digits]
+    if len(values) == 1:
+        return Spelled("ymd", values[0], month, 0)
+    day, year = values if values[0] <= 31 else values[::-1]
+    return Spelled("ymd", year, month, day) if day else None
+
+
+def _period(year: int, kind: str, count: int, day: str | None) -> Spelled | None:
+    if kind == "w":
+        try:
+            date = datetime.date.fromisocalendar(year + 2000 * (year < 100), count, int(day or 1))
+        except ValueError:
+            return None
+        return Spelled("ymd", date.year, date.month, date.day)
+    month = _MONTHS_IN[kind] * (count - 1) + 1
+    return Spelled("ymd", year, month, int(day or 0)) if 1 <= month <= 12 else None

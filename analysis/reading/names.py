@@ -1,0 +1,53 @@
+"""What the name of a column says about it."""
+
+import re
+
+_PARTS = {
+    "year": "year|years|yr|yyyy|yy|jahr|annee|année|año|ano|anno|jaar|år|rok|год|年",
+    "quarter": "quarter|qtr|quartal|trimestre|kwartaal",
+    "month": "month|mon|mo|mm|mn|mnth|monat|mois|mes|mês|mese|maand|månad|месяц|月",
+    "week": "week|wk|isoweek|woche|kw|semaine|semana",
+    "day_of_year": "doy|day of year|dayofyear|yday",
+    "day": "day|dd|dy|da|day of month|tag|jour|dia|día|giorno|dag|день|日",
+    "hour": "hour|hr|hh|stunde|heure|hora",
+    "minute": "minute|minuto",
+    "second": "second|sec|ss",
+}
+_TEMPORAL = re.compile(
+    r"(?<![a-z])(dat(e|um)|time(stamp)?|datetime|year|month|day|week(day)?|quarter|period|epoch"
+    r"|unix|ts|yyyymm(dd)?|yearmonth|jahr|zeit|fecha|ann[ée]e|año|дата)(?![a-z])"
+)
+_ABSCISSA = re.compile(
+    r"(x|t|step|sample|epoch|iteration|position|distance|depth|age|elapsed|seconds|days)( ?[(\[].*)?"
+)
+_IDENTIFIER = re.compile(r"(.* )?(id|code|index|idx|no\.?|nr\.?|row|obs|rownames|#)|unnamed: \d+")
+_UNIT = re.compile(
+    r"[(\[].*[)\]]|.*[%°$€£²³/].*|(yy|dd|mm)[ymdhs:. -]*|units?|utc|(in|per) .*|\d+[sdn]"
+    r"|[kmcµn]?(g|m|s|l|w|wh|v|a|pa|hz|j)|[ckfth]|hpa|pp[mb]|usd|eur|gbp|deg\w*( [cf])?|percent"
+    r"|(thousand|million|billion|tonne|dollar|person|count|year|day|second|meter|metre)s?( .*)?"
+)
+
+
+def part_of_date(name: str) -> str | None:
+    plain = _plain(name)
+    return next((part for part, words in _PARTS.items() if re.fullmatch(words, plain)), None)
+
+
+def is_temporal(name: str) -> bool:
+    return bool(_TEMPORAL.search(_plain(name)) or part_of_date(name))
+
+
+def is_abscissa(name: str) -> bool:
+    return bool(_ABSCISSA.fullmatch(_plain(name))) or is_temporal(name)
+
+
+def is_identifier(name: str) -> bool:
+    return bool(_IDENTIFIER.fullmatch(_plain(name)))
+
+
+def is_unit(text: str) -> bool:
+    return bool(_UNIT.fullmatch(text.casefold()))
+
+
+def _plain(name: str) -> str:
+    return re.sub(r"(?<=[a-z])(?=[A-Z][a-z])|_", " ", name).casefold().strip()

@@ -1,0 +1,180 @@
+// What all three pages share: asking the server, showing its answer, the theme, small services.
+window.trendtube = window.trendtube || {};
+
+window.trendtube.core = (() => {
+  const root = JSON.parse(document.getElementById("_dash-config").textContent).requests_pathname_prefix;
+  const SLOW_MS = 400;
+  const shown = new Map();
+  const clickHandlers = [];
+  const themeHandlers = [];
+  let waiting = 0;
+  let toastTimer;
+
+  const element = (id) => document.getElementById(id);
+  const keyOf = (id, prop) => `${JSON.stringify(id)}.${prop}`;
+
+  // Storage may be switched off; the page then just remembers less.
+  function recall(key) {
+    try { return localStorage.getItem(`trendtube.${key}`); } catch { return null; }
+  }
+  function remember(key, value) {
+    try { localStorage.setItem(`trendtube.${key}`, value); } catch { /* as above */ }
+  }
+
+  /** Set Dash properties by element id, skipping those that already have the value. */
+  function show(props) {
+    for (const [id, values] of Object.entries(props || {})) {
+      const changed = Object.entries(values).filter(
+        ([prop, value]) => prop === "figure" || isNews(id, prop, value));
+      if (changed.length) window.dash_clientside.set_props(id, Object.fromEntries(changed));
+    }
+  }
+
+  /** Note a value, and say if it differs from the last: the user's doing, not an echo of `show`. */
+  function isNews(id, prop, value) {
+    const text = JSON.stringify(value ?? null);
+    const news = shown.get(keyOf(id, prop)) !== text;
+    shown.set(keyOf(id, prop), text);
+    return news;
+  }
+
+  function tell(text) {
+    const html = (type, props) => ({ namespace: "dash_html_components", type, props });
+    const dismiss = html("Button", { children: "Dismiss", id: "dismiss", className: "link" });
+    const box = html("Div", { className: "error", children: [html("P", { children: text }), dismiss] });
+    show({ message: { children: box } });
+  }
+
+  /** Run slow work behind the progress line, which appears only if the wait can be felt. */
+  async function withProgress(work) {
+    let counted = false;
+    const timer = setTimeout(() => {
+      counted = true;
+      document.body.classList.toggle("working", ++waiting > 0);
+    }, SLOW_MS);
+    try {
+      return await work();
+    } finally {
+      clearTimeout(timer);
+      if (counted) document.body.classList.toggle("working", --waiting > 0);
+    }
+  }
+
+  /** The server's reply, or `{failure}` in words. It never throws. */
+  async function ask(path, body, method = "POST") {
+    const width = Math.round(element("figure-box")?.clientWidth || 1000);
+    const headers = { "Content-Type": "application/json" };
+    try {
+      const response = await fetch(`${root}api/${path}`, {
+        method, headers, body: JSON.stringify({ theme: theme(), width, ...body }),
+      });
+      return response.ok ? await response.json() : { failure: refusal(response.status, await response.text()) };
+    } catch {
+      return { failure: "The server did not answer. If it is restarting, try again in a moment." };
+    }
+  }
+
+  function refusal(status, text) {
+    if (status === 403) return text;
+    return `The server could not answer (HTTP ${status}). Try again; if it persists, tell whoever runs it.`;
+  }
+
+  /** Show a reply's complaint, if it has one, and say whether it had. */
+  function complain(reply) {
+    if (reply.failure) tell(reply.failure);
+    else if (reply.message) show({ message: { children: reply.message } });
+    return Boolean(reply.failure || reply.message);
+  }
+
+  /** One run at a time. Calls during a run make exactly one more, which sees the latest state. */
+  function gate(work) {
+    let running = false;
+    let again = false;
+    return async function run() {
+      if (running) { again = true; return; }
+      running = true;
+      try {
+        await work();
+      } finally {
+        running = false;
+        if (again) { again = false; run(); }
+      }
+    };
+  }
+
+  function debounced(work, ms) {
+    let timer;
+    return () => { clearTimeout(timer); timer = setTimeout(work, ms); };
+  }
+
+  function toast(text) {
+    element("toast").textContent = text;
+    clearTimeout(toastTimer);
+    toastTimer = setTimeout(() => { element("toast").textContent = ""; }, 2000 + 50 * text.length);
+  }
+
+  async function copy(text, done) {
+    try {
+      await navigator.clipboard.writeText(text);
+      toast(done);
+    } catch { // No clipboard without HTTPS.
+      window.prompt(`Copy this. ${done.split(". ").slice(1).join(". ")}`, text);
+    }
+  }
+
+  function save(href, name) {
+    Object.assign(document.createElement("a"), { href, download: name }).click();
+  }
+
+  function saveBlob(blob, name) {
+    const href = URL.createObjectURL(blob);
+    save(href, name);
+    setTimeout(() => URL.revokeObjectURL(href), 60000);
+  }
+
+  /** Dash's slider has no name of its own, and would read out the logarithm. */
+  function nameSlider(container, label, valueText) {
+    const thumb = container?.querySelector("[role=slider]");
+    if (!thumb) return container && setTimeout(() => nameSlider(container, label, valueText), 100);
+    thumb.setAttribute("aria-label", label);
+    return thumb.setAttribute("aria-valuetext", valueText);
+  }
+
+  const darkSystem = matchMedia("(prefers-color-scheme: dark)");
+  const theme = () => document.documentElement.dataset.theme;
+  function setTheme(name) {
+    document.documentElement.dataset.theme = name || recall("theme") || (darkSystem.matches ? "dark" : "light");
+    themeHandlers.forEach((handler) => handler());
+  }
+  setTheme();
+  darkSystem.addEventListener("change", () => setTheme());
+
+  const onClick = (selector, handler) => clickHandlers.push([selector, handler]);
+  document.addEventListener("click", (event) => {
+    for (const [selector, handler] of clickHandlers) {
+      const target = event.target.closest?.(selector);
+      if (target) handler(target, event);
+    }
+  });
+
+  onClick("#theme", () => {
+    const name = theme() === "dark" ? "light" : "dark";
+    remember("theme", name);
+    setTheme(name);
+  });
+  onClick("#skip", () => {
+    element("content").tabIndex = -1;
+    element("content").focus();
+  });
+  onClick("#dismiss", () => show({ message: { children: null } }));
+  onClick("#copy-link", () => {
+    const access = new URLSearchParams(location.search).has("upload");
+    copy(location.href, `Link copied.${access ? " Anyone who has it can see and download the uploaded data." : ""}`);
+  });
+
+  return {
+    root, element, recall, remember, show, isNews, tell, withProgress, ask, refusal, complain, gate,
+    debounced, toast, copy, save, saveBlob, nameSlider, onClick,
+    onTheme: (handler) => themeHandlers.push(handler),
+  };
+})();

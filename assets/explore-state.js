@@ -1,0 +1,163 @@
+// Explore's settings, held as a URL query, and the two lanes that bring their view from the server.
+//
+// `wanted` is what the user last asked for and `good` what is on screen. A choice of data that fails
+// becomes the `draft`: the sidebar goes on showing it, while the last analysis stays and stays live.
+// While λ moves, light frames go through one gate; the whole view follows through another.
+window.trendtube.state = (() => {
+  const { element, show, ask, complain, gate, debounced, withProgress } = window.trendtube.core;
+  const REST_MS = 140;
+  const listeners = [];
+  let setup;
+  let wanted = "";
+  let good = null;
+  let draft = null;
+  let reply = null;
+  let page = 0;
+  let version = 0;
+  let drawnVersion = 0;
+  let sliding = false;
+  let fresh = false;
+
+  const parse = (link) => new URLSearchParams(link);
+
+  function changed(link, changes) {
+    const query = parse(link);
+    for (const [name, values] of Object.entries(changes)) {
+      query.delete(name);
+      [values ?? []].flat().filter((v) => v !== "").forEach((v) => query.append(name, v));
+    }
+    return query.toString();
+  }
+
+  const without = (link, ...names) => changed(link, Object.fromEntries(names.map((n) => [n, null])));
+
+  function want(link) {
+    wanted = link;
+    version += 1;
+    page = 0;
+    document.body.classList.add("stale");
+  }
+
+  /** Change some settings; null restores a default. */
+  function edit(changes) {
+    const ofData = Object.keys(changes).some((name) => setup.dataSettings.includes(name));
+    want(changed(ofData && draft !== null ? draft : wanted, changes));
+    if (ofData) draft = null;
+    sliding = false;
+    refresh();
+  }
+
+  /** Go to other data altogether, leaving a way back in the browser's history. */
+  function open(link, remember = true) {
+    want(link);
+    draft = null;
+    sliding = false;
+    fresh = remember && good !== null;
+    refresh();
+  }
+
+  function slide(lam) {
+    want(changed(wanted, { lam }));
+    sliding = true;
+    if (reply?.facts.onRelease) return;
+    nextFrame();
+    refreshAtRest();
+  }
+
+  const nextFrame = gate(async () => {
+    const [link, asked] = [wanted, version];
+    const matches = () => good !== null && without(link, "lam") === without(good, "lam");
+    if (!matches() || asked <= drawnVersion) return;
+    const frame = await ask("frame", { link });
+    if (!frame.figure || !matches() || asked <= drawnVersion) return; // The whole view will explain.
+    const still = reply.figure.data.filter((trace) => trace.meta === "still");
+    drawnVersion = asked;
+    element("step-caption").dataset.live = frame.caption;
+    await draw({ ...frame.figure, data: [...still, ...frame.figure.data] });
+  });
+
+  const refresh = gate(async () => {
+    const asked = version;
+    const answer = await withProgress(() => ask("view", { link: wanted, page }));
+    if (asked !== version) return;
+    if (answer.figure) accept(answer);
+    else reject(answer);
+  });
+  const refreshAtRest = debounced(refresh, REST_MS);
+
+  function draw(figure) {
+    show({ "trend-figure": { figure } });
+  }
+
+  function accept(answer) {
+    reply = answer;
+    wanted = good = answer.link;
+    drawnVersion = version;
+    if (sliding) delete answer.props["lambda-slider"].value;
+    draw(answer.figure);
+    show(answer.props);
+    if (draft === null) show({ ...answer.sidebar, message: { children: null } });
+    delete element("step-caption").dataset.live;
+    document.body.classList.remove("stale");
+    document.body.classList.toggle("drafting", draft !== null);
+    if (draft === null) setAddress(good);
+    listeners.forEach((listener) => listener(answer, draft === null));
+  }
+
+  function reject(answer) {
+    if (!complain(answer)) show({ message: { children: null } });
+    if (answer.failure) return; // `wanted` stands, and the next move asks for it again.
+    const first = good === null;
+    if (answer.draft || first) {
+      draft = answer.sidebar ? wanted : setup.opening;
+      show(answer.sidebar);
+      if (answer.question) setAddress(draft);
+      document.body.classList.add("drafting");
+    }
+    if (first && wanted !== setup.fallback) {
+      want(setup.fallback);
+      refreshKeepingMessage(!answer.sidebar);
+    } else if (!first) {
+      wanted = good;
+      document.body.classList.remove("stale");
+      const { "lambda-slider": slider, "set-method": method } = reply.props;
+      show({ "lambda-slider": slider, "set-method": method });
+    }
+  }
+
+  /** Put the default view under a message about a link that could not be opened. */
+  async function refreshKeepingMessage(replaceSidebar) {
+    const asked = version;
+    const answer = await ask("view", { link: wanted });
+    if (asked !== version || !answer.figure) return;
+    accept(answer);
+    if (!replaceSidebar) return;
+    draft = null;
+    show(answer.sidebar);
+    document.body.classList.remove("drafting");
+    listeners.forEach((listener) => listener(answer, true));
+  }
+
+  function setAddress(link) {
+    history[fresh ? "pushState" : "replaceState"](null, "", `${location.pathname}?${link}`);
+    fresh = false;
+  }
+
+  function start(given) {
+    setup = given;
+    const fromAddress = () => open(location.search.slice(1) || setup.opening, false);
+    window.addEventListener("popstate", fromAddress);
+    fromAddress();
+  }
+
+  return {
+    start, edit, open, slide, refresh, changed,
+    home: () => open(setup.fallback),
+    turnPage: (by) => { page = Math.max(page + by, 0); refresh(); },
+    onView: (listener) => listeners.push(listener),
+    get link() { return wanted; },
+    get facts() { return reply?.facts; },
+    /** A setting of the analysis asked for, or of the draft if it is one of the data's. */
+    all: (name) => parse(setup.dataSettings.includes(name) ? draft ?? wanted : wanted).getAll(name),
+  };
+})();

@@ -1,0 +1,195 @@
+// Turns what the user does on Explore into changes of settings.
+window.trendtube.explore = (() => {
+  const { core, state } = window.trendtube;
+  const { element, show, isNews, onClick } = core;
+  const PLAY_MS = 2200;
+  const REFIT = { lam: null, step: null, changes: null, at: null };
+  const RESELECT = { ...REFIT, zoom: null, start: null, end: null };
+  // What no longer makes sense once a setting has changed.
+  const RESETS = {
+    sheet: { ...RESELECT, x: null, y: null, se: null, where: null, together: null },
+    x: RESELECT,
+    y: { ...REFIT, se: null },
+    where: { ...REFIT, zoom: null },
+    n: { ...REFIT, zoom: null },
+    start: { ...REFIT, zoom: null },
+    end: { ...REFIT, zoom: null },
+    order_of_dates: { ...REFIT, zoom: null },
+    se: REFIT, log: REFIT, even: REFIT, order: REFIT, together: REFIT, decimal: REFIT, missing: REFIT,
+    method: { step: null },
+    changes: { at: null },
+    at: { changes: null },
+  };
+  const lastOfSource = {};
+  let setup;
+  let playing = null;
+
+  const plot = () => element("trend-figure").querySelector(".js-plotly-plot");
+  const one = (name) => state.all(name)[0];
+
+  function change(changes) {
+    stopPlaying();
+    const resets = Object.keys(changes).map((name) => RESETS[name]);
+    state.edit(Object.assign({}, ...resets, changes));
+  }
+
+  function entered(setting, id, value) {
+    if (!setup || !isNews(id, "value", value)) return;
+    if (setting === "source") {
+      openSource(value);
+    } else if (setting === "example") {
+      openExample(value);
+    } else if (setting === "signal") {
+      const lam = one("order") ? null : setup.presets[value].lam;
+      const plain = { corners: null, n: null, sigma: null, zoom: null };
+      stopPlaying();
+      state.edit({ ...REFIT, ...plain, ...setup.presets[value], lam, signal: value });
+    } else {
+      const joint = setup.lists[setting];
+      change({ [setting]: joint ? (value ?? "").split(joint.trim()).map((v) => v.trim()) : value });
+    }
+  }
+
+  function openSource(source) {
+    stopPlaying();
+    if (lastOfSource[source]) state.open(lastOfSource[source]);
+    else if (source === "example") openExample(Object.keys(setup.examples)[0]);
+    else state.open(source === "generate" ? setup.fallback : "source=upload");
+  }
+
+  function openExample(example) {
+    state.open(state.changed("source=example", { example, ...setup.examples[example] }));
+  }
+
+  /** A later menu's options depend on the earlier ones, so a change drops the choices after it. */
+  function grouped(values) {
+    if (!setup) return;
+    const current = state.all("where");
+    const same = (a, b) => a.toLowerCase() === b?.toLowerCase();
+    const first = values.findIndex((value, k) => value && !same(value, current[k]));
+    if (first >= 0 && document.activeElement.closest("#groups, .dash-dropdown-content")) {
+      change({ where: values.slice(0, first + 1) });
+    }
+  }
+
+  function slid(value) {
+    if (!setup || !state.facts || !isNews("lambda-slider", "value", value)) return;
+    const lam = String(Number((10 ** value).toPrecision(3)));
+    stopPlaying();
+    show({ "lambda-input": { value: lam } });
+    state.slide(lam);
+  }
+
+  function zoomed(relayout) {
+    const moved = Object.keys(relayout || {}).some((key) => /^xaxis\.(auto)?range/.test(key));
+    if (!moved || !state.facts) return;
+    const axis = plot()._fullLayout.xaxis;
+    const zoom = axis.range.map((end) => Number(axis.r2l(end).toPrecision(15))).join(":");
+    state.edit({ zoom: relayout["xaxis.autorange"] ? null : zoom });
+  }
+
+  /** The position asked for, which may be ahead of the one on screen. */
+  function position() {
+    if (one("method") === "plain") return 1;
+    return Math.min(Number(one("step") || Infinity), state.facts.steps);
+  }
+
+  function goTo(step) {
+    const { steps } = state.facts;
+    if (step < 1 || step > steps || steps === 1) return;
+    state.edit({ method: step === 1 ? "plain" : "restart", step: step > 1 && step < steps ? step : null });
+  }
+
+  function stepBy(by) {
+    stopPlaying();
+    if (state.facts) goTo(position() + by);
+  }
+
+  function play() {
+    if (playing) return stopPlaying();
+    const next = () => {
+      goTo(position() + 1);
+      if (position() >= state.facts.steps) stopPlaying();
+    };
+    playing = setInterval(next, PLAY_MS);
+    show({ "step-play": { children: "Pause" } });
+    return position() >= state.facts.steps ? goTo(1) : next();
+  }
+
+  function stopPlaying() {
+    if (!playing) return;
+    clearInterval(playing);
+    playing = null;
+    show({ "step-play": { children: "Play" } });
+  }
+
+  const countBy = (by) => change({ changes: Math.max(Number(one("changes") ?? state.facts.changes) + by, 0) });
+  const nextOf = (name) => state.edit({ [name]: (Number(one(name) ?? 0) + 1) % 2 ** 32 });
+
+  /** A click, as against a drag, on the λ map sets λ. */
+  function pressed(down) {
+    const name = state.facts?.mapAxis;
+    if (!name || !down.target.closest("#trend-figure .draglayer")) return;
+    document.addEventListener("pointerup", (up) => {
+      const axis = plot()._fullLayout[`yaxis${name.slice(1)}`];
+      const pixel = up.clientY - plot().getBoundingClientRect().top - axis._offset;
+      const still = Math.hypot(up.clientX - down.clientX, up.clientY - down.clientY) < 4;
+      if (still && pixel >= 0 && pixel <= axis._length) change({ lam: Number(axis.p2d(pixel).toPrecision(3)) });
+    }, { once: true });
+  }
+
+  function keyed(event) {
+    const by = { ArrowLeft: -1, ArrowRight: 1 }[event.key];
+    const taken = "input, textarea, [role=slider], [role=listbox], .dash-dropdown, .table, #corner-editor";
+    if (by && !event.altKey && !event.metaKey && !event.target.closest(taken)) stepBy(by);
+  }
+
+  function viewed(reply, isCurrent) {
+    const query = new URLSearchParams(reply.link);
+    const source = query.get("source") ?? "generate";
+    lastOfSource[source] = reply.link;
+    show({ "reset-zoom": { hidden: !query.has("zoom") }, "to-lab": { href: `${core.root}lab${source === "generate" ? `?${reply.link}` : ""}` } });
+    core.nameSlider(element("lambda-slider"), "Stiffness λ", reply.props["lambda-input"].value);
+    if (isCurrent && source === "generate") {
+      window.trendtube.corners.show(reply.sidebar["set-corners"].value, (corners) => change({ corners }));
+    }
+  }
+
+  function start(given) {
+    if (setup) return;
+    setup = given;
+    onClick("[data-set]", (button) => {
+      const changes = JSON.parse(button.dataset.set);
+      for (const name of ["where", "missing"]) { // These add to what is there.
+        if (name in changes) changes[name] = [...state.all(name), changes[name]];
+      }
+      change(changes);
+    });
+    onClick("#step-next", () => stepBy(1));
+    onClick("#step-previous", () => stepBy(-1));
+    onClick("#step-play", play);
+    onClick("#more-changes", () => countBy(1));
+    onClick("#fewer-changes", () => countBy(-1));
+    onClick("#new-noise", () => nextOf("seed"));
+    onClick("#new-corners", () => state.edit({ corners: null, pattern: Number(one("pattern") ?? 0) + 1 }));
+    onClick("#next-page", () => state.turnPage(1));
+    onClick("#previous-page", () => state.turnPage(-1));
+    document.addEventListener("keydown", keyed);
+    document.addEventListener("pointerdown", pressed);
+    for (const release of ["pointerup", "keyup"]) {
+      const waiting = () => state.facts?.onRelease && document.body.classList.contains("stale");
+      document.addEventListener(release, () => setTimeout(() => waiting() && state.refresh(), 50));
+    }
+    let width = innerWidth;
+    window.addEventListener("resize", core.debounced(() => {
+      if (width !== innerWidth) state.refresh();
+      width = innerWidth;
+    }, 300));
+    core.onTheme(state.refresh);
+    state.onView(viewed);
+    window.trendtube.files.start(setup.mostBytes, () => delete lastOfSource.upload);
+    state.start(setup);
+  }
+
+  return { start, entered, grouped, slid, zoomed };
+})();

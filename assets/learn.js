@@ -1,0 +1,46 @@
+// A lesson's controls: their positions live in the URL, and each move asks for the figure and text.
+window.trendtube.learn = (() => {
+  const { core } = window.trendtube;
+  let slug;
+  let values;
+
+  const refresh = core.gate(async () => {
+    const reply = await core.withProgress(() => core.ask(`lesson/${slug}`, { values }));
+    if (core.complain(reply)) return;
+    core.show({ ...reply.props, message: { children: null } });
+    for (const dial of document.querySelectorAll(".dial")) {
+      core.nameSlider(dial, dial.dataset.label, reply.props[dial.id.replace("dial", "readout")].children);
+    }
+  });
+
+  const setAddress = core.debounced(() => {
+    history.replaceState(null, "", `${core.root}learn/${slug}?${new URLSearchParams(values)}`);
+  }, 200);
+
+  function change(changes) {
+    Object.assign(values, changes);
+    refresh();
+    setAddress();
+  }
+
+  function dialled(positions, ids) {
+    const moved = ids.map((id, k) => [id.dial, positions[k]]).filter(([name, value]) => values && values[name] !== value);
+    if (moved.length) change(Object.fromEntries(moved));
+  }
+
+  function start(setup) {
+    if (slug) return;
+    ({ slug } = setup);
+    values = { ...setup.values };
+    for (const [name, text] of new URLSearchParams(location.search)) {
+      if (!Object.hasOwn(values, name)) continue;
+      values[name] = Number(text);
+      if (name !== "seed") window.dash_clientside.set_props({ dial: name }, { value: values[name] });
+    }
+    core.onClick("#new-noise", () => change({ seed: (values.seed + 1) % 2 ** 32 }));
+    core.onTheme(refresh);
+    refresh();
+  }
+
+  return { start, dialled };
+})();

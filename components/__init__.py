@@ -1,0 +1,1 @@
+"""The dashboard: pages, controls, figures and routes. It holds no mathematics."""

@@ -1,0 +1,42 @@
+"""Wires Explore's controls to its script, which holds the settings and asks for each view."""
+
+from dash import ALL, Dash, Input, Output, State
+
+from analysis import extras
+from analysis.errors import InputError
+from analysis.result import Result
+from analysis.settings import Settings
+from analysis.workspace import Workspace
+from components.explore import controls
+from components.explore.outcome import check_text
+from components.widgets import start_script
+
+
+def register(app: Dash, workspace: Workspace) -> None:
+    def relay(call: str, source: Input) -> None:
+        script = f"value => {{ window.trendtube.explore.{call}; }}"
+        app.clientside_callback(script, source, prevent_initial_call=True)
+
+    start_script(app, "explore")
+    relay("slid(value)", Input("lambda-slider", "value"))
+    relay("zoomed(value)", Input("trend-figure", "relayoutData"))
+    relay("grouped(value)", Input({"group": ALL}, "value"))
+    for setting in ("lam", *controls.TYPED, *controls.TICKED, *controls.PICKED):
+        name = controls.control_id(setting)
+        relay(f"entered('{setting}', '{name}', value)", Input(name, "value"))
+
+    @app.callback(
+        Output("check-result", "children"),
+        Input("check-cvxpy", "n_clicks"),
+        State("shown-link", "data"),
+        running=[(Output("check-cvxpy", "children"), "Checking…", "Check with CVXPY")],
+        prevent_initial_call=True,
+    )
+    def check(_clicks: int, link: object) -> str:
+        try:
+            settings = Settings.from_link(link)
+            return check_text(
+                extras.check_with_cvxpy(Result(workspace.problem(settings), settings))
+            )
+        except InputError as error:
+            return str(error)

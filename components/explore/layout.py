@@ -1,0 +1,343 @@
+"""The Explore page before any result is on it."""
+
+from typing import Any
+
+from dash import dcc, html
+from dash.development.base_component import Component
+
+from analysis import limits
+from analysis.examples import EXAMPLES
+from analysis.generator import OPENING, PRESETS
+from analysis.settings import as_text, names_in
+from analysis.words import METHOD_NAMES
+from components.explore import controls
+from components.explore.controls import box_id, menu, switch, ticked, typed
+from components.figures import style
+from components.widgets import action, attributes
+
+
+def page(opening: str) -> Component:
+    return html.Div(
+        [
+            dcc.Store(id="explore-setup", data=_setup(opening)),
+            dcc.Store(id="shown-link"),
+            _sidebar(),
+            _main(),
+        ],
+        id="explore",
+    )
+
+
+def _setup(opening: str) -> dict[str, Any]:
+    """What the page's script needs to know of the settings."""
+    return {
+        "opening": opening,
+        "fallback": OPENING.to_link(),
+        "dataSettings": names_in("generator", "file", "data"),
+        "lists": controls.LISTS,
+        "mostBytes": limits.FILE_BYTES,
+        "presets": {
+            name: {"lam": as_text(p.lam), "seed": as_text(p.seed)} for name, p in PRESETS.items()
+        },
+        "examples": {name: example.opens_with for name, example in EXAMPLES.items()},
+    }
+
+
+def _group(label: str, *children: Component, **more: Any) -> Component:
+    return html.Div(list(children), role="group", **attributes(aria_label=label), **more)
+
+
+def _row(*children: Component) -> Component:
+    return html.Div(list(children), className="row")
+
+
+def _sidebar() -> Component:
+    sources = [("generate", "Generate"), ("example", "Examples"), ("upload", "Upload")]
+    return html.Aside(
+        [
+            _group("Source of the data", switch("source", sources, "tabs")),
+            _generator(),
+            html.Div(
+                [
+                    menu("example", "Series", [(name, e.title) for name, e in EXAMPLES.items()]),
+                    html.P(id="example-credit", className="aside"),
+                ],
+                id="example-panel",
+                className="stack",
+                hidden=True,
+            ),
+            _upload(),
+            _reading(),
+            html.Details([html.Summary("More options"), _more_options()], id="more-options"),
+        ],
+        **attributes(aria_label="Data and options"),
+    )
+
+
+def _generator() -> Component:
+    return html.Div(
+        [
+            menu("signal", "Signal", [(name, preset.title) for name, preset in PRESETS.items()]),
+            html.P(id="signal-story", className="aside"),
+            html.Div(
+                [
+                    html.Div(id="corner-editor"),
+                    html.Small("Drag a corner. Double-click to add or remove one."),
+                ],
+                className="field",
+            ),
+            html.Button("New corners", id="new-corners", hidden=True),
+            _row(typed("n", "Points N"), typed("sigma", "Noise σ")),
+            _row(typed("seed", "Seed"), html.Button("New noise", id="new-noise")),
+        ],
+        id="generate-panel",
+        className="stack",
+    )
+
+
+def _upload() -> Component:
+    # The script puts the file input here: Dash's own would send the file inside JSON.
+    drop = html.Label(
+        [
+            html.Strong("Choose a file"),
+            " or drop it here",
+            html.Small("CSV, text or workbook, up to 250 MB"),
+        ],
+        id="upload",
+    )
+    paste = html.Details(
+        [
+            html.Summary("Or paste cells"),
+            html.Textarea(
+                id="pasted", rows=4, **attributes(aria_label="Cells copied from a spreadsheet")
+            ),
+            html.Button("Read these cells", id="read-pasted"),
+        ]
+    )
+    stored = html.P(
+        [html.Strong(id="file-name"), html.Button("Delete", id="delete-upload", className="link")],
+        id="stored-file",
+        hidden=True,
+    )
+    progress = html.Progress(
+        id="upload-progress", max="1", hidden=True, **attributes(aria_label="Upload")
+    )
+    return html.Div(
+        [drop, progress, paste, stored], id="upload-panel", className="stack", hidden=True
+    )
+
+
+def _reading() -> Component:
+    return html.Div(
+        [
+            html.Div(id="preview"),
+            menu("sheet", "Sheet"),
+            html.Div(id="groups", className="stack"),
+            menu("y", "Values (y)"),
+            menu("x", "Time or position (x)"),
+            ticked("log", "Log scale: changes in percent"),
+        ],
+        id="reading-panel",
+        className="stack",
+        hidden=True,
+    )
+
+
+def _more_options() -> Component:
+    generated = [
+        _row(typed("correlation", "Noise correlation"), ticked("heavy_tails", "Heavy tails")),
+        _row(typed("season", "Season height"), typed("season_length", "Season length")),
+        typed("corners", "Corners", hint="Percent of the way along : level"),
+    ]
+    from_file = [
+        _row(typed("start", "From", "first"), typed("end", "To", "last")),
+        menu("se", "Standard error", clearable=True, placeholder="None"),
+        ticked("even", "Treat rows as evenly spaced"),
+        menu(
+            "together",
+            "Columns that share the change points",
+            multi=True,
+            clearable=True,
+            placeholder="None",
+        ),
+        _row(
+            menu(
+                "order_of_dates",
+                "Dates",
+                [(o, f"{o.title()} first") for o in ("day", "month", "year")],
+                clearable=True,
+                placeholder="Auto",
+            ),
+            menu(
+                "decimal",
+                "Decimal mark",
+                [("point", "Point"), ("comma", "Comma")],
+                clearable=True,
+                placeholder="Auto",
+            ),
+        ),
+        typed("missing", "Also means missing", "such as -999; n.v."),
+    ]
+    shapes = switch("order", [("0", "Steps"), ("1", "Lines"), ("2", "Curves")])
+    return html.Div(
+        [
+            _group(
+                "Trend made of",
+                html.Span("Trend made of", className="label"),
+                shapes,
+                className="field",
+            ),
+            _group(
+                "Also show",
+                html.Span("Also show", className="label"),
+                ticked("residuals", "Residuals"),
+                html.Div(ticked("map", "λ map: the knots at every λ"), id=box_id("map")),
+                html.Div(ticked("hp", "Hodrick–Prescott trend"), id=box_id("hp")),
+                className="field",
+            ),
+            html.Div(generated, id="generate-options", className="stack"),
+            html.Div(from_file, id="file-options", className="stack", hidden=True),
+        ],
+        className="stack",
+    )
+
+
+def _main() -> Component:
+    graph = dcc.Graph(
+        id="trend-figure", figure=style.blank_figure(), config=style.CONFIG, responsive=True
+    )
+    heading = html.Div(
+        [
+            html.H1(id="figure-title"),
+            html.Ul(id="legend", className="legend"),
+            action("Reset zoom", {"zoom": ""}, id="reset-zoom", hidden=True),
+        ],
+        className="figure-head",
+    )
+    return html.Main(
+        [
+            html.Div(id="message", role="alert"),
+            html.Section(
+                [_toolbar(), heading, html.Div(graph, id="figure-box"), _stepper(), _counter()],
+                className="card",
+                id="instrument",
+            ),
+            _details(),
+        ],
+        id="content",
+    )
+
+
+def _toolbar() -> Component:
+    slider = dcc.Slider(
+        0,
+        1,
+        0.01,
+        value=0,
+        marks=None,
+        id="lambda-slider",
+        updatemode="drag",
+        allow_direct_input=False,
+    )
+    box = dcc.Input(
+        id="lambda-input",
+        type="text",
+        value="",
+        debounce=True,
+        inputMode="numeric",
+        autoComplete="off",
+    )
+    auto = action(
+        "Auto",
+        {"lam": ""},
+        "",
+        id="lambda-auto",
+        title="Move λ to where the restart agrees best with the best fit",
+    )
+    return html.Div(
+        [
+            html.Label(["Stiffness ", html.I("λ")], htmlFor="lambda-input"),
+            html.Div([slider, html.Div(id="lambda-marks")], className="lambda-track"),
+            html.Div([box, auto], className="lambda-box"),
+            _group("Result to show", switch("method", list(METHOD_NAMES.items()))),
+        ],
+        className="toolbar",
+    )
+
+
+def _stepper() -> Component:
+    buttons = [
+        html.Button(
+            "◀",
+            id="step-previous",
+            title="Previous step (←)",
+            **attributes(aria_label="Previous step"),
+        ),
+        html.Span(id="step-count"),
+        html.Button(
+            "▶", id="step-next", title="Next step (→)", **attributes(aria_label="Next step")
+        ),
+        html.Button("Play", id="step-play"),
+    ]
+    caption = html.P(id="step-caption", **attributes(aria_live="polite"))
+    return html.Div(
+        [html.Div(buttons, className="buttons", id="step-buttons"), caption],
+        id="stepper",
+        className="bar",
+    )
+
+
+def _counter() -> Component:
+    buttons = [
+        html.Button("−", id="fewer-changes", **attributes(aria_label="One change fewer")),
+        html.Span(id="change-count"),
+        html.Button("+", id="more-changes", **attributes(aria_label="One change more")),
+    ]
+    return html.Div(
+        [
+            html.Div(buttons, className="buttons"),
+            html.Div(
+                id="count-plot",
+                role="group",
+                **attributes(aria_label="Variance left unexplained, by number of changes"),
+            ),
+            html.P(id="count-caption"),
+        ],
+        id="counter",
+        className="bar",
+        hidden=True,
+    )
+
+
+def _details() -> Component:
+    noise = [("auto", "Automatic"), ("white", "Independent"), ("ar1", "Correlated, AR(1)")]
+    overrides = html.Div(
+        [
+            menu("noise", "Noise", noise),
+            typed("period", "Season", "automatic", "none, week, year, or samples"),
+            typed("at", "Change points at", "automatic", "positions, with commas between"),
+            ticked("keep_outliers", "Keep outliers in the fit"),
+        ],
+        className="overrides",
+    )
+    check = [
+        html.Span(id="exactness"),
+        html.Button("Check with CVXPY", id="check-cvxpy"),
+        html.Span(id="check-result", role="status"),
+    ]
+    return html.Section(
+        [
+            html.P(id="finding"),
+            html.Div(id="cautions"),
+            html.Details(
+                [html.Summary(id="assumptions"), overrides], id="best-options", hidden=True
+            ),
+            html.Div(
+                [html.Div([html.Div(id="segments"), html.Div(id="pager")]), html.Div(id="score")],
+                className="tables",
+            ),
+            html.Div(check, className="check"),
+        ],
+        id="details",
+        className="card",
+    )

@@ -1,0 +1,187 @@
+"""What the main column shows for a result."""
+
+import math
+from typing import Any
+
+from dash import html
+from dash.development.base_component import Component
+
+from analysis import export, extras, tables, words
+from analysis.errors import counted
+from analysis.examples import EXAMPLES
+from analysis.formats import number
+from analysis.generator import PRESETS
+from analysis.lambda_map import lambda_range
+from analysis.result import Result
+from analysis.settings import as_text
+from components import widgets
+from components.explore import controls
+from components.widgets import Props, action, attributes
+from solver.bestfit.counts import most_points
+
+_PAGE = 20
+_MARK_ROOM = 0.16  # Of the slider's length: closer marks turn their labels away from each other.
+
+
+def title(result: Result, file_name: str) -> str:
+    settings, series = result.settings, result.problem.series
+    if settings.source == "generate":
+        return "Your own signal" if settings.corners else PRESETS[settings.signal].title
+    if settings.source == "example" and settings.y is None:
+        return EXAMPLES[settings.example or ""].title
+    return series.title if settings.source == "example" else f"{file_name} · {series.title}"
+
+
+def outcome_props(result: Result, file_name: str, page: int) -> Props:
+    problem, settings = result.problem, result.settings
+    offered = [
+        (name, label) for name, label in words.METHOD_NAMES.items() if name in problem.methods
+    ]
+    score = tables.score_table(result)
+    props = controls.values(settings, ("noise", "period", "at", "keep_outliers"))
+    props |= {
+        "figure-title": {"children": title(result, file_name)},
+        "lambda-input": {"value": as_text(result.lam)},
+        "lambda-auto": attributes(aria_pressed=str(settings.lam is None).lower()),
+        controls.control_id("method"): {
+            "options": widgets.options(offered),
+            "value": result.method,
+        },
+        "finding": {"children": words.finding(result)},
+        "cautions": {"children": [widgets.note(note) for note in words.cautions(result)]},
+        "best-options": {"hidden": result.best is None},
+        "assumptions": {
+            "children": [words.assumptions(result), " ", html.Span("Change", className="cue")]
+        },
+        "score": {"children": score and widgets.table(score, "Points found, missed and false")},
+        "command-line": {"children": export.command_line(result, file_name)},
+        "shown-link": {"data": settings.to_link()},
+    }
+    return (
+        props
+        | _slider(result)
+        | _stepper(result)
+        | _counter(result)
+        | _segments(result, page)
+        | _check(result)
+    )
+
+
+def step_count(result: Result) -> int:
+    """The restart's steps and then its result; 1 where there is no restart."""
+    return len(result.steps) + 1 if result.can_restart and result.best is None else 1
+
+
+def _slider(result: Result) -> Props:
+    problem = result.problem
+    low, high = (round(math.log10(end), 2) for end in lambda_range(problem))
+    marks: list[tuple[float, Any, float]] = [
+        ((math.log10(lam) - low) / (high - low), label, lam)
+        for label, lam in (
+            ("noise level", problem.noise_level),
+            (["λ", html.Sub("max")], problem.lam_max),
+        )
+        if lam > 0 and low <= math.log10(lam) <= high
+    ]
+    marks.sort(key=lambda mark: mark[0])
+    close = len(marks) == 2 and marks[1][0] - marks[0][0] < _MARK_ROOM
+    buttons = [
+        action(
+            label,
+            {"lam": as_text(float(f"{lam * 1.0001:.5g}"))},
+            f"mark {('before', 'after')[k] if close else ''}",
+            style={"left": f"{100 * share:.2f}%"},
+            title=f"Set λ to {number(lam)}",
+        )
+        for k, (share, label, lam) in enumerate(marks)
+    ]
+    value = min(max(math.log10(result.lam) if result.lam else low, low), high)
+    return {
+        "lambda-slider": {"min": low, "max": high, "value": round(value, 2)},
+        "lambda-marks": {"children": buttons},
+    }
+
+
+def _stepper(result: Result) -> Props:
+    count = step_count(result)
+    position = result.step or count
+    return {
+        "stepper": {"hidden": result.best is not None},
+        "step-buttons": {"hidden": count == 1},
+        "step-count": {"children": f"Step {position:,} of {count:,}"},
+        "step-previous": {"disabled": position == 1},
+        "step-next": {"disabled": position == count},
+        "step-caption": {"children": words.caption(result)},
+    }
+
+
+def _counter(result: Result) -> Props:
+    if result.best is None:
+        return {"counter": {"hidden": True}}
+    settings, count = result.settings, len(result.points)
+    shares = extras.unexplained_by_count(result)
+    tallest = max(shares.values(), default=0) or 1.0
+    bars = [
+        action(
+            [html.Span(style={"height": f"{2 + 22 * math.sqrt(share / tallest):.1f}px"}), str(k)],
+            {"changes": str(k)},
+            "",
+            title=f"{counted(k, 'change')}: {number(100 * share, 2)}% of the variance unexplained",
+            aria_pressed=str(k == count).lower(),
+        )
+        for k, share in shares.items()
+    ]
+    caption: list[Any] = ["Bars: the misfit left with each number of changes. "]
+    if settings.changes is None and not settings.at:
+        caption.append("The data chose this number; λ moves only the filter and its tube.")
+    else:
+        caption.append(action("Let the data decide", {"changes": "", "at": ""}))
+    return {
+        "counter": {"hidden": False},
+        "change-count": {"children": counted(count, "change")},
+        "fewer-changes": {"disabled": count == 0},
+        "more-changes": {"disabled": count >= min(most_points(len(result.trend)), 1000)},
+        "count-plot": {"children": bars},
+        "count-caption": {"children": caption},
+    }
+
+
+def _segments(result: Result, page: int) -> Props:
+    total = len(result.points) + 1
+    last = (total - 1) // _PAGE
+    page = min(page, last)
+    first, stop = page * _PAGE, min((page + 1) * _PAGE, total)
+    pager: list[Component] = [
+        html.Button("Previous", id="previous-page", disabled=page == 0),
+        html.Span(f"Segments {first + 1:,} to {stop:,} of {total:,}"),
+        html.Button("Next", id="next-page", disabled=page == last),
+    ]
+    label = f"Segments of the {words.METHOD_NAMES[result.method].lower()}"
+    return {
+        "segments": {"children": widgets.table(tables.segment_table(result, first, stop), label)},
+        "pager": {"children": pager if last else []},
+    }
+
+
+def _check(result: Result) -> Props:
+    reason = extras.why_no_check(result.problem)
+    return {
+        "exactness": {
+            "children": f"The filter meets its optimality conditions to {max(result.fit.violation, 1e-16):.0e} of λ."
+        },
+        "check-cvxpy": {"disabled": reason is not None},
+        "check-result": {"children": reason},
+    }
+
+
+def check_text(check: extras.Check) -> str:
+    reference = check.reference
+    if reference.status != "optimal":
+        return f'CVXPY ended with status "{reference.status}", so it is no check at this λ.'
+    excess = check.objective_excess
+    objective = f"{abs(excess):.0e} {'higher' if excess >= 0 else 'lower'}"
+    return (
+        f"The trends differ by at most {number(check.difference, 2)}, and CVXPY’s objective is {objective} "
+        f"in relative terms. CVXPY took {number(1000 * reference.seconds)} ms, "
+        f"Trendtube {number(1000 * check.seconds, 2)} ms."
+    )

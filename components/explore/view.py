@@ -1,0 +1,89 @@
+"""The answer to the Explore page's one question: what is to be shown for these settings?"""
+
+from dataclasses import replace
+from typing import Any
+
+from dash import html
+from dash.development.base_component import Component
+
+from analysis import export, words
+from analysis.errors import InputError, Question
+from analysis.result import Result
+from analysis.settings import Settings
+from analysis.workspace import Workspace
+from components import widgets
+from components.explore.outcome import outcome_props, step_count
+from components.explore.sidebar import sidebar_props
+from components.figures.trend import Look, draw
+
+Reply = dict[str, Any]
+
+_FRAME_RESTART_WORK = 1.5e6  # About ten milliseconds.
+_FRAME_HP_POINTS = 20_000
+
+
+def whole_view(workspace: Workspace, settings: Settings, look: Look, page: int) -> Reply:
+    """Everything on the page. Settings that fail still get their sidebar, to be mended there."""
+    problem = None
+    if settings.source == "upload" and settings.upload is None:
+        return {"draft": True, "sidebar": sidebar_props(workspace, settings, None)}
+    try:
+        problem = workspace.problem(settings)
+        result, name = Result(problem, settings), source_name(workspace, settings)
+        drawing = draw(result, look)
+        props = outcome_props(result, name, page)
+    except InputError as error:
+        return {
+            "draft": problem is None,
+            "question": isinstance(error, Question),
+            "message": message(error),
+            "sidebar": sidebar_props(workspace, settings, problem),
+        }
+    props["legend"] = {"children": widgets.legend(drawing.keys)}
+    props["figure-box"] = {
+        "style": {"--more-panels": drawing.panels - 2 + 0.7 * bool(drawing.map_axis)}
+    }
+    return {
+        "link": settings.to_link(),
+        "figure": drawing.figure,
+        "props": props,
+        "sidebar": sidebar_props(workspace, settings, problem),
+        "facts": {
+            "steps": step_count(result),
+            "step": result.step,
+            "method": result.method,
+            "changes": len(result.points),
+            "onRelease": problem.uses_cvxpy,
+            "mapAxis": drawing.map_axis,
+            "stem": export.file_stem(name, result),
+        },
+    }
+
+
+def frame(workspace: Workspace, settings: Settings, look: Look) -> Reply:
+    """Only what moves with λ, and nothing slow: that can wait until the slider rests."""
+    problem = workspace.problem(settings)
+    settings = replace(settings, hp=settings.hp and len(problem.data) <= _FRAME_HP_POINTS)
+    result = Result(problem, settings)
+    hurried = result.method == "restart" and result.restart_work > _FRAME_RESTART_WORK
+    if hurried:
+        result = result.as_filter()
+    caption = (
+        "Showing the filter while λ moves. The restart follows."
+        if hurried
+        else words.caption(result)
+    )
+    return {"figure": draw(result, replace(look, frame=True)).figure, "caption": caption}
+
+
+def source_name(workspace: Workspace, settings: Settings) -> str:
+    return settings.signal if settings.source == "generate" else workspace.file(settings)[0]
+
+
+def message(error: InputError) -> Component:
+    remedies = [widgets.action(r.label, {r.setting: r.value}, "") for r in error.remedies]
+    close = html.Button("Dismiss", id="dismiss", className="link")
+    return html.Div(
+        [html.P(str(error)), html.Div([*remedies, close], className="buttons")],
+        className="question" if isinstance(error, Question) else "error",
+    )

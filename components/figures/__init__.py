@@ -1,0 +1,1 @@
+"""Plotly figures, as plain dictionaries that are pure functions of a result."""

@@ -1,0 +1,45 @@
+"""The report: one HTML file with the figure, the table, the settings and the method."""
+
+from dataclasses import fields
+from pathlib import Path
+
+import jinja2
+from plotly.offline import get_plotlyjs
+
+from analysis import export, tables, words
+from analysis.result import Result
+from analysis.settings import Settings
+from components.explore.outcome import title
+from components.figures import style
+from components.figures.trend import standalone
+
+_MOST_ROWS = 2000
+
+
+def report(result: Result, file_name: str) -> str:
+    heading = title(result, file_name)
+    labels = {setting.name: setting.metadata["label"] for setting in fields(Settings)}
+    query = result.settings.to_query()
+    # An upload's id would give every reader of the report the whole file.
+    listed = {
+        labels[name]: ", ".join(values)
+        for name, values in query.items()
+        if name not in ("v", "upload")
+    }
+    template = Path(__file__).with_name("report.html").read_text(encoding="utf-8")
+    return jinja2.Template(template, autoescape=True).render(
+        title=heading,
+        summary=result.problem.series.summary,
+        finding=words.finding(result),
+        notes=[note.text for note in (*result.problem.series.notes, *words.cautions(result))],
+        table=tables.segment_table(result, 0, _MOST_ROWS),
+        rows_left_out=max(len(result.points) + 1 - _MOST_ROWS, 0),
+        method=result.method,
+        method_line=words.method_line(result),
+        order=result.problem.order,
+        together=bool(result.problem.companions),
+        settings=listed,
+        command=export.command_line(result, file_name),
+        figure=standalone(result.finished(), "") | {"config": style.CONFIG | {"responsive": True}},
+        plotly=get_plotlyjs(),
+    )

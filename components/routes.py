@@ -1,0 +1,145 @@
+"""The Flask routes beside Dash's own: views, uploads and downloads.
+
+Views go through here rather than through Dash callbacks because the page must drop a stale reply
+itself, and go on after a failed one, to keep painting during a drag.
+"""
+
+from collections.abc import Iterable
+from typing import Any
+from urllib.parse import quote
+
+import orjson
+from flask import Blueprint, Response, abort, request
+from werkzeug.exceptions import ClientDisconnected
+
+from analysis import export
+from analysis.errors import InputError
+from analysis.result import Result
+from analysis.settings import Settings
+from analysis.workspace import Workspace
+from components import widgets
+from components.explore import view
+from components.explore.outcome import title
+from components.figures.style import PALETTES
+from components.figures.trend import Look, standalone
+from components.lab import view as lab
+from components.learn import view as learn
+from components.report import report
+
+
+def routes(workspace: Workspace) -> Blueprint:
+    pages = Blueprint("trendtube", __name__)
+
+    def result_of(settings: Settings) -> Result:
+        return Result(workspace.problem(settings), settings)
+
+    @pages.errorhandler(InputError)
+    def refuse(error: InputError) -> Response:
+        # The page's own requests are answered normally: a typing slip is no failure of HTTP.
+        if request.path.startswith("/api/"):
+            return _json({"message": view.message(error), "error": str(error)})
+        return Response(f"{error}\n", 400, mimetype="text/plain")
+
+    @pages.get("/healthz")
+    def health() -> Response:
+        return Response("ok\n", mimetype="text/plain")
+
+    @pages.post("/api/view")
+    def whole_view() -> Response:
+        body = _body()
+        settings, page = Settings.from_link(body.get("link")), _whole(body, "page", 0, 10**7)
+        return _json(view.whole_view(workspace, settings, _look(body), page))
+
+    @pages.post("/api/frame")
+    def frame() -> Response:
+        body = _body()
+        return _json(view.frame(workspace, Settings.from_link(body.get("link")), _look(body)))
+
+    @pages.post("/api/figure")
+    def figure() -> Response:
+        settings = Settings.from_link(_body().get("link"))
+        result = result_of(settings)
+        return _json(
+            {"figure": standalone(result, title(result, view.source_name(workspace, settings)))}
+        )
+
+    @pages.post("/api/lesson/<slug>")
+    def lesson(slug: str) -> Response:
+        body = _body()
+        return _json(learn.lesson_view(workspace, slug, body.get("values"), _look(body)))
+
+    @pages.post("/api/lab/<experiment>")
+    def lab_step(experiment: str) -> Response:
+        body = _body()
+        settings = Settings.from_link(body.get("link"))
+        return _json(
+            lab.advance(experiment, settings, body.get("draws"), body.get("tally"), _look(body))
+        )
+
+    @pages.post("/api/uploads")
+    def upload() -> Response:
+        request.max_content_length = 1 << 60  # The store has its own limit, and a clearer message.
+        name = request.args.get("name", "")
+        try:
+            upload_id, token = workspace.accept(request.stream, name, request.content_length)
+        except ClientDisconnected:
+            raise InputError("The upload was cut short. Try again.") from None
+        return _json({"id": upload_id, "token": token})
+
+    @pages.delete("/api/uploads/<upload_id>")
+    def delete(upload_id: str) -> Response:
+        workspace.delete(upload_id, str(_body().get("token")))
+        return _json({"deleted": True})
+
+    @pages.get("/export/<kind>")
+    def download(kind: str) -> Response:
+        settings = Settings.from_link(request.query_string.decode(errors="replace"))
+        result, name = result_of(settings), view.source_name(workspace, settings)
+        content: Iterable[str] | bytes
+        if kind == "points.csv":
+            content, media = export.points_csv(result), "text/csv"
+        elif kind == "segments.csv":
+            content, media = export.segments_csv([({}, result)]).encode(), "text/csv"
+        elif kind == "result.json":
+            content, media = (
+                orjson.dumps(export.summary(result), option=orjson.OPT_INDENT_2),
+                "application/json",
+            )
+        elif kind == "report.html":
+            content, media = report(result, name).encode(), "text/html"
+        else:
+            abort(404)
+        file_name = f"{export.file_stem(name, result)}-{kind}"
+        plain = file_name.encode("ascii", "replace").decode().replace("?", "_")
+        disposition = f"attachment; filename=\"{plain}\"; filename*=UTF-8''{quote(file_name)}"
+        return Response(content, mimetype=media, headers={"Content-Disposition": disposition})
+
+    return pages
+
+
+def _json(reply: object) -> Response:
+    return Response(widgets.to_json(reply), mimetype="application/json")
+
+
+def _body() -> dict[str, Any]:
+    try:
+        body = orjson.loads(request.get_data())
+    except orjson.JSONDecodeError:
+        body = None
+    if not isinstance(body, dict):
+        raise InputError("The request is not a JSON object. Reload the page.")
+    return body
+
+
+def _whole(body: dict[str, Any], name: str, default: int, most: int) -> int:
+    value = body.get(name, default)
+    if not isinstance(value, int) or not 0 <= value <= most:
+        raise InputError(
+            f"The request's {name} is not a whole number up to {most:,}. Reload the page."
+        )
+    return value
+
+
+def _look(body: dict[str, Any]) -> Look:
+    theme = str(body.get("theme"))
+    return Look(theme if theme in PALETTES else "light", _whole(body, "width", 1000, 100_000))

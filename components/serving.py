@@ -1,0 +1,64 @@
+"""Running the dashboard on this machine."""
+
+import errno
+import io
+import logging
+import socket
+import time
+
+import waitress
+from flask import Flask
+
+from analysis import limits
+from analysis.errors import InputError, quoted
+from analysis.settings import Settings
+from analysis.warm_up import warm_up
+
+_THREADS = 8
+
+
+def serve(server: Flask, host: str, port: int, preload: tuple[str, bytes] | None = None) -> None:
+    """Serve until interrupted. `preload` is the name and the bytes of a file to open on."""
+    listener = _listen(host, port)
+    workspace = server.config["WORKSPACE"]
+    workspace.store.remove_expired()
+    if preload is not None:
+        upload_id, _ = workspace.accept(io.BytesIO(preload[1]), preload[0], len(preload[1]))
+        server.config["OPENING"] = Settings(source="upload", upload=upload_id).to_link()
+    compile_kernels()
+    logging.getLogger("waitress.queue").setLevel(logging.ERROR)
+    shown = f"[{host}]" if ":" in host else host
+    address = f"http://{shown}:{listener.getsockname()[1]}{workspace.config.prefix}"
+    print(f"Trendtube is at {address} (Ctrl+C stops it)", flush=True)
+    # Waitress receives a body whole before the app sees it, so it needs a limit of its own.
+    waitress.serve(
+        server,
+        sockets=[listener],
+        threads=_THREADS,
+        max_request_body_size=2 * limits.FILE_BYTES,
+        ident=None,
+    )
+
+
+def compile_kernels() -> None:
+    print("Compiling the solver's kernels (slow only the first time)… ", end="", flush=True)
+    started = time.perf_counter()
+    warm_up()
+    print(f"ready in {time.perf_counter() - started:.1f} s.", flush=True)
+
+
+def _listen(host: str, port: int) -> socket.socket:
+    if not 0 <= port <= 65_535:
+        raise InputError(f"There is no port {port}. Give one from 1 to 65535.")
+    try:
+        return socket.create_server(
+            (host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET
+        )
+    except OSError as error:
+        if error.errno == errno.EADDRINUSE:
+            raise InputError(
+                f"Port {port} is in use, perhaps by another Trendtube. Stop that, or pass --port {port + 1}."
+            ) from None
+        raise InputError(
+            f"Cannot listen on {quoted(host)}, port {port}: {error.strerror}. Try another --host or --port."
+        ) from None

@@ -1,0 +1,124 @@
+"""The Dash app: the header around the three pages, and which page a path gets."""
+
+from pathlib import Path
+
+from dash import Dash, Input, Output, State, dcc, html
+from dash.development.base_component import Component
+from flask import current_app
+
+from analysis.config import Config
+from analysis.generator import OPENING
+from analysis.workspace import Workspace
+from components.explore import callbacks as explore_callbacks
+from components.explore import layout as explore
+from components.guards import guard
+from components.lab import layout as lab
+from components.learn import layout as learn
+from components.routes import routes
+from components.widgets import attributes, start_script
+
+_INDEX = """<!DOCTYPE html>
+<html lang="en">
+<head>{%metas%}<title>{%title%}</title><link rel="icon" href="PREFIXassets/icon.svg">{%css%}</head>
+<body>{%app_entry%}<footer>{%config%}{%scripts%}{%renderer%}</footer></body>
+</html>"""
+_EXPORTS = {
+    "points.csv": "Points (CSV): data, trend, residual, dual",
+    "segments.csv": "Segments (CSV)",
+    "result.json": "Result (JSON)",
+    "report.html": "Report (HTML)",
+}
+
+
+def build_app(config: Config) -> Dash:
+    app = Dash(
+        __name__,
+        title="Trendtube",
+        update_title="",
+        assets_folder=str(Path(__file__).parent.parent / "assets"),
+        requests_pathname_prefix=config.prefix,
+        routes_pathname_prefix="/",
+        index_string=_INDEX.replace("PREFIX", config.prefix),
+        suppress_callback_exceptions=True,
+        enable_mcp=False,
+        shared_storage=None,
+    )
+    workspace = Workspace(config)
+    app.server.config.update(WORKSPACE=workspace, OPENING=OPENING.to_link())
+    app.server.register_blueprint(routes(workspace))
+    app.layout = html.Div([dcc.Location(id="location"), html.Div(id="page")])
+
+    @app.callback(
+        Output("page", "children"), Input("location", "pathname"), State("location", "search")
+    )
+    def show_page(path: object, search: object) -> list[Component]:
+        return _page(
+            config.prefix,
+            str(path).removeprefix(config.prefix.rstrip("/")).strip("/"),
+            str(search or ""),
+        )
+
+    explore_callbacks.register(app, workspace)
+    learn.register(app)
+    start_script(app, "lab")
+    guard(app.server, config, app.csp_hashes())
+    return app
+
+
+def _page(root: str, path: str, search: str) -> list[Component]:
+    section, _, rest = path.partition("/")
+    if section in ("", "explore") and not rest:
+        return [_header(root, "Explore"), explore.page(current_app.config["OPENING"])]
+    if section == "learn" and (lesson := learn.page(root, rest)) is not None:
+        return [_header(root, "Learn"), lesson]
+    if path == "lab":
+        return [_header(root, "Lab"), lab.page(root, search.removeprefix("?"))]
+    lost = [html.H1("There is no such page"), html.A("Go to Explore", href=root)]
+    return [_header(root, ""), html.Main(lost, id="content", className="sheet")]
+
+
+def _header(root: str, current: str) -> Component:
+    links = [
+        html.A(
+            name,
+            href=root + path,
+            id=f"to-{name.lower()}",
+            **attributes(aria_current="page") if name == current else {},
+        )
+        for name, path in (("Explore", ""), ("Learn", "learn"), ("Lab", "lab"))
+    ]
+    tools: list[Component] = [html.Button("Copy link", id="copy-link")]
+    tools += [_export_menu()] if current == "Explore" else []
+    tools.append(
+        html.Button(
+            "◐",
+            id="theme",
+            title="Light or dark",
+            **attributes(aria_label="Switch between light and dark"),
+        )
+    )
+    return html.Header(
+        [
+            html.Button("Skip to content", id="skip"),
+            html.Span(
+                [html.Img(src=f"{root}assets/icon.svg", alt=""), "Trendtube"], className="brand"
+            ),
+            html.Nav(links, **attributes(aria_label="Pages")),
+            html.Div(tools, className="tools"),
+            html.Div(id="toast", role="status"),
+            html.Div("Working…", id="progress", role="status"),
+        ]
+    )
+
+
+def _export_menu() -> Component:
+    files = [html.Button(label, **attributes(data_export=kind)) for kind, label in _EXPORTS.items()]
+    pictures = [
+        html.Button(f"Figure ({kind.upper()})", **attributes(data_picture=kind))
+        for kind in ("png", "svg")
+    ]
+    command = [
+        html.Button("Copy the command that reproduces this", id="copy-command"),
+        html.Code(id="command-line"),
+    ]
+    return html.Details([html.Summary("Export"), html.Div(files + pictures + command)], id="export")
