@@ -89,10 +89,15 @@ class Recovery(Experiment):
 
     @cached_property
     def lams(self) -> Floats:
-        """From well under the noise level to λ_max, with Explore's λ among them."""
+        """From well under the noise level to where a true corner is lost, with Explore's λ among them."""
         order, data = self.settings.order, checked_data(self.signal.trend)
         noise = monitor.noise_level(data, self.settings.sigma, order)
-        top = max(knotless_lambda(data, order), 4 * noise) or 1.0
+        top = knotless_lambda(data, order)
+        for _ in range(20):
+            if _recovers(_both_methods(data, top, order)[0], self.signal):
+                break
+            top /= 1.5
+        top = max(3 * top, 3 * noise) or 1.0
         lams = np.geomspace(max(noise / 20, top / 1e4), top, _LAMBDAS)
         lams = np.array([float(f"{lam:.2g}") for lam in lams])
         if self.settings.lam:

@@ -11,7 +11,7 @@ window.trendtube.core = (() => {
   let toastTimer;
 
   const element = (id) => document.getElementById(id);
-  const keyOf = (id, prop) => `${JSON.stringify(id)}.${prop}`;
+  const keyOf = (id, prop) => `${id}.${prop}`;
 
   // Storage may be switched off; the page then just remembers less.
   function recall(key) {
@@ -155,6 +155,14 @@ window.trendtube.core = (() => {
       const target = event.target.closest?.(selector);
       if (target) handler(target, event);
     }
+  });
+
+  // The line that ties the panels together under the pointer.
+  document.addEventListener("pointermove", (event) => {
+    const box = element("figure-box");
+    const over = event.pointerType === "mouse" && event.target.matches?.("#figure-box .nsewdrag");
+    box?.classList.toggle("pointed", over);
+    if (over) box.style.setProperty("--pointer", `${event.clientX - box.getBoundingClientRect().left}px`);
   });
 
   onClick("#theme", () => {

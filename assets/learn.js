@@ -23,9 +23,8 @@ window.trendtube.learn = (() => {
     setAddress();
   }
 
-  function dialled(positions, ids) {
-    const moved = ids.map((id, k) => [id.dial, positions[k]]).filter(([name, value]) => values && values[name] !== value);
-    if (moved.length) change(Object.fromEntries(moved));
+  function dialled(name, value) {
+    if (values && values[name] !== value) change({ [name]: value });
   }
 
   function start(setup) {
@@ -35,7 +34,7 @@ window.trendtube.learn = (() => {
     for (const [name, text] of new URLSearchParams(location.search)) {
       if (!Object.hasOwn(values, name)) continue;
       values[name] = Number(text);
-      if (name !== "seed") window.dash_clientside.set_props({ dial: name }, { value: values[name] });
+      if (name !== "seed") core.show({ [`slider-${name}`]: { value: values[name] } });
     }
     core.onClick("#new-noise", () => change({ seed: (values.seed + 1) % 2 ** 32 }));
     core.onTheme(refresh);

@@ -1,4 +1,12 @@
+import io
+
+import pytest
 from hypothesis import HealthCheck, settings
+
+from analysis.config import Config
+from analysis.result import Result
+from analysis.settings import Settings
+from analysis.workspace import Workspace
 
 settings.register_profile(
     "seeded",
@@ -9,3 +17,25 @@ settings.register_profile(
     suppress_health_check=[HealthCheck.too_slow],
 )
 settings.load_profile("seeded")
+
+
+@pytest.fixture
+def config(tmp_path):
+    return Config(uploads=tmp_path / "uploads")
+
+
+@pytest.fixture
+def workspace(config):
+    return Workspace(config)
+
+
+@pytest.fixture
+def uploaded(workspace):
+    """Upload text, and return the result of analysing it with the given settings."""
+
+    def analyse(text, name="data.csv", **settings):
+        upload, _ = workspace.accept(io.BytesIO(text.encode()), name, None)
+        settings = Settings(source="upload", upload=upload, **settings)
+        return Result(workspace.problem(settings), settings)
+
+    return analyse

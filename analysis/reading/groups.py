@@ -45,7 +45,7 @@ def narrow(table: Table, conditions: tuple[str, ...]) -> tuple[Whole, list[Group
 
 
 def explaining_repeats(
-    table: Table, rows: Whole, x_columns: list[Column], others: list[Column]
+    rows: Whole, x_columns: list[Column], others: list[Column]
 ) -> Group | None:
     """The first of `others` that tells apart rows with the same x."""
     candidates = [column for column in others if _may_be_category(column)]
@@ -83,7 +83,9 @@ def combinations(table: Table, rows: Whole, columns: list[Column]) -> list[tuple
 
 def _may_be_category(column: Column) -> bool:
     if column.kind == "number":
-        return bool((column.sample_values % 1 == 0).all())
+        values = column.sample_values
+        few = len(set(values)) <= 0.8 * len(values) or names.is_identifier(column.name)
+        return few and bool((values % 1 == 0).all())
     return column.kind in ("text", "date")
 
 

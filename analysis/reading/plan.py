@@ -61,9 +61,9 @@ def make_plan(source: Table, selection: Selection, labels: tuple[str, ...] = ())
         x = _named_x(table, options, selection.x)
     se = table.column(selection.se) if selection.se else None
     measured = [c for c in table.columns if c.kind == "number" and c not in x.columns]
-    y = y or _first_measured(
-        table, [column for column in measured if column is not se and column not in labelling], x
-    )
+    # Averaging over a column settles its twins too, such as a country's code beside its name.
+    keys = x.columns + [table.column(group.column) for group in chosen if group.chosen == groups.EVERY and x.columns]
+    y = y or _first_measured(table, [c for c in measured if c is not se and c not in labelling], x, rows)
 
     # The month says nothing new when the user asks for yearly means of a monthly table.
     taken = {
@@ -74,7 +74,7 @@ def make_plan(source: Table, selection: Selection, labels: tuple[str, ...] = ())
         *(options[0].columns if len(options[0].columns) > 1 else ()),
     }
     others = [column for column in table.columns if column not in taken]
-    if pending := groups.explaining_repeats(table, rows, x.columns, others):
+    if pending := groups.explaining_repeats(rows, keys, others):
         chosen.append(pending)
     y_options = y_options or [column.name for column in measured]
     return Plan(
@@ -137,14 +137,15 @@ def _named_x(table: Table, options: list[Abscissa], wanted: str) -> Abscissa:
     return Abscissa({"x": table.column(wanted)})
 
 
-def _first_measured(table: Table, columns: list[Column], x: Abscissa) -> Column:
+def _first_measured(table: Table, columns: list[Column], x: Abscissa, rows: Whole) -> Column:
     if not columns:
         raise InputError(
             f"Besides x, no column holds numbers: there are {listed(c.name for c in table.columns)}. "
             "Add a column of values, or pick another x."
         )
     for column in columns:
-        if len(set(column.sample)) > 1 and not _restates(table, column, x):
+        numbers_groups = column is not columns[-1] and groups.explaining_repeats(rows, x.columns, [column])
+        if len(set(column.sample)) > 1 and not numbers_groups and not _restates(table, column, x):
             return column
     return next((column for column in columns if not _restates(table, column, x)), columns[0])
 

@@ -42,17 +42,15 @@ def read_sheet(raw: bytes, wanted: str | None) -> Sheet:
         run = subprocess.run(command, input=raw, capture_output=True, timeout=_SECONDS)
     except subprocess.TimeoutExpired:
         raise InputError(f"The workbook takes too long to open. {_SAVE_AS_CSV}") from None
-    if run.returncode:
-        raise InputError(
-            f"The workbook is damaged, or spans more than {limits.UNPACKED_BYTES // 10**9} GB of "
-            f"cells, the limit. Delete stray cells far from the table. Or: {_SAVE_AS_CSV}"
-        )
     header, _, text = run.stdout.partition(b"\n")
-    report = json.loads(header)
+    report = {"problem": "aborted"} if run.returncode else json.loads(header)
     if report.get("problem") == "password":
         raise InputError("The workbook has a password. Save a copy without one.")
     if "problem" in report:
-        raise InputError(f"The workbook is damaged or of an unknown kind. {_SAVE_AS_CSV}")
+        raise InputError(
+            f"The workbook is damaged, or spans more than {limits.UNPACKED_BYTES // 10**9} GB of "
+            f"cells, the limit, as it does with stray cells far from the table. {_SAVE_AS_CSV}"
+        )
     if report["name"] is None:
         raise InputError(
             f"There is no sheet {quoted(wanted or '')}. Pick one of {listed(report['names'])}."

@@ -137,11 +137,7 @@ class Canvas:
             ticks="outside",
             ticklen=4,
             tickcolor=palette.data,
-            showspikes=True,
-            spikemode="across",
-            spikecolor=palette.muted,
-            spikethickness=1,
-            spikedash="solid",
+            showspikes=False,  # Plotly draws none across linked panels; the page has its own line.
             **({} if view.axis.is_dates else _number_format(view)),
         )
         left = (4.6 if narrow else 6) * font_size

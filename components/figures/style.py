@@ -85,7 +85,7 @@ def axis(palette: Palette, title: str = "", **more: Any) -> Json:
         "zeroline": False,
         "fixedrange": True,
         "exponentformat": "SI",
-        "minexponent": 4,
+        "minexponent": 3,
         "separatethousands": True,
     } | more
 

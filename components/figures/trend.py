@@ -39,6 +39,7 @@ class Look:
     font_size: int = 12
     frame: bool = False
     tube: bool = True
+    truth: bool = True
     sums: bool = False  # The residuals, and their running sum, between the data and z.
     beside: Floats | None = None  # A refitted trend to set beside the filter's.
 
@@ -60,8 +61,9 @@ def draw(result: Result, look: Look) -> Drawing:
     log = {"type": "log", "minorloglabels": "complete"} if problem.log else {}
     everything = (problem.series, *problem.companions)
     most = 36 if len(everything) == 1 else 18
+    height = 1.4 if look.sums else 2.2 / len(everything) ** 0.5
     panels = [
-        canvas.panel(2.2 / len(everything) ** 0.5, style.inert(s.name, most), **log)
+        canvas.panel(height, style.inert(s.name, most), **log)
         for s in everything
     ]
     hp = extras.hp_overlay(result) if settings.hp and extras.offers_hp(problem) else None
@@ -70,7 +72,8 @@ def draw(result: Result, look: Look) -> Drawing:
         canvas.still = True
         for panel, series in zip(panels, everything, strict=True):
             _data(canvas, panel, series)
-        _truth(canvas, panels[0], problem.series)
+        if look.truth:
+            _truth(canvas, panels[0], problem.series)
         _best_fit(canvas, panels[0], result)
         canvas.still = False
     fit, offset = _shown_fit(result)
@@ -276,17 +279,17 @@ def _tube(canvas: Canvas, result: Result, fit: Fit, offset: int, hp_dual: Floats
 def _series_panel(canvas: Canvas, title: str, values: Floats, colour: str) -> None:
     panel = canvas.panel(0.8, title, zeroline=True, zerolinecolor=canvas.palette.muted, nticks=4)
     at = canvas.viewport.extremes(values)
-    canvas.line(panel, at, values[at], Key(title, colour, "solid"), 1.2, listed=False)
+    canvas.line(panel, at, values[at], Key(title, colour, "solid"), 1, listed=False)
 
 
 def _sums(canvas: Canvas, result: Result) -> None:
-    _series_panel(canvas, "residual", result.residuals, "data")
-    _series_panel(canvas, "summed", np.cumsum(result.residuals), "muted")
+    _series_panel(canvas, "residual", result.residuals, "muted")
+    _series_panel(canvas, "sum", np.cumsum(result.residuals), "muted")
 
 
 def _residuals(canvas: Canvas, result: Result) -> None:
     _series_panel(
-        canvas, "log residual" if result.problem.log else "residual", result.residuals, "data"
+        canvas, "log residual" if result.problem.log else "residual", result.residuals, "muted"
     )
 
 

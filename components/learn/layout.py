@@ -1,6 +1,6 @@
 """A lesson's page: the live figure first, then the words."""
 
-from dash import ALL, Dash, Input, State, dcc, html
+from dash import Dash, Input, dcc, html
 from dash.development.base_component import Component
 
 from components.figures import style
@@ -10,12 +10,9 @@ from components.widgets import attributes, start_script
 
 def register(app: Dash) -> None:
     start_script(app, "learn")
-    app.clientside_callback(
-        "(values, ids) => { window.trendtube.learn.dialled(values, ids); }",
-        Input({"dial": ALL}, "value"),
-        State({"dial": ALL}, "id"),
-        prevent_initial_call=True,
-    )
+    for name in sorted({dial.name for lesson in LESSONS for dial in lesson.dials}):
+        script = f"value => {{ window.trendtube.learn.dialled('{name}', value); }}"
+        app.clientside_callback(script, Input(f"slider-{name}", "value"), prevent_initial_call=True)
 
 
 def page(root: str, slug: str) -> Component | None:
@@ -34,7 +31,7 @@ def page(root: str, slug: str) -> Component | None:
             href=f"{root}learn/{following[0].slug}",
             className="onward",
         )
-    formula = [html.Summary("Show the formula"), dcc.Markdown(lesson.formula, mathjax=True)]
+    formula = [html.Summary("Show the formula"), dcc.Markdown(lesson.formula.replace("$$", "\n$$\n"), mathjax=True)]
     words = [
         html.P(lesson.instruction, className="instruction"),
         *map(_dial, lesson.dials),
@@ -92,7 +89,7 @@ def _dial(dial: Dial) -> Component:
         dial.step,
         value=dial.start,
         marks=None,
-        id={"dial": dial.name},
+        id=f"slider-{dial.name}",
         updatemode="drag",
         allow_direct_input=False,
     )

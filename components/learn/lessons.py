@@ -16,6 +16,7 @@ from solver.spline import refit, with_ends
 
 Values = Mapping[str, float]
 _DRAWS = 20
+_PEAK_AND_DIP = ((0, 1), (0.35, 4), (0.7, 1.5), (1, 3))
 
 
 @dataclass(frozen=True)
@@ -49,11 +50,12 @@ def _lambda_dial(low: float, high: float, start: float) -> Dial:
     return Dial("lam", "Stiffness λ", low, high, 0.02, start, lambda _, result: number(result.lam))
 
 
-def _step_dial(most: int) -> Dial:
-    def readout(_: float, result: Result) -> str:
-        return "result" if result.step is None else f"{result.step} of {len(result.steps)}"
+def _step_readout(_: float, result: Result) -> str:
+    count = len(result.steps) + 1
+    return f"{result.step or count} of {count}"
 
-    return Dial("step", "Step", 1, most, 1, 1, readout)
+
+_STEP = Dial("step", "Step", 1, 30, 1, 1, _step_readout)  # The page shortens it to the steps there are.
 
 
 def _lam(values: Values) -> float:
@@ -74,7 +76,7 @@ def _observe_lambda(result: Result) -> str:
     if result.lam == 0:
         return f"At λ = 0 bending is free, so the trend is the data itself, with {knots} corners."
     if not knots:
-        return f"From λ_max = {top} on, no corner is worth its price. One straight line is left."
+        return f"From λₘₐₓ = {top} on, no corner is worth its price. One straight line is left."
     bounds = with_ends(result.points, len(result.trend))
     shrunk, full = (
         np.abs(np.diff(result.slopes_between(trend, bounds))).sum()
@@ -82,7 +84,7 @@ def _observe_lambda(result: Result) -> str:
     )
     return (
         f"The trend has {counted(knots, 'corner')}. It bends {number(100 * shrunk / full, 2)}% as much "
-        f"as the refit, which takes the same change points and pays no price. λ_max is {top}."
+        f"as the refit, which takes the same change points and pays no price. λₘₐₓ is {top}."
     )
 
 
@@ -155,8 +157,8 @@ LESSONS = (
         "lambda",
         "What λ does",
         "Drag λ to the right until the last corner vanishes. Then drag it all the way left.",
-        (_lambda_dial(-2, 3.6, 2.2),),
-        lambda v: _signal(signals.EXAMPLE_1, 200, 0.3, lam=_lam(v) if v["lam"] > -2 else 0.0),
+        (_lambda_dial(-2, 3.3, 2.3),),
+        lambda v: _signal(_PEAK_AND_DIP, 200, 0.3, lam=_lam(v) if v["lam"] > -2 else 0.0),
         _observe_lambda,
         "The filter looks for a trend that stays near the data and bends little. λ is the price of "
         "bending. A high price removes corners, but it also blunts the ones that stay, so once the "
@@ -164,23 +166,23 @@ LESSONS = (
         r"$$\min_m\ \tfrac12\sum_t (y_t-m_t)^2+\lambda\sum_t \lvert m_{t+1}-2m_t+m_{t-1}\rvert$$"
         "\n\n$y$ is the data and $m$ the trend. The second sum adds up the sizes of all changes of slope.",
         look=lambda r: {
-            "tube": False,
+            "tube": False, "truth": False,
             "beside": refit(r.problem.data, r.points) if r.lam else None,
         },
     ),
     Lesson(
         "why-l1",
         "Why ℓ1",
-        "Drag λ, and compare the two trends at the peaks.",
-        (_lambda_dial(0.5, 3.1, 2.6),),
-        lambda v: _signal(signals.ZIGZAG, 200, 0.3, lam=_lam(v), hp=True),
+        "Drag λ, and compare the two trends at the peak and in the dip.",
+        (_lambda_dial(0.5, 2.8, 2),),
+        lambda v: _signal(_PEAK_AND_DIP, 200, 0.3, lam=_lam(v), hp=True),
         _observe_hp,
         "The Hodrick–Prescott filter charges for the square of each bend, so many small bends cost less "
         "than one large one, and it rounds every corner. The ℓ1 filter charges for the size itself. "
         "Spreading a bend then saves nothing, and the trend turns in a few places that can be named.",
         r"$$\ell_1:\ \lambda\sum_t \lvert d_t\rvert\qquad\text{Hodrick–Prescott}:\ \mu\sum_t d_t^2$$"
         "\n\n$d_t=m_{t+1}-2m_t+m_{t-1}$ is the change of slope. Here $\\mu$ is set to give both the same error.",
-        look=lambda _: {"tube": False},
+        look=lambda _: {"tube": False, "truth": False},
     ),
     Lesson(
         "tube",
@@ -195,7 +197,7 @@ LESSONS = (
         "at the upper wall, down at the lower.",
         rf"$${_DUAL},\qquad \lvert z_t\rvert\le\lambda$$"
         "\n\nThe slope rises only where $z_t=+\\lambda$ and falls only where $z_t=-\\lambda$.",
-        look=lambda _: {"sums": True},
+        look=lambda _: {"sums": True, "truth": False},
     ),
     Lesson(
         "staircase",
@@ -221,12 +223,13 @@ LESSONS = (
         "between two others of its own sign.",
         r"$$z_a=z_b=-\lambda\quad\Rightarrow\quad z_t=-\lambda+\text{(noise summed twice)},\quad a<t<b$$"
         "\n\nλ only shifts this curve, so the chance of another touch does not fall as λ grows.",
+        seed=3,  # A draw that has a false point, as about two in three do.
     ),
     Lesson(
         "restart",
         "The restart",
         "Move through the steps, and watch the false points vanish as the window narrows.",
-        (_step_dial(5),),
+        (_STEP,),
         lambda v: _signal(
             signals.STAIRCASE, 2000, 1.0, lam=9000.0, method="restart", step=int(v["step"])
         ),
@@ -241,7 +244,7 @@ LESSONS = (
         "steps",
         "The same with steps",
         "Count the false steps on the way up. Then move through the restart.",
-        (_step_dial(4),),
+        (_STEP,),
         lambda v: _signal(
             ((0, 0), (0.25, 0), (0.5, 2), (0.75, 6), (1, 12)),
             600,
