@@ -44,9 +44,7 @@ def narrow(table: Table, conditions: tuple[str, ...]) -> tuple[Whole, list[Group
     return rows, groups
 
 
-def explaining_repeats(
-    rows: Whole, x_columns: list[Column], others: list[Column]
-) -> Group | None:
+def explaining_repeats(rows: Whole, x_columns: list[Column], others: list[Column]) -> Group | None:
     """The first of `others` that tells apart rows with the same x."""
     candidates = [column for column in others if _may_be_category(column)]
     if not candidates or not x_columns:

@@ -62,8 +62,12 @@ def make_plan(source: Table, selection: Selection, labels: tuple[str, ...] = ())
     se = table.column(selection.se) if selection.se else None
     measured = [c for c in table.columns if c.kind == "number" and c not in x.columns]
     # Averaging over a column settles its twins too, such as a country's code beside its name.
-    keys = x.columns + [table.column(group.column) for group in chosen if group.chosen == groups.EVERY and x.columns]
-    y = y or _first_measured(table, [c for c in measured if c is not se and c not in labelling], x, rows)
+    keys = x.columns + [
+        table.column(group.column) for group in chosen if group.chosen == groups.EVERY and x.columns
+    ]
+    y = y or _first_measured(
+        table, [c for c in measured if c is not se and c not in labelling], x, rows
+    )
 
     # The month says nothing new when the user asks for yearly means of a monthly table.
     taken = {
@@ -144,7 +148,9 @@ def _first_measured(table: Table, columns: list[Column], x: Abscissa, rows: Whol
             "Add a column of values, or pick another x."
         )
     for column in columns:
-        numbers_groups = column is not columns[-1] and groups.explaining_repeats(rows, x.columns, [column])
+        numbers_groups = column is not columns[-1] and groups.explaining_repeats(
+            rows, x.columns, [column]
+        )
         if len(set(column.sample)) > 1 and not numbers_groups and not _restates(table, column, x):
             return column
     return next((column for column in columns if not _restates(table, column, x)), columns[0])

@@ -48,7 +48,9 @@ def recovery_figure(experiment: lab.Recovery, tally: lab.Counts, look: Look) -> 
             "legend": {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom"},
             "hovermode": "x unified",
             "margin": {"l": 64, "r": 16, "t": 34, "b": 48},
-            "xaxis": style.axis(palette, "λ", type="log", dtick=1, exponentformat="power", hoverformat=",.3~g"),
+            "xaxis": style.axis(
+                palette, "λ", type="log", dtick=1, exponentformat="power", hoverformat=",.3~g"
+            ),
             "yaxis": style.axis(palette, "draws recovered", range=[-0.03, 1.03], tickformat=".0%"),
         },
     }
@@ -82,7 +84,9 @@ def places_figure(experiment: lab.Recovery, tally: lab.Counts, look: Look) -> Js
             for corner in experiment.signal.corners.tolist()
         ],
     }
-    heading = f"Where points were found, per draw, at λ = {number(experiment.lams[experiment.marked])}"
+    heading = (
+        f"Where points were found, per draw, at λ = {number(experiment.lams[experiment.marked])}"
+    )
     layout["title"] = {"text": heading, "x": 0, "xref": "paper", "font": {"size": 13}}
     traces = []
     for k, method in enumerate(methods):

@@ -62,10 +62,7 @@ def draw(result: Result, look: Look) -> Drawing:
     everything = (problem.series, *problem.companions)
     most = 36 if len(everything) == 1 else 18
     height = 1.4 if look.sums else 2.2 / len(everything) ** 0.5
-    panels = [
-        canvas.panel(height, style.inert(s.name, most), **log)
-        for s in everything
-    ]
+    panels = [canvas.panel(height, style.inert(s.name, most), **log) for s in everything]
     hp = extras.hp_overlay(result) if settings.hp and extras.offers_hp(problem) else None
 
     if not look.frame:

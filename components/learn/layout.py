@@ -31,7 +31,10 @@ def page(root: str, slug: str) -> Component | None:
             href=f"{root}learn/{following[0].slug}",
             className="onward",
         )
-    formula = [html.Summary("Show the formula"), dcc.Markdown(lesson.formula.replace("$$", "\n$$\n"), mathjax=True)]
+    formula = [
+        html.Summary("Show the formula"),
+        dcc.Markdown(lesson.formula.replace("$$", "\n$$\n"), mathjax=True),
+    ]
     words = [
         html.P(lesson.instruction, className="instruction"),
         *map(_dial, lesson.dials),

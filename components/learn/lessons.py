@@ -55,7 +55,9 @@ def _step_readout(_: float, result: Result) -> str:
     return f"{result.step or count} of {count}"
 
 
-_STEP = Dial("step", "Step", 1, 30, 1, 1, _step_readout)  # The page shortens it to the steps there are.
+_STEP = Dial(
+    "step", "Step", 1, 30, 1, 1, _step_readout
+)  # The page shortens it to the steps there are.
 
 
 def _lam(values: Values) -> float:
@@ -166,7 +168,8 @@ LESSONS = (
         r"$$\min_m\ \tfrac12\sum_t (y_t-m_t)^2+\lambda\sum_t \lvert m_{t+1}-2m_t+m_{t-1}\rvert$$"
         "\n\n$y$ is the data and $m$ the trend. The second sum adds up the sizes of all changes of slope.",
         look=lambda r: {
-            "tube": False, "truth": False,
+            "tube": False,
+            "truth": False,
             "beside": refit(r.problem.data, r.points) if r.lam else None,
         },
     ),

@@ -11,7 +11,9 @@ CELLS = [
     "year", "month", "day", "date", "time", "hour", "week", "x", "#", '"', "é", "1600000000", "20200131", "202001",
     "2020-01-01T10:00+01:00", "Total", "٣", "²", "0", "99",
 ]  # fmt: skip
-SAMPLE = b"Title\nDate,Kind,Value\n" + b"".join(b"2020-01-%02d,a,%d.5\n" % (k, k) for k in range(1, 9))
+SAMPLE = b"Title\nDate,Kind,Value\n" + b"".join(
+    b"2020-01-%02d,a,%d.5\n" % (k, k) for k in range(1, 9)
+)
 
 
 def is_a_series_or_a_clear_error(read, content):

@@ -20,7 +20,8 @@ SAME_TABLE = {
     "all quoted": '"Year","v"\n"2001","1.5"\n"2002","2.25"\n"2003","-3"\n"2004","4"\n',
     "aligned": "Year   Mean value\n2001         1.5\n2002        2.25\n2003          -3\n2004           4\n",
     "aligned, with a gap": "year    v   se\n2000       0.1\n2001  1.5  0.1\n2002 2.25  0.1\n2003   -3  0.1\n2004    4  0.1\n",
-    "commented header": "# A long title, with 2 commas, here\n#\n# year  v\n" + BODY.replace(",", "  "),
+    "commented header": "# A long title, with 2 commas, here\n#\n# year  v\n"
+    + BODY.replace(",", "  "),
     "markdown": "| Year | v |\n|---|---|\n| 2001 | 1.5 |\n| 2002 | 2.25 |\n| 2003 | -3 |\n| 2004 | 4 |\n",
     "no header": BODY,
     "title, no header": "Some measurements\n" + BODY,
@@ -50,14 +51,22 @@ def test_however_it_is_laid_out(points, kind):
 
 
 @pytest.mark.parametrize("ending", ["\n", "\r\n", "\r", "\r\r\n"])
-@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "utf-16-le", "utf-32", "cp1252"])
+@pytest.mark.parametrize(
+    "encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "utf-16-le", "utf-32", "cp1252"]
+)
 def test_however_it_is_encoded(points, encoding, ending):
     assert points(PLAIN.replace("\n", ending).encode(encoding), y="größe") == EXPECTED
 
 
 @pytest.mark.parametrize(
     ("name", "encoding"),
-    [("Température (°C)", "cp1252"), ("Preis in €", "cp1252"), ("Средняя температура воздуха", "cp1251"), ("Sprzedaż ogółem w złotych", "cp1250"), ("平均気温の推移", "cp932")],
+    [
+        ("Température (°C)", "cp1252"),
+        ("Preis in €", "cp1252"),
+        ("Средняя температура воздуха", "cp1251"),
+        ("Sprzedaż ogółem w złotych", "cp1250"),
+        ("平均気温の推移", "cp932"),
+    ],
 )
 def test_code_pages(read, name, encoding):
     assert read(f"Year,{name}\n{BODY}".encode(encoding)).name == name
@@ -84,7 +93,16 @@ def test_the_summary_says_what_was_skipped(read):
     )
 
 
-@pytest.mark.parametrize("text", ["5\n7.5\n6\n", "value\n5\n7.5\n6", "Wert\n5\n7,5\n6\n", "Wert\n5,0\n7,5\n6,0\n", '"5"\n"7,5"\n"6"\n'])
+@pytest.mark.parametrize(
+    "text",
+    [
+        "5\n7.5\n6\n",
+        "value\n5\n7.5\n6",
+        "Wert\n5\n7,5\n6\n",
+        "Wert\n5,0\n7,5\n6,0\n",
+        '"5"\n"7,5"\n"6"\n',
+    ],
+)
 def test_a_single_column(points, text):
     assert points(text) == ([1, 2, 3], [5, 7.5, 6])
 

@@ -3,7 +3,9 @@ import pytest
 from analysis.errors import InputError, Question
 
 LONG = "Country,Code,Year,Value\n" + "".join(
-    f'"{name}",{name[:2]},{2000 + k},{base + k * k}\n' for name, base in (("Chad", 10), ("Korea, Rep.", 20)) for k in range(4)
+    f'"{name}",{name[:2]},{2000 + k},{base + k * k}\n'
+    for name, base in (("Chad", 10), ("Korea, Rep.", 20))
+    for k in range(4)
 )
 MONTHS = "Jan,Feb,Mar,Apr,May,Jun,Jul,Aug,Sep,Oct,Nov,Dec"
 GRID = f"Year,{MONTHS},Annual\n" + "".join(
@@ -28,7 +30,9 @@ def test_an_unknown_group_lists_the_near_ones(points):
 
 
 def test_two_category_columns_are_asked_in_turn(points):
-    rows = [f"{2000 + k},{sex},{age},{k}" for k in range(3) for sex in "FM" for age in ("old", "young")]
+    rows = [
+        f"{2000 + k},{sex},{age},{k}" for k in range(3) for sex in "FM" for age in ("old", "young")
+    ]
     table = "\n".join(["Year,Sex,Age,v", *rows])
     with pytest.raises(Question, match='by "Age"'):
         points(table, where=("Sex=F",))
@@ -58,7 +62,12 @@ def test_standard_errors_weigh_the_average(read):
 
 @pytest.mark.parametrize(
     ("header", "first"),
-    [("2000,2001,2002,2003", 2000), ("2000 [YR2000],2001 [YR2001],2002 [YR2002],2003 [YR2003]", 2000), ("1/22/20,1/23/20,1/24/20,1/25/20", "2020-01-22"), ("2020Q1,2020Q2,2020Q3,2020Q4", "2020-01-01")],
+    [
+        ("2000,2001,2002,2003", 2000),
+        ("2000 [YR2000],2001 [YR2001],2002 [YR2002],2003 [YR2003]", 2000),
+        ("1/22/20,1/23/20,1/24/20,1/25/20", "2020-01-22"),
+        ("2020Q1,2020Q2,2020Q3,2020Q4", "2020-01-01"),
+    ],
 )
 @pytest.mark.parametrize("title", ["", "Source,Somebody\n\nUpdated,2019-07-10\n\n"])
 def test_time_across_the_columns(points, header, first, title):

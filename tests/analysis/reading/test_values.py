@@ -33,7 +33,27 @@ def test_numbers_as_people_write_them(read, cells):
     assert read(column(cells)).y.tolist() == [1234.5, -0.5, 1e6]
 
 
-@pytest.mark.parametrize("gap", ["", "NA", "n/a", "NaN", "null", ".", "..", ":", ": c", "-", "—", "***", "#N/A", "#DIV/0!", "(NA)", "?"])
+@pytest.mark.parametrize(
+    "gap",
+    [
+        "",
+        "NA",
+        "n/a",
+        "NaN",
+        "null",
+        ".",
+        "..",
+        ":",
+        ": c",
+        "-",
+        "—",
+        "***",
+        "#N/A",
+        "#DIV/0!",
+        "(NA)",
+        "?",
+    ],
+)
 def test_missing_values_are_left_out_and_counted(read, gap):
     series = read(column(["1", gap, "3", "4"]))
     assert (series.axis.values.tolist(), series.y.tolist()) == ([0, 2, 3], [1, 3, 4])
@@ -102,7 +122,22 @@ def test_spellings_of_days(points, spelling, case):
 
 @pytest.mark.parametrize(
     "spelling",
-    ["%Y-%m", "%YM%m", "%Y-M%m", "%b-%y", "%b-%yp", "%B %Y", "%Y %b", "%m/%Y", "%m.%Y", "%Y%m", "%Y.%m", "%Y-%m (r)", "%d/%m/%Y", "%m/%d/%Y"],
+    [
+        "%Y-%m",
+        "%YM%m",
+        "%Y-M%m",
+        "%b-%y",
+        "%b-%yp",
+        "%B %Y",
+        "%Y %b",
+        "%m/%Y",
+        "%m.%Y",
+        "%Y%m",
+        "%Y.%m",
+        "%Y-%m (r)",
+        "%d/%m/%Y",
+        "%m/%d/%Y",
+    ],
 )
 def test_spellings_of_months(points, spelling):
     x, _ = points(dated([month.strftime(spelling) for month in MONTHS]))
@@ -115,10 +150,16 @@ def test_spellings_of_months(points, spelling):
         (["2020Q3", "2020-Q4", "2021 Q1"], ["2020-07-01", "2020-10-01", "2021-01-01"]),
         (["Q3 2020", "4Q20", "Q1-2021"], ["2020-07-01", "2020-10-01", "2021-01-01"]),
         (["2020-W52", "2020-W53", "2021-W01"], ["2020-12-21", "2020-12-28", "2021-01-04"]),
-        (["3. März 2020", "1 août 2020", "2 de mayo de 2021"], ["2020-03-03", "2020-08-01", "2021-05-02"]),
+        (
+            ["3. März 2020", "1 août 2020", "2 de mayo de 2021"],
+            ["2020-03-03", "2020-08-01", "2021-05-02"],
+        ),
         (["1998/99", "1999/00", "2000/01"], [1998, 1999, 2000]),
         (["2018", "2019r", "2020p"], [2018, 2019, 2020]),
-        (["Jan-48", "Jan-69", "Jan-99", "Jan-20"], ["1948-01-01", "1969-01-01", "1999-01-01", "2020-01-01"]),
+        (
+            ["Jan-48", "Jan-69", "Jan-99", "Jan-20"],
+            ["1948-01-01", "1969-01-01", "1999-01-01", "2020-01-01"],
+        ),
         (["10:00:00", "10:00:30", "10:01:00"], [36_000, 36_030, 36_060]),
     ],
 )
@@ -178,8 +219,14 @@ def test_an_unclear_order_of_day_and_month_is_a_question(points):
 @pytest.mark.parametrize(
     ("cells", "message"),
     [
-        (["2021-02-27", "2021-02-30", "2021-03-01", "2021-03-02"], 'row 3: "2021-02-30" is not a date'),
-        (["13/01/2021", "14/01/2021", "01/15/2021", "16/01/2021"], 'row 4: "01/15/2021" is not a date'),
+        (
+            ["2021-02-27", "2021-02-30", "2021-03-01", "2021-03-02"],
+            'row 3: "2021-02-30" is not a date',
+        ),
+        (
+            ["13/01/2021", "14/01/2021", "01/15/2021", "16/01/2021"],
+            'row 4: "01/15/2021" is not a date',
+        ),
         (["Jan-29", "Jan-30", "Jan-31", "Feb-01", "Feb-02"], "have no year"),
     ],
 )

@@ -12,7 +12,13 @@ from analysis.errors import InputError
 DAYS = [datetime.date(2020, 1, 1) + datetime.timedelta(k) for k in range(10)]
 SHEETS = {
     "About": [["Made in"], [2020]],
-    "Data": [["A title"], [], ["Day", "Größe"], *([day, 1.125 + k] for k, day in enumerate(DAYS)), ["Source: us"]],
+    "Data": [
+        ["A title"],
+        [],
+        ["Day", "Größe"],
+        *([day, 1.125 + k] for k, day in enumerate(DAYS)),
+        ["Source: us"],
+    ],
     "More": [["x", "y"], [1, 5], [2, "#N/A"], [3, 7], [4, 9]],
 }
 
@@ -47,8 +53,13 @@ def ods(sheets):
         for row in rows:
             line = table.TableRow()
             for value in row or [""]:
-                kinds = {str: {"valuetype": "string"}, datetime.date: {"valuetype": "date", "datevalue": value}}
-                cell = table.TableCell(**kinds.get(type(value), {"valuetype": "float", "value": value}))
+                kinds = {
+                    str: {"valuetype": "string"},
+                    datetime.date: {"valuetype": "date", "datevalue": value},
+                }
+                cell = table.TableCell(
+                    **kinds.get(type(value), {"valuetype": "float", "value": value})
+                )
                 cell.addElement(text.P(text=str(value)))
                 line.addElement(cell)
             sheet.addElement(line)
@@ -68,7 +79,21 @@ def test_the_first_sheet_of_data_or_a_chosen_one(points, save):
 
 def test_errors_count_rows_as_the_spreadsheet_does(read):
     with pytest.raises(InputError, match='row 5: "bad"'):
-        read(xlsx({"S": [[], [], [None, "x", "y"], [None, 1, 2], [None, 2, "bad"], [None, 3, 4], [None, 4, 4]]}))
+        read(
+            xlsx(
+                {
+                    "S": [
+                        [],
+                        [],
+                        [None, "x", "y"],
+                        [None, 1, 2],
+                        [None, 2, "bad"],
+                        [None, 3, 4],
+                        [None, 4, 4],
+                    ]
+                }
+            )
+        )
 
 
 @pytest.mark.parametrize("save", [xlsx, xls, ods])
