@@ -8,6 +8,7 @@ from collections.abc import Iterable
 from dataclasses import fields, replace
 from importlib import metadata
 from pathlib import Path
+from typing import Any
 
 import orjson
 
@@ -174,7 +175,7 @@ def _parser() -> argparse.ArgumentParser:
     fit = command("fit", "find where the trend changes")
     _add_selection(fit)
     add = fit.add_argument_group("the fit").add_argument
-    on = {"action": "store_const", "const": "1"}
+    on: dict[str, Any] = {"action": "store_const", "const": "1"}
     add("--method", choices=("best", "restart", "plain"), help="restart with --lam, otherwise best")
     add("--lam", metavar="L", help="λ, with x counted in median spacings")
     exactly = fit.add_argument_group("fixing the change points").add_mutually_exclusive_group()

@@ -7,7 +7,7 @@ import numpy as np
 from analysis.problem import Problem, model_key
 from analysis.settings import Settings
 from solver.compiled import Indices
-from solver.filter import solve
+from solver.filter import solve, start_from
 from solver.restart import accepted_points, default_gap, merge_knots, nearest, restart_steps
 
 _RUNGS_A_DECADE = 6
@@ -35,7 +35,7 @@ def _closest(problem: Problem, target: Indices) -> float:
     fit = None
     for rung in range(1, _RUNGS_A_DECADE * _MOST_DECADES):
         lam = _rounded(problem.lam_max * 10 ** (-rung / _RUNGS_A_DECADE))
-        fit = solve(data, lam, start=fit and (fit.knots, fit.sizes))
+        fit = solve(data, lam, start=start_from(fit))
         points, _ = merge_knots(data, fit, gap)
         if len(points) <= _MOST_RESTARTED:
             points = accepted_points(tuple(restart_steps(data, fit, gap)))

@@ -50,7 +50,7 @@ class Axis:
 
     @cached_property
     def _months(self) -> Floats | None:
-        """Months since the first, if every date marks a month: all near its start, middle or end."""
+        """Months since the first, if all dates lie near a month's start, its middle or its end."""
         if not self.is_dates or len(self) > 200_000:
             return None
         months = self.values.astype("datetime64[M]")

@@ -34,7 +34,8 @@ PRESETS = {
         signals.EXAMPLE_2,
         20_000,
         107,
-        "One lucky draw that matches the paper’s figure. At this λ most draws have more false points.",
+        "One lucky draw that matches the paper’s figure. At this λ most draws have more false "
+        "points.",
     ),
     "example1": Preset(
         "Paper, example 1",

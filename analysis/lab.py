@@ -89,7 +89,7 @@ class Recovery(Experiment):
 
     @cached_property
     def lams(self) -> Floats:
-        """From well under the noise level to where a true corner is lost, with Explore's λ among them."""
+        """From well under the noise level to where a corner is lost, by way of Explore's λ."""
         order, data = self.settings.order, checked_data(self.signal.trend)
         noise = monitor.noise_level(data, self.settings.sigma, order)
         top = knotless_lambda(data, order)

@@ -7,7 +7,7 @@ import numpy as np
 from analysis.axis import Floats
 from analysis.problem import Problem
 from solver.compiled import Indices
-from solver.filter import solve
+from solver.filter import solve, start_from
 
 _RUNGS = 56
 _COLUMNS = 260
@@ -42,10 +42,10 @@ def _trace(problem: Problem) -> KnotMap:
     fit, lowest = None, top
     while lowest > low and (fit is None or len(fit.knots) < _CROWDED):
         lowest = max(lowest / 2, low)
-        fit = solve(problem.data, lowest, problem.order, fit and (fit.knots, fit.sizes))
+        fit = solve(problem.data, lowest, problem.order, start_from(fit))
     lams, knots, signs = [], [], []
     for lam in np.geomspace(lowest, 0.98 * top, _RUNGS):
-        fit = solve(problem.data, lam, problem.order, fit and (fit.knots, fit.sizes))
+        fit = solve(problem.data, lam, problem.order, start_from(fit))
         _, shown = np.unique(2 * (fit.knots * _COLUMNS // n) + (fit.sizes > 0), return_index=True)
         lams.append(np.full(len(shown), lam))
         knots.append(fit.knots[shown])

@@ -15,7 +15,7 @@ from solver.bestfit.counts import most_points
 from solver.bestfit.model import Model, fit_model
 from solver.bestfit.result import Segmentation
 from solver.compiled import Indices
-from solver.filter import knotless_lambda, solve
+from solver.filter import knotless_lambda, solve, start_from
 from solver.fit import Fit
 from solver.inputs import Data, checked_data
 
@@ -35,9 +35,8 @@ class Problem:
         self.even = settings.even
         weights = series.weights
         if self.log and series.weights_are_errors and weights is not None:
-            weights = (
-                weights * self._positive(series) ** 2
-            )  # The error of log y is that of y over y.
+            # The error of log y is that of y over y.
+            weights = weights * self._positive(series) ** 2
         x = None if settings.even else series.axis.positions
         try:
             self.data: Data = checked_data(self._values(series), x, weights)
@@ -94,7 +93,7 @@ class Problem:
             fit = solve(self.data, lam, self.order, self._start)
         except ArithmeticError as error:
             raise InputError(str(error)) from None
-        self._start = fit.knots, fit.sizes
+        self._start = start_from(fit)
         return fit
 
     def model(self, settings: Settings) -> Model:

@@ -144,7 +144,7 @@ class Settings:
         """Check every value. Names that are not settings are left for others."""
         if list(query.get("v", [LINK_VERSION])) != [LINK_VERSION]:
             raise InputError("This link comes from a newer Trendtube. Upgrade to open it.")
-        values = {}
+        values: dict[str, Any] = {}
         for setting in fields(cls):
             texts = [text for text in query.get(setting.name, ()) if text != ""]
             if texts:

@@ -36,7 +36,9 @@ def segment_table(result: Result, first: int = 0, stop: int | None = None) -> Te
     columns["To"] = [label(pieces.bounds[j + 1]) for j in shown]
     slopes = scaled(pieces.slopes)
     if problem.order == 0:
-        columns["Level"] = [number(problem.in_data_units(result.levels[j]), 5) for j in shown]
+        columns["Level"] = [
+            number(level, 5) for level in problem.in_data_units(result.levels[shown])
+        ]
     else:
         kind = "Growth" if log else "Mean slope" if problem.order == 2 else "Slope"
         columns[f"{kind} per {pieces.unit}"] = [signed(slopes[j]) for j in shown]
@@ -53,7 +55,7 @@ def segment_table(result: Result, first: int = 0, stop: int | None = None) -> Te
         jumps = scaled(pieces.jumps)
         columns["Jump"] = [signed(jumps[j - 1]) if j and jumps[j - 1] else "" for j in shown]
     for series, values in zip(problem.companions, result.companion_slopes, strict=True):
-        columns[f"{series.name}, per {pieces.unit}"] = [signed(scaled(values[j])) for j in shown]
+        columns[f"{series.name}, per {pieces.unit}"] = list(map(signed, scaled(values[shown])))
     return TextTable(list(columns), [list(row) for row in zip(*columns.values(), strict=True)])
 
 

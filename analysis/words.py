@@ -203,7 +203,8 @@ def _digest(result: Result) -> str:
         main += f", the largest of {jumps:,} jumps" if jumps > 1 else ""
     else:
         j = int(np.abs(np.diff(pieces.slopes)).argmax())
-        main = f"most sharply at {_place(result, j)}, where it {_motion(result, j)} before and {_motion(result, j + 1)} after"
+        before, after = _motion(result, j), _motion(result, j + 1)
+        main = f"most sharply at {_place(result, j)}, where it {before} before and {after} after"
     last = result.problem.series.axis.label(result.points[-1])
     ending = f"; from {last} on it {_motion(result, count)}" if jumps or j < count - 1 else ""
     return f"The {what} changes {_times(count)}{':' if jumps else ','} {main}{ending}."

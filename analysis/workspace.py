@@ -91,7 +91,7 @@ class Workspace:
         )
 
     def _choices(self, settings: Settings) -> Choices:
-        """With a choice that the file cannot meet, fall back on the guesses: the menus must stay."""
+        """When the file cannot meet a choice, fall back on the guesses: the menus must stay."""
         plain = Settings(source=settings.source, example=settings.example, upload=settings.upload)
         sheets = Choices()
         for attempt in (settings, replace(plain, sheet=settings.sheet), plain):
@@ -107,7 +107,7 @@ class Workspace:
                 x=plan.x.name,
                 y_options=tuple(plan.y_options),
                 y=plan.y.name,
-                se=plan.se and plan.se.name,
+                se=plan.se.name if plan.se else None,
                 groups=tuple(plan.groups),
             )
         return sheets

@@ -16,7 +16,7 @@ _MOST_REQUEST_BYTES = 2 * 10**6
 _YEAR = 365 * 86_400
 
 
-def guard(server: Flask, config: Config, script_hashes: list[str]) -> None:
+def guard(server: Flask, config: Config, script_hashes: Iterable[str]) -> None:
     policy = "; ".join(
         (
             "default-src 'self'",

@@ -57,8 +57,10 @@ def _listen(host: str, port: int) -> socket.socket:
     except OSError as error:
         if error.errno == errno.EADDRINUSE:
             raise InputError(
-                f"Port {port} is in use, perhaps by another Trendtube. Stop that, or pass --port {port + 1}."
+                f"Port {port} is in use, perhaps by another Trendtube. Stop that, or pass --port "
+                f"{port + 1}."
             ) from None
         raise InputError(
-            f"Cannot listen on {quoted(host)}, port {port}: {error.strerror}. Try another --host or --port."
+            f"Cannot listen on {quoted(host)}, port {port}: {error.strerror}. Try another --host "
+            "or --port."
         ) from None

@@ -44,7 +44,7 @@ def trend_filter(
         return solve(data, lam, order)
     if not isinstance(start, Fit) or len(start.trend) != len(data):
         raise ValueError(f"start is not a fit of {len(data)} samples. Pass a Fit of the same data.")
-    return solve(data, lam, order, (start.knots, start.sizes))
+    return solve(data, lam, order, start_from(start))
 
 
 def lambda_max(
@@ -58,6 +58,11 @@ def lambda_max(
 def knotless_lambda(data: Data, order: int = 1) -> float:
     dual = solve(data, math.inf, order).dual
     return float(max(dual.max(), -dual.min()))
+
+
+def start_from(fit: Fit | None) -> tuple[Indices, Floats] | None:
+    """All that a warm start needs of a fit."""
+    return None if fit is None else (fit.knots, fit.sizes)
 
 
 def solve(

@@ -76,7 +76,7 @@ def is_years(table: Table, column: Column) -> bool:
         return bool(values.max() < 10_000)
     plausible = bool(((values >= 1500) & (values <= 2200)).all())
     leads = column is next(
-        c for c in table.columns if c.kind != "text" and not is_counter(c) or c is column
+        c for c in table.columns if (c.kind != "text" and not is_counter(c)) or c is column
     )
     steady = (values % 1 == 0).all() and np.ptp(values) <= 10 * len(table)
     return plausible and (
@@ -248,7 +248,7 @@ def _single(table: Table, column: Column, order: str | None, decimal: str | None
     if column.kind == "time":
         codes, texts = column.levels
         seconds = np.array([_part_number("time", text) for text in texts], float)[codes]
-        note = Note(f"Times of day are read as seconds.")
+        note = Note("Times of day are read as seconds.")
         return Parsed(np.where(seconds < 0, np.nan, seconds), seconds < 0, (note,))
     form = _compact_form(column) if column.kind == "number" else None
     if column.kind != "number" or form is _COMPACT_DAY:
@@ -270,6 +270,5 @@ def _single(table: Table, column: Column, order: str | None, decimal: str | None
 
 
 def _year_and_month(match: re.Match[str]) -> str:
-    return (
-        f"{match[1]}-{match[2].ljust(2, '0')}"  # A spreadsheet writes October, 2020.10, as 2020.1.
-    )
+    """A spreadsheet writes October, 2020.10, as 2020.1."""
+    return f"{match[1]}-{match[2].ljust(2, '0')}"

@@ -60,7 +60,7 @@ def from_parts(year: Whole, month: Whole, day: Whole) -> Moments:
     return np.where(real, days.astype("datetime64[us]"), NO_DATE)
 
 
-def microseconds(seconds: NDArray[np.float64]) -> NDArray[np.timedelta64]:
+def microseconds(seconds: NDArray[np.floating]) -> NDArray[np.timedelta64]:
     return np.rint(seconds * 1e6).astype("timedelta64[us]")
 
 

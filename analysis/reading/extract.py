@@ -108,7 +108,8 @@ def _placed_rows(plan: Plan, parsed: Parsed, notes: list[Note]) -> Whole:
 
 def _values(plan: Plan, column: Column, rows: Whole) -> NDArray[np.float64]:
     selection = plan.selection
-    values, bad = (part[rows] for part in plan.table.numbers(column, selection.decimal))
+    values, bad = plan.table.numbers(column, selection.decimal)
+    values, bad = values[rows], bad[rows]
     for code in selection.missing:
         if (number := numbers.to_number(code, ".")) is not None:
             values[values == number] = np.nan

@@ -211,7 +211,7 @@ def _header(grid: Grid, profile: _Profile, start: int) -> tuple[int | None, int 
         cells = [cell for j in profile.filled if (cell := _cell(row, j))]
         key = _cell(row, profile.key)
         distinct = len(set(cells)) / len(profile.filled)
-        unit_like = np.mean([names.is_unit(cell) for cell in cells if cell != key] or [0])
+        unit_like = np.mean([names.is_unit(cell) for cell in cells if cell != key] or [False])
         values = np.mean([is_value(cell) for cell in cells])
         named_x = names.is_abscissa(key) and len(key) < 20
         return float(distinct + 0.4 * named_x - 0.6 * unit_like - values - 0.15 * above.index(r))

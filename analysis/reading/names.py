@@ -18,7 +18,8 @@ _TEMPORAL = re.compile(
     r"|unix|ts|yyyymm(dd)?|yearmonth|jahr|zeit|fecha|ann[ée]e|año|дата)(?![a-z])"
 )
 _ABSCISSA = re.compile(
-    r"(x|t|step|sample|epoch|iteration|position|distance|depth|age|elapsed|seconds|days)( ?[(\[].*)?"
+    r"(x|t|step|sample|epoch|iteration|position|distance|depth|age|elapsed|seconds|days)"
+    r"( ?[(\[].*)?"
 )
 _IDENTIFIER = re.compile(r"(.* )?(id|code|index|idx|no\.?|nr\.?|row|obs|rownames|#)|unnamed: \d+")
 _UNIT = re.compile(

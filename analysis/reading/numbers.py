@@ -2,24 +2,26 @@
 
 import re
 from collections.abc import Iterable
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
 
-Strings = np.ndarray[tuple[int], np.dtypes.StringDType]
+Strings = NDArray[Any]  # of StringDType, which NumPy's annotations lose in most operations
 Mark = Literal[".", ","]
 
 _MISSING = re.compile(
-    r"""[.…*:?_\-–—−/x]*  |  :\s[a-z]{1,3}  |  \#[a-z/0]+[!?]?  |  \\n  |  <na>  |  [(\[][a-z]{1,2}[)\]]
-    | n[./]?[ad]\.? | -?na[nt] | null | none | nil | missing | no\sdata | not\savailable | k\.a\.""",
+    r"""[.…*:?_\-–—−/x]* | :\s[a-z]{1,3} | \#[a-z/0]+[!?]? | \\n | <na> | [(\[][a-z]{1,2}[)\]]
+    | n[./]?[ad]\.? | -?na[nt] | null | none | nil | missing | no\sdata | not\savailable
+    | k\.a\.""",
     re.VERBOSE | re.IGNORECASE,
 )
 _CURRENCY = (
     r"(?:(?:[A-Z]{1,2})?[$€£¥₹₩₽₺₪฿¢]|USD|EUR|GBP|JPY|CHF|CNY|CAD|AUD|SEK|NOK|DKK|INR|kr\.?|zł|Kč)"
 )
 _NUMBER = re.compile(
-    rf"""(?P<open>\()? (?P<sign>[-+])?\s* (?:{_CURRENCY}\s*)? (?P<late_open>\()? (?P<late_sign>[-+])?
+    rf"""(?P<open>\()? (?P<sign>[-+])?\s* (?:{_CURRENCY}\s*)?
+    (?P<late_open>\()? (?P<late_sign>[-+])?
     (?P<digits>[0-9](?:[0-9.,' ]*[0-9.,])? | [.,][0-9]+) (?P<exponent>[eE][-+]?[0-9]+)?
     (?P<last_sign>-)? \s*(?:[%‰]|{_CURRENCY})? (?P<close>\))?
     (?:\s*[*†]+ | \s[bcdeprsu]{{1,3}} | [pre] | \s*[(\[][a-zA-Z]{{1,2}}[)\]])?""",

@@ -144,8 +144,8 @@ def _named_x(table: Table, options: list[Abscissa], wanted: str) -> Abscissa:
 def _first_measured(table: Table, columns: list[Column], x: Abscissa, rows: Whole) -> Column:
     if not columns:
         raise InputError(
-            f"Besides x, no column holds numbers: there are {listed(c.name for c in table.columns)}. "
-            "Add a column of values, or pick another x."
+            "Besides x, no column holds numbers: there are "
+            f"{listed(c.name for c in table.columns)}. Add a column of values, or pick another x."
         )
     for column in columns:
         numbers_groups = column is not columns[-1] and groups.explaining_repeats(
@@ -163,7 +163,7 @@ def _restates(table: Table, column: Column, x: Abscissa) -> bool:
         return True
     if names.is_identifier(name) and "index" not in name.casefold():
         return bool((values % 1 == 0).all())
-    if names.is_temporal(name) and not values.any() or re.fullmatch(r"(?i)week ?day|dow", name):
+    if (names.is_temporal(name) and not values.any()) or re.fullmatch(r"(?i)week ?day|dow", name):
         return True
     steps = np.diff(values)
     if abscissa.is_years(table, column) and names.is_temporal(name):

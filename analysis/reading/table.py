@@ -139,9 +139,9 @@ class Table:
         if separator == ";" and comma != bare:
             return ","
         raise Question(
-            f"Column {quoted(column.name)}: in {quoted(unclear)} the {'comma' if comma else 'point'} "
-            "could mark decimals or thousands, and no other value settles it. "
-            "Which is the decimal mark?",
+            f"Column {quoted(column.name)}: in {quoted(unclear)} the "
+            f"{'comma' if comma else 'point'} could mark decimals or thousands, and no other "
+            "value settles it. Which is the decimal mark?",
             Remedy("Point, as in 1,234.5", "decimal", "point"),
             Remedy("Comma, as in 1.234,5", "decimal", "comma"),
         )

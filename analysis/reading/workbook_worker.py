@@ -1,4 +1,4 @@
-"""A script: a workbook on standard input; a line of JSON, then one sheet as CSV, on standard output."""
+"""A script that reads a workbook and prints a line of JSON, then one sheet as CSV."""
 
 import csv
 import datetime

@@ -165,10 +165,9 @@ def _segments(result: Result, page: int) -> Props:
 
 def _check(result: Result) -> Props:
     reason = extras.why_no_check(result.problem)
+    breach = f"{max(result.fit.violation, 1e-16):.0e}"
     return {
-        "exactness": {
-            "children": f"The filter meets its optimality conditions to {max(result.fit.violation, 1e-16):.0e} of λ."
-        },
+        "exactness": {"children": f"The filter meets its optimality conditions to {breach} of λ."},
         "check-cvxpy": {"disabled": reason is not None},
         "check-result": {"children": reason},
     }
@@ -181,7 +180,7 @@ def check_text(check: extras.Check) -> str:
     excess = check.objective_excess
     objective = f"{abs(excess):.0e} {'higher' if excess >= 0 else 'lower'}"
     return (
-        f"The trends differ by at most {number(check.difference, 2)}, and CVXPY’s objective is {objective} "
-        f"in relative terms. CVXPY took {number(1000 * reference.seconds)} ms, "
+        f"The trends differ by at most {number(check.difference, 2)}, and CVXPY’s objective is "
+        f"{objective} in relative terms. CVXPY took {number(1000 * reference.seconds)} ms, "
         f"Trendtube {number(1000 * check.seconds, 2)} ms."
     )

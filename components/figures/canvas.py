@@ -16,7 +16,7 @@ _RULER = "y99"  # Spans every panel from 0 to 1, for lines that cross them all.
 
 @dataclass(frozen=True)
 class Key:
-    """A legend entry. `mark` is a line's dash or a marker's symbol; `colour` names a palette field."""
+    """A legend entry. `mark` is a dash or a marker's symbol; `colour` names a palette field."""
 
     label: str
     colour: str
@@ -66,7 +66,7 @@ class Canvas:
         self._add(panel, np.append(at, at[::-1]), np.append(low, high[::-1]), key, trace)
 
     def intervals(self, ranges: Indices, key: Key) -> None:
-        """Bars under the top edge, all in one trace, on two levels so that neighbours may overlap."""
+        """Bars under the top edge, in one trace, on two levels so that neighbours may overlap."""
         overlap = (ranges[1:, 0] <= ranges[:-1, 1]).any()
         heights = 0.988 - 0.018 * overlap * (np.arange(len(ranges)) % 2)
         values = np.column_stack((heights, heights, np.full(len(heights), np.nan))).ravel()

@@ -1,6 +1,7 @@
 """The part of a series that is on screen, thinned to what the pixels can show."""
 
 import base64
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -102,7 +103,7 @@ def packed(values: Floats) -> dict[str, str]:
 
 def _column_extremes(values: Floats, cuts: Indices) -> Indices:
     if cuts[-1] - cuts[0] > 200 * len(cuts):  # Long columns: a call for each costs next to nothing.
-        columns = [(start, values[start:stop]) for start, stop in zip(cuts, cuts[1:], strict=False)]
+        columns = [(start, values[start:stop]) for start, stop in pairwise(cuts)]
         return np.array(
             [(start + part.argmin(), start + part.argmax()) for start, part in columns]
         ).ravel()

@@ -28,7 +28,7 @@ def page(root: str, link: str) -> Component:
         settings = OPENING
     settings = replace(settings, zoom=None)
     name = "Your own signal" if settings.corners else PRESETS[settings.signal].title
-    signal = [
+    signal: list[str | Component] = [
         html.Strong(name),
         f": N = {settings.n:,}, σ = {number(settings.sigma)}, seeds from {settings.seed}. ",
         html.A("Change the signal in Explore", href=f"{root}?{settings.to_link()}"),
@@ -38,7 +38,9 @@ def page(root: str, link: str) -> Component:
             dcc.Store(id="lab-setup", data=settings.to_link()),
             html.H1("Lab"),
             html.P(
-                "One draw can mislead. These experiments repeat the analysis on fresh noise. A draw counts as recovered when the number of points is right and each lies within 5% of N of a true corner.",
+                "One draw can mislead. These experiments repeat the analysis on fresh noise. A "
+                "draw counts as recovered when the number of points is right and each lies "
+                "within 5% of N of a true corner.",
                 className="lead",
             ),
             html.Div(problem, id="message", role="alert"),

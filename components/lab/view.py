@@ -78,9 +78,9 @@ def _consistency_finding(tally: lab.Counts) -> str:
     rates = lab.Consistency.split(tally[1:])[:, :, -1] / tally[0]
     slow, fast = lab.EXPONENTS.index(1.3), lab.EXPONENTS.index(1.7)
     return (
-        f"At N = {lab.SIZES[-1]:,} the filter recovers alternating turns in {rates[0, slow]:.0%} of draws "
-        f"with c = 1.3, and in {rates[0, fast]:.0%} with c = 1.7. On the stair-case at c = 1.7 it "
-        f"recovers {rates[1, fast]:.0%}, and the restart {rates[2, fast]:.0%}."
+        f"At N = {lab.SIZES[-1]:,} the filter recovers alternating turns in {rates[0, slow]:.0%} "
+        f"of draws with c = 1.3, and in {rates[0, fast]:.0%} with c = 1.7. On the stair-case at c "
+        f"= 1.7 it recovers {rates[1, fast]:.0%}, and the restart {rates[2, fast]:.0%}."
     )
 
 

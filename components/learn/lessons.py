@@ -55,9 +55,8 @@ def _step_readout(_: float, result: Result) -> str:
     return f"{result.step or count} of {count}"
 
 
-_STEP = Dial(
-    "step", "Step", 1, 30, 1, 1, _step_readout
-)  # The page shortens it to the steps there are.
+# The page shortens it to the steps there are.
+_STEP = Dial("step", "Step", 1, 30, 1, 1, _step_readout)
 
 
 def _lam(values: Values) -> float:
@@ -65,7 +64,7 @@ def _lam(values: Values) -> float:
 
 
 def _signal(shape: signals.Shape, n: int, sigma: float, **more: Any) -> Settings:
-    return Settings(**{"corners": shape, "n": n, "sigma": sigma, "method": "plain"} | more)
+    return replace(Settings(corners=shape, n=n, sigma=sigma, method="plain"), **more)
 
 
 def _false_points(result: Result, points: np.ndarray) -> np.ndarray:
@@ -85,8 +84,8 @@ def _observe_lambda(result: Result) -> str:
         for trend in (result.trend, refit(result.problem.data, result.points))
     )
     return (
-        f"The trend has {counted(knots, 'corner')}. It bends {number(100 * shrunk / full, 2)}% as much "
-        f"as the refit, which takes the same change points and pays no price. λₘₐₓ is {top}."
+        f"The trend has {counted(knots, 'corner')}. It bends {number(100 * shrunk / full, 2)}% as "
+        f"much as the refit, which takes the same change points and pays no price. λₘₐₓ is {top}."
     )
 
 
@@ -95,16 +94,23 @@ def _observe_hp(result: Result) -> str:
     errors = [number(float(np.sum((data.y - one) ** 2)), 3) for one in (result.trend, trend)]
     bends = int(np.count_nonzero(np.abs(np.diff(trend, 2)) > 1e-10))
     return (
-        f"Both trends miss the data equally: squared error {errors[0]} and {errors[1]}. The ℓ1 trend "
-        f"bends at {counted(len(result.fit.knots), 'sample')}, the Hodrick–Prescott trend at {bends}."
+        f"Both trends miss the data equally: squared error {errors[0]} and {errors[1]}. The ℓ1 "
+        f"trend bends at {counted(len(result.fit.knots), 'sample')}, the Hodrick–Prescott trend "
+        f"at {bends}."
     )
 
 
 def _observe_tube(result: Result) -> str:
     knots, reach = result.fit.knots, float(np.abs(result.dual).max())
     if not len(knots):
-        return f"z reaches {number(reach)}, short of the walls at ±{number(result.lam)}. The trend is straight."
-    return f"z touches a wall at {words.places(result, knots)}, and the trend has a corner exactly there."
+        return (
+            f"z reaches {number(reach)}, short of the walls at ±{number(result.lam)}. The trend "
+            "is straight."
+        )
+    return (
+        f"z touches a wall at {words.places(result, knots)}, and the trend has a corner exactly "
+        "there."
+    )
 
 
 def _staircase(values: Values) -> Settings:
@@ -121,13 +127,19 @@ def _observe_staircase(result: Result) -> str:
         kind = "The turns go opposite ways, so z must cross the tube between them."
         return f"{kind if last else 'There is only one turn now.'} {count}{verdict}"
     middle = -result.dual[700:1300].max() / result.lam
-    return f"Both turns go down, and between them z stays beyond {number(middle, 2)} λ on the lower side. {count}{verdict}"
+    return (
+        f"Both turns go down, and between them z stays beyond {number(middle, 2)} λ on the lower "
+        f"side. {count}{verdict}"
+    )
 
 
 def _observe_restart(result: Result) -> str:
     if result.step == 1:
         false = len(_false_points(result, result.plain[0]))
-        return f"The filter finds {counted(len(result.plain[0]), 'point')}, {false} of them false. The outer two can be trusted."
+        return (
+            f"The filter finds {counted(len(result.plain[0]), 'point')}, {false} of them false. "
+            "The outer two can be trusted."
+        )
     if result.step is not None:
         return words.caption(result)
     false = len(_false_points(result, result.points))
@@ -147,8 +159,9 @@ def _observe_growth(result: Result) -> str:
     )
     right = sum(lab.filter_recovers(signal, result.lam) for signal in draws)
     return (
-        f"λ = {number(result.lam)} is {number(result.lam / result.problem.noise_level, 2)} times the noise "
-        f"level. The filter finds exactly the two true corners in {right} of {_DRAWS} draws."
+        f"λ = {number(result.lam)} is {number(result.lam / result.problem.noise_level, 2)} times "
+        f"the noise level. The filter finds exactly the two true corners in {right} of {_DRAWS} "
+        "draws."
     )
 
 
@@ -166,7 +179,8 @@ LESSONS = (
         "bending. A high price removes corners, but it also blunts the ones that stay, so once the "
         "corners are chosen it is better to fit the lines through them again.",
         r"$$\min_m\ \tfrac12\sum_t (y_t-m_t)^2+\lambda\sum_t \lvert m_{t+1}-2m_t+m_{t-1}\rvert$$"
-        "\n\n$y$ is the data and $m$ the trend. The second sum adds up the sizes of all changes of slope.",
+        "\n\n$y$ is the data and $m$ the trend. The second sum adds up the sizes of all changes "
+        "of slope.",
         look=lambda r: {
             "tube": False,
             "truth": False,
@@ -180,11 +194,14 @@ LESSONS = (
         (_lambda_dial(0.5, 2.8, 2),),
         lambda v: _signal(_PEAK_AND_DIP, 200, 0.3, lam=_lam(v), hp=True),
         _observe_hp,
-        "The Hodrick–Prescott filter charges for the square of each bend, so many small bends cost less "
-        "than one large one, and it rounds every corner. The ℓ1 filter charges for the size itself. "
-        "Spreading a bend then saves nothing, and the trend turns in a few places that can be named.",
-        r"$$\ell_1:\ \lambda\sum_t \lvert d_t\rvert\qquad\text{Hodrick–Prescott}:\ \mu\sum_t d_t^2$$"
-        "\n\n$d_t=m_{t+1}-2m_t+m_{t-1}$ is the change of slope. Here $\\mu$ is set to give both the same error.",
+        "The Hodrick–Prescott filter charges for the square of each bend, so many small bends "
+        "cost less than one large one, and it rounds every corner. The ℓ1 filter charges for the "
+        "size itself. Spreading a bend then saves nothing, and the trend turns in a few places "
+        "that can be named.",
+        r"$$\ell_1:\ \lambda\sum_t \lvert d_t\rvert"
+        r"\qquad\text{Hodrick–Prescott}:\ \mu\sum_t d_t^2$$"
+        "\n\n$d_t=m_{t+1}-2m_t+m_{t-1}$ is the change of slope. "
+        "Here $\\mu$ is set to give both the same error.",
         look=lambda _: {"tube": False, "truth": False},
     ),
     Lesson(
@@ -194,10 +211,10 @@ LESSONS = (
         (_lambda_dial(1.2, 3.3, 3.24),),
         lambda v: _signal(((0, 1), (0.4, 3), (0.75, 1.5), (1, 2)), 200, 0.3, lam=_lam(v)),
         _observe_tube,
-        "Take what the trend leaves over, the residuals. Add them up from the left, then add up those "
-        "sums: that is z, the dual variable. It measures how much a corner at each sample would help. "
-        "The filter is the one trend that keeps z inside ±λ and turns only where z touches a wall: up "
-        "at the upper wall, down at the lower.",
+        "Take what the trend leaves over, the residuals. Add them up from the left, then add up "
+        "those sums: that is z, the dual variable. It measures how much a corner at each sample "
+        "would help. The filter is the one trend that keeps z inside ±λ and turns only where z "
+        "touches a wall: up at the upper wall, down at the lower.",
         rf"$${_DUAL},\qquad \lvert z_t\rvert\le\lambda$$"
         "\n\nThe slope rises only where $z_t=+\\lambda$ and falls only where $z_t=-\\lambda$.",
         look=lambda _: {"sums": True, "truth": False},
@@ -205,7 +222,8 @@ LESSONS = (
     Lesson(
         "staircase",
         "The stair-case",
-        "Drag the second turn from up to down. Then try to get rid of the false point with λ, and with new noise.",
+        "Drag the second turn from up to down. Then try to get rid of the false point with λ, "
+        "and with new noise.",
         (
             Dial(
                 "turn",
@@ -220,11 +238,12 @@ LESSONS = (
         ),
         _staircase,
         _observe_staircase,
-        "Between two turns the same way, z starts and ends on the same wall, and nothing pulls it away. "
-        "Noise alone then decides whether it touches again, and each touch is a false corner. A larger λ "
-        "moves the wall and z together, so it is no cure. Expect the filter to lie wherever a point sits "
-        "between two others of its own sign.",
-        r"$$z_a=z_b=-\lambda\quad\Rightarrow\quad z_t=-\lambda+\text{(noise summed twice)},\quad a<t<b$$"
+        "Between two turns the same way, z starts and ends on the same wall, and nothing pulls "
+        "it away. Noise alone then decides whether it touches again, and each touch is a false "
+        "corner. A larger λ moves the wall and z together, so it is no cure. Expect the filter "
+        "to lie wherever a point sits between two others of its own sign.",
+        r"$$z_a=z_b=-\lambda\quad\Rightarrow"
+        r"\quad z_t=-\lambda+\text{(noise summed twice)},\quad a<t<b$$"
         "\n\nλ only shifts this curve, so the chance of another touch does not fall as λ grows.",
         seed=3,  # A draw that has a false point, as about two in three do.
     ),
@@ -237,9 +256,10 @@ LESSONS = (
             signals.STAIRCASE, 2000, 1.0, lam=9000.0, method="restart", step=int(v["step"])
         ),
         _observe_restart,
-        "A false point needs a neighbour on both sides, so the first and the last point are real. Accept "
-        "those two, and filter again on the data between them. In the new window z starts and ends at "
-        "zero, far from the wall, and the false points next to the ends have nothing to lean on.",
+        "A false point needs a neighbour on both sides, so the first and the last point are "
+        "real. Accept those two, and filter again on the data between them. In the new window z "
+        "starts and ends at zero, far from the wall, and the false points next to the ends have "
+        "nothing to lean on.",
         r"$$[a,b]\ \leftarrow\ [\,\text{first point in }[a,b],\ \text{last point in }[a,b]\,]$$"
         "\n\nRepeat with the same λ until a window has one change point or none.",
     ),
@@ -258,11 +278,12 @@ LESSONS = (
             step=int(v["step"]),
         ),
         _observe_restart,
-        "Charge for changes of level instead of slope, and the filter becomes total-variation denoising. "
-        "Now z is the residuals summed once, but the story is the same: on a flight of stairs z hugs one "
-        "wall and the filter adds steps of its own. That is where the effect got its name, and the same "
-        "restart cures it.",
-        r"$$\min_m\ \tfrac12\sum_t (y_t-m_t)^2+\lambda\sum_t \lvert m_t-m_{t-1}\rvert,\qquad z_t=\sum_{i<t}(m_i-y_i)$$",
+        "Charge for changes of level instead of slope, and the filter becomes total-variation "
+        "denoising. Now z is the residuals summed once, but the story is the same: on a flight "
+        "of stairs z hugs one wall and the filter adds steps of its own. That is where the "
+        "effect got its name, and the same restart cures it.",
+        r"$$\min_m\ \tfrac12\sum_t (y_t-m_t)^2+\lambda\sum_t \lvert m_t-m_{t-1}\rvert,"
+        r"\qquad z_t=\sum_{i<t}(m_i-y_i)$$",
     ),
     Lesson(
         "growth",
@@ -274,10 +295,10 @@ LESSONS = (
         ),
         _growth,
         _observe_growth,
-        "Here λ is 0.1 times N to the power c. Noise summed twice grows like N to the power 1.5, so the "
-        "walls must move out faster than that, or z will touch them by chance. The paper takes that "
-        "growth to be like N, and so promises success for any c between 1 and 2. That is too hopeful: c "
-        "must exceed 1.5.",
+        "Here λ is 0.1 times N to the power c. Noise summed twice grows like N to the power 1.5, "
+        "so the walls must move out faster than that, or z will touch them by chance. The paper "
+        "takes that growth to be like N, and so promises success for any c between 1 and 2. That "
+        "is too hopeful: c must exceed 1.5.",
         r"$$\operatorname{sd}\Big(\sum_{i<n}(n-i)\,\varepsilon_i\Big)\approx\frac{\sigma\,n^{3/2}}{\sqrt3}"
         r"\quad\Rightarrow\quad\lambda\propto N^c\ \text{needs}\ c>\tfrac32$$",
     ),

@@ -43,7 +43,8 @@ def _checked(lesson: Lesson, given: object) -> dict[str, float]:
         value = given.get(name) if isinstance(given, dict) else None
         if not isinstance(value, int | float) or not low <= value <= high:
             raise InputError(
-                f"In this link, {name} is not a number from {low:g} to {high:g}. Open the lesson afresh."
+                f"In this link, {name} is not a number from {low:g} to {high:g}. Open the lesson "
+                "afresh."
             )
         values[name] = value
     return values

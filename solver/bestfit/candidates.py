@@ -5,7 +5,7 @@ import numpy as np
 from solver.bestfit.sample import Points, Sample
 from solver.bestfit.search import MOST_CELLS
 from solver.compiled import Indices
-from solver.filter import knotless_lambda, solve
+from solver.filter import knotless_lambda, solve, start_from
 from solver.inputs import Data
 from solver.restart import accepted_points, merge_knots, restart_steps
 
@@ -22,7 +22,7 @@ def ladder(sample: Sample) -> list[Points]:
     sets, fit = [Points()], None
     for _ in range(_MOST_RUNGS):
         lam /= _RUNG
-        fit = solve(data, lam, start=fit and (fit.knots, fit.sizes))
+        fit = solve(data, lam, start=start_from(fit))
         points, _ = merge_knots(data, fit, 2)
         if len(points) <= _RESTART_UP_TO:
             points = accepted_points(tuple(restart_steps(data, fit, 2)))

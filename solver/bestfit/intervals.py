@@ -30,7 +30,7 @@ def intervals(sample: Sample, points: Points, correlated: bool, estimated: bool)
     """`estimated` says that the positions came from the data, which widens everything."""
     n, residuals = len(sample), sample.residuals(points)
     parameters = points.parameters if estimated else 2 + len(points.knots)
-    freedom = max(sample.count - parameters, 1)
+    freedom: float = max(sample.count - parameters, 1)
     phi = noise.unbiased_coefficient(residuals, parameters) if correlated else 0.0
     variance = float(np.sum(noise.innovations(residuals, phi) ** 2)) / freedom
     if correlated:  # The long-run variance hangs on φ, which is itself known only so well.

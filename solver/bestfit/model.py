@@ -19,13 +19,14 @@ _MISFITS = {
     "smooth": "The data bends gradually, so a piecewise linear trend only approximates it.",
     "wanders": "The data drifts like a random walk, so a piecewise linear trend describes it only "
     "roughly, and turns can arise by chance.",
-    "irregular": "The scatter around the trend is irregular, so small changes cannot be told from it.",
+    "irregular": "The scatter around the trend is irregular, so small changes cannot be told "
+    "from it.",
 }
 
 
 @dataclass(frozen=True, eq=False)
 class Model:
-    """`sample` is the data less `line`, over `scale`, on x over `step`, with its season still in."""
+    """`sample` is the data less `line`, over `scale`, on x over `step`, with its season in."""
 
     sample: Sample
     line: Floats

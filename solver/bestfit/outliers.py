@@ -28,7 +28,7 @@ def suspects(sample: Sample) -> Indices:
 
 
 def confirmed(residuals: Floats, values: Floats) -> Indices:
-    """The samples whose standardised residual stands far from its neighbours', as does their value."""
+    """The samples whose standardised residual, and value, stand far from their neighbours'."""
     n = len(residuals)
     if n < _FEWEST:
         return np.empty(0, np.int64)

@@ -21,7 +21,7 @@ class Change:
 
 @dataclass(frozen=True)
 class Segment:
-    """The trend from sample `start` to sample `end`: its slope per unit of x, with a 95% interval."""
+    """The trend from sample `start` to sample `end`: its slope per unit of x, and a 95% range."""
 
     start: int
     end: int

@@ -18,11 +18,14 @@ SAME_TABLE = {
     "spaces after commas": PLAIN.replace(",", " , "),
     "single spaces": PLAIN.replace(",", " "),
     "all quoted": '"Year","v"\n"2001","1.5"\n"2002","2.25"\n"2003","-3"\n"2004","4"\n',
-    "aligned": "Year   Mean value\n2001         1.5\n2002        2.25\n2003          -3\n2004           4\n",
-    "aligned, with a gap": "year    v   se\n2000       0.1\n2001  1.5  0.1\n2002 2.25  0.1\n2003   -3  0.1\n2004    4  0.1\n",
+    "aligned": "Year   Mean value\n2001         1.5\n2002        2.25\n"
+    "2003          -3\n2004           4\n",
+    "aligned, with a gap": "year    v   se\n2000       0.1\n2001  1.5  0.1\n"
+    "2002 2.25  0.1\n2003   -3  0.1\n2004    4  0.1\n",
     "commented header": "# A long title, with 2 commas, here\n#\n# year  v\n"
     + BODY.replace(",", "  "),
-    "markdown": "| Year | v |\n|---|---|\n| 2001 | 1.5 |\n| 2002 | 2.25 |\n| 2003 | -3 |\n| 2004 | 4 |\n",
+    "markdown": "| Year | v |\n|---|---|\n| 2001 | 1.5 |\n| 2002 | 2.25 |\n"
+    "| 2003 | -3 |\n| 2004 | 4 |\n",
     "no header": BODY,
     "title, no header": "Some measurements\n" + BODY,
     "titles": "Report, final\nMade 2020-01-01 by us\n\n" + PLAIN,
@@ -41,7 +44,8 @@ SAME_TABLE = {
     "descending": "Year,v\n" + "".join(reversed(BODY.splitlines(True))),
     "shuffled": "Year,v\n2003,-3\n2001,1.5\n2004,4\n2002,2.25\n",
     "y first": "v,Year\n1.5,2001\n2.25,2002\n-3,2003\n4,2004\n",
-    "text with commas": 'Year,Remark,v\n2001,"a, b",1.5\n2002,"two\nlines",2.25\n2003,,-3\n2004,c,4\n',
+    "text with commas": 'Year,Remark,v\n2001,"a, b",1.5\n2002,"two\nlines",2.25\n'
+    "2003,,-3\n2004,c,4\n",
 }
 
 
@@ -146,5 +150,5 @@ def test_errors_name_the_place_and_the_cause(read, text, message):
 
 
 def test_an_unknown_column_lists_the_known(read):
-    with pytest.raises(InputError, match='no column "z". Pick one of "Year", "Größe"'):
+    with pytest.raises(InputError, match=r'no column "z". Pick one of "Year", "Größe"'):
         read(PLAIN, y="z")

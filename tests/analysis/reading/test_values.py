@@ -108,7 +108,8 @@ MONTHS = [datetime.date(1999 + k // 12, k % 12 + 1, 1) for k in range(9, 27)]
 @pytest.mark.parametrize(
     "spelling",
     [
-        "%Y-%m-%d", "%Y/%m/%d", "%Y.%m.%d", "%Y%m%d", "%d/%m/%Y", "%m/%d/%Y", "%d.%m.%Y", "%d-%m-%Y",
+        "%Y-%m-%d", "%Y/%m/%d", "%Y.%m.%d", "%Y%m%d", "%d/%m/%Y", "%m/%d/%Y", "%d.%m.%Y",
+        "%d-%m-%Y",
         "%m/%d/%y", "%d.%m.%y", "%d-%b-%y", "%d %B %Y", "%b %d, %Y", "%A, %B %d, %Y", "%d%b%Y",
         "%Y-%m-%d 00:00:00", "%Y-%m-%dT00:00:00.000Z", "%m/%d/%Y 12:00:00 AM", "%Y年%m月%d日",
         "%Y-%m-%d 00:00:00-05:00", "%a %b %d 00:00:00 %Y",

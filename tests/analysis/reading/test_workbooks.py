@@ -73,7 +73,7 @@ def test_the_first_sheet_of_data_or_a_chosen_one(points, save):
     book = save(SHEETS)
     assert points(book, y="größe") == ([str(day) for day in DAYS], [1.125 + k for k in range(10)])
     assert points(book, sheet="more") == points(book, sheet="3") == ([1, 3, 4], [5, 7, 9])
-    with pytest.raises(InputError, match='no sheet "Nope". Pick one of "About", "Data", "More"'):
+    with pytest.raises(InputError, match=r'no sheet "Nope". Pick one of "About", "Data", "More"'):
         points(book, sheet="Nope")
 
 

@@ -1,0 +1,33 @@
+PYTHON ?= python3
+PORT ?= 8050
+BIN := .venv/bin
+
+.PHONY: run test bench browser
+
+run: .venv/installed
+	$(BIN)/trendtube serve --port $(PORT)
+
+# The kernels are compiled once up front, or each test process would do it for itself.
+test: browser
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/python -c "from analysis.warm_up import warm_up; warm_up()"
+	$(BIN)/pytest -q -n 2
+
+bench: browser
+	$(BIN)/python -m benchmarks $(ONLY)
+
+browser: .venv/installed-for-tests
+	$(BIN)/python -m tests.browser.chromium
+
+.venv/installed: requirements.txt pyproject.toml
+	@$(PYTHON) -c "import sys; sys.exit(sys.version_info < (3, 11) and \
+		'Trendtube needs Python 3.11 or later. Name one, as in: make run PYTHON=python3.12')"
+	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet --disable-pip-version-check -r requirements.txt -e .
+	touch $@
+
+.venv/installed-for-tests: .venv/installed tests/requirements.txt
+	$(BIN)/pip install --quiet --disable-pip-version-check -r requirements.txt -r tests/requirements.txt
+	touch $@
