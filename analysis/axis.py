@@ -160,7 +160,17 @@ class Axis:
         year, month = text[:4], int(text[5:7])
         if self.cadence == "quarterly":
             return f"{year} Q{(month + 2) // 3}"
-        return year if self.cadence == "yearly" else f"{_MONTHS.split()[month - 1]} {year}"
+        return year if self.cadence == "yearly" else _month_and_year(text)
+
+    def rough_labels(self, *indices: int) -> list[str]:
+        """Positions with no more detail than the distance between them deserves."""
+        labels = [self.label(index) for index in indices]
+        if not self.is_dates or self._months is not None:
+            return labels
+        days = np.ptp(self.values[list(indices)]) / np.timedelta64(1, "D")
+        if days > 90:
+            return [_month_and_year(label) for label in labels]
+        return [label[:10] for label in labels] if days > 3 else labels
 
     def bounds(self, text: str, what: str) -> tuple[np.generic | float, np.generic | float]:
         """The first and last x that a typed position stands for: "2020" is all of that year."""
@@ -194,3 +204,7 @@ class Axis:
                 f"Give a position from {self.at(0)} to {self.at(len(self) - 1)}."
             )
         return first - int(low - self.values[first - 1] < self.values[first] - high)
+
+
+def _month_and_year(iso: str) -> str:
+    return f"{_MONTHS.split()[int(iso[5:7]) - 1]} {iso[:4]}"

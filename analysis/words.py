@@ -187,10 +187,10 @@ def _jump(result: Result, j: int) -> str:
 
 
 def _place(result: Result, j: int) -> str:
-    label, ranges = result.problem.series.axis.label, result.pieces.position_ranges
+    axis, ranges = result.problem.series.axis, result.pieces.position_ranges
     if ranges is None or ranges[j, 0] == ranges[j, 1]:
-        return label(result.points[j])
-    return f"{label(result.points[j])} ({label(ranges[j, 0])} to {label(ranges[j, 1])})"
+        return axis.label(result.points[j])
+    return "{} ({} to {})".format(*axis.rough_labels(result.points[j], *ranges[j]))
 
 
 def _digest(result: Result) -> str:

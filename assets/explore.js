@@ -64,12 +64,11 @@ window.trendtube.explore = (() => {
   /** A later menu's options depend on the earlier ones, so a change drops the choices after it. */
   function grouped(values) {
     if (!setup) return;
-    const current = state.all("where");
-    const same = (a, b) => a.toLowerCase() === b?.toLowerCase();
-    const first = values.findIndex((value, k) => value && !same(value, current[k]));
-    if (first >= 0 && document.activeElement.closest("#groups, .dash-dropdown-content")) {
-      change({ where: values.slice(0, first + 1) });
-    }
+    const shown = JSON.parse(element("groups").dataset.chosen ?? "[]");
+    const first = values.findIndex((value, k) => value && value !== shown[k]);
+    if (first < 0) return;
+    show({ groups: { "data-chosen": JSON.stringify(values) } }); // So that picking back is news too.
+    change({ where: values.slice(0, first + 1) });
   }
 
   function slid(value) {

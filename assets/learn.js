@@ -5,7 +5,9 @@ window.trendtube.learn = (() => {
   let values;
 
   const refresh = core.gate(async () => {
+    const asked = JSON.stringify(values);
     const reply = await core.withProgress(() => core.ask(`lesson/${slug}`, { values }));
+    document.body.classList.toggle("stale", asked !== JSON.stringify(values));
     if (core.complain(reply)) return;
     core.show({ ...reply.props, message: { children: null } });
     for (const dial of document.querySelectorAll(".dial")) {
@@ -19,6 +21,7 @@ window.trendtube.learn = (() => {
 
   function change(changes) {
     Object.assign(values, changes);
+    document.body.classList.add("stale");
     refresh();
     setAddress();
   }

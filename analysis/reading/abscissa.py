@@ -19,6 +19,7 @@ _MONTH = r"(0[1-9]|1[0-2])"
 _COMPACT_DAY = re.compile(rf"{_YEAR}{_MONTH}[0-3]\d((\d\d){{2,3}})?")
 _COMPACT_MONTH = re.compile(rf"{_YEAR}\.?{_MONTH}|{_YEAR}\.1|{_MONTH}\.{_YEAR}")
 _EPOCH_UNITS = {"seconds": 1.0, "milliseconds": 1e3, "microseconds": 1e6, "nanoseconds": 1e9}
+_SERIALS = (10_000, 80_000)  # 1927 to 2119. Smaller numbers may be years, or days of a trial.
 _CLOCK = {"hour": 3600, "minute": 60, "second": 1, "time": 1}
 
 
@@ -103,7 +104,14 @@ def _is_dated(column: Column, has_company: bool) -> bool:
         return False
     if _compact_form(column):
         return True
-    return _epoch_unit(column) is not None
+    return _epoch_unit(column) is not None or _is_day_serial(column)
+
+
+def _is_day_serial(column: Column) -> bool:
+    """Dates that a spreadsheet saved as its own count of days, as it does without a date format."""
+    values = column.sample_values
+    in_range = len(values) > 0 and _SERIALS[0] <= values.min() and values.max() <= _SERIALS[1]
+    return in_range and names.is_date(column.name)
 
 
 def _compact_form(column: Column) -> re.Pattern[str] | None:
@@ -266,6 +274,12 @@ def _single(table: Table, column: Column, order: str | None, decimal: str | None
         return Parsed(
             moments, bad | wild, (Note(f"x is read as {unit} since 1970, in UTC."),), True
         )
+    if _is_day_serial(column):
+        wild = ~((values > 0) & (values < 1e6))
+        seconds = np.rint(86_400 * np.where(wild, np.nan, values))
+        moments = np.datetime64("1899-12-30", "us") + dates.microseconds(seconds)
+        note = Note("x is read as a spreadsheet’s day numbers, in which 36526 is 1 January 2000.")
+        return Parsed(moments, bad | (wild & ~np.isnan(values)), (note,))
     return Parsed(values, bad)
 
 

@@ -38,6 +38,12 @@ def is_temporal(name: str) -> bool:
     return bool(_TEMPORAL.search(_plain(name)) or part_of_date(name))
 
 
+def is_date(name: str) -> bool:
+    """A calendar date by name. An astronomer's Julian date is a plain number."""
+    plain = _plain(name)
+    return bool(re.search(r"\b(date|datetime|datum|fecha|дата)\b", plain)) and "julian" not in plain
+
+
 def is_abscissa(name: str) -> bool:
     return bool(_ABSCISSA.fullmatch(_plain(name))) or is_temporal(name)
 

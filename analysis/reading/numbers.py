@@ -28,6 +28,7 @@ _NUMBER = re.compile(
     re.VERBOSE,
 )
 _PLAIN = str.maketrans("−–‒－\xa0\u202f\u2009’", "----   '", "\u200b\u200e\u200f")
+_PLAIN |= {code + 0xFEE0: code for code in range(0x21, 0x7F)}  # Full-width forms.
 _GROUPED = {
     mark: re.compile(
         rf"(?:\d*|[1-9]\d{{0,2}}(?:(?:,\d\d)*[{other}' ]\d{{3}})+)(?:[{mark}]\d*)?",

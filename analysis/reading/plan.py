@@ -103,7 +103,8 @@ def _shaped(table: Table, y: str | None) -> tuple[Table, Column | None, list[str
     within, name, label = table.kept("within", lambda: _columns_within_year(table))
     if not within:
         return table, None, []
-    y_options = [name, *(column.name for column in table.columns[1:] if column.kind == "number")]
+    numeric = (column for column in table.columns if column.kind == "number")
+    y_options = [name, *(column.name for column in numeric if not _holds_years(table, column))]
     if y is not None and y.strip().casefold().replace("–", "-") != name.casefold():
         return table, None, y_options
     long = table.kept("long", lambda: table.melted(within, label, name))
@@ -124,13 +125,19 @@ def _period_columns(table: Table) -> list[Column]:
 
 def _columns_within_year(table: Table) -> tuple[list[Column], str, str]:
     """A year-by-month or year-by-quarter grid: its columns, its name as a series, their label."""
-    if not any(abscissa.is_years(table, c) for c in table.columns[:6] if c.kind == "number"):
-        return [], "", ""
     months = [column for column in table.columns if month_number(column.name)]
-    if sorted(month_number(column.name) or 0 for column in months) == list(range(1, 13)):
-        return months, "Jan-Dec", "Month"
     quarters = [column for column in table.columns if re.fullmatch(r"[Qq][1-4]", column.name)]
-    return (quarters, "Q1-Q4", "Quarter") if len(quarters) == 4 else ([], "", "")
+    if sorted(month_number(column.name) or 0 for column in months) == list(range(1, 13)):
+        found = months, "Jan-Dec", "Month"
+    else:
+        found = quarters * (len(quarters) == 4), "Q1-Q4", "Quarter"
+    return (
+        found if found[0] and any(_holds_years(table, c) for c in table.columns) else ([], "", "")
+    )
+
+
+def _holds_years(table: Table, column: Column) -> bool:
+    return column.kind == "number" and abscissa.is_years(table, column)
 
 
 def _named_x(table: Table, options: list[Abscissa], wanted: str) -> Abscissa:

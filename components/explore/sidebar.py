@@ -79,7 +79,8 @@ def _reading(settings: Settings, choices: Choices, problem: Problem | None) -> P
         together=others and settings.order == 1,
     )
     props["groups"] = {
-        "children": [_group_menu(k, group) for k, group in enumerate(choices.groups)]
+        "children": [_group_menu(k, group) for k, group in enumerate(choices.groups)],
+        "data-chosen": widgets.to_json([_condition(group) for group in choices.groups]).decode(),
     }
     preview: list[Component] = []
     if problem is not None:
@@ -89,11 +90,15 @@ def _reading(settings: Settings, choices: Choices, problem: Problem | None) -> P
     return props
 
 
+def _condition(group: Group) -> str | None:
+    return None if group.chosen is None else f"{group.column}={group.chosen}"
+
+
 def _group_menu(position: int, group: Group) -> Component:
     values = dict.fromkeys((*group.values[:_MOST_OPTIONS], *filter(None, [group.chosen]), EVERY))
     labels = {"": "(blank)", EVERY: "All, averaged"}
     pairs = [(f"{group.column}={value}", labels.get(value, value)) for value in values]
-    chosen = None if group.chosen is None else f"{group.column}={group.chosen}"
+    chosen = _condition(group)
     dropdown = dcc.Dropdown(
         widgets.options(pairs),
         chosen,

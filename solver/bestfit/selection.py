@@ -23,6 +23,7 @@ _MINOR_TURN, _MAJOR_TURN = 0.005, 0.04  # Shares of the variance.
 _OF_THE_REST = 0.25  # In a steep series, this share of what the line leaves is enough.
 # N(1 − φ) after fitting a line to a random walk: its median, and its 95% point.
 _TYPICAL_WALK, _POSSIBLE_WALK = 8.0, 22.0
+_WALK_STEPS = 0.2  # Their lag-one correlation: noise pulls it to −½, and a curve to 1.
 _LONG_MEMORY = 40  # Samples. A drift that outlasts this, and may be a walk, is taken for one.
 
 
@@ -77,7 +78,10 @@ def _checked(sample: Sample, starts: list[Points], chosen: Selection, decisive: 
     n, points, phi = len(sample), chosen.points, chosen.search.phi
     crowded = len(points) >= _MANY and np.median(points.lengths(n)) <= _CROWDED and not decisive
     if crowded or _is_smooth(sample, points):
-        return _main_turns(sample, starts, "smooth", chosen.price)
+        # A curve also suits a walk better than corners do. Only a walk's steps are independent.
+        steps = np.diff(sample.y)
+        walks = abs(noise.lag_one(steps - steps.mean())) < _WALK_STEPS
+        return _main_turns(sample, starts, "wanders" if walks else "smooth", chosen.price)
     if not chosen.correlated:
         return chosen
     shocks = noise.innovations(sample.residuals(points), phi)

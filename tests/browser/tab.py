@@ -1,0 +1,122 @@
+"""A browser tab on the dashboard, in the terms that tests and benchmarks use."""
+
+import base64
+from urllib.parse import parse_qs, urlsplit
+
+import numpy as np
+
+_PLOT = "document.querySelector('#trend-figure .js-plotly-plot')"
+
+
+class Tab:
+    def __init__(self, browser, url, width=1366, height=768, theme="light", **options):
+        self.url, self.complaints, self.requests = url, [], []
+        self.context = browser.new_context(
+            viewport={"width": width, "height": height},
+            color_scheme=theme,
+            permissions=["clipboard-read", "clipboard-write"],
+            **options,
+        )
+        self.page = self.context.new_page()
+        self.page.on("pageerror", lambda error: self.complaints.append(str(error)))
+        self.page.on("console", lambda m: m.type == "error" and self.complaints.append(m.text))
+        self.page.on("request", lambda request: self.requests.append(request.url))
+
+    def __getitem__(self, selector):
+        return self.page.locator(selector)
+
+    def open(self, path="/"):
+        self.page.goto(self.url + path)
+        self.until(f"{_PLOT}?._fullData?.length > 0")
+        return self.settle()
+
+    def until(self, condition):
+        self.page.wait_for_function(f"() => {condition}")
+
+    def settle(self):
+        """Wait until the page has shown its current settings for a few frames running."""
+        self.page.evaluate("window.calm = 0")
+        self.until("(window.calm = document.body.matches('.stale') ? 0 : window.calm + 1) > 8")
+        return self
+
+    @property
+    def link(self):
+        return {
+            name: values[-1] for name, values in parse_qs(urlsplit(self.page.url).query).items()
+        }
+
+    @property
+    def layout(self):
+        return self.page.evaluate(f"{_PLOT}.layout")
+
+    def trace(self, name, coordinate="x"):
+        """The values that are drawn under this name, or None if there is no such trace."""
+        values = self.page.evaluate(
+            f"""([name, key]) => {{
+                const values = {_PLOT}.data.findLast(trace => trace.name === name)?.[key];
+                return values?.bdata === undefined ? values : [values.dtype, values.bdata, null];
+            }}""",
+            [name, coordinate],
+        )
+        if values and values[-1] is None:
+            return np.frombuffer(base64.b64decode(values[1]), values[0])
+        return values
+
+    def count_paints(self):
+        self.page.evaluate(
+            f"() => {{ window.paints = 0; {_PLOT}.on('plotly_afterplot', () => window.paints++); }}"
+        )
+
+    @property
+    def paints(self):
+        return self.page.evaluate("window.paints")
+
+    def grab(self, slider):
+        """Press a slider's thumb. Return a function that moves it to a share of the way along."""
+        track = self[f"{slider} .dash-slider-track"].bounding_box()
+        thumb = self[f"{slider} [role=slider]"].bounding_box()
+        y = thumb["y"] + thumb["height"] / 2
+        self.page.mouse.move(thumb["x"] + thumb["width"] / 2, y)
+        self.page.mouse.down()
+        return lambda share: self.page.mouse.move(track["x"] + share * track["width"], y)
+
+    def drag(self, slider, share):
+        self.grab(slider)(share)
+        self.page.mouse.up()
+        return self.settle()
+
+    def click(self, selector):
+        self[selector].click()
+        return self.settle()
+
+    def choose(self, label):
+        """Click a tab, a position of a switch or a tick box."""
+        self["label.dash-options-list-option"].get_by_text(label, exact=True).click()
+        return self.settle()
+
+    def pick(self, menu, label):
+        self[menu].click()
+        self[".dash-dropdown-content"].wait_for()
+        if self[".dash-dropdown-search"].count():  # A long list shows only its first entries.
+            self[".dash-dropdown-search"].fill(label)
+        self[".dash-dropdown-content"].get_by_text(label, exact=True).click()
+        self.page.keyboard.press("Escape")
+        return self.settle()
+
+    def type(self, box, text):
+        self[box].fill(text)
+        self[box].press("Enter")
+        return self.settle()
+
+    def upload(self, content, name="data.csv"):
+        raw = content.encode() if isinstance(content, str) else content
+        with self.page.expect_response("**/api/uploads*"):
+            self["#upload input"].set_input_files(
+                {"name": name, "mimeType": "text/plain", "buffer": raw}
+            )
+        return self.settle()
+
+    def download(self, selector):
+        with self.page.expect_download() as started:
+            self[selector].click()
+        return started.value.suggested_filename, started.value.path().read_bytes()

@@ -1,0 +1,173 @@
+"""The generated example: dragging, zooming, stepping and links."""
+
+import numpy as np
+import pytest
+from playwright.sync_api import expect
+
+from solver import signals, trend_filter
+
+SLIDER = "#lambda-slider"
+
+
+def zoom_in(tab):
+    box = tab["#trend-figure"].bounding_box()
+    tab.page.mouse.move(box["x"] + 0.3 * box["width"], box["y"] + 100)
+    tab.page.mouse.down()
+    tab.page.mouse.move(box["x"] + 0.4 * box["width"], box["y"] + 100, steps=4)
+    tab.page.mouse.up()
+    tab["#reset-zoom"].wait_for()
+    return tab.settle().layout["xaxis"]["range"]
+
+
+def test_it_opens_on_a_false_point_that_the_restart_removes(tab):
+    tab.open()
+    expect(tab["#lambda-input"]).to_have_value("130000")
+    expect(tab["#cautions"]).to_contain_text("Stair-case")
+    assert tab["#score tbody tr"].last.inner_text().split() == ["False", "1", "0"]
+    assert not any("mathjax" in url.lower() for url in tab.requests)
+
+
+def test_the_figure_repaints_during_a_drag_and_ends_on_the_final_value(tab):
+    tab.open().count_paints()
+    move, drawn = tab.grab(SLIDER), set()
+    for share in np.linspace(0.65, 0.3, 6):
+        before = tab.paints
+        move(share)
+        tab.until(f"window.paints > {before}")
+        drawn.add(tab.trace("Filter", "y").tobytes())
+    assert len(drawn) >= 4
+    for share in np.linspace(0.3, 0.5, 20):  # Faster than replies come.
+        move(share)
+    tab.page.mouse.up()
+    lam = float(tab.settle().link["lam"])
+    assert lam == float(tab["#lambda-input"].input_value()) < 130_000
+    fit = trend_filter(signals.generate(signals.EXAMPLE_2, 10_000, seed=7).y, lam)
+    at = tab.trace("Filter").astype(int) - 1
+    np.testing.assert_allclose(tab.trace("Filter", "y"), fit.trend[at], atol=1e-5)
+
+
+def test_a_zoom_brings_detail_and_survives_a_refit(tab):
+    low, high = zoom_in(tab.open())
+    assert 0 < low < high < 5000
+    assert (np.diff(tab.trace("Data")) == 1).all()
+    assert tab.drag(SLIDER, 0.4).layout["xaxis"]["range"] == pytest.approx([low, high])
+    assert tab.click("#reset-zoom").layout["xaxis"]["range"] == [1, 10_000]
+
+
+def test_stepping_by_button_key_and_play(tab):
+    tab.open().click("#step-next")
+    expect(tab["#step-caption"]).to_contain_text("the point at 3,577 is gone")
+    assert tab.trace("Vanished").tolist() == [3577]
+    tab.page.keyboard.press("ArrowRight")
+    expect(tab["#step-caption"]).to_contain_text("Result: 3 change points, where the filter had 4")
+    expect(tab["#step-next"]).to_be_disabled()
+    tab.click("#step-previous").click("#step-previous")
+    expect(tab["#step-count"]).to_have_text("Step 1 of 3")
+    tab.click("#step-play")
+    expect(tab["#step-count"]).to_have_text("Step 3 of 3")
+    expect(tab["#step-play"]).to_have_text("Play")
+
+
+def test_a_copied_link_restores_the_view(tab, new_tab, server):
+    tab.open().pick("#set-signal", "Longer staircase").click("#new-noise")
+    tab.type("#lambda-input", "90,000").click("#step-next")
+    zoom = zoom_in(tab)
+    tab.click("#copy-link")
+    link = tab.page.evaluate("navigator.clipboard.readText()")
+    other = new_tab(server.url).open(link.removeprefix(server.url))
+    expect(other["#lambda-input"]).to_have_value("90000")
+    for part in ("#step-caption", "#finding", "#segments", "#set-signal"):
+        assert other[part].inner_text() == tab[part].inner_text()
+    assert other.layout["xaxis"]["range"] == pytest.approx(zoom)
+
+
+def test_dragging_a_corner_turns_a_zigzag_into_a_staircase(tab):
+    tab.open("/?signal=zigzag&lam=130000&seed=1&method=plain")
+    assert len(tab.trace("Turn up")) > 0
+    editor = tab["#corner-editor svg"].bounding_box()
+    tab["#corner-editor circle"].nth(2).hover()
+    tab.page.mouse.down()
+    tab.page.mouse.move(editor["x"] + editor["width"] / 2, editor["y"] + 22, steps=5)
+    tab.page.mouse.up()
+    expect(tab["#figure-title"]).to_have_text("Your own signal")
+    assert len(tab.settle().trace("Turn up")) == 0
+
+
+def test_the_best_fit_and_its_number_of_changes(tab):
+    tab.open().choose("Best fit")
+    expect(tab["#change-count"]).to_have_text("3 changes")
+    tab.click("#fewer-changes")
+    assert len(tab.trace("Change point")) == 2
+    assert tab.click("text=Let the data decide")["#segments tbody tr"].count() == 4
+    tab.type("#lambda-input", "50").click("#lambda-auto").choose("Restart")
+    assert len(tab.trace("Change point")) == 3
+
+
+def test_a_click_on_the_map_sets_lambda(tab):
+    tab.open("/?method=plain&lam=130000&seed=7&map=1")
+    box = tab["#trend-figure"].bounding_box()
+    tab.page.mouse.click(box["x"] + box["width"] / 2, box["y"] + box["height"] - 75)
+    assert 100 < float(tab.settle().link["lam"]) < 10_000
+
+
+def test_thousands_of_knots_make_few_shapes_and_a_paged_table(tab):
+    tab.open("/?method=plain&lam=0.5")
+    assert len(tab.layout["shapes"]) < 5
+    tab["#next-page"].click()
+    expect(tab["#pager"]).to_contain_text("Segments 21 to 40 of")
+
+
+def test_the_check_with_cvxpy_and_its_limit(tab):
+    tab.open("/?n=1000&lam=2000&method=plain").click("#check-cvxpy")
+    expect(tab["#check-result"]).to_contain_text("The trends differ by at most")
+    tab.type("#set-n", "30000")
+    expect(tab["#check-cvxpy"]).to_be_disabled()
+    expect(tab["#check-result"]).to_contain_text("Above 20,000 points")
+
+
+def test_curves_solve_on_release_and_hide_what_does_not_apply(tab):
+    tab.open("/?n=500&method=plain").click("#more-options > summary").choose("Curves")
+    expect(tab["#set-hp-box"]).to_be_hidden()
+    expect(tab["#step-buttons"]).to_be_hidden()
+    asked = len(tab.requests)
+    tab.grab(SLIDER)(0.35)
+    tab.page.wait_for_timeout(400)
+    assert tab.requests[asked:] == []
+    tab.page.mouse.up()
+    assert "lam" in tab.settle().link
+
+
+def test_a_bad_value_is_explained_and_the_view_stays(tab):
+    finding = tab.open()["#finding"].inner_text()
+    tab.type("#lambda-input", "-3")
+    expect(tab["#message"]).to_contain_text('λ cannot be "-3"')
+    assert tab["#finding"].inner_text() == finding
+    tab.drag(SLIDER, 0.5)
+    expect(tab["#message"]).to_be_hidden()
+
+
+@pytest.mark.parametrize(
+    ("link", "said"),
+    [
+        ("n=1e12", "Points cannot be"),
+        ("lam=nan", "λ cannot be"),
+        ("source=upload&upload=../x", "does not name an upload"),
+        ("source=upload&upload=" + "0" * 32, "has expired"),
+    ],
+)
+def test_a_bad_link_is_explained_over_a_working_page(tab, link, said):
+    tab.open(f"/?{link}")
+    expect(tab["#message"]).to_contain_text(said)
+    tab.click("#step-next")
+    expect(tab["#step-count"]).to_have_text("Step 2 of 3")
+
+
+def test_what_matters_fits_a_laptop_screen(tab):
+    box = tab.open()["#stepper"].bounding_box()
+    assert box["y"] + box["height"] < 768
+
+
+@pytest.mark.parametrize("path", ["/", "/?source=example&example=co2", "/learn/tube"])
+def test_a_phone_does_not_scroll_sideways(new_tab, server, path):
+    tab = new_tab(server.url, width=390, height=844, theme="dark").open(path)
+    assert tab.page.evaluate("document.documentElement.scrollWidth") == 390

@@ -1,0 +1,110 @@
+"""Uploads, and the results taken away."""
+
+import json
+
+import pytest
+from playwright.sync_api import expect
+
+KINK = "year,sales\n" + "".join(f"{x},{10 + abs(x - 2005)}\n" for x in range(1990, 2021))
+PANEL = "country,year,v\n" + "".join(
+    f"{country},{x},{abs(x - corner)}\n"
+    for country, corner in (("Chad", 2000), ("Peru", 2010))
+    for x in range(1990, 2021)
+)
+
+
+@pytest.fixture
+def tab(tab):
+    return tab.open().choose("Upload")
+
+
+def test_an_upload_opens_on_its_best_fit_and_survives_a_reload(tab):
+    tab.upload(KINK)
+    expect(tab["#finding"]).to_have_text("Fell 1 a year until 2005, then rose 1 a year.")
+    expect(tab["#preview"]).to_have_text("31 points, yearly, 1990 to 2020.")
+    tab.page.reload()
+    expect(tab["#finding"]).to_contain_text("until 2005")
+    tab.settle().choose("Log scale: changes in percent")
+    expect(tab["#finding"]).to_contain_text("% a year")
+    tab.click("#copy-link")
+    expect(tab["#toast"]).to_contain_text("can see and download the uploaded data")
+
+
+def test_a_bad_file_is_explained_and_the_analysis_stays(tab):
+    tab.upload(KINK).upload(KINK.replace("1993,22", "1993,n.v."), "bad.csv")
+    expect(tab["#message"]).to_contain_text('Column "sales", row 5: "n.v." is not a number')
+    expect(tab["#finding"]).to_contain_text("until 2005")
+    tab.click('#message button:has-text("as missing")')
+    expect(tab["#preview"]).to_contain_text("30 points")
+    tab.upload(b"%PDF-1.7", "paper.pdf")
+    expect(tab["#message"]).to_contain_text("a PDF document")
+    expect(tab["#preview"]).to_contain_text("30 points")
+
+
+def test_a_long_table_asks_for_its_group(tab):
+    tab.upload(PANEL)
+    expect(tab["#message"]).to_contain_text("Which one?")
+    for country, corner in (("Peru", 2010), ("Chad", 2000), ("Peru", 2010)):
+        tab.pick("#groups .dash-dropdown", country)
+        expect(tab["#finding"]).to_contain_text(f"until {corner}")
+
+
+def test_ambiguous_dates_are_asked_about(tab):
+    tab.upload("date,v\n" + "".join(f"0{k}/01/2020,{k * k}\n" for k in range(1, 9)))
+    tab.click('#message button:has-text("Month first")')
+    expect(tab["#preview"]).to_contain_text("monthly, Jan 2020 to Aug 2020")
+
+
+def test_pasted_cells_and_a_dropped_file(tab):
+    tab.click("text=Or paste cells")["#pasted"].fill(KINK.replace(",", "\t"))
+    tab.click("#read-pasted")
+    expect(tab["#finding"]).to_contain_text("until 2005")
+    transfer = tab.page.evaluate_handle(
+        "text => { const t = new DataTransfer();"
+        "t.items.add(new File([text], 'a.csv')); return t; }",
+        KINK.replace("sales", "visits"),
+    )
+    tab["#finding"].dispatch_event("drop", {"dataTransfer": transfer})
+    expect(tab["#figure-title"]).to_have_text("a.csv · visits")
+
+
+def test_only_its_owner_deletes_an_upload(tab, new_tab, server):
+    link = tab.upload(KINK).page.url.removeprefix(server.url)
+    other = new_tab(server.url).open(link)
+    for one in (other, tab):
+        one.page.on("dialog", lambda dialog: dialog.accept())
+    other.click("#delete-upload")
+    expect(other["#message"]).to_contain_text("Only the browser that uploaded")
+    tab.click("#delete-upload")
+    expect(tab["#figure-title"]).to_have_text("Paper, example 2")
+    other.open(link)
+    expect(other["#message"]).to_contain_text("expired or was deleted")
+
+
+def test_every_export_downloads(tab):
+    tab.upload(KINK, "my sales.csv")
+
+    def export(selector):
+        return tab.click("#export summary").download(selector)
+
+    name, content = export("[data-export='result.json']")
+    assert (name, json.loads(content)["change_points"][0]["x"]) == (
+        "my-sales-best-result.json",
+        2005,
+    )
+    assert export("[data-export='points.csv']")[1].startswith(b"x,data,trend,residual,dual")
+    assert export("[data-export='segments.csv']")[1].count(b"\n") == 3
+    assert export("[data-picture=png]")[1].startswith(b"\x89PNG")
+    assert b">2005<" in export("[data-picture=svg]")[1]
+
+
+def test_names_stay_text_on_the_page_and_in_the_report(tab, tmp_path):
+    name = "<b>%{y}</b></script>$x$"
+    tab.upload(KINK.replace("sales", name), "<i>.csv")
+    expect(tab["#figure-title"]).to_have_text(f"<i>.csv · {name}")
+    expect(tab[".ytitle"]).to_have_text(name)
+    report = tmp_path / "report.html"
+    report.write_bytes(tab.click("#export summary").download("[data-export='report.html']")[1])
+    tab.page.goto(report.as_uri())
+    expect(tab["h1"]).to_have_text(f"<i>.csv · {name}")
+    expect(tab[".ytitle"]).to_have_text(name)
