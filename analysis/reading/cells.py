@@ -26,6 +26,11 @@ def is_value(cell: str) -> bool:
     return kind_of(cell) not in ("missing", "text")
 
 
+def is_data(cells: list[str]) -> bool:
+    texts = sum(kind_of(cell) == "text" for cell in cells)
+    return any(map(is_value, cells)) and 2 * texts <= len(cells)
+
+
 def is_comment(first_cell: str) -> bool:
     return first_cell.startswith(("#", "//", "% ")) and not is_missing(first_cell)
 

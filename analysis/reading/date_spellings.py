@@ -42,7 +42,10 @@ _TIME = re.compile(
     \s*(?:(?P<sign>[-+])(?P<hours>\d\d?):?(?P<minutes>\d\d)?)? (?:\s*[\[(][a-z_/ ]+[\])])?""",
     re.VERBOSE,
 )
-_COMPACT = re.compile(r"(\d{4})(\d\d)(\d\d)(?:[t _]?(\d\d):?(\d\d):?(\d\d)?(z|[-+][\d:]+)?)?")
+_COMPACT = re.compile(
+    r"(\d{4})(-?)(\d\d)\2(\d\d)(?:[t _]?(\d\d)(?::?(\d\d):?(\d\d)?)?(z|[-+][\d:]+)?)?"
+)
+_UNTIL = re.compile(r"\s+(?:-|to|bis)\s+|/(?=\d{4}-\d\d-)")
 _FLAG = re.compile(r"(?<=\d)(\s*[*†]+|\s*[(\[][a-z]{1,2}\d{0,4}[)\]]|\s?[bpref])$")
 _PERIOD = re.compile(
     r"(?P<year>\d{4})[-_ /:.]*(?P<kind>[mqhswkt])[- ]?(?P<count>\d\d?)(?:[-d](?P<day>\d\d?))?"
@@ -59,7 +62,7 @@ class Spelled(NamedTuple):
     """Three numbers. In form "ymd" they are year, month and day; a missing month or day is 0.
 
     In form "??y" the first two are day and month in either order, and in form "???" the year has
-    two digits and might also come first.
+    two digits and might also come first. `months` is the length of a period such as a quarter.
     """
 
     form: str
@@ -68,6 +71,8 @@ class Spelled(NamedTuple):
     third: int
     seconds: float = 0.0
     utc_offset: float | None = None
+    months: int = 1
+    is_interval: bool = False
 
 
 def month_number(text: str) -> int | None:
@@ -85,9 +90,21 @@ def spelled_date(cell: str) -> Spelled | None:
     if not 4 <= len(cell) <= 80:
         return None
     text = _folded(cell).strip("'=\"")
+    return _moment(text) or _start_of_interval(text)
+
+
+def _start_of_interval(text: str) -> Spelled | None:
+    ends = _UNTIL.split(text)
+    start = _moment(ends[0]) if len(ends) == 2 else None
+    if start and (_moment(ends[1]) or _TIME.fullmatch(ends[1])):
+        return start._replace(is_interval=True)
+    return None
+
+
+def _moment(text: str) -> Spelled | None:
     if compact := _COMPACT.fullmatch(text):
-        year, month, day, hour, minute, second, zone = compact.groups()
-        clock = f" {hour}:{minute}:{second or '00'}{zone or ''}" if hour else ""
+        year, _, month, day, hour, minute, second, zone = compact.groups()
+        clock = f" {hour}:{minute or '00'}:{second or '00'}{zone or ''}" if hour else ""
         text = f"{year}-{month}-{day}{clock}"
     time = _TIME.search(text) if ":" in text else None
     if time is None:
@@ -116,6 +133,8 @@ def _clock(time: re.Match[str], most_hours: int) -> tuple[float, float | None] |
         hour = hour % 12 + 12 * (time["half"] == "p")
     offset = None
     if time["sign"]:
+        if int(time["hours"]) > 14:  # No zone lies so far off: this is the end of an interval.
+            return None
         offset = (3600 * int(time["hours"]) + 60 * int(time["minutes"] or 0)) * float(
             time["sign"] + "1"
         )
@@ -175,4 +194,5 @@ def _period(year: int, kind: str, count: int, day: str | None) -> Spelled | None
             return None
         return Spelled("ymd", date.year, date.month, date.day)
     month = _MONTHS_IN[kind] * (count - 1) + 1
-    return Spelled("ymd", year, month, int(day or 0)) if 1 <= month <= 12 else None
+    spelled = Spelled("ymd", year, month, int(day or 0), months=_MONTHS_IN[kind])
+    return spelled if 1 <= month <= 12 else None

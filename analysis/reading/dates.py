@@ -1,7 +1,7 @@
 """A whole column of dates: the order of day and month, the century, the time zone."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -25,12 +25,16 @@ _ORDER_REMEDIES = tuple(
 
 @dataclass(frozen=True, eq=False)
 class Parsed:
-    """A column as x: numbers or moments, NaN or NaT where there is none or the cell is `bad`."""
+    """A column as x: numbers or moments, NaN or NaT where there is none or the cell is `bad`.
+
+    `months` is given where periods of several lengths are mixed, and is 0 for a day.
+    """
 
     values: np.ndarray
     bad: NDArray[np.bool_]
     notes: tuple[Note, ...] = ()
     utc: bool = False
+    months: Whole | None = None
 
 
 def parse(cells: Strings, name: str, order: str | None) -> Parsed:
@@ -48,7 +52,11 @@ def parse(cells: Strings, name: str, order: str | None) -> Parsed:
     values[known] = parsed.values
     bad = np.zeros(len(texts), bool)
     bad[known], bad[~known] = parsed.bad, [not is_missing(text) for text in texts[~known]]
-    return Parsed(values[codes], bad[codes], parsed.notes, parsed.utc)
+    if parsed.months is not None:
+        months = np.zeros(len(texts), np.int64)
+        months[known] = parsed.months
+        parsed = replace(parsed, months=months[codes])
+    return replace(parsed, values=values[codes], bad=bad[codes])
 
 
 def from_parts(year: Whole, month: Whole, day: Whole) -> Moments:
@@ -105,6 +113,8 @@ def _resolve(dates: list[Spelled], texts: np.ndarray, name: str, order: str | No
     numbers = np.array([date[1:4] for date in dates], np.int64)
     open_order = np.array([date.form != "ymd" for date in dates])
     notes = []
+    if any(date.is_interval for date in dates):
+        notes.append(Note("Each interval is placed at its start."))
     if open_order.any():
         short = np.array([date.form == "???" for date in dates])
         if order is None or (order == "year" and not short.any()):
@@ -118,13 +128,14 @@ def _resolve(dates: list[Spelled], texts: np.ndarray, name: str, order: str | No
     year, month, day = numbers.T
     split_years = ((month % 100 == (year + 1) % 100) | (month == 0)) & (year > 999)
     if not day.any() and (split_years.all() or not month.any()):
-        return Parsed(year.astype(np.float64), np.zeros(len(year), bool))
+        return Parsed(year.astype(np.float64), np.zeros(len(year), bool), tuple(notes))
     if (year < 100).any():
         _check_has_years(year, month, day, texts, name)
         year = full_years(year)
         notes.append(Note(f"Two-digit years are read as {year.min()} to {year.max()}."))
-    # Among months, a bare year is a yearly total or mean rather than a point in time.
-    totals = (month == 0) & ~open_order
+    whole_years = (month == 0) & ~open_order
+    months = np.where(whole_years, 12, np.where(day, 0, [date.months for date in dates]))
+    month = month + whole_years
     moments = from_parts(year, month, np.where(open_order, day, np.maximum(day, 1)))
     seconds = np.array([date.seconds for date in dates])
     offsets = np.array([date.utc_offset for date in dates], np.float64)
@@ -134,7 +145,7 @@ def _resolve(dates: list[Spelled], texts: np.ndarray, name: str, order: str | No
         if np.nan_to_num(offsets).any():
             notes.append(Note("Times are converted to UTC."))
     moments = moments + microseconds(seconds)
-    return Parsed(moments, np.isnat(moments) & ~totals, tuple(notes), utc)
+    return Parsed(moments, np.isnat(moments), tuple(notes), utc, months if np.ptp(months) else None)
 
 
 def _in_order(numbers: Whole, open_order: NDArray[np.bool_], order: str) -> Whole:

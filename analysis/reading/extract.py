@@ -1,43 +1,42 @@
 """From a plan to the series: parsed, checked, sorted, and with repeats averaged."""
 
+import re
+
 import numpy as np
 from numpy.typing import NDArray
 
 from analysis import limits
 from analysis.axis import Axis
 from analysis.errors import InputError, Note, Question, Remedy, counted, listed, quoted
-from analysis.reading import groups, names, numbers
+from analysis.reading import groups, names, numbers, values
 from analysis.reading.cells import is_summary
+from analysis.reading.column import Column
 from analysis.reading.dates import Parsed
 from analysis.reading.grid import Whole
 from analysis.reading.plan import Plan
-from analysis.reading.table import Column
 from analysis.series import Series
 
 _OFFERED = 6
+_DAY = 86_400
+_PERIODS = {0: "day", 1: "month", 3: "quarter", 6: "half-year", 12: "year"}
 
 
 def extract(plan: Plan) -> Series:
     _check_group_chosen(plan)
     table, selection, rows = plan.table, plan.selection, plan.rows
     parsed = plan.x.parse(table, selection.order_of_dates, selection.decimal)
-    notes = list(parsed.notes)
+    notes = [*table.notes, *parsed.notes, *_unread_dates(plan, parsed)]
     rows = _placed_rows(plan, parsed, notes)
-    y = _values(plan, plan.y, rows)
-    present = ~np.isnan(y)
-    rows, y = rows[present], y[present]
-    if len(rows) and (code := numbers.sentinel(y)) is not None:
-        text = f"{code:.10g}"
-        notes.append(
-            Note(
-                f"{text} occurs {counted(int((y == code).sum()), 'time')}, far from all other "
-                "values. It may be a code for missing.",
-                warning=True,
-                remedies=(Remedy(f"Treat {text} as missing", "missing", repr(code)),),
-            )
-        )
-    weights = None if plan.se is None else _weights(plan, plan.se, rows)
-    x, y, weights = _sorted_and_averaged(parsed.values[rows], y, weights, notes)
+    y = values.values_of(plan, plan.y, rows, notes)
+    missing = np.isnan(y)
+    if parsed.months is not None:
+        finest = _of_finest_period(parsed.months[rows], ~missing, notes)
+        rows, y, missing = rows[finest], y[finest], missing[finest]
+    x = _over_midnight(plan, parsed.values[rows], notes)
+    rows, x, y = rows[~missing], x[~missing], y[~missing]
+    notes += values.sentinel_warnings(y)
+    weights = None if plan.se is None else values.weights_of(plan, plan.se, rows, notes)
+    x, y, weights = _sorted_and_averaged(x, y, weights, notes)
     _check_length(plan, len(y))
 
     layout = table.layout
@@ -46,7 +45,7 @@ def extract(plan: Plan) -> Series:
         for count, noun, verb in (
             (layout.titles, "title line", "skipped"),
             (layout.footnotes, "line", "after the data skipped"),
-            (int((~present).sum()), "missing value", "left out"),
+            (int(missing.sum()), "missing value", "left out"),
         )
         if count
     ]
@@ -54,17 +53,23 @@ def extract(plan: Plan) -> Series:
         skipped.append(f"text read as {table.grid.code_page}")
     years = len(plan.x.columns) == 1 and plan.x.columns[0].kind == "date"
     years = years or names.part_of_date(plan.x.name) == "year" or _look_like_years(x, plan.x.name)
-    unit = plan.x.columns[0].unit if len(plan.x.columns) == 1 else ""
+    unit = plan.x.columns[0].unit or plan.x.columns[0].suffix if len(plan.x.columns) == 1 else ""
     return Series(
         axis=Axis(x, plan.x.name, years and x.dtype.kind == "f", parsed.utc, unit),
         y=y,
-        name=plan.y.name + (f" ({plan.y.unit})" if plan.y.unit else ""),
+        name=_with_unit(plan.y),
         group=", ".join(g.chosen for g in plan.groups if g.chosen and g.chosen != groups.EVERY),
         weights=weights,
         weights_are_errors=plan.se is not None,
         remarks=tuple(skipped),
         notes=tuple(notes),
     )
+
+
+def _with_unit(column: Column) -> str:
+    named = any(f"{a}{column.suffix}{b}" in column.name for a, b in ("()", "[]"))
+    unit = column.unit or ("" if named else column.suffix)
+    return f"{column.name} ({unit})" if unit else column.name
 
 
 def _look_like_years(x: np.ndarray, name: str) -> bool:
@@ -82,6 +87,53 @@ def _check_group_chosen(plan: Plan) -> None:
             *(Remedy(value or "(blank)", "where", f"{group.column}={value}") for value in offered),
             Remedy("All, averaged", "where", f"{group.column}={groups.EVERY}"),
         )
+
+
+def _unread_dates(plan: Plan, parsed: Parsed) -> list[Note]:
+    """A warning when x was guessed past a column that seems to tell the time."""
+    if plan.selection.x is not None or parsed.values.dtype.kind == "M":
+        return []
+    if any(column.kind != "number" or names.is_abscissa(column.name) for column in plan.x.columns):
+        return []
+    for column in plan.table.columns[:20]:
+        if column.kind == "text" and (
+            names.is_temporal(column.name) or re.search(r"\d[-/.:]\d+[-/.:]\d", column.sample[0])
+        ):
+            text = (
+                f"Column {quoted(column.name)}: {quoted(column.sample[0])} is not understood as a "
+                f"date, so x is {quoted(plan.x.name)}. Write dates like 2020-01-31 to use them."
+            )
+            return [Note(text, warning=True)]
+    return []
+
+
+def _of_finest_period(
+    months: Whole, present: NDArray[np.bool_], notes: list[Note]
+) -> NDArray[np.bool_]:
+    """Years, quarters and months in one column tell the same story at several grains."""
+    lengths, counts = np.unique(months[present], return_counts=True)
+    if not len(lengths):
+        return np.ones(len(months), bool)
+    kept = int((counts >= min(3, counts.max())).argmax())
+    if len(lengths) > 1:
+        others = [counted(int(n), _PERIODS[m]) for m, n in zip(lengths, counts, strict=True)]
+        finest = others.pop(kept)
+        text = f"x mixes periods: the {finest} are kept, and {' and '.join(others)} left out."
+        notes.append(Note(text, warning=bool(counts[kept] < counts.max())))
+    return months == lengths[kept]
+
+
+def _over_midnight(plan: Plan, x: np.ndarray, notes: list[Note]) -> np.ndarray:
+    """Times of day that are in order but for jumps at midnight run on into the next day."""
+    averaged = any(group.chosen == groups.EVERY for group in plan.groups)
+    if [c.kind for c in plan.x.columns] != ["time"] or averaged or x.max(initial=0) > _DAY:
+        return x
+    days = np.rint((np.unwrap(x, period=_DAY) - x) / _DAY)
+    steps = np.diff(x + _DAY * days)
+    if not days.any() or steps.min() < 0 < steps.max():
+        return x
+    notes.append(Note("The times pass midnight, so they count on from the start of the first day."))
+    return x + _DAY * (days - days.min())
 
 
 def _placed_rows(plan: Plan, parsed: Parsed, notes: list[Note]) -> Whole:
@@ -104,41 +156,6 @@ def _placed_rows(plan: Plan, parsed: Parsed, notes: list[Note]) -> Whole:
         text = f"{counted(len(lost), 'row')} with no x of its own left out (first: row {first:,})."
         notes.append(Note(text, warning=not parsed.bad[lost].all()))
     return rows[~unplaced]
-
-
-def _values(plan: Plan, column: Column, rows: Whole) -> NDArray[np.float64]:
-    selection = plan.selection
-    values, bad = plan.table.numbers(column, selection.decimal)
-    values, bad = values[rows], bad[rows]
-    for code in selection.missing:
-        if (number := numbers.to_number(code, ".")) is not None:
-            values[values == number] = np.nan
-        bad[bad] = column.cells(rows[bad]) != code.strip()
-    if bad.any():
-        row = rows[bad.argmax()]
-        cell = column.cells(np.array([row]))[0]
-        raise InputError(
-            f"{plan.table.place(column, row)} is not a number. "
-            "Correct it, treat it as missing, or pick another column.",
-            Remedy(f"Treat {quoted(cell, 20)} as missing", "missing", cell),
-        )
-    if (huge := np.abs(values) > 1e150).any():
-        raise InputError(
-            f"{plan.table.place(column, rows[huge.argmax()])} is too large to compute with. "
-            "Correct it, or treat it as missing.",
-            Remedy("Treat it as missing", "missing", repr(float(values[huge.argmax()]))),
-        )
-    return values
-
-
-def _weights(plan: Plan, column: Column, rows: Whole) -> NDArray[np.float64]:
-    errors = _values(plan, column, rows)
-    if (unusable := ~((errors > 1e-100) & (errors < 1e100))).any():
-        raise InputError(
-            f"{plan.table.place(column, rows[unusable.argmax()])} is not a positive standard "
-            "error. Give one for every value, or do without the column."
-        )
-    return errors**-2.0
 
 
 def _sorted_and_averaged(

@@ -2,7 +2,8 @@
 
 import csv
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import chain, islice
 
 import numpy as np
@@ -44,6 +45,18 @@ class Grid:
         places = self.starts[rows] + columns
         places[places >= self.starts[rows + 1]] = -1
         return np.strings.strip(self.cells[places])
+
+    def only(self, rows: range) -> "Grid":
+        """The grid with all other rows emptied, so that these keep their numbers."""
+        return replace(self, starts=np.clip(self.starts, *self.starts[[rows.start, rows.stop]]))
+
+    @cached_property
+    def filled_rows(self) -> Whole:
+        rows = np.flatnonzero(np.diff(self.starts))
+        if not len(rows):
+            return rows
+        filled = self.cells[: self.starts[-1]] != ""
+        return rows[np.logical_or.reduceat(filled, self.starts[rows])]
 
 
 def read_grid(raw: bytes, sheet: str | None = None) -> Grid:

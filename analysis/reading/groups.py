@@ -6,10 +6,12 @@ import numpy as np
 
 from analysis.errors import InputError, listed, quoted
 from analysis.reading import names
+from analysis.reading.column import Column
 from analysis.reading.grid import Whole
-from analysis.reading.table import Column, Table
+from analysis.reading.table import Table
 
 EVERY = "*"
+_FEW = 12  # Up to so many quantities, such as "10 years" and "30 years", may be labels.
 
 
 @dataclass(frozen=True)
@@ -56,12 +58,16 @@ def explaining_repeats(rows: Whole, x_columns: list[Column], others: list[Column
     distinct = int(places.max(initial=-1)) + 1
     if distinct == len(rows):
         return None
-    candidates.sort(key=lambda column: column.kind != "text")
+    # A column with blanks, such as a province, subdivides a full one and is asked about after it.
+    candidates.sort(key=lambda column: (column.kind != "text", "" in column.levels[1]))
     for column in candidates:
         codes, texts = column.levels
         present = np.unique(codes[rows])
         apart = len(np.unique(places * len(texts) + codes[rows]))
+        if column.kind == "text" and _is_free_text(column, rows, apart / len(present) / distinct):
+            continue
         is_label = column.kind == "text" or names.is_identifier(column.name)
+        is_label = is_label or (bool(column.suffix) and len(present) <= _FEW)
         # Numbers are labels only in a full panel; otherwise they are more measurements.
         panel = apart == len(rows) and len(present) * distinct <= 1.25 * len(rows)
         if 2 * len(present) <= len(rows) and apart - distinct >= 2 and (is_label or panel):
@@ -77,6 +83,16 @@ def combinations(table: Table, rows: Whole, columns: list[Column]) -> list[tuple
         tuple(column.levels[1][code] for column, code in zip(columns, row, strict=True))
         for row in codes[firsts]
     ]
+
+
+def _is_free_text(column: Column, rows: Whole, coverage: float) -> bool:
+    """Remarks on single events. `coverage` is the share of all x that an average value has."""
+    if coverage >= 0.5:
+        return False
+    counts = np.bincount(column.levels[0][rows])
+    phrases = np.mean([" " in cell for cell in column.sample]) > 0.7
+    one_offs = 2 * (counts == 1).sum() > (counts > 0).sum()
+    return names.is_free_text(column.name) or bool(phrases and one_offs)
 
 
 def _may_be_category(column: Column) -> bool:

@@ -17,9 +17,22 @@ _TEMPORAL = re.compile(
     r"(?<![a-z])(dat(e|um)|time(stamp)?|datetime|year|month|day|week(day)?|quarter|period|epoch"
     r"|unix|ts|yyyymm(dd)?|yearmonth|jahr|zeit|fecha|ann[ée]e|año|дата)(?![a-z])"
 )
-_ABSCISSA = re.compile(
-    r"(x|t|step|sample|epoch|iteration|position|distance|depth|age|elapsed|seconds|days)"
-    r"( ?[(\[].*)?"
+_ABSCISSA = re.compile(r"(x|t|sample|position|distance|depth|age|elapsed|seconds|days)( ?[(\[].*)?")
+_COUNT = re.compile(r"((global|train|training)[ /])?(step|epoch|iter(ation)?)( ?[(\[].*)?")
+_BOOKKEEPING = re.compile(
+    r"(rec(ord)?|seq(uence)?|frame|batch|scan|line|run|trial|entry|counter)( ?(n|no\.?|num(ber)?))?"
+    r"|(.* )?(version|revision|flags?|status|qc|qa|qn( \d+)?)|quality( level)?"
+)
+_COORDINATE = re.compile(r"lat(itude)?|lon(g|gitude)?|lng")
+_VALUE = re.compile(r"(obs |observation |data )?value|y|wert|valeur|valore?|waarde")
+_FREE_TEXT = re.compile(
+    r"(.* )?(description|details?|memo|narrative|notes?|comments?|remarks?|message|text|reference"
+    r"|payee|merchant|particulars|verwendungszweck|buchungstext|libellé|concepto)"
+)
+_FACT = re.compile(
+    r"(.* )?(units?|sources?|notes?|type|release( date)?|updated?|frequency|currency|multiplier"
+    r"|scale|adjustment|identifier|ticker|symbol|latitude|longitude|elevation|altitude|method)"
+    r"|.+ (id|code)|series .+|station|site|location|.+:"
 )
 _IDENTIFIER = re.compile(r"(.* )?(id|code|index|idx|no\.?|nr\.?|row|obs|rownames|#)|unnamed: \d+")
 _UNIT = re.compile(
@@ -45,7 +58,36 @@ def is_date(name: str) -> bool:
 
 
 def is_abscissa(name: str) -> bool:
-    return bool(_ABSCISSA.fullmatch(_plain(name))) or is_temporal(name)
+    return bool(_ABSCISSA.fullmatch(_plain(name))) or is_count(name) or is_temporal(name)
+
+
+def is_count(name: str) -> bool:
+    """The progress of a computation."""
+    return bool(_COUNT.fullmatch(_plain(name)))
+
+
+def may_be_minute(name: str) -> bool:
+    """Names that mean the month or a minimum, except right after the hour."""
+    return _plain(name) in ("mm", "mn", "mi", "min")
+
+
+def is_bookkeeping(name: str) -> bool:
+    """A record number, a version, a quality flag or a coordinate: about the row, not measured."""
+    plain = _plain(name)
+    return bool(_BOOKKEEPING.fullmatch(plain) or _COORDINATE.fullmatch(plain)) or is_count(name)
+
+
+def is_the_value(name: str) -> bool:
+    return bool(_VALUE.fullmatch(_plain(name)))
+
+
+def is_free_text(name: str) -> bool:
+    return bool(_FREE_TEXT.fullmatch(_plain(name)))
+
+
+def labels_a_fact(text: str) -> bool:
+    """Whether a row that starts so says something about each column, rather than naming it."""
+    return bool(_FACT.fullmatch(_plain(text)))
 
 
 def is_identifier(name: str) -> bool:

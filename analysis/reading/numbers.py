@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,7 +11,8 @@ Strings = NDArray[Any]  # of StringDType, which NumPy's annotations lose in most
 Mark = Literal[".", ","]
 
 _MISSING = re.compile(
-    r"""[.…*:?_\-–—−/x]* | :\s[a-z]{1,3} | \#[a-z/0]+[!?]? | \\n | <na> | [(\[][a-z]{1,2}[)\]]
+    r"""[.…*:?_\-–—−/x]* | :\s[a-z]{1,3} | \\n | <na> | [(\[][a-z]{1,2}[)\]]
+    | \#(n/?[abdv]|[a-z/0¡]+[!?]|\#+)
     | n[./]?[ad]\.? | -?na[nt] | null | none | nil | missing | no\sdata | not\savailable
     | k\.a\.""",
     re.VERBOSE | re.IGNORECASE,
@@ -20,11 +21,11 @@ _CURRENCY = (
     r"(?:(?:[A-Z]{1,2})?[$€£¥₹₩₽₺₪฿¢]|USD|EUR|GBP|JPY|CHF|CNY|CAD|AUD|SEK|NOK|DKK|INR|kr\.?|zł|Kč)"
 )
 _NUMBER = re.compile(
-    rf"""(?P<open>\()? (?P<sign>[-+])?\s* (?:{_CURRENCY}\s*)?
+    rf"""(?:[<>≤≥]=?\s*)? (?P<open>\()? (?P<sign>[-+])?\s* (?:{_CURRENCY}\s*)?
     (?P<late_open>\()? (?P<late_sign>[-+])?
     (?P<digits>[0-9](?:[0-9.,' ]*[0-9.,])? | [.,][0-9]+) (?P<exponent>[eE][-+]?[0-9]+)?
     (?P<last_sign>-)? \s*(?:[%‰]|{_CURRENCY})? (?P<close>\))?
-    (?:\s*[*†]+ | \s[bcdeprsu]{{1,3}} | [pre] | \s*[(\[][a-zA-Z]{{1,2}}[)\]])?""",
+    (?:\s*[*†\#]+ | \s[bcdeprsu]{{1,3}} | [pre] | \s*[(\[][a-zA-Z]{{1,2}}[)\]])?""",
     re.VERBOSE,
 )
 _PLAIN = str.maketrans("−–‒－\xa0\u202f\u2009’", "----   '", "\u200b\u200e\u200f")
@@ -36,7 +37,17 @@ _GROUPED = {
     for mark, other in (".,", ",.")
 }
 _EITHER_WAY = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
+_QUANTITY = re.compile(r"(.*\d)\s*((?:[^\W\d_]|°)(?:[^\W\d_]|[/°·]){0,11}(?:[23]|/s|/h)?)")
+_CODE = re.compile(r"-99+(\.9+)?|-9\.9+|99+(\.9+)?|-(777+|888+)|-32768")
 _CHUNK = 4096
+
+
+class Numbers(NamedTuple):
+    """NaN where there is none. A `bad` cell is no number; a `bounded` one is such as <1."""
+
+    values: NDArray[np.float64]
+    bad: NDArray[np.bool_]
+    bounded: NDArray[np.bool_]
 
 
 def is_missing(cell: str) -> bool:
@@ -45,6 +56,16 @@ def is_missing(cell: str) -> bool:
 
 def is_number(cell: str) -> bool:
     return to_number(cell, ".") is not None or to_number(cell, ",") is not None
+
+
+def is_bound(cell: str) -> bool:
+    return cell.startswith(("<", ">", "≤", "≥", "＜", "＞"))
+
+
+def unit_suffix(cell: str) -> str | None:
+    """The unit in a cell such as 512 MiB."""
+    match = _QUANTITY.fullmatch(cell) if len(cell) <= 60 else None
+    return match[2] if match and is_number(match[1]) else None
 
 
 def to_number(cell: str, mark: Mark) -> float | None:
@@ -79,9 +100,8 @@ def decimal_evidence(cells: Iterable[str]) -> tuple[Mark | None, str | None]:
     return (max(votes, key=lambda mark: votes[mark]) if any(votes.values()) else None), unclear
 
 
-def parse(cells: Strings, mark: Mark) -> tuple[NDArray[np.float64], NDArray[np.bool_]]:
-    """The values, NaN where there is none, and which cells are neither a number nor missing."""
-    values, bad = np.full(len(cells), np.nan), np.zeros(len(cells), bool)
+def parse(cells: Strings, mark: Mark) -> Numbers:
+    values, (bad, bounded) = np.full(len(cells), np.nan), np.zeros((2, len(cells)), bool)
     for start in range(0, len(cells), _CHUNK):
         part = cells[start : start + _CHUNK]
         if mark == ",":  # With a point in it, a cell fails here and takes the careful way.
@@ -96,21 +116,30 @@ def parse(cells: Strings, mark: Mark) -> tuple[NDArray[np.float64], NDArray[np.b
                     value = to_number(cells[i], mark)
                     values[i] = np.nan if value is None else value
                     bad[i] = value is None and not is_missing(cells[i])
+                    bounded[i] = value is not None and is_bound(plain)
     infinite = np.isinf(values)
     values[infinite] = np.nan
-    return values, bad | infinite
+    return Numbers(values, bad | infinite, bounded)
 
 
 def sentinel(values: NDArray[np.float64]) -> float | None:
     """An extreme such as −999 or 9999.9, far from all other values: a likely code for missing."""
     for extreme in (values.min(), values.max()):
         others = values[values != extreme]
-        coded = re.fullmatch(r"-99+(\.9+)?|-9\.9+|999+(\.9+)?|99\.9+|-32768", f"{extreme:.10g}")
-        if len(others) >= 2 and (coded or abs(extreme) >= 1e20):
-            gap = np.abs(others - extreme).min()
-            if gap > np.ptp(others) or (extreme < 0 <= others.min()):
+        if len(others) < 2:
+            continue
+        only_negative = extreme < 0 <= others.min()
+        if _CODE.fullmatch(f"{extreme:.10g}") or abs(extreme) >= 1e20:
+            if only_negative or np.abs(others - extreme).min() > np.ptp(others):
                 return float(extreme)
+        elif extreme in (-1, -9) and only_negative and _would_stand_out(others):
+            return float(extreme)
     return None
+
+
+def _would_stand_out(values: NDArray[np.float64]) -> bool:
+    """Among small whole numbers −1 is just the next one; among others it is odd."""
+    return len(values) >= 8 and bool(np.median(values) >= 10 or (values % 1 != 0).mean() > 0.5)
 
 
 def _match(cell: str) -> re.Match[str] | None:

@@ -2,64 +2,20 @@
 
 from collections import Counter
 from collections.abc import Callable, Hashable
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 from typing import Any, TypeVar
 
 import numpy as np
-import pandas as pd
-from numpy.typing import NDArray
 
-from analysis.errors import InputError, Question, Remedy, listed, quoted
+from analysis.errors import InputError, Note, Question, Remedy, listed, quoted
 from analysis.reading import numbers, separators
-from analysis.reading.cells import Kind, kind_of
+from analysis.reading.column import Column, Locate
 from analysis.reading.grid import Grid, Whole
 from analysis.reading.layout import Layout, find_layout
-from analysis.reading.numbers import Mark, Strings
+from analysis.reading.numbers import Mark, Numbers, Strings
 
-Locate = Callable[[Whole], tuple[Whole, Whole | int]]  # table rows to grid rows and columns
 _Value = TypeVar("_Value")
-_SAMPLE = 300
-
-
-@dataclass(frozen=True, eq=False)
-class Column:
-    name: str
-    unit: str
-    grid: Grid
-    length: int
-    locate: Locate
-    has_name: bool = True
-
-    def cells(self, rows: Whole | None = None) -> Strings:
-        return self.grid.take(*self.locate(np.arange(self.length) if rows is None else rows))
-
-    @cached_property
-    def sample(self) -> list[str]:
-        """Cells from all along the column, in order, without the missing ones."""
-        rows = np.unique(np.linspace(0, self.length - 1, min(_SAMPLE, self.length)).astype(int))
-        cells = [cell for cell in self.cells(rows).tolist() if not numbers.is_missing(cell)]
-        if not cells and self.length > _SAMPLE:
-            whole = self.cells()
-            cells = [c for c in whole[whole != ""][:_SAMPLE].tolist() if not numbers.is_missing(c)]
-        return cells
-
-    @cached_property
-    def kind(self) -> Kind:
-        kinds = Counter(map(kind_of, self.sample))
-        return kinds.most_common(1)[0][0] if kinds else "missing"
-
-    @cached_property
-    def sample_values(self) -> NDArray[np.float64]:
-        mark = numbers.decimal_evidence(self.sample)[0] or "."
-        values = [numbers.to_number(cell, mark) for cell in self.sample]
-        return np.array([value for value in values if value is not None and abs(value) < 1e100])
-
-    @cached_property
-    def levels(self) -> tuple[Whole, list[str]]:
-        """Each row's index into the distinct cells, and those in order of appearance."""
-        codes, texts = pd.factorize(self.cells().astype(object))
-        return codes, texts.tolist()
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,6 +23,7 @@ class Table:
     grid: Grid
     layout: Layout
     columns: list[Column]
+    notes: tuple[Note, ...] = ()
     _kept: dict[Hashable, Any] = field(default_factory=dict, init=False)
 
     def __len__(self) -> int:
@@ -74,12 +31,12 @@ class Table:
 
     def kept(self, key: Hashable, compute: Callable[[], _Value]) -> _Value:
         """Parse once, however many groups are then taken from the table."""
-        if key not in self._kept:
-            if len(self._kept) > 24:
-                self._kept.clear()
-            value = self._kept[key] = compute()
-            return value
-        return self._kept.get(key) or compute()
+        with suppress(KeyError):  # Another thread may clear it at any moment.
+            return self._kept[key]
+        if len(self._kept) > 24:
+            self._kept.clear()
+        value = self._kept[key] = compute()
+        return value
 
     def find(self, wanted: str) -> Column | None:
         """The column with this name, whatever its case and spacing, or at this position."""
@@ -90,14 +47,17 @@ class Table:
             for column in self.columns
             if plain in (_plain(column.name), _plain(f"{column.name} ({column.unit})"))
         ]
-        matches += [column for i, column in enumerate(self.columns, 1) if str(i) == plain]
+        matches += [column for column in self.columns if str(column.position) == plain != "0"]
         return matches[0] if matches else None
 
     def column(self, wanted: str) -> Column:
         column = self.find(wanted)
         if column is None:
+            empty = {str(j + 1) for j in range(self.layout.columns[-1])}
+            empty -= {str(j + 1) for j in self.layout.columns}
+            fault = "Column {} is empty" if wanted in empty else "There is no column {}"
             raise InputError(
-                f"There is no column {quoted(wanted)}. "
+                f"{fault.format(quoted(wanted))}. "
                 f"Pick one of {listed(column.name for column in self.columns)}."
             )
         return column
@@ -109,20 +69,26 @@ class Table:
         cell = column.cells(np.array([row]))[0]
         return f"Column {quoted(name)}, row {rows[0] + 1:,}: {quoted(cell)}"
 
-    def numbers(
-        self, column: Column, decimal: str | None
-    ) -> tuple[NDArray[np.float64], NDArray[np.bool_]]:
+    def numbers(self, column: Column, decimal: str | None) -> Numbers:
         """As `numbers.parse`, with the decimal mark worked out unless it is given."""
 
-        def parse() -> tuple[NDArray[np.float64], NDArray[np.bool_]]:
+        def parse() -> Numbers:
             cells = column.cells()
+            if column.suffix:
+                carries = np.strings.endswith(cells, column.suffix)
+                bare = np.strings.rstrip(np.strings.slice(cells, 0, -len(column.suffix)))
+                cells = np.where(carries, bare, cells)
             mark = self._mark(column, cells) if decimal is None else _MARKS[decimal]
-            return numbers.parse(cells, mark)
+            parsed = numbers.parse(cells, mark)
+            if column.suffix:  # Among 1.2K and 3.4K, a bare 950 is in another unit.
+                unlike = ~carries & (np.abs(parsed.values) > 0)
+                parsed.values[unlike], parsed.bad[unlike] = np.nan, True
+            return parsed
 
         return self.kept(("numbers", column.name, decimal), parse)
 
     def _mark(self, column: Column, cells: Strings) -> Mark:
-        mark, unclear = numbers.decimal_evidence(column.sample)
+        mark, unclear = numbers.decimal_evidence(column.bare_sample)
         if mark is None:
             marked = (np.strings.find(cells, ".") >= 0) | (np.strings.find(cells, ",") >= 0)
             mark, unclear = numbers.decimal_evidence(cells[marked])
@@ -133,7 +99,7 @@ class Table:
             return mark
         separator, comma = self.grid.separator, "," in unclear
         # Beside 1,234, a bare 987 speaks for thousands: a fraction would be written 987,000.
-        bare = any(cell.isdecimal() and cell != "0" for cell in column.sample)
+        bare = any(cell.isdecimal() and cell != "0" for cell in column.bare_sample)
         if separator == "," or (separator != ";" and comma == bare):
             return "."
         if separator == ";" and comma != bare:
@@ -146,14 +112,12 @@ class Table:
             Remedy("Comma, as in 1.234,5", "decimal", "comma"),
         )
 
-    def melted(self, across: list[Column], label: str, value: str) -> "Table":
-        """One row for each cell of the `across` columns, labelled with its column's name."""
-        count, body, header = len(across), self.layout.body, self.layout.header
+    def melted(self, across: dict[Column, str], label: str, value: str) -> "Table":
+        """One row for each cell of the `across` columns, with the label given for its column."""
+        count, body, header = len(across), self.layout.body, self.layout.header or 0
+        labels = np.array(list(across.values()), np.dtypes.StringDType())
         length = len(body) * count
         places = np.array([column.locate(body[:0])[1] for column in across])
-
-        def repeated(column: Column) -> Column:
-            return replace(column, length=length, locate=lambda rows: column.locate(rows // count))
 
         def heading(rows: Whole) -> tuple[Whole, Whole]:
             return np.full(len(rows), header), places[rows % count]
@@ -161,10 +125,15 @@ class Table:
         def cell(rows: Whole) -> tuple[Whole, Whole]:
             return body[rows // count], places[rows % count]
 
-        melting = set(across)
-        others = [repeated(column) for column in self.columns if column not in melting]
+        others = [
+            column.drawn_from(lambda rows: rows // count, length)
+            for column in self.columns
+            if column not in across
+        ]
         added = [
-            Column(label, "", self.grid, length, heading),
+            Column(
+                label, "", self.grid, length, heading, derived=lambda rows: labels[rows % count]
+            ),
             Column(value, "", self.grid, length, cell),
         ]
         return replace(self, columns=_uniquely_named(others + added))
@@ -185,18 +154,21 @@ def read_table(grid: Grid) -> Table:
     def at(j: int) -> Locate:
         return lambda rows: (body[rows], j)
 
+    # The bar that opens each row of a Markdown table parts no columns.
+    first = 0 if grid.separator == "|" and layout.columns[0] else 1
     columns = [
         Column(
-            layout.names.get(j, f"Column {position}"),
+            layout.names.get(j, f"Column {first + j}"),
             layout.units.get(j, ""),
             grid,
             len(body),
             at(j),
             has_name=j in layout.names,
+            position=first + j,
         )
-        for position, j in enumerate(layout.columns, 1)
+        for j in layout.columns
     ]
-    return Table(grid, layout, _uniquely_named(columns))
+    return Table(grid, layout, _uniquely_named(columns), layout.notes)
 
 
 def _uniquely_named(columns: list[Column]) -> list[Column]:

@@ -40,8 +40,9 @@ def main() -> None:
     print(json.dumps({"names": names, "name": sheet and sheet.name}), file=out)
     if sheet is not None and sheet.height:
         writer, written = csv.writer(out, lineterminator="\n"), 0
+        margin = [""] * (sheet.start[1] if sheet.start else 0)  # People count empty columns too.
         for row in sheet.iter_rows():
-            written += writer.writerow([_text(cell) for cell in row])
+            written += writer.writerow(margin + [_text(cell) for cell in row])
             if written > most_bytes:  # One shared string can fill a million cells.
                 sys.exit(1)
     out.flush()

@@ -118,3 +118,104 @@ def test_defaults_skip_what_is_not_measured(read, header, row):
 def test_measurements_alone_are_counted_by_row(points):
     rows = [f"{(k * 37) % 11 + k / 50},{k // 2}" for k in range(20)]
     assert points("\n".join(["left,right", *rows]))[0] == list(range(1, 21))
+
+
+def test_the_year_may_stand_anywhere_in_a_grid(points):
+    rows = [line.split(",") for line in GRID.splitlines()]
+    assert points("\n".join(",".join(row[1:] + row[:1]) for row in rows)) == points(GRID)
+    assert points("".join(f"Oslo,{line}\n" for line in GRID.splitlines())) == points(GRID)
+
+
+@pytest.mark.parametrize(
+    "labels", ["1,2,3,4,5,6,7,8,9,10,11,12", "DJF,JFM,FMA,MAM,AMJ,MJJ,JJA,JAS,ASO,SON,OND,NDJ"]
+)
+def test_other_labels_over_a_grid(points, labels):
+    assert points(GRID.replace(MONTHS, labels)) == points(GRID)
+
+
+@pytest.mark.parametrize(("separator", "width"), [(" ", 1), (" ", 7), (",", 1)])
+@pytest.mark.parametrize("yearly", [False, True])
+def test_a_grid_with_no_header(points, separator, width, yearly):
+    rows = [[2000 + k, *range(12 * k, 12 * k + 12), *[12 * k + 5.5] * yearly] for k in range(3)]
+    lines = [separator.join(f"{cell:{width}}" for cell in row) for row in rows]
+    text = "\n".join([f"2000{separator}2002", *lines, "  -99.99", "Index 3.4 by us", "made 2003"])
+    assert points(text) == points(GRID)
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        ",2020,,,2021,\nItem,Q2,Q3,Q4,Q1,Q2",
+        "Title\n\nItem,2020,2020,2020,2021,2021\n,Q2,Q3,Q4,Q1,Q2",
+        ",,2020,,,2021\nItem,II,III,IV,I,II",
+        "Item,Q2,Q3,Q4,Q1,Q2\n,2020,2020,2020,2021,2021",
+        ",2020,,,2021,\nItem,Apr,Jul,Oct,Jan,Apr",
+    ],
+)
+def test_years_over_their_parts(points, header):
+    x, y = points(f"{header}\nSales,1,2,3,5,4\nCost,2,3,4,6,9\n", where=("Item=Cost",))
+    assert x == ["2020-04-01", "2020-07-01", "2020-10-01", "2021-01-01", "2021-04-01"]
+    assert y == [2, 3, 4, 6, 9]
+
+
+def test_yearly_totals_among_the_quarters_are_left_out(points):
+    text = ",2019,2020,,,,,2021\n,,Q1,Q2,Q3,Q4,Year,Q1\nSales,9,1,2,3,4,10,5\n"
+    assert points(text)[1] == [1, 2, 3, 4, 5]
+
+
+@pytest.mark.parametrize(
+    ("header", "row", "x"),
+    [
+        ("Wall time,Step,v", "17000000{k:02}.5,{k}00,{v}", "Wall time"),
+        ("epoch,step,v", "{third},{k}50,{v}", "step"),
+        ("TIMESTAMP,RECORD,v", "2020-01-{k:02},5{k:02},{v}", "TIMESTAMP"),
+        ("date,version,v", "2020-01-{k:02},1.{k},{v}", "date"),
+        ("date,level,v", "2020-01-{k:02},{third},{v}", "date"),
+        ("date,lat,lon,v", "2020-01-{k:02},52.{k},13.{k},{v}", "date"),
+    ],
+)
+def test_defaults_skip_counters_and_flags(read, header, row, x):
+    rows = [row.format(k=k, third=k // 5, v=k * k % 7 + 0.5) for k in range(1, 15)]
+    series = read("\n".join([header, *rows]))
+    assert (series.axis.name, series.name) == (x, "v")
+
+
+def test_a_column_called_value_is_y(read):
+    assert read("year,build,value\n2001,1.2,5\n2002,1.7,7\n2003,2.9,6\n").name == "value"
+
+
+def test_a_count_is_y_when_it_is_the_measurement(read):
+    rows = [f"2020-01-{k:02},{k % 3},{k}" for k in range(1, 15)]
+    assert read("\n".join(["date,goals,record", *rows])).name == "goals"
+
+
+@pytest.mark.parametrize(("name", "shops"), [("Description", 9), ("What", 14)])
+def test_free_text_is_no_category(read, name, shops):
+    rows = [
+        f"2020-01-{k // 3 + 1:02},Shop {min(k, shops - 1 + k % 2)},{k % 7}.5,{k}" for k in range(30)
+    ]
+    series = read("\n".join([f"Date,{name},Amount,Balance", *rows]), y="Balance")
+    assert series.y.tolist() == list(range(1, 30, 3))
+
+
+def test_a_description_that_names_whole_series_is_a_category(points):
+    with pytest.raises(Question, match='by "Description"'):
+        points(LONG.replace("Country", "Description"))
+
+
+def test_quantities_may_name_groups(points):
+    rows = [f"{2000 + k},{term} years,{k}.{term}" for k in range(3) for term in (5, 7)]
+    text = "\n".join(["Year,Term,Yield", *rows])
+    with pytest.raises(Question, match='by "Term"'):
+        points(text)
+    assert points(text, where=("Term=7 years",))[1] == [0.7, 1.7, 2.7]
+
+
+def test_a_mostly_blank_category_is_asked_last(points):
+    text = "Province,Country,2000,2001,2002\n,Chad,1,2,3\n,Peru,4,5,6\n"
+    text += "Yukon,Canada,7,8,9\nQuebec,Canada,2,4,8\n"
+    with pytest.raises(Question, match='by "Country"'):
+        points(text)
+    assert points(text, where=("Country=Peru",))[1] == [4, 5, 6]
+    with pytest.raises(Question, match='by "Province"'):
+        points(text, where=("Country=Canada",))

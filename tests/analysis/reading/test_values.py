@@ -83,7 +83,7 @@ def test_an_unclear_mark_is_a_question(read):
     assert read(table, decimal="point").y.tolist() == [1.234, 2.345, 3.456]
 
 
-@pytest.mark.parametrize("cell", ["3,5", "1.2K", "5 to 6", "<5"])
+@pytest.mark.parametrize("cell", ["3,5", "1.2K", "5 to 6"])
 def test_a_cell_that_does_not_fit_is_never_guessed(read, cell):
     with pytest.raises(InputError, match="row 4"):
         read(column(["1.5", "2.5", cell, "4.5"]))
@@ -234,3 +234,50 @@ def test_an_unclear_order_of_day_and_month_is_a_question(points):
 def test_impossible_dates(read, cells, message):
     with pytest.raises(InputError, match=message):
         read(dated(cells))
+
+
+def test_full_width_digits(points):
+    text = "t,v\n２０２０-０１-０１,１２．５\n２０２０-０１-０２,－３\n２０２０-０１-０３,４０％\n"
+    assert points(text) == (["2020-01-01", "2020-01-02", "2020-01-03"], [12.5, -3, 40])
+
+
+@pytest.mark.parametrize(
+    ("cells", "values"),
+    [(["<1", "<1", "<1", "<1"], [1, 1, 1, 1]), (["<0.5", "< 1", "<2", "<3"], [0.5, 1, 2, 3])],
+)
+def test_a_bound_is_taken_as_the_value_with_a_warning(read, cells, values):
+    table = column([*cells, "1", "4", "2"])
+    series = read(table)
+    (note,) = series.notes
+    assert (series.y.tolist(), note.warning) == ([*values, 1, 4, 2], True)
+    assert read(table, missing=(note.remedies[0].value,)).y.tolist() == [1, 4, 2]
+
+
+@pytest.mark.parametrize(
+    "words", [["Ice"], ["Ice"] * 9, ["Ice", "Eqp"], ["0.24 Dividend", "0.25 Dividend", "4:1 Split"]]
+)
+def test_one_remedy_deals_with_all_words_among_numbers(read, words):
+    table = column([*words, "1", "2", "4", "3", "5"])
+    with pytest.raises(InputError, match=f'row 2: "{words[0]}" is not a number') as refused:
+        read(table)
+    assert read(table, missing=(refused.value.remedies[0].value,)).y.tolist() == [1, 2, 4, 3, 5]
+
+
+@pytest.mark.parametrize("suffix", [" MiB", "ms", " °C", " km/h", " m³"])
+@pytest.mark.parametrize("separator", [",", "\t"])
+def test_a_unit_after_every_value(read, suffix, separator):
+    rows = [f"2020-01-01 0{k}:00{separator}{y}{suffix}" for k, y in enumerate([512, 0.5, -3])]
+    series = read("\n".join([f"time{separator}v", *rows]))
+    assert (series.y.tolist(), series.name) == ([512, 0.5, -3], f"v ({suffix.strip()})")
+
+
+@pytest.mark.parametrize("odd", ["1.2 GiB", "950"])
+def test_mixed_units_are_refused(read, odd):
+    with pytest.raises(InputError, match=f'row 3: "{odd}" is not in "MiB"'):
+        read(column(["512 MiB", odd, "700 MiB", "800 MiB"]))
+
+
+def test_minus_one_among_counts_may_be_a_code(read):
+    (note,) = read(column([104, 0, -1, 87, 95, 130, 122, 64, 71])).notes
+    assert (note.warning, note.remedies[0].label) == (True, "Treat -1 as missing")
+    assert read(column([2, 0, -1, 1, 3, 4, 2, 1, 5])).notes == ()

@@ -116,3 +116,9 @@ def test_a_plain_archive_is_not_a_workbook(read):
         archive.writestr("data.csv", "1,2")
     with pytest.raises(InputError, match="Unpack it"):
         read(out.getvalue())
+
+
+@pytest.mark.parametrize("save", [xlsx, xls])
+def test_positions_count_columns_as_the_spreadsheet_does(points, save):
+    rows = [[None, *row] for row in (["t", "a", "b"], [1, 5, 8], [2, 6, 9], [3, 4, 7])]
+    assert points(save({"S": rows}), y="3")[1] == [5, 6, 4]

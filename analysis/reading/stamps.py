@@ -1,0 +1,91 @@
+"""Dates that look like numbers: 20200131, seconds since 1970, a spreadsheet's day numbers."""
+
+import re
+
+import numpy as np
+
+from analysis.errors import Note
+from analysis.reading import dates, names
+from analysis.reading.column import Column
+from analysis.reading.dates import Parsed
+from analysis.reading.table import Table
+
+_YEAR = r"(1[5-9]|2[01])\d\d"
+_MONTH = r"(0[1-9]|1[0-2])"
+_DAY = rf"{_MONTH}(0[1-9]|[12]\d|3[01])"
+_HOUR = r"([01]\d|2[0-4])"
+# Ten digits that start below 1850 are far likelier to be seconds since 1970.
+_COMPACT_DAY = re.compile(
+    rf"{_YEAR}{_MONTH}[0-3]\d((\d\d){{2,3}})?|(18[5-9]|19\d|2[01]\d)\d{_DAY}{_HOUR}"
+)
+_COMPACT_MONTH = re.compile(rf"{_YEAR}\.?{_MONTH}|{_YEAR}\.1|{_MONTH}\.{_YEAR}")
+_EPOCH_UNITS = {"seconds": 1.0, "milliseconds": 1e3, "microseconds": 1e6, "nanoseconds": 1e9}
+_SERIALS = (10_000, 80_000)  # 1927 to 2119. Smaller numbers may be years, or days of a trial.
+
+
+def are_stamps(column: Column) -> bool:
+    return bool(_compact_form(column) or _epoch_unit(column) or _is_day_serial(column))
+
+
+def parse(table: Table, column: Column, order: str | None, decimal: str | None) -> Parsed:
+    form = _compact_form(column)
+    if form is _COMPACT_DAY:
+        return dates.parse(column.cells(), column.name, order)
+    if form is _COMPACT_MONTH:
+        cells = [
+            re.sub(r"^(\d{4})\.?(\d\d?)$", _year_and_month, c) for c in column.cells().tolist()
+        ]
+        return dates.parse(np.array(cells, np.dtypes.StringDType()), column.name, order)
+    values, bad, _ = table.numbers(column, decimal)
+    if unit := _epoch_unit(column):
+        seconds = values / _EPOCH_UNITS[unit]
+        wild = np.abs(seconds) > 2e11
+        moments = np.datetime64(0, "us") + dates.microseconds(np.where(wild, np.nan, seconds))
+        note = Note(f"x is read as {unit} since 1970, in UTC.")
+        return Parsed(moments, bad | wild, (note,), utc=True)
+    wild = ~((values > 0) & (values < 1e6))
+    seconds = np.rint(86_400 * np.where(wild, np.nan, values))
+    moments = np.datetime64("1899-12-30", "us") + dates.microseconds(seconds)
+    note = Note("x is read as a spreadsheet’s day numbers, in which 36526 is 1 January 2000.")
+    return Parsed(moments, bad | (wild & ~np.isnan(values)), (note,))
+
+
+def _is_day_serial(column: Column) -> bool:
+    """Dates that a spreadsheet saved as its own count of days, as it does without a date format."""
+    values = column.sample_values
+    in_range = len(values) > 0 and _SERIALS[0] <= values.min() and values.max() <= _SERIALS[1]
+    return in_range and names.is_date(column.name)
+
+
+def _compact_form(column: Column) -> re.Pattern[str] | None:
+    """20200131, 2020013123, 202001, 2020.01 or 01.2020."""
+    cells = column.sample
+    if 10 * sum(not _COMPACT_DAY.fullmatch(cell) for cell in cells) < len(cells):
+        return _COMPACT_DAY
+    if not all(_COMPACT_MONTH.fullmatch(cell) for cell in cells):
+        return None
+    many = len(set(cells)) > 12
+    return (
+        _COMPACT_MONTH if many or (names.is_temporal(column.name) and "." not in cells[0]) else None
+    )
+
+
+def _epoch_unit(column: Column) -> str | None:
+    values = column.sample_values
+    if not len(values):
+        return None
+    named = names.is_temporal(column.name) or column.name.casefold() == "t"
+    # With no telling name, only a first column that runs through recent years is a time.
+    leads = column.position == 1 and column.is_sorted
+    if not named and not leads:
+        return None
+    earliest = 1e8 if named else 9e8
+    for unit, per_second in _EPOCH_UNITS.items():
+        if earliest <= values.min() / per_second and values.max() / per_second < 4.2e9:
+            return unit
+    return None
+
+
+def _year_and_month(match: re.Match[str]) -> str:
+    """A spreadsheet writes October, 2020.10, as 2020.1."""
+    return f"{match[1]}-{match[2].ljust(2, '0')}"
