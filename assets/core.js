@@ -25,9 +25,15 @@ window.trendtube.core = (() => {
   function show(props) {
     for (const [id, values] of Object.entries(props || {})) {
       const changed = Object.entries(values).filter(
-        ([prop, value]) => prop === "figure" || isNews(id, prop, value));
+        ([prop, value]) => prop === "figure" || (isNews(id, prop, value) && !holds(id, prop, value)));
       if (changed.length) window.dash_clientside.set_props(id, Object.fromEntries(changed));
     }
+  }
+
+  function holds(id, prop, value) {
+    const unset = prop === "hidden" || prop === "disabled" ? false : null;
+    const now = window.dash_component_api.getLayout(id)?.props[prop] ?? unset;
+    return JSON.stringify(now) === JSON.stringify(value ?? unset);
   }
 
   /** Note a value, and say if it differs from the last: the user's doing, not an echo of `show`. */
@@ -60,13 +66,15 @@ window.trendtube.core = (() => {
     }
   }
 
+  const figureWidth = () => Math.round(element("figure-box")?.clientWidth || 1000);
+
   /** The server's reply, or `{failure}` in words. It never throws. */
   async function ask(path, body, method = "POST") {
-    const width = Math.round(element("figure-box")?.clientWidth || 1000);
+    const width = body.width ?? figureWidth();
     const headers = { "Content-Type": "application/json" };
     try {
       const response = await fetch(`${root}api/${path}`, {
-        method, headers, body: JSON.stringify({ theme: theme(), width, ...body }),
+        method, headers, body: JSON.stringify({ theme: theme(), ...body, width }),
       });
       return response.ok ? await response.json() : { failure: refusal(response.status, await response.text()) };
     } catch {
@@ -132,6 +140,14 @@ window.trendtube.core = (() => {
     setTimeout(() => URL.revokeObjectURL(href), 60000);
   }
 
+  /** Follow the user's moves of a slider. A Dash callback would cost as much as painting a frame. */
+  function onSlide(id, container, handler) {
+    const read = () => window.dash_component_api.getLayout(id).props.value;
+    isNews(id, "value", read());
+    new MutationObserver(() => isNews(id, "value", read()) && handler(read()))
+      .observe(container, { subtree: true, attributeFilter: ["aria-valuenow"] });
+  }
+
   /** Dash's slider has no name of its own, and would read out the logarithm. */
   function nameSlider(container, label, valueText) {
     const thumb = container?.querySelector("[role=slider]");
@@ -181,8 +197,8 @@ window.trendtube.core = (() => {
   });
 
   return {
-    root, element, recall, remember, show, isNews, tell, withProgress, ask, refusal, complain, gate,
-    debounced, toast, copy, save, saveBlob, nameSlider, onClick,
+    root, element, recall, remember, show, isNews, tell, withProgress, figureWidth, ask, refusal, complain, gate,
+    debounced, toast, copy, save, saveBlob, onSlide, nameSlider, onClick,
     onTheme: (handler) => themeHandlers.push(handler),
   };
 })();

@@ -4,8 +4,9 @@
 // becomes the `draft`: the sidebar goes on showing it, while the last analysis stays and stays live.
 // While λ moves, light frames go through one gate; the whole view follows through another.
 window.trendtube.state = (() => {
-  const { element, show, ask, complain, gate, debounced, withProgress } = window.trendtube.core;
-  const REST_MS = 140;
+  const { element, show, ask, complain, gate, figureWidth, withProgress } = window.trendtube.core;
+  const { frames } = window.trendtube;
+  const [REST_MS, HELD_REST_MS] = [150, 600]; // A whole view would interrupt a slow drag.
   const listeners = [];
   let setup;
   let wanted = "";
@@ -17,6 +18,9 @@ window.trendtube.state = (() => {
   let drawnVersion = 0;
   let sliding = false;
   let fresh = false;
+  let held = false;
+  let restTimer;
+  let width;
 
   const parse = (link) => new URLSearchParams(link);
 
@@ -59,43 +63,48 @@ window.trendtube.state = (() => {
   function slide(lam) {
     want(changed(wanted, { lam }));
     sliding = true;
-    if (reply?.facts.onRelease) return;
-    nextFrame();
-    refreshAtRest();
+    clearTimeout(restTimer);
+    if (held && reply.facts.onRelease) return;
+    if (!reply.facts.onRelease) nextFrame();
+    restTimer = setTimeout(refresh, held ? HELD_REST_MS : REST_MS);
+  }
+
+  function release() {
+    held = false;
+    if (!sliding || wanted === good) return;
+    clearTimeout(restTimer);
+    restTimer = setTimeout(refresh, 30); // The slider's last value may still be on its way.
   }
 
   const nextFrame = gate(async () => {
     const [link, asked] = [wanted, version];
     const matches = () => good !== null && without(link, "lam") === without(good, "lam");
     if (!matches() || asked <= drawnVersion) return;
-    const frame = await ask("frame", { link });
+    const frame = await ask("frame", { link, width });
     if (!frame.figure || !matches() || asked <= drawnVersion) return; // The whole view will explain.
-    const still = reply.figure.data.filter((trace) => trace.meta === "still");
     drawnVersion = asked;
     element("step-caption").dataset.live = frame.caption;
-    await draw({ ...frame.figure, data: [...still, ...frame.figure.data] });
+    frames.paint(frame.figure);
   });
 
   const refresh = gate(async () => {
     const asked = version;
-    const answer = await withProgress(() => ask("view", { link: wanted, page }));
+    width = figureWidth(); // Measured here, as in a frame it would force a layout.
+    const answer = await withProgress(() => ask("view", { link: wanted, page, width }));
+    if (asked === version && answer.figure) {
+      drawnVersion = asked;
+      await frames.yieldTo(answer.figure);
+    }
     if (asked !== version) return;
     if (answer.figure) accept(answer);
     else reject(answer);
   });
-  const refreshAtRest = debounced(refresh, REST_MS);
-
-  function draw(figure) {
-    show({ "trend-figure": { figure } });
-  }
 
   function accept(answer) {
     reply = answer;
     wanted = good = answer.link;
-    drawnVersion = version;
     if (sliding) delete answer.props["lambda-slider"].value;
-    draw(answer.figure);
-    show(answer.props);
+    show({ "trend-figure": { figure: answer.figure }, ...answer.props });
     if (draft === null) show({ ...answer.sidebar, message: { children: null } });
     delete element("step-caption").dataset.live;
     document.body.classList.remove("stale");
@@ -147,6 +156,8 @@ window.trendtube.state = (() => {
     setup = given;
     const fromAddress = () => open(location.search.slice(1) || setup.opening, false);
     window.addEventListener("popstate", fromAddress);
+    document.addEventListener("pointerdown", () => { held = true; }, true);
+    for (const event of ["pointerup", "pointercancel"]) document.addEventListener(event, release, true);
     fromAddress();
   }
 

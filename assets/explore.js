@@ -2,6 +2,7 @@
 window.trendtube.explore = (() => {
   const { core, state } = window.trendtube;
   const { element, show, isNews, onClick } = core;
+  const { plot } = window.trendtube.frames;
   const PLAY_MS = 2200;
   const REFIT = { lam: null, step: null, changes: null, at: null };
   const RESELECT = { ...REFIT, zoom: null, start: null, end: null };
@@ -24,7 +25,6 @@ window.trendtube.explore = (() => {
   let setup;
   let playing = null;
 
-  const plot = () => element("trend-figure").querySelector(".js-plotly-plot");
   const one = (name) => state.all(name)[0];
 
   function change(changes) {
@@ -72,10 +72,10 @@ window.trendtube.explore = (() => {
   }
 
   function slid(value) {
-    if (!setup || !state.facts || !isNews("lambda-slider", "value", value)) return;
+    if (!state.facts) return;
     const lam = String(Number((10 ** value).toPrecision(3)));
     stopPlaying();
-    show({ "lambda-input": { value: lam } });
+    element("lambda-input").value = lam; // Through Dash, this would cost as much as the frame.
     state.slide(lam);
   }
 
@@ -175,20 +175,17 @@ window.trendtube.explore = (() => {
     onClick("#previous-page", () => state.turnPage(-1));
     document.addEventListener("keydown", keyed);
     document.addEventListener("pointerdown", pressed);
-    for (const release of ["pointerup", "keyup"]) {
-      const waiting = () => state.facts?.onRelease && document.body.classList.contains("stale");
-      document.addEventListener(release, () => setTimeout(() => waiting() && state.refresh(), 50));
-    }
     let width = innerWidth;
     window.addEventListener("resize", core.debounced(() => {
       if (width !== innerWidth) state.refresh();
       width = innerWidth;
     }, 300));
+    core.onSlide("lambda-slider", document.querySelector(".lambda-track"), slid);
     core.onTheme(state.refresh);
     state.onView(viewed);
     window.trendtube.files.start(setup.mostBytes, () => delete lastOfSource.upload);
     state.start(setup);
   }
 
-  return { start, entered, grouped, slid, zoomed };
+  return { start, entered, grouped, zoomed };
 })();

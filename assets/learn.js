@@ -26,10 +26,6 @@ window.trendtube.learn = (() => {
     setAddress();
   }
 
-  function dialled(name, value) {
-    if (values && values[name] !== value) change({ [name]: value });
-  }
-
   function start(setup) {
     if (slug) return;
     ({ slug } = setup);
@@ -39,10 +35,14 @@ window.trendtube.learn = (() => {
       values[name] = Number(text);
       if (name !== "seed") core.show({ [`slider-${name}`]: { value: values[name] } });
     }
+    for (const dial of document.querySelectorAll(".dial")) {
+      const name = dial.id.replace("dial-", "");
+      core.onSlide(`slider-${name}`, dial, (value) => change({ [name]: value }));
+    }
     core.onClick("#new-noise", () => change({ seed: (values.seed + 1) % 2 ** 32 }));
     core.onTheme(refresh);
     refresh();
   }
 
-  return { start, dialled };
+  return { start };
 })();

@@ -60,7 +60,9 @@ def guard(server: Flask, config: Config, script_hashes: Iterable[str]) -> None:
         response.headers["X-Content-Type-Options"] = "nosniff"
         response.headers["X-Frame-Options"] = "DENY"
         response.headers["Referrer-Policy"] = "same-origin"  # A link may give access to an upload.
-        response.headers.setdefault("Cache-Control", "no-store")
+        # Dash gives Plotly and its other late scripts a tag but no time stamp: keep them, and ask.
+        keeping = "no-cache" if "ETag" in response.headers else "no-store"
+        response.headers.setdefault("Cache-Control", keeping)
         return response
 
     setattr(server, "wsgi_app", _without_prefix(server.wsgi_app, config.prefix))  # noqa: B010

@@ -59,7 +59,7 @@ def build_app(config: Config) -> Dash:
         )
 
     explore_callbacks.register(app, workspace)
-    learn.register(app)
+    start_script(app, "learn")
     start_script(app, "lab")
     guard(app.server, config, app.csp_hashes())
     return app

@@ -18,7 +18,6 @@ def register(app: Dash, workspace: Workspace) -> None:
         app.clientside_callback(script, source, prevent_initial_call=True)
 
     start_script(app, "explore")
-    relay("slid(value)", Input("lambda-slider", "value"))
     relay("zoomed(value)", Input("trend-figure", "relayoutData"))
     relay("grouped(value)", Input({"group": ALL}, "value"))
     for setting in ("lam", *controls.TYPED, *controls.TICKED, *controls.PICKED):

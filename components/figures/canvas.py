@@ -87,8 +87,8 @@ class Canvas:
         more = {"cliponaxis": False, "hoverinfo": "skip"}
         self._add(_RULER, at, np.ones(len(at)), Key("", "text", ""), trace | more)
 
-    def level(self, panel: str, height: float, colour: str, width: float = 1) -> None:
-        line = {"color": colour, "width": width}
+    def level(self, panel: str, height: float, colour: str) -> None:
+        line = {"color": colour, "width": 1}
         self.shapes.append(self._across(panel, height, height) | {"type": "line", "line": line})
 
     def shade(self, panel: str, low: float, high: float, colour: str) -> None:

@@ -24,10 +24,12 @@ _TRUE_CORNERS = Key("True corner", "text", "dot")
 _FILTER = Key("Filter", "plain", "solid")
 _DUAL = Key("z", "plain", "solid")
 _HP = Key("Hodrick–Prescott", "hp", "dashdot")
+_VANISHED = Key("Vanished", "doubt", "x-thin")
 _TURNS = {1: Key("Turn up", "up", "triangle-up"), -1: Key("Turn down", "down", "triangle-down")}
 _DOTS_UP_TO = 700
 _RULES_UP_TO = 40
 _NARROW = 560  # pixels
+_FRAME_COLUMNS = 760  # For all lines together, which keeps a frame under 50 kB.
 
 
 @dataclass(frozen=True)
@@ -54,8 +56,12 @@ class Drawing:
 
 def draw(result: Result, look: Look) -> Drawing:
     problem, settings = result.problem, result.settings
+    moving_lines = 2 + 2 * settings.hp + settings.residuals
     viewport = Viewport(
-        problem.series.axis, settings.zoom, int(np.clip(look.width - 100, 200, 1100))
+        problem.series.axis,
+        settings.zoom,
+        int(np.clip(look.width - 100, 200, 1100)),
+        _FRAME_COLUMNS // moving_lines if look.frame else None,
     )
     canvas = Canvas(viewport, PALETTES[look.theme])
     log = {"type": "log", "minorloglabels": "complete"} if problem.log else {}
@@ -210,7 +216,7 @@ def _marks(result: Result) -> list[tuple[Key, Indices]]:
     step = result.steps[result.step - 1]
     accepted = np.sort(np.concatenate([done.accepted for done in result.steps[: result.step]]))
     return [
-        (Key("Vanished", "doubt", "x-thin"), step.vanished),
+        (_VANISHED, step.vanished),
         (Key("Accepted", "restart", "circle"), accepted),
         (Key("Not yet judged", "plain", "circle-open"), np.setdiff1d(step.change_points, accepted)),
     ]
@@ -236,12 +242,14 @@ def _points(canvas: Canvas, panel: str, result: Result) -> None:
 
 
 def _tube(canvas: Canvas, result: Result, fit: Fit, offset: int, hp_dual: Floats | None) -> None:
-    view, palette, lam = canvas.viewport, canvas.palette, result.lam
+    """z is drawn in units of λ, so the walls and the axis stand still while λ moves."""
+    view, palette = canvas.viewport, canvas.palette
+    unit, wall = result.lam or 1.0, float(result.lam > 0)
     is_norm = bool(result.problem.companions)
     dual = result.dual if is_norm else fit.dual
-    reach = max(lam, 0 if hp_dual is None else float(np.abs(hp_dual).max())) or 1.0
-    floor = 0 if is_norm else -lam
-    ticks = {0: "0"} | ({lam: "+λ"} | ({} if is_norm else {-lam: "−λ"}) if lam else {})
+    reach = max(wall, 0 if hp_dual is None else float(np.abs(hp_dual).max()) / unit) or 1.0
+    floor = 0 if is_norm else -wall
+    ticks = {floor: "−λ", wall: "+λ", 0: "0"}
     panel = canvas.panel(
         1,
         "dual ‖z‖" if is_norm else "dual z",
@@ -250,27 +258,29 @@ def _tube(canvas: Canvas, result: Result, fit: Fit, offset: int, hp_dual: Floats
         ticktext=list(ticks.values()),
         showgrid=False,
     )
-    canvas.shade(panel, floor, lam, style.faded(palette.plain, 0.08))
-    for wall in {lam, floor or lam}:
-        canvas.level(panel, wall, style.faded(palette.plain, 0.55))
+    canvas.shade(panel, floor, wall, style.faded(palette.plain, 0.08))
+    for height in {wall, floor or wall}:
+        canvas.level(panel, height, style.faded(palette.plain, 0.55))
+    hover = "%{y:.4~f} λ"
     if hp_dual is not None:
         at = view.extremes(hp_dual)
-        canvas.line(panel, at, hp_dual[at], _HP, 1.4)
+        canvas.line(panel, at, hp_dual[at] / unit, _HP, 1.4, hovertemplate=hover)
+    at = view.extremes(dual, offset)  # A touch of the wall is an extreme of its column.
+    width = 1.7 if len(fit.knots) < 200 else 0.8
+    canvas.line(
+        panel, at, dual[at - offset] / unit, _DUAL, width, listed=False, hovertemplate=hover
+    )
     signs = np.ones(len(fit.knots)) if is_norm else np.sign(fit.sizes)
     touches = {sign: view.distinct(fit.knots[signs == sign] + offset) for sign in _TURNS}
-    at = view.extremes(dual, offset)  # A touch of the wall is an extreme of its column.
-    canvas.line(
-        panel, at, dual[at - offset], _DUAL, 1.7 if len(fit.knots) < 200 else 0.8, listed=False
-    )
     crowded = sum(map(len, touches.values())) > _RULES_UP_TO
     for sign, at in touches.items():
         key = Key("Touch", "plain", "circle") if is_norm else _TURNS[sign]
         at = view.distinct(at, 12) if crowded else at
-        canvas.markers(panel, at, np.full(len(at), sign * lam), key, 6 if crowded else 11)
+        canvas.markers(panel, at, np.full(len(at), sign * wall), key, 6 if crowded else 11)
     if offset and result.step:
         at = view.distinct(result.steps[result.step - 1].vanished, 3)
         at = at[(at >= offset) & (at < offset + len(dual))]
-        canvas.markers(panel, at, dual[at - offset], Key("Vanished", "doubt", "x-thin"), 9)
+        canvas.markers(panel, at, dual[at - offset] / unit, _VANISHED, 9)
 
 
 def _series_panel(canvas: Canvas, title: str, values: Floats, colour: str) -> None:
@@ -296,10 +306,12 @@ def _map(canvas: Canvas, result: Result, look: Look) -> str:
     panel = canvas.panel(
         1.9, "λ (click to set)", type="log", range=span, dtick=1, exponentformat="power"
     )
-    canvas.level(panel, max(result.lam, 1e-300), canvas.palette.plain, 2)
+    view, now = canvas.viewport, np.full(2, max(result.lam, knots.lowest / 10))
+    canvas.line(
+        panel, np.array([view.first, view.stop - 1]), now, Key("λ", "plain", "solid"), listed=False
+    )
     if not look.frame:
         canvas.still = True
-        view = canvas.viewport
         for sign, key in _TURNS.items():
             shown = (knots.signs == sign) & (knots.knots >= view.first) & (knots.knots < view.stop)
             canvas.markers(panel, knots.knots[shown], knots.lams[shown], key, 5)

@@ -14,10 +14,20 @@ _FLOAT32_RANGE = (1e-30, 1e30)
 
 
 class Viewport:
-    """Positions are plot coordinates: the numbers themselves, or milliseconds since 1970."""
+    """Positions are plot coordinates: the numbers themselves, or milliseconds since 1970.
 
-    def __init__(self, axis: Axis, zoom: tuple[float, float] | None, columns: int) -> None:
-        self.axis, self.columns = axis, columns
+    The frame of a drag must be light, so it gets `frame_columns`, which are wider than a pixel.
+    """
+
+    def __init__(
+        self,
+        axis: Axis,
+        zoom: tuple[float, float] | None,
+        columns: int,
+        frame_columns: int | None = None,
+    ) -> None:
+        self.axis, self.columns, self._is_frame = axis, columns, frame_columns is not None
+        self._bins = min(columns, frame_columns or columns)
         self.extent = tuple(self.positions(np.array([0, len(axis) - 1])).tolist())
         overlaps = zoom and zoom[0] < self.extent[1] and zoom[1] > self.extent[0]
         reach = self.extent[1] - self.extent[0]
@@ -27,7 +37,7 @@ class Viewport:
             min(self.high, self.extent[1] + reach),
         )
         self.zoomed = bool(overlaps)
-        cuts = self._samples_from(np.linspace(self.low, self.high, columns + 1))
+        cuts = self._samples_from(np.linspace(self.low, self.high, self._bins + 1))
         # One sample beyond each edge, so that lines run out of the frame.
         self.first, self.stop = max(cuts[0] - 1, 0), min(cuts[-1] + 1, len(axis))
         self._cuts = np.unique(np.clip(cuts, self.first + 1, self.stop - 1))
@@ -45,7 +55,7 @@ class Viewport:
         `values` may cover only a window, which begins at sample `offset`.
         """
         first, stop = max(self.first, offset), min(self.stop, offset + len(values))
-        if stop - first <= 2 * self.columns:
+        if stop - first <= 2 * self._bins:
             return np.arange(first, stop)
         cuts = np.concatenate(
             ([first], self._cuts[(self._cuts > first) & (self._cuts < stop)], [stop])
@@ -73,10 +83,11 @@ class Viewport:
         return (self.positions(indices) - self.low) / (self.high - self.low)
 
     def x(self, indices: Indices) -> Any:
-        # Plotly would read numbers on a date axis in the viewer's own time zone.
-        if self.axis.is_dates:
+        # Plotly would read numbers on a date axis in the viewer's own time zone. A frame's dates
+        # are spelled out by the page.
+        if self.axis.is_dates and not self._is_frame:
             return [str(text).removesuffix("Z") for text in self.axis.exact(indices)]
-        return packed(self.axis.values[indices])
+        return packed(self.positions(indices), not self.axis.is_dates)
 
     def coordinate(self, position: float) -> float | str:
         if not self.axis.is_dates:
@@ -91,11 +102,11 @@ class Viewport:
         return np.searchsorted(self.axis.values, positions)
 
 
-def packed(values: Floats) -> dict[str, str]:
+def packed(values: Floats, may_round: bool = True) -> dict[str, str]:
     """In Plotly's binary form; in single precision if that shows the same picture and labels."""
     finite = values[np.isfinite(values)]
     size = np.abs(finite).max(initial=0)
-    narrow = len(finite) > 0 and _FLOAT32_RANGE[0] < size < _FLOAT32_RANGE[1]
+    narrow = may_round and len(finite) > 0 and _FLOAT32_RANGE[0] < size < _FLOAT32_RANGE[1]
     narrow = narrow and np.ptp(finite) > 1e-2 * size
     data = values.astype("<f4" if narrow else "<f8").tobytes()
     return {"dtype": "f4" if narrow else "f8", "bdata": base64.b64encode(data).decode()}

@@ -1,18 +1,11 @@
 """A lesson's page: the live figure first, then the words."""
 
-from dash import Dash, Input, dcc, html
+from dash import dcc, html
 from dash.development.base_component import Component
 
 from components.figures import style
 from components.learn.lessons import BY_SLUG, LESSONS, Dial, Lesson
-from components.widgets import attributes, start_script
-
-
-def register(app: Dash) -> None:
-    start_script(app, "learn")
-    for name in sorted({dial.name for lesson in LESSONS for dial in lesson.dials}):
-        script = f"value => {{ window.trendtube.learn.dialled('{name}', value); }}"
-        app.clientside_callback(script, Input(f"slider-{name}", "value"), prevent_initial_call=True)
+from components.widgets import attributes
 
 
 def page(root: str, slug: str) -> Component | None:

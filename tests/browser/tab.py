@@ -8,15 +8,18 @@ import numpy as np
 _PLOT = "document.querySelector('#trend-figure .js-plotly-plot')"
 
 
+def new_profile(browser, width=1366, height=768, theme="light", **options):
+    return browser.new_context(
+        viewport={"width": width, "height": height},
+        color_scheme=theme,
+        permissions=["clipboard-read", "clipboard-write"],
+        **options,
+    )
+
+
 class Tab:
-    def __init__(self, browser, url, width=1366, height=768, theme="light", **options):
-        self.url, self.complaints, self.requests = url, [], []
-        self.context = browser.new_context(
-            viewport={"width": width, "height": height},
-            color_scheme=theme,
-            permissions=["clipboard-read", "clipboard-write"],
-            **options,
-        )
+    def __init__(self, context, url):
+        self.context, self.url, self.complaints, self.requests = context, url, [], []
         self.page = self.context.new_page()
         self.page.on("pageerror", lambda error: self.complaints.append(str(error)))
         self.page.on("console", lambda m: m.type == "error" and self.complaints.append(m.text))
@@ -54,13 +57,14 @@ class Tab:
         values = self.page.evaluate(
             f"""([name, key]) => {{
                 const values = {_PLOT}.data.findLast(trace => trace.name === name)?.[key];
-                return values?.bdata === undefined ? values : [values.dtype, values.bdata, null];
+                return values?.bdata === undefined
+                    ? values && Array.from(values) : [values.dtype, values.bdata, null];
             }}""",
             [name, coordinate],
         )
         if values and values[-1] is None:
             return np.frombuffer(base64.b64decode(values[1]), values[0])
-        return values
+        return None if values is None else np.array(values)
 
     def count_paints(self):
         self.page.evaluate(

@@ -70,7 +70,7 @@ def test_pasted_cells_and_a_dropped_file(tab):
 
 def test_only_its_owner_deletes_an_upload(tab, new_tab, server):
     link = tab.upload(KINK).page.url.removeprefix(server.url)
-    other = new_tab(server.url).open(link)
+    other = new_tab(server.url, stranger=True).open(link)
     for one in (other, tab):
         one.page.on("dialog", lambda dialog: dialog.accept())
     other.click("#delete-upload")
