@@ -38,8 +38,9 @@ class Problem:
             # The error of log y is that of y over y.
             weights = weights * self._positive(series) ** 2
         x = None if settings.even else series.axis.positions
+        values = self._values(series)
         try:
-            self.data: Data = checked_data(self._values(series), x, weights)
+            self.data: Data = checked_data(values, x, weights)
         except ValueError as error:
             raise InputError(f"These values are beyond double precision: {error}") from None
         if self.uses_cvxpy and len(series) * (1 + len(companions)) > CVXPY_LIMIT:

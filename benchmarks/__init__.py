@@ -1,0 +1,1 @@
+"""Speed, memory and accuracy, each against a yardstick taken in the same run."""
