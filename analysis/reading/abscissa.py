@@ -50,8 +50,10 @@ def options(table: Table) -> list[Abscissa]:
     varying = [column for column in dated + years if len(set(column.sample)) > 1]
 
     joined = [date_parts.with_clock(table, {"x": column}) for column in dated[:1]]
+    whole_years = [column for column in years if (column.sample_values % 1 == 0).all()]
     joined += [
-        date_parts.with_clock(table, date_parts.around_year(table, column)) for column in years[:1]
+        date_parts.with_clock(table, date_parts.around_year(table, column))
+        for column in whole_years[:1]
     ]
     joined = [parts for parts in joined if len(parts) > 1]
     if varying and varying[0] in dated:  # A whole date beats its own parts.
@@ -124,7 +126,8 @@ def _single(table: Table, column: Column, order: str | None, decimal: str | None
     if stamps.are_stamps(column):
         return stamps.parse(table, column, order, decimal)
     values, bad, bounded = table.numbers(column, decimal)
-    if not bounded.any():
-        return Parsed(values, bad)
-    cell = column.cells(np.flatnonzero(bounded)[:1])[0]
-    return Parsed(values, bad, (Note(f"x such as {quoted(cell)} is read as its bound.", True),))
+    notes = stamps.doubts(column)
+    if bounded.any():
+        cell = column.cells(np.flatnonzero(bounded)[:1])[0]
+        notes.append(Note(f"x such as {quoted(cell)} is read as its bound.", warning=True))
+    return Parsed(values, bad, tuple(notes))

@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from dataclasses import dataclass, field, replace
-from itertools import pairwise, takewhile
+from itertools import pairwise
 
 import numpy as np
 
@@ -105,7 +105,11 @@ def _over_facts(grid: Grid, profile: Profile, start: int) -> tuple[int, int | No
         )
 
     above = grid.filled_rows[grid.filled_rows < start][::-1][:_FACT_DEPTH].tolist()
-    block = list(takewhile(lambda r: r == above[0] - above.index(r), above))
+    block = above[:1]
+    for r in above[1:]:
+        if r < block[-1] - 1 and not is_fact(r):
+            break
+        block.append(r)
     if len(block) < 3 or len(profile.valued) < 2 or kind_of(label(block[0])) != "text":
         return None
     if not names.labels_a_fact(label(block[0])) and could_name(block[0]):

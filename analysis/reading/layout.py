@@ -65,12 +65,16 @@ def _first_data_row(grid: Grid, profile: Profile) -> int:
         raise InputError("No column holds mainly numbers. Give a table with a column of numbers.")
     # What looked like data may be facts about the file, with the real header still to come.
     typical = 0
-    for r in range(start, min(start + HEAD, len(grid) - 3)):
+    for r in range(start, min(start + HEAD, len(grid) - 1)):
         row = grid.row(r)
-        if profile.is_data(row):
+        if not typical and _outspans(grid, row, range(start, r), profile):
+            start = r
+        elif profile.is_data(row):
             typical += profile.is_typical(row) and all(cell_at(row, j) for j in profile.valued[:2])
-        elif _is_all_names(row, profile) and (
-            not typical or (typical < 3 and not any(grid.row(r - 1)))
+        elif (
+            r < len(grid) - 3
+            and _is_all_names(row, profile)
+            and (not typical or not any(grid.row(r - 1)))
         ):
             later = (k for k in range(r, len(grid)) if profile.is_data(grid.row(k)))
             start, typical = next(later, start), 0
@@ -85,6 +89,12 @@ def _first_data_row(grid: Grid, profile: Profile) -> int:
     if start and len(profile.valued) > 1 and profile.is_flawed_data(grid.row(start - 1)):
         start -= 1
     return start
+
+
+def _outspans(grid: Grid, row: list[str], above: range, profile: Profile) -> bool:
+    """Whether the row is a run of periods under lines too short to belong to the table."""
+    longest = max((sum(map(bool, grid.row(r))) for r in above), default=len(row))
+    return 2 * longest < sum(map(bool, row)) and is_period_header(row, profile.valued)
 
 
 def _announces_range(grid: Grid, profile: Profile, start: int, stop: int) -> bool:

@@ -57,6 +57,11 @@ def is_date(name: str) -> bool:
     return bool(re.search(r"\b(date|datetime|datum|fecha|дата)\b", plain)) and "julian" not in plain
 
 
+def is_calendar_unit(name: str) -> bool:
+    plain = _plain(name)
+    return plain in ("timestamp", "period") or part_of_date(name) in ("day", "week", "month")
+
+
 def is_abscissa(name: str) -> bool:
     return bool(_ABSCISSA.fullmatch(_plain(name))) or is_count(name) or is_temporal(name)
 
@@ -68,7 +73,7 @@ def is_count(name: str) -> bool:
 
 def may_be_minute(name: str) -> bool:
     """Names that mean the month or a minimum, except right after the hour."""
-    return _plain(name) in ("mm", "mn", "mi", "min")
+    return bool(re.fullmatch(r"(mm|mn|mi|min)( \(2\))?", _plain(name)))
 
 
 def is_bookkeeping(name: str) -> bool:

@@ -4,10 +4,11 @@ import re
 
 import numpy as np
 
-from analysis.errors import Note
+from analysis.errors import Note, quoted
 from analysis.reading import dates, names
 from analysis.reading.column import Column
 from analysis.reading.dates import Parsed
+from analysis.reading.numbers import to_number
 from analysis.reading.table import Table
 
 _YEAR = r"(1[5-9]|2[01])\d\d"
@@ -21,21 +22,34 @@ _COMPACT_DAY = re.compile(
 _COMPACT_MONTH = re.compile(rf"{_YEAR}\.?{_MONTH}|{_YEAR}\.1|{_MONTH}\.{_YEAR}")
 _EPOCH_UNITS = {"seconds": 1.0, "milliseconds": 1e3, "microseconds": 1e6, "nanoseconds": 1e9}
 _SERIALS = (10_000, 80_000)  # 1927 to 2119. Smaller numbers may be years, or days of a trial.
+_RECENT_SERIALS = (29_221, 51_136)  # 1980 to 2040.
 
 
 def are_stamps(column: Column) -> bool:
     return bool(_compact_form(column) or _epoch_unit(column) or _is_day_serial(column))
 
 
+def doubts(column: Column) -> list[Note]:
+    """Under the name "time", 44927 may be seconds as well as a spreadsheet's day."""
+    if column.name.casefold() != "time" or column.unit or not _lies_in(column, _RECENT_SERIALS):
+        return []
+    text = (
+        f"Column {quoted(column.name)} is read as plain numbers. "
+        'If they are a spreadsheet’s day numbers, name the column "Date".'
+    )
+    return [Note(text, warning=True)]
+
+
 def parse(table: Table, column: Column, order: str | None, decimal: str | None) -> Parsed:
     form = _compact_form(column)
     if form is _COMPACT_DAY:
-        return dates.parse(column.cells(), column.name, order)
+        cells = np.array([_digits(c) for c in column.cells().tolist()], np.dtypes.StringDType())
+        return dates.parse(cells, column.name, order)
     if form is _COMPACT_MONTH:
-        cells = [
+        months = [
             re.sub(r"^(\d{4})\.?(\d\d?)$", _year_and_month, c) for c in column.cells().tolist()
         ]
-        return dates.parse(np.array(cells, np.dtypes.StringDType()), column.name, order)
+        return dates.parse(np.array(months, np.dtypes.StringDType()), column.name, order)
     values, bad, _ = table.numbers(column, decimal)
     if unit := _epoch_unit(column):
         seconds = values / _EPOCH_UNITS[unit]
@@ -52,15 +66,26 @@ def parse(table: Table, column: Column, order: str | None, decimal: str | None) 
 
 def _is_day_serial(column: Column) -> bool:
     """Dates that a spreadsheet saved as its own count of days, as it does without a date format."""
+    if names.is_date(column.name):
+        return _lies_in(column, _SERIALS)
+    return names.is_calendar_unit(column.name) and _lies_in(column, _RECENT_SERIALS)
+
+
+def _lies_in(column: Column, limits: tuple[int, int]) -> bool:
     values = column.sample_values
-    in_range = len(values) > 0 and _SERIALS[0] <= values.min() and values.max() <= _SERIALS[1]
-    return in_range and names.is_date(column.name)
+    return len(values) > 0 and limits[0] <= values.min() and values.max() <= limits[1]
+
+
+def _digits(cell: str) -> str:
+    """A whole number as it was before a program gave it a point, an exponent or separators."""
+    number = None if cell.isdecimal() else to_number(cell, ".") or to_number(cell, ",")
+    return f"{number:.0f}" if number and number.is_integer() else cell
 
 
 def _compact_form(column: Column) -> re.Pattern[str] | None:
     """20200131, 2020013123, 202001, 2020.01 or 01.2020."""
     cells = column.sample
-    if 10 * sum(not _COMPACT_DAY.fullmatch(cell) for cell in cells) < len(cells):
+    if 10 * sum(not _COMPACT_DAY.fullmatch(_digits(cell)) for cell in cells) < len(cells):
         return _COMPACT_DAY
     if not all(_COMPACT_MONTH.fullmatch(cell) for cell in cells):
         return None

@@ -219,3 +219,8 @@ def test_a_mostly_blank_category_is_asked_last(points):
     assert points(text, where=("Country=Peru",))[1] == [4, 5, 6]
     with pytest.raises(Question, match='by "Province"'):
         points(text, where=("Country=Canada",))
+
+
+def test_a_dated_title_over_years_that_come_before_the_names(points):
+    text = "2019-07-10,Updated\n\n2003,2002,2001,2000,Name\n1,2,4,3,Chad\n5,6,7,8,Peru\n"
+    assert points(text, where=("Name=Chad",)) == ([2000, 2001, 2002, 2003], [3, 4, 2, 1])

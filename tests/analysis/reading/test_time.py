@@ -169,3 +169,21 @@ def test_mm_after_the_hour_is_the_minute(read):
     series = read("\n".join(["#YY  MM DD hh mm WSPD", "#yr  mo dy hr mn  m/s", *rows]))
     assert (series.axis.at(3), series.name) == ("2023-02-01T00:30:00", "WSPD (m/s)")
     assert series.notes[0].text.startswith("99 occurs 1 time")
+
+
+@pytest.mark.parametrize("number", ["{}.0", "{:,}", "{:.9e}"])
+def test_stamps_that_were_saved_as_numbers(points, number):
+    cells = [f'"{number}"'.format(int(hour.strftime("%Y%m%d%H"))) for hour in HOURS]
+    assert points(table("date,v", cells))[0] == [hour.isoformat() for hour in HOURS]
+
+
+def test_day_numbers_under_other_names(read, points):
+    days = [44927, 44934, 44941]
+    assert points(table("Week,v", days))[0] == ["2023-01-01", "2023-01-08", "2023-01-15"]
+    series = read(table("time,v", days))
+    assert (series.axis.at(0), series.notes[0].warning) == (44927, True)
+
+
+def test_a_decimal_year_is_no_part_of_a_date(points):
+    labels = [f"{2020 + month / 12:.3f},{month},2020" for month in (1, 2, 3)]
+    assert points(table("decimal date,month,year,v", labels)) == (FIRSTS[:3], halves(0, 3))
