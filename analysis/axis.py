@@ -151,7 +151,8 @@ class Axis:
         value = self.values[index]
         if not self.is_dates:
             decimals = 0 if value % 1 == 0 else max(0, 1 - int(np.floor(np.log10(self.step))))
-            text = f"{value:{'' if self.years else ','}.{decimals}f}"
+            may_be_years = self.years or (self.values[0] >= 1000 and self.values[-1] < 10_000)
+            text = f"{value:{'' if may_be_years else ','}.{decimals}f}"
             return (text if len(text) < 20 else f"{value:.12g}").replace("-", "−")
         text = str(self.at(index))
         if self._months is None:

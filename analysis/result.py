@@ -11,7 +11,7 @@ from analysis.problem import Problem
 from analysis.settings import Settings
 from solver import monitor, signals
 from solver.bestfit.result import Segmentation
-from solver.compiled import Indices
+from solver.compiled import EPSILON, Indices
 from solver.fit import Fit
 from solver.restart import Step, accepted_points, default_gap, merge_knots, restart_steps
 from solver.spline import refit, with_ends
@@ -19,6 +19,7 @@ from solver.spline import refit, with_ends
 _MOST_RESTART_WORK = 5e8
 _STEP_OVERHEAD = 10_000  # A step's fixed cost, in samples.
 _TOLERANCE = 0.05  # Of N: how near a true corner a point must be to have found it.
+_ROUNDING = 1e-11  # Of the range of the data.
 _ABSURD_GROWTH = 7.0  # e⁷ is a thousandfold: beyond that, a yearly rate tells nobody anything.
 
 
@@ -157,12 +158,14 @@ class Result:
         problem, best = self.problem, self.best
         bounds = with_ends(self.points, len(problem.data))
         if best is None:
-            slopes, jumps = self.slopes_between(self.trend, bounds), np.zeros(len(self.points))
+            slopes = self._without_dust(self.slopes_between(self.trend, bounds), bounds)
+            jumps = np.zeros(len(self.points))
             if problem.order == 0:
                 slopes, jumps = 0 * slopes, np.diff(self.levels)
             unit, per_unit = self._slope_unit(slopes)
             return Pieces(bounds, unit, per_unit * slopes, jumps)
         table = np.array([(s.slope, s.slope_low, s.slope_high) for s in best.segments])
+        table = np.column_stack([self._without_dust(column, bounds) for column in table.T])
         unit, per_unit = self._slope_unit(table[:, 0])
         return Pieces(
             bounds,
@@ -187,6 +190,13 @@ class Result:
 
     def slopes_between(self, trend: Floats, bounds: Indices) -> Floats:
         return np.diff(trend[bounds]) / np.maximum(np.diff(self.problem.data.x_at(bounds)), 1e-300)
+
+    def _without_dust(self, slopes: Floats, bounds: Indices) -> Floats:
+        """A level stretch comes out of the solver with a slope of rounding error."""
+        data = self.problem.data
+        low, high = data.y.min(), data.y.max()
+        dust = _ROUNDING * (high - low) + 4 * EPSILON * max(-low, high)
+        return np.where(np.abs(slopes) * np.diff(data.x_at(bounds)) <= dust, 0.0, slopes)
 
     def _slope_unit(self, slopes: Floats) -> tuple[str, float]:
         axis = self.problem.series.axis

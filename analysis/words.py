@@ -157,7 +157,7 @@ def _motion(result: Result, j: int) -> str:
     slope = float(pieces.slopes[j])
     ends = result.trend[pieces.bounds[j : j + 2]]
     moved = abs(ends[1] - ends[0])
-    if not slope or moved <= 1e-12 * np.abs(result.trend[pieces.bounds]).max():
+    if not slope:
         return "stayed level"
     verb = "rose" if slope > 0 else "fell"
     gentle = abs(slope) < 0.1 * np.abs(pieces.slopes).max()

@@ -1,0 +1,56 @@
+from dataclasses import replace
+
+import pytest
+
+from components.shell import build_app
+
+VIEW = {"link": "n=100"}
+
+
+@pytest.mark.parametrize(
+    ("host", "status"),
+    [("localhost:8050", 200), ("127.0.0.1", 200), ("[::1]:8050", 200), ("other.example", 403)],
+)
+def test_only_known_hosts_are_answered(client, host, status):
+    assert client.get("/healthz", headers={"Host": host}).status_code == status
+
+
+@pytest.mark.parametrize("path", ["/api/view", "/api/uploads", "/_dash-update-component"])
+@pytest.mark.parametrize("origin", ["http://other.example", "http://localhost:1", "null"])
+def test_another_site_may_not_post(client, path, origin):
+    assert client.post(path, json=VIEW, headers={"Origin": origin}).status_code == 403
+
+
+def test_behind_a_proxy_with_a_name_and_a_prefix(config):
+    config = replace(config, hosts=("class.example",), prefix="/trend/")
+    client = build_app(config).server.test_client()
+    assert 'src="/trend/assets/core.js' in client.get("/trend/").text
+    for path, host in (("/trend/api/view", "class.example"), ("/api/view", "127.0.0.1:8050")):
+        headers = {"Host": host, "Origin": "https://class.example"}
+        assert "figure" in client.post(path, json=VIEW, headers=headers).json
+
+
+def test_security_headers_and_no_debugging(client):
+    page = client.get("/")
+    scripts = page.headers["Content-Security-Policy"].split("; ")[1]
+    assert scripts.startswith("script-src 'self' 'sha256-")
+    assert "unsafe" not in scripts
+    assert page.headers["X-Content-Type-Options"] == "nosniff"
+    assert page.headers["X-Frame-Options"] == "DENY"
+    assert page.headers["Referrer-Policy"] == "same-origin"
+    assert '"ui":false' in page.text
+    assert not client.application.debug
+
+
+def test_replies_are_compressed_and_only_assets_are_kept(client):
+    reply = client.post("/api/view", json=VIEW, headers={"Accept-Encoding": "gzip"})
+    assert (reply.headers["Content-Encoding"], reply.headers["Cache-Control"]) == (
+        "gzip",
+        "no-store",
+    )
+    with client.get("/assets/core.js") as asset:
+        assert asset.cache_control.max_age >= 86_400
+
+
+def test_an_oversized_request_is_refused(client):
+    assert client.post("/api/view", data=bytes(3 * 10**6)).status_code == 413

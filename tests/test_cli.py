@@ -1,0 +1,106 @@
+import io
+import json
+import socket
+import sys
+
+import pytest
+
+import cli
+
+KINK = "year,v\n" + "".join(f"{x},{10 + abs(x - 2005)}\n" for x in range(1990, 2021))
+PANEL = "land,year,v\n" + "".join(
+    f"{land},{x},{abs(x - corner)}\n"
+    for land, corner, years in (("Chad", 2000, 31), ("Fiji", 0, 2), ("Peru", 2010, 31))
+    for x in range(1990, 1990 + years)
+)
+
+
+@pytest.fixture
+def run(tmp_path, capsys):
+    def run(command, text, *arguments):
+        (tmp_path / "data.csv").write_text(text)
+        status = cli.main([command, str(tmp_path / "data.csv"), *arguments])
+        return status, *capsys.readouterr()
+
+    return run
+
+
+def test_read_prints_the_series_and_keeps_notes_apart(run):
+    status, out, notes = run("read", "Tag;Wert\n15.03.2020;1,5\n13.03.2020;2\n14.03.2020;-3\n")
+    assert (status, out) == (0, "x,y\n2020-03-13,2.0\n2020-03-14,-3.0\n2020-03-15,1.5\n")
+    assert notes.startswith('note: x is "Tag", y is "Wert": 3 points, daily')
+
+
+def test_a_dash_is_standard_input(monkeypatch, capsys):
+    monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(KINK.encode())))
+    assert cli.main(["fit", "-"]) == 0
+    assert "Fell 1 a year until 2005, then rose 1 a year." in capsys.readouterr().out
+
+
+@pytest.mark.parametrize(
+    ("arguments", "method", "points"),
+    [
+        ((), "best", [2005]),
+        (("--lam", "1"), "restart", [2005]),
+        (("--lam", "0"), "restart", [2005]),
+        (("--lam", "1e9", "--method", "plain"), "plain", []),
+        (("--changes", "0"), "best", []),
+        (("--at", "1995,2010"), "best", [1995, 2010]),
+        (("--x", " YEAR ", "--y", "2"), "best", [2005]),
+    ],
+)
+def test_flags_choose_the_method_and_the_points(run, arguments, method, points):
+    document = json.loads(run("fit", KINK, "--format", "json", *arguments)[1])
+    assert (document["schema"], document["n"], document["method"]) == (1, 31, method)
+    assert [point["x"] for point in document["change_points"]] == points
+
+
+def test_one_bad_group_is_reported_and_the_others_finish(run):
+    status, out, notes = run("fit", PANEL, "--by", "land", "--format", "json")
+    found = [(one["group"], one["change_points"][0]["x"]) for one in json.loads(out)]
+    assert (status, found) == (0, [({"land": "Chad"}, 2000), ({"land": "Peru"}, 2010)])
+    assert 'error: land="Fiji"' in notes
+    assert "1 of 3 series could not be fitted" in notes
+    assert run("fit", PANEL, "--by", "land", "--format", "csv")[1].startswith("land,start,end,")
+
+
+@pytest.mark.parametrize(
+    ("text", "arguments", "said"),
+    [
+        ("", (), "is empty"),
+        (KINK, ("--y", "w"), 'There is no column "w"'),
+        (KINK, ("--lam", "-1"), "λ cannot be"),
+        (KINK, ("--method", "plain", "--changes", "1"), "--method best"),
+        (KINK.replace("1993,22", "1993,n.v."), (), 'Column "v", row 5: "n.v."'),
+        (PANEL, (), "--where"),
+        ("d,v\n01/02/2020,1\n01/03/2020,2\n01/04/2020,4\n", (), "--day-first or --month-first"),
+    ],
+)
+def test_bad_input_exits_2_with_one_message(run, text, arguments, said):
+    status, out, message = run("fit", text, *arguments)
+    assert (status, out, message.count("\n")) == (2, "", 1)
+    assert said in message
+
+
+def test_a_missing_file_is_named(tmp_path, capsys):
+    assert cli.main(["read", str(tmp_path / "gone.csv")]) == 2
+    assert 'gone.csv": No such file' in capsys.readouterr().err
+
+
+def test_a_name_cannot_steer_the_terminal(run):
+    _, out, notes = run("fit", KINK.replace("year,v", "year,v\x1b[2J"))
+    assert "[2J" in out
+    assert "\x1b" not in out + notes
+
+
+def test_a_busy_port_is_explained(capsys):
+    with socket.create_server(("127.0.0.1", 0)) as taken:
+        port = taken.getsockname()[1]
+        assert cli.main(["--port", str(port)]) == 2
+    assert f"Port {port} is in use" in capsys.readouterr().err
+
+
+def test_version(capsys):
+    with pytest.raises(SystemExit, match="0"):
+        cli.main(["--version"])
+    assert capsys.readouterr().out.startswith("trendtube 0.")
