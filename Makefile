@@ -2,7 +2,7 @@ PYTHON ?= python3
 PORT ?= 8050
 BIN := .venv/bin
 
-.PHONY: run test bench browser
+.PHONY: run test bench axe browser
 
 run: .venv/installed
 	$(BIN)/trendtube serve --port $(PORT)
@@ -17,6 +17,10 @@ test: browser
 
 bench: browser
 	$(BIN)/python -m benchmarks $(ONLY)
+
+axe: browser
+	npm install --silent --no-save --no-package-lock --prefix .venv axe-core@4.14.1
+	$(BIN)/pytest -q -n 2 tests/browser/audit_accessibility.py
 
 browser: .venv/installed-for-tests
 	$(BIN)/python -m tests.browser.chromium

@@ -12,7 +12,7 @@ import orjson
 from flask import Blueprint, Response, abort, request
 from werkzeug.exceptions import ClientDisconnected
 
-from analysis import export
+from analysis import export, limits
 from analysis.errors import InputError
 from analysis.result import Result
 from analysis.settings import Settings
@@ -81,7 +81,10 @@ def routes(workspace: Workspace) -> Blueprint:
         request.max_content_length = 1 << 60  # The store has its own limit, and a clearer message.
         name = request.args.get("name", "")
         try:
-            upload_id, token = workspace.accept(request.stream, name, request.content_length)
+            try:
+                upload_id, token = workspace.accept(request.stream, name, request.content_length)
+            finally:
+                _drain_request()
         except ClientDisconnected:
             raise InputError("The upload was cut short. Try again.") from None
         return _json({"id": upload_id, "token": token})
@@ -119,6 +122,13 @@ def routes(workspace: Workspace) -> Blueprint:
 
 def _json(reply: object) -> Response:
     return Response(widgets.to_json(reply), mimetype="application/json")
+
+
+def _drain_request() -> None:
+    """A browser that is refused while it still sends sees a broken connection, not the reason."""
+    left = limits.FILE_BYTES
+    while left > 0 and (chunk := request.stream.read(1 << 20)):
+        left -= len(chunk)
 
 
 def _body() -> dict[str, Any]:

@@ -23,6 +23,7 @@ _BOOKKEEPING = re.compile(
     r"(rec(ord)?|seq(uence)?|frame|batch|scan|line|run|trial|entry|counter)( ?(n|no\.?|num(ber)?))?"
     r"|(.* )?(version|revision|flags?|status|qc|qa|qn( \d+)?)|quality( level)?"
 )
+_UNCERTAINTY = re.compile(r"unc(ertainty)?|(s|std?|standard)\.? ?(dev(iation)?|err(or)?)\.?|std")
 _COORDINATE = re.compile(r"lat(itude)?|lon(g|gitude)?|lng")
 _VALUE = re.compile(r"(obs |observation |data )?value|y|wert|valeur|valore?|waarde")
 _FREE_TEXT = re.compile(
@@ -77,9 +78,9 @@ def may_be_minute(name: str) -> bool:
 
 
 def is_bookkeeping(name: str) -> bool:
-    """A record number, a version, a quality flag or a coordinate: about the row, not measured."""
-    plain = _plain(name)
-    return bool(_BOOKKEEPING.fullmatch(plain) or _COORDINATE.fullmatch(plain)) or is_count(name)
+    """A record number, a flag, a coordinate or an error bar: about the value, not the value."""
+    about = (_BOOKKEEPING, _COORDINATE, _UNCERTAINTY, _COUNT)
+    return any(pattern.fullmatch(_plain(name)) for pattern in about)
 
 
 def is_the_value(name: str) -> bool:

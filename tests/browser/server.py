@@ -29,6 +29,12 @@ class Server:
         self._environment = os.environ | {"TRENDTUBE_UPLOADS": str(self.uploads)} | settings
 
     def __enter__(self):
+        return self.start()
+
+    def __exit__(self, *_):
+        self.stop()
+
+    def start(self):
         with self.log.open("a") as log:
             self.process = subprocess.Popen(
                 self._command, cwd=self._cwd, env=self._environment, stdout=log, stderr=log
@@ -39,10 +45,10 @@ class Server:
                 self.get("/healthz")
                 return self
             time.sleep(0.1)
-        self.__exit__()
+        self.stop()
         raise RuntimeError(f"The server did not start:\n{self.log.read_text()}")
 
-    def __exit__(self, *_):
+    def stop(self):
         self.process.terminate()
         try:
             self.process.wait(5)

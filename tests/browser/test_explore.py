@@ -1,5 +1,7 @@
 """The generated example: dragging, zooming, stepping and links."""
 
+import re
+
 import numpy as np
 import pytest
 from playwright.sync_api import expect
@@ -44,6 +46,27 @@ def test_the_figure_repaints_during_a_drag_and_ends_on_the_final_value(tab):
     fit = trend_filter(signals.generate(signals.EXAMPLE_2, 10_000, seed=7).y, lam)
     at = tab.trace("Filter").astype(int) - 1
     np.testing.assert_allclose(tab.trace("Filter", "y"), fit.trend[at], atol=1e-5)
+
+
+def test_a_frame_leaves_no_marker_of_an_earlier_one(tab):
+    markers = tab.open()["#trend-figure .scatterlayer .point"]
+    assert markers.count() > 0
+    move = tab.grab(SLIDER)
+    tab.page.route("**/api/view", lambda route: None)  # So that only frames paint.
+    for share in (0.4, 0.6, 1.0):
+        move(share)
+    expect(tab["#step-caption"]).to_have_attribute("data-live", re.compile("^No change point"))
+    expect(markers).to_have_count(0)
+
+
+def test_frames_of_dated_data_stay_on_the_calendar(tab):
+    tab.open("/?source=example&example=co2&method=plain&lam=1000").count_paints()
+    tab.page.route("**/api/view", lambda route: None)
+    tab.grab(SLIDER)(0.3)
+    tab.until("window.paints > 0")
+    drawn = tab.trace("Filter").astype("datetime64[M]").astype(str)
+    assert (drawn[0], drawn[-1]) == ("1958-03", "2001-12")
+    assert len(drawn) > 50
 
 
 def test_a_zoom_brings_detail_and_survives_a_refit(tab):

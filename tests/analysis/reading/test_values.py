@@ -281,3 +281,8 @@ def test_minus_one_among_counts_may_be_a_code(read):
     (note,) = read(column([104, 0, -1, 87, 95, 130, 122, 64, 71])).notes
     assert (note.warning, note.remedies[0].label) == (True, "Treat -1 as missing")
     assert read(column([2, 0, -1, 1, 3, 4, 2, 1, 5])).notes == ()
+
+
+@pytest.mark.parametrize("name", ["unc", "Std. Error", "sdev", "standard_deviation"])
+def test_an_error_bar_is_not_the_default_y(read, name):
+    assert read(f"year,{name},rate\n2001,0.1,5\n2002,0.3,7\n2003,0.2,6\n").name == "rate"

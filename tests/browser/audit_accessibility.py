@@ -1,0 +1,55 @@
+"""axe-core on every page. `make axe` runs this; it needs npm, which `make test` may not."""
+
+import pytest
+
+from components.learn.lessons import BY_SLUG
+from tests.browser.server import ROOT
+from tests.browser.test_files import KINK, PANEL
+
+AXE = ROOT / ".venv/node_modules/axe-core/axe.min.js"
+SCREENS = {"light": {}, "dark phone": {"theme": "dark", "width": 390, "height": 844}}
+
+
+@pytest.fixture(params=SCREENS)
+def tab(request, new_tab, server):
+    return new_tab(server.url, **SCREENS[request.param])
+
+
+def findings(tab):
+    tab.page.evaluate("document.querySelectorAll('details').forEach(part => part.open = true)")
+    tab.page.evaluate(AXE.read_text())
+    violations = tab.page.evaluate("axe.run()")["violations"]
+    return [(v["impact"], v["id"], node["html"][:200]) for v in violations for node in v["nodes"]]
+
+
+@pytest.mark.parametrize(
+    "path",
+    [
+        "/",
+        "/?method=restart&step=2&lam=130000&seed=7&map=1&residuals=1",
+        "/?source=example&example=co2",
+        "/?lam=0.5&method=plain",
+        "/?lam=nan",
+        *(f"/learn/{slug}" for slug in BY_SLUG),
+    ],
+)
+def test_a_page(tab, path):
+    assert findings(tab.open(path)) == []
+
+
+def test_an_upload_its_question_and_its_report(tab, tmp_path):
+    assert findings(tab.open().choose("Upload").upload(PANEL)) == []
+    assert findings(tab.upload(KINK)) == []
+    report = tmp_path / "report.html"
+    report.write_bytes(tab.download("[data-export='report.html']")[1])
+    tab.page.goto(report.as_uri())
+    assert findings(tab) == []
+
+
+def test_the_lab_after_its_runs(tab):
+    tab.page.goto(f"{tab.url}/lab?n=500")
+    for name in ("recovery", "consistency"):
+        tab[f"#{name}-draws"].fill("2")
+        tab[f"#{name}-run"].click()
+        tab[f"#{name}-status:has-text('Done')"].wait_for()
+    assert findings(tab) == []

@@ -1,0 +1,122 @@
+"""A hosted server under a path prefix, and what the page does when it fails."""
+
+import os
+import re
+import signal
+import time
+
+import pytest
+from playwright.sync_api import expect
+
+from tests.browser.server import Server
+from tests.browser.test_files import KINK
+
+PREFIX = "/class/trend"
+
+
+@pytest.fixture(scope="module")
+def server(tmp_path_factory):
+    settings = {"TRENDTUBE_PREFIX": PREFIX, "TRENDTUBE_QUOTA_MB": "8"}
+    with Server(tmp_path_factory.mktemp("hosted"), Server.HOSTED, **settings) as running:
+        yield running
+
+
+@pytest.fixture
+def tab(new_tab, server):
+    tab = new_tab(server.url + PREFIX)
+    yield tab
+    tab.complaints[:] = [text for text in tab.complaints if "net::ERR_" not in text]
+
+
+def eventually(condition):
+    deadline = time.monotonic() + 60
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.02)
+
+
+def workers(server):
+    return [
+        int(pid) for pid in re.findall(r"Booting worker with pid: (\d+)", server.log.read_text())
+    ]
+
+
+def kill_workers(server):
+    before = workers(server)
+    for pid in before[-2:]:
+        os.kill(pid, signal.SIGKILL)
+    eventually(lambda: len(workers(server)) == len(before) + 2)
+
+
+def assert_the_slider_works(tab):
+    before = tab.link.get("lam")
+    assert tab.drag("#lambda-slider", 0.4).link["lam"] != before
+    expect(tab["#message"]).to_be_hidden()
+
+
+def test_every_page_stays_under_the_prefix(tab):
+    tab.open().click("#export summary").download("[data-export='result.json']")
+    tab["#to-learn"].click()
+    tab["#open-in-explore[href*='lam=']"].click()
+    expect(tab["#finding"]).to_contain_text("until")
+    tab["#to-lab"].click()
+    expect(tab["#recovery-run"]).to_be_visible()
+
+
+def test_workers_killed_during_an_upload(tab, server):
+    tab.open().choose("Upload").upload(KINK)
+    stored = {path: path.read_bytes() for path in server.uploads.glob("*/*")}
+    network = tab.context.new_cdp_session(tab.page)
+    slow = {"offline": False, "latency": 0, "downloadThroughput": -1, "uploadThroughput": 200_000}
+    network.send("Network.enable")
+    network.send("Network.emulateNetworkConditions", slow)
+    file = {"name": "long.csv", "mimeType": "text/csv", "buffer": b"1\n2\n" * 500_000}
+    tab["#upload input"].set_input_files(file)
+    begun = set(server.uploads.glob("partial-*"))
+    for _ in range(600):  # Chromium tries again when a kept connection breaks.
+        tab.page.wait_for_timeout(50)
+        if arriving := set(server.uploads.glob("partial-*")) - begun:
+            kill_workers(server)
+            begun |= arriving
+        elif tab["#message"].is_visible():
+            break
+    expect(tab["#message"]).to_contain_text("The upload was interrupted, and nothing was stored")
+    whole = [path for path in server.uploads.glob("*/*") if "partial" not in path.parent.name]
+    assert {path: path.read_bytes() for path in whole} == stored
+    assert_the_slider_works(tab)
+    expect(tab["#preview"]).to_contain_text("31 points")
+
+
+def test_workers_killed_during_a_lab_run(tab, server):
+    tab.page.goto(f"{tab.url}/lab?n=20000")
+    tab["#recovery-draws"].fill("1000")
+    tab["#recovery-run"].click()
+    expect(tab["#recovery-status"]).to_contain_text("of 1000 draws")
+    for _ in range(50):  # A kill between two batches, or one that Chromium retries, goes unnoticed.
+        if tab["#message"].is_hidden():
+            kill_workers(server)
+            tab.page.wait_for_timeout(100)
+    expect(tab["#message"]).to_contain_text("The server did not answer")
+    done = int(re.search(r"Stopped after (\d+)", tab["#recovery-status"].inner_text())[1])
+    tab["#recovery-draws"].fill(str(done + 2))
+    expect(tab["#recovery-run"]).to_have_text("Continue")
+    tab["#recovery-run"].click()
+    expect(tab["#recovery-status"]).to_have_text(f"Done: {done + 2} draws.")
+
+
+def test_a_restart_of_the_server(tab, server):
+    tab.open().choose("Upload").upload(KINK)
+    server.stop()
+    tab.grab("#lambda-slider")(0.6)
+    tab.page.mouse.up()
+    expect(tab["#message"]).to_contain_text("The server did not answer")
+    server.start()
+    assert_the_slider_works(tab)
+    expect(tab["#finding"]).to_contain_text("until 2005")
+
+
+def test_a_full_upload_folder(tab, server):
+    tab.open().choose("Upload").upload(KINK).upload("1\n2\n" * 2_000_000)
+    expect(tab["#message"]).to_contain_text("space for uploads (8 MB) is full")
+    assert_the_slider_works(tab)
+    expect(tab["#preview"]).to_contain_text("31 points")

@@ -1,0 +1,60 @@
+"""The wheel, installed read-only in an environment of its own, away from the checkout."""
+
+import json
+import os
+import re
+import shutil
+import subprocess
+import sys
+import sysconfig
+import venv
+from pathlib import Path
+
+import pytest
+
+from tests.browser.server import ROOT, Server
+
+SOURCES = ("solver", "analysis", "components", "assets")
+
+
+def pip(*arguments):
+    subprocess.run([sys.executable, "-m", "pip", "--quiet", *map(str, arguments)], check=True)
+
+
+@pytest.fixture
+def installed(tmp_path):
+    source, home = tmp_path / "source", tmp_path / "environment"
+    for name in SOURCES:
+        shutil.copytree(ROOT / name, source / name, ignore=shutil.ignore_patterns("__pycache__"))
+    for name in ("app.py", "cli.py", "pyproject.toml", "README.md"):
+        shutil.copy(ROOT / name, source)
+    pip("wheel", "--no-index", "--no-deps", "--no-build-isolation", "-w", tmp_path, source)
+    shutil.rmtree(source)
+    venv.create(home, symlinks=True)
+    [wheel] = tmp_path.glob("*.whl")
+    pip(
+        "--python", home / "bin/python", "install", "--no-index", "--no-deps", "--no-compile", wheel
+    )
+    [packages] = home.glob("lib/*/site-packages")
+    # Only the libraries are borrowed: a path added this way does not bring its editable installs.
+    (packages / "libraries.pth").write_text(sysconfig.get_path("purelib"))
+    # Root ignores permissions, so a file stands where each cache folder would go.
+    for folder in [packages, *(path for path in packages.rglob("*") if path.is_dir())]:
+        (folder / "__pycache__").touch()
+    return home
+
+
+def test_it_fits_a_file_and_serves_the_whole_dashboard(installed, tmp_path):
+    command, elsewhere = installed / "bin/trendtube", {"XDG_CACHE_HOME": str(tmp_path / "cache")}
+    before = sorted(installed.rglob("*"))
+    with Server(tmp_path, (command, "--port", "{port}"), tmp_path, **elsewhere) as server:
+        assets = set(re.findall(r'"/(assets/[^"?]+)', server.get("/").decode()))
+        assert assets == {f"assets/{path.name}" for path in (ROOT / "assets").iterdir()}
+        assert all(server.get(f"/{name}") == (ROOT / name).read_bytes() for name in assets)
+        assert b"Nile" in server.get("/export/report.html?source=example&example=nile")
+    Path(tmp_path, "kink.csv").write_text("".join(f"{x},{abs(x - 12)}\n" for x in range(30)))
+    printed = subprocess.check_output(
+        [command, "fit", "kink.csv", "--format", "json"], cwd=tmp_path, env=os.environ | elsewhere
+    )
+    assert json.loads(printed)["change_points"][0]["x"] == 12
+    assert sorted(installed.rglob("*")) == before
