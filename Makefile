@@ -2,7 +2,7 @@ PYTHON ?= python3
 PORT ?= 8050
 BIN := .venv/bin
 
-.PHONY: run test bench axe browser
+.PHONY: run test bench figures axe browser
 
 run: .venv/installed
 	$(BIN)/trendtube serve --port $(PORT)
@@ -17,6 +17,9 @@ test: browser
 
 bench: browser
 	$(BIN)/python -m benchmarks $(ONLY)
+
+figures: browser
+	$(BIN)/python -m benchmarks.illustrate
 
 axe: browser
 	npm install --silent --no-save --no-package-lock --prefix .venv axe-core@4.14.1

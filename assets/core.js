@@ -150,8 +150,8 @@ window.trendtube.core = (() => {
 
   /** Dash's slider has no name of its own, and would read out the logarithm. */
   function nameSlider(container, label, valueText) {
-    const thumb = container?.querySelector("[role=slider]");
-    if (!thumb) return container && setTimeout(() => nameSlider(container, label, valueText), 100);
+    const thumb = container.querySelector("[role=slider]");
+    if (!thumb) return setTimeout(() => nameSlider(container, label, valueText), 30); // It loads late.
     thumb.setAttribute("aria-label", label);
     return thumb.setAttribute("aria-valuetext", valueText);
   }

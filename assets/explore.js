@@ -139,7 +139,7 @@ window.trendtube.explore = (() => {
 
   function keyed(event) {
     const by = { ArrowLeft: -1, ArrowRight: 1 }[event.key];
-    const taken = "input, textarea, [role=slider], [role=listbox], .dash-dropdown, .table, #corner-editor";
+    const taken = "input, textarea, [role=slider], .dash-dropdown-content, .dash-dropdown, .table, #corner-editor";
     if (by && !event.altKey && !event.metaKey && !event.target.closest(taken)) stepBy(by);
   }
 
@@ -148,7 +148,7 @@ window.trendtube.explore = (() => {
     const source = query.get("source") ?? "generate";
     lastOfSource[source] = reply.link;
     show({ "reset-zoom": { hidden: !query.has("zoom") }, "to-lab": { href: `${core.root}lab${source === "generate" ? `?${reply.link}` : ""}` } });
-    core.nameSlider(element("lambda-slider"), "Stiffness λ", reply.props["lambda-input"].value);
+    core.nameSlider(document.querySelector(".lambda-track"), "Stiffness λ", reply.props["lambda-input"].value);
     if (isCurrent && source === "generate") {
       window.trendtube.corners.show(reply.sidebar["set-corners"].value, (corners) => change({ corners }));
     }
@@ -181,6 +181,7 @@ window.trendtube.explore = (() => {
       width = innerWidth;
     }, 300));
     core.onSlide("lambda-slider", document.querySelector(".lambda-track"), slid);
+    document.querySelectorAll("#explore > aside, .toolbar > [role=group], #best-options").forEach(window.trendtube.mendRoles);
     core.onTheme(state.refresh);
     state.onView(viewed);
     window.trendtube.files.start(setup.mostBytes, () => delete lastOfSource.upload);

@@ -14,17 +14,23 @@ _EXAMPLES = {"Example 1": signals.EXAMPLE_1, "Example 2": signals.EXAMPLE_2}
 
 
 def run() -> None:
-    rates = {name: _rates(shape) for name, shape in _EXAMPLES.items()}
-    table(
-        f"Share of {_DRAWS} draws recovered, filter / restart",
-        ("λ", *(f"{lam:,}" for lam in _LAMBDAS)),
-        [(name, *(f"{a:.2f} / {b:.2f}" for a, b in rows)) for name, rows in rates.items()],
-    )
-    for name, rows in rates.items():
+    measured = rates()
+    table(f"Share of {_DRAWS} draws recovered, filter / restart", *tabulated(measured))
+    for name, rows in measured.items():
         target(f"{name}, restart at λ = 130,000", rows[_LAMBDAS.index(130_000), 1], least=0.88)
     _sign_of_the_dual()
     _reach_of_noise()
     _consistency()
+
+
+def rates() -> dict[str, Floats]:
+    """For each example, a row for each λ: the filter's share of draws, and the restart's."""
+    return {name: _rates(shape) for name, shape in _EXAMPLES.items()}
+
+
+def tabulated(measured: dict[str, Floats]) -> tuple[list[str], list[list[str]]]:
+    rows = [[name, *(f"{a:.2f} / {b:.2f}" for a, b in pairs)] for name, pairs in measured.items()]
+    return ["λ", *(f"{lam:,}" for lam in _LAMBDAS)], rows
 
 
 def _rates(shape: signals.Shape) -> Floats:
@@ -69,9 +75,9 @@ def _reach_of_noise() -> None:
 def _consistency() -> None:
     experiment = lab.Consistency(Settings())
     tally = experiment.advance(None, 100, np.inf)
-    rates = experiment.split(tally[1:])[:, :, -1] / tally[0]
+    shares = experiment.split(tally[1:])[:, :, -1] / tally[0]
     table(
         f"Share of {tally[0]} draws recovered at N = {lab.SIZES[-1]:,}, with λ = 0.1 N^c",
         ("c", *map(str, lab.EXPONENTS)),
-        [(case, *(f"{r:.2f}" for r in row)) for case, row in zip(lab.CASES, rates, strict=True)],
+        [(case, *(f"{r:.2f}" for r in row)) for case, row in zip(lab.CASES, shares, strict=True)],
     )

@@ -54,6 +54,7 @@ def extract(plan: Plan) -> Series:
     years = len(plan.x.columns) == 1 and plan.x.columns[0].kind == "date"
     years = years or names.part_of_date(plan.x.name) == "year" or _look_like_years(x, plan.x.name)
     unit = plan.x.columns[0].unit or plan.x.columns[0].suffix if len(plan.x.columns) == 1 else ""
+    unit = unit if plan.x.columns else "row"
     return Series(
         axis=Axis(x, plan.x.name, years and x.dtype.kind == "f", parsed.utc, unit),
         y=y,

@@ -245,7 +245,7 @@ LESSONS = (
         r"$$z_a=z_b=-\lambda\quad\Rightarrow"
         r"\quad z_t=-\lambda+\text{(noise summed twice)},\quad a<t<b$$"
         "\n\nλ only shifts this curve, so the chance of another touch does not fall as λ grows.",
-        seed=3,  # A draw that has a false point, as about two in three do.
+        seed=3,  # A draw that has a false point.
     ),
     Lesson(
         "restart",

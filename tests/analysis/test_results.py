@@ -78,6 +78,10 @@ def test_numbers_that_may_be_years_get_no_separator(uploaded):
     )
 
 
+def test_a_lone_column_rises_per_row(uploaded):
+    assert "rose 2 per row" in words.finding(uploaded("1\n3\n5\n7\n"))
+
+
 def test_a_log_scale_gives_percent_a_year(uploaded):
     y = 100 * 1.007 ** np.minimum(YEARS - 2014, 0) * 0.969 ** np.maximum(YEARS - 2014, 0)
     result = uploaded(table(YEARS, y), log=True)

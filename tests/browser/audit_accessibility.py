@@ -37,6 +37,12 @@ def test_a_page(tab, path):
     assert findings(tab.open(path)) == []
 
 
+def test_an_open_menu_and_a_moved_switch(tab):
+    tab.open().choose("Restart")["#set-signal"].click()
+    tab[".dash-dropdown-content"].wait_for()
+    assert findings(tab) == []
+
+
 def test_an_upload_its_question_and_its_report(tab, tmp_path):
     assert findings(tab.open().choose("Upload").upload(PANEL)) == []
     assert findings(tab.upload(KINK)) == []

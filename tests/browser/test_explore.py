@@ -194,3 +194,26 @@ def test_what_matters_fits_a_laptop_screen(tab):
 def test_a_phone_does_not_scroll_sideways(new_tab, server, path):
     tab = new_tab(server.url, width=390, height=844, theme="dark").open(path)
     assert tab.page.evaluate("document.documentElement.scrollWidth") == 390
+
+
+def test_the_keyboard_alone_picks_a_signal_moves_lambda_and_switches_the_result(tab):
+    def tab_to(selector):
+        for _ in range(40):
+            tab.page.keyboard.press("Tab")
+            if tab[f"{selector}:focus"].count():
+                return tab.page.keyboard
+        raise AssertionError(f"Tab never reaches {selector}")
+
+    tab.open()
+    expect(tab["#set-signal"]).to_have_accessible_name("Signal Paper, example 2")
+    keys = tab_to("#set-signal")
+    keys.press("Enter")
+    tab[".dash-dropdown-content input:focus"].wait_for()
+    keys.press("ArrowDown")
+    tab[".dash-dropdown-content [value=example2-paper]:focus"].wait_for()
+    keys.press("Enter")
+    expect(tab["#lambda-input"]).to_have_value("20000")
+    tab_to(f"{SLIDER} [role=slider]").press("PageUp")
+    assert float(tab.settle().link["lam"]) > 20_000
+    tab_to("#set-method input").press("ArrowRight")
+    assert tab.settle().link["method"] == "restart"

@@ -4,6 +4,8 @@ import os
 import re
 import signal
 import time
+from contextlib import closing
+from http.client import HTTPConnection
 
 import pytest
 from playwright.sync_api import expect
@@ -66,20 +68,17 @@ def test_every_page_stays_under_the_prefix(tab):
 def test_workers_killed_during_an_upload(tab, server):
     tab.open().choose("Upload").upload(KINK)
     stored = {path: path.read_bytes() for path in server.uploads.glob("*/*")}
-    network = tab.context.new_cdp_session(tab.page)
-    slow = {"offline": False, "latency": 0, "downloadThroughput": -1, "uploadThroughput": 200_000}
-    network.send("Network.enable")
-    network.send("Network.emulateNetworkConditions", slow)
-    file = {"name": "long.csv", "mimeType": "text/csv", "buffer": b"1\n2\n" * 500_000}
-    tab["#upload input"].set_input_files(file)
-    begun = set(server.uploads.glob("partial-*"))
-    for _ in range(600):  # Chromium tries again when a kept connection breaks.
-        tab.page.wait_for_timeout(50)
-        if arriving := set(server.uploads.glob("partial-*")) - begun:
+
+    def relay_half(route):
+        """Stands in for a slow line, so that the kill is sure to come in mid-body."""
+        with closing(HTTPConnection(server.url.removeprefix("http://"))) as relay:
+            relay.request("POST", "/api/uploads", bytes(1_500_000), {"Content-Length": "3000000"})
+            eventually(lambda: any(p.stat().st_size for p in server.uploads.glob("partial-*/data")))
             kill_workers(server)
-            begun |= arriving
-        elif tab["#message"].is_visible():
-            break
+        route.abort("connectionreset")
+
+    tab.page.route("**/api/uploads*", relay_half)
+    tab["#upload input"].set_input_files({"name": "a.csv", "mimeType": "text/csv", "buffer": b"1"})
     expect(tab["#message"]).to_contain_text("The upload was interrupted, and nothing was stored")
     whole = [path for path in server.uploads.glob("*/*") if "partial" not in path.parent.name]
     assert {path: path.read_bytes() for path in whole} == stored
