@@ -87,31 +87,54 @@ def drop_all_offenders(nodes: Indices, signs: Floats, moments: Floats, lam: floa
 
 
 @kernel
-def step_back_safely(
-    nodes: Indices, signs: Floats, values: Floats, moments: Floats, excess: Floats, lam: float
+def step_back(
+    nodes: Indices,
+    signs: Floats,
+    values: Floats,
+    moments: Floats,
+    excess: Floats,
+    lam: float,
+    radius: int,
 ) -> State:
-    """Lawson and Hanson's inner loop, which cannot raise the objective. Works in place.
+    """Move towards the refit until the first bend vanishes, drop that knot, and repeat.
 
-    Move towards the refit until the first bend vanishes, drop that knot, and repeat.
+    "First" is among the knots within `radius`. If that takes in all, this is Lawson and Hanson's
+    inner loop, which cannot raise the objective but drops one knot a solve. A knot's influence
+    fades within a few neighbours, so a small radius does nearly the same in many places at once.
     """
     current, _ = _bends(moments, values, signs)
     for j in range(len(current)):
         current[j] = 0.0 if excess[j] > 0 else max(current[j], 0.0)
+    given = len(nodes)
     while True:
         values = best_values(moments, signs, lam)
         bends, offenders = _bends(moments, values, signs)
         if not offenders:
             return nodes, signs, values, moments
         reach = np.full(len(nodes), 2.0)
-        step = 1.0
         for j in range(1, len(nodes) - 1):
             if bends[j] <= 0:
                 reach[j] = current[j] / (current[j] - bends[j]) if current[j] > 0 else 0.0
-                step = min(step, reach[j])
+        steps = _least_within(reach, radius)
         for j in range(len(nodes)):
-            current[j] += step * (bends[j] - current[j])
-            reach[j] -= step
+            current[j] += steps[j] * (bends[j] - current[j])
+            reach[j] -= steps[j]
+        if len(nodes) == given:  # The caller still needs its own.
+            nodes, signs, moments = nodes.copy(), signs.copy(), moments.copy()
         nodes, signs, current, moments = _drop(nodes, signs, current, moments, reach)
+
+
+@kernel
+def _least_within(reach: Floats, radius: int) -> Floats:
+    """The least reach around each node, and at most 1."""
+    if radius >= len(reach):
+        return np.full(len(reach), min(reach.min(), 1.0))
+    least = np.ones(len(reach))
+    for j in range(len(reach)):
+        if reach[j] < 1:
+            for k in range(max(j - radius, 0), min(j + radius + 1, len(reach))):
+                least[k] = min(least[k], reach[j])
+    return least
 
 
 @kernel

@@ -10,7 +10,9 @@ from solver.fit import Fit
 from solver.inputs import Data
 from solver.knot_kernels import State
 
-_FEW_KNOTS = 48  # Up to here the safe step is cheap, and it needs fewer passes.
+_FEW_KNOTS = 48  # Up to here the safe step is cheap.
+_RADII = (2, 16)  # Shortcuts to try before the safe step, which is quadratic in the knots.
+_NEGLIGIBLE = 1e-12  # Of λ: an excess of |z| that is in the last digits.
 _PATIENCE = 500
 _ACCEPTED_VIOLATION = 1e-5
 _NO_WALLS = 1e200
@@ -65,9 +67,12 @@ def _optimal_knots(
         if len(nodes) == len(state[0]):
             return state
         moments = sample_kernels.segment_moments(*samples, nodes, state[0], state[3])
+        del state  # With a knot on every sample, each set of these takes 70 bytes a point.
         state, improved = _descend(nodes, signs, values, moments, excess, lam)
+        negligible = excess.max() < _NEGLIGIBLE * lam
+        del nodes, signs, values, moments, excess
         passes += 1
-        if not improved or passes > _PATIENCE:
+        if not improved or negligible or passes > _PATIENCE:
             leniency *= 4  # Only rounding is left to chase, and on ties it would cycle.
 
 
@@ -75,14 +80,11 @@ def _descend(
     nodes: Indices, signs: Floats, values: Floats, moments: Floats, excess: Floats, lam: float
 ) -> tuple[State, bool]:
     """Refit with the new knots. Return the next state and whether the objective fell."""
-    if len(nodes) > _FEW_KNOTS:
-        state = knot_kernels.drop_all_offenders(nodes.copy(), signs.copy(), moments.copy(), lam)
+    for radius in (*_RADII, len(nodes)) if len(nodes) > _FEW_KNOTS else (len(nodes),):
+        state = knot_kernels.step_back(nodes, signs, values, moments, excess, lam, radius)
         if knot_kernels.improvement(nodes, values, moments, excess, state) > 0:
             return state, True
-    state = knot_kernels.step_back_safely(
-        nodes.copy(), signs.copy(), values, moments.copy(), excess, lam
-    )
-    return state, knot_kernels.improvement(nodes, values, moments, excess, state) > 0
+    return state, False
 
 
 def _interpolate(data: Data) -> Fit:
