@@ -1,6 +1,7 @@
 """A whole column of dates: the order of day and month, the century, the time zone."""
 
 import re
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -94,6 +95,9 @@ def _plain_iso(cells: Strings) -> Parsed | None:
     first = _ISO.fullmatch(cells[0])
     if first is None or (np.strings.str_len(cells) != len(cells[0])).any():
         return None
+    if not first[1] and not first["utc"] and (np.strings.find(cells, "-") == 4).all():
+        with suppress(ValueError):  # NumPy is quicker still, but lax about times.
+            return Parsed(cells.astype("datetime64[us]"), np.zeros(len(cells), bool))
     if first["utc"]:
         if not np.strings.endswith(cells, first["utc"]).all():
             return None

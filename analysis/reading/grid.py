@@ -12,15 +12,18 @@ from numpy.typing import NDArray
 from analysis import limits
 from analysis.errors import InputError
 from analysis.reading import separators, workbook
+from analysis.reading.cells import is_data
 from analysis.reading.decode import decode
-from analysis.reading.numbers import Strings
+from analysis.reading.numbers import Strings, is_missing
 
 Whole = NDArray[np.int64]
+Batch = tuple[list[str], Whole]  # The cells of some rows, and how many each row has.
 
 _TEXT = np.dtypes.StringDType()
 _BATCH_CELLS = 4000
 _LONGEST_LINE = 200 * limits.COLUMNS
-_SLACK_LINES = 10_000  # Titles and footnotes do not count as points.
+_CHUNK = 100_000  # Characters.
+_END_ROWS = 1000
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,6 +47,9 @@ class Grid:
         """The cells at these places, blank where a row is too short."""
         places = self.starts[rows] + columns
         places[places >= self.starts[rows + 1]] = -1
+        step = places[1] - places[0] if len(places) > 1000 else 0
+        if step > 0 and places[0] >= 0 and (np.diff(places) == step).all():  # Spares a copy.
+            return np.strings.strip(self.cells[places[0] : places[-1] + 1 : step])
         return np.strings.strip(self.cells[places])
 
     def only(self, rows: range) -> "Grid":
@@ -78,35 +84,77 @@ def _check_line_lengths(text: str) -> None:
 
 def _check_line_count(text: str, separator: str) -> None:
     """Refuse before parsing where counting lines is enough to know."""
-    lines = text.count("\n")
-    if lines <= limits.POINTS + _SLACK_LINES:
+    lines = text.count("\n") + (not text.endswith("\n"))
+    if lines <= limits.POINTS:
         return
     if lines > limits.ROWS:
         raise InputError(f"The file has more than {limits.ROWS:,} rows, the limit. Split it.")
-    middle = text[len(text) // 2 :][:100_000].split("\n")[1:-1]
-    rows = list(separators.rows_of(iter(middle), separator, text))
-    repeats = any(len(set(column)) <= len(rows) / 2 for column in zip(*rows, strict=False))
-    one_series = all(rows) and not (repeats and min(map(len, rows), default=0) > 2)
-    if one_series:
+
+    def rows_in(part: str) -> list[list[str]]:
+        return list(separators.rows_of(iter(part.removesuffix("\n").split("\n")), separator, text))
+
+    try:
+        ends = rows_in(text[:_CHUNK]) + rows_in(text[-_CHUNK:])
+        middle = rows_in(text[len(text) // 2 : len(text) // 2 + _CHUNK])[1:-1]
+    except csv.Error:
+        return
+    # A series may be shorter than its file: by titles and footnotes, by gaps, by repeated x.
+    lines -= sum(not _is_point(row) for row in ends[:_END_ROWS] + ends[-_END_ROWS:])
+    gaps = not all(map(_is_point, middle))
+    repeats = any(len(set(column)) <= len(middle) / 2 for column in zip(*middle, strict=False))
+    if lines > limits.POINTS and not gaps and not (repeats and min(map(len, middle)) > 2):
         raise limits.too_many_points()
 
 
-def _lines(text: str) -> Iterator[str]:
-    def batches() -> Iterator[list[str]]:
-        start = 0
-        while start < len(text):
-            stop = text.find("\n", start + 100_000) + 1 or len(text)
-            yield [line + "\n" for line in text[start:stop].removesuffix("\n").split("\n")]
-            start = stop
+def _is_point(row: list[str]) -> bool:
+    cells = [cell.strip() for cell in row]
+    return is_data(cells) and not any(map(is_missing, cells[:2]))
 
-    return chain.from_iterable(batches())
+
+def _chunks(text: str) -> Iterator[str]:
+    """Runs of whole lines, each without its last line ending."""
+    start = 0
+    while start < len(text):
+        stop = text.find("\n", start + _CHUNK) + 1 or len(text)
+        yield text[start:stop].removesuffix("\n")
+        start = stop
+
+
+def _lines(text: str) -> Iterator[str]:
+    return chain.from_iterable(
+        [line + "\n" for line in chunk.split("\n")] for chunk in _chunks(text)
+    )
 
 
 def _split(text: str, separator: str) -> tuple[Strings, Whole]:
     _check_line_count(text, separator)
+    is_plain = separator in (",", ";", "\t", "|") and '"' not in text
+    cells, lengths = [], [np.zeros(1, np.int64)]
+    for flat, counts in (_plain_batches if is_plain else _parsed_batches)(text, separator):
+        if counts.max() > limits.COLUMNS:
+            raise limits.too_many_columns()
+        cells.append(np.array(flat, _TEXT))
+        lengths.append(counts)
+    cells.append(np.array([""], _TEXT))  # What `take` finds beyond the end of a row.
+    return np.concatenate(cells), np.cumsum(np.concatenate(lengths))
+
+
+def _plain_batches(text: str, separator: str) -> Iterator[Batch]:
+    """As `_parsed_batches` for text with no quotes, in a third of the time."""
+    for chunk in _chunks(text):
+        framed = f"\n{chunk}\n"
+        if any(odd in framed for odd in ("\n\n", "\n ", f"{separator} ")):
+            yield from _parsed_batches(framed[1:], separator)
+            continue
+        codes = np.frombuffer(framed.encode(errors="replace"), np.uint8)
+        ends, partings = (np.flatnonzero(codes == ord(mark)) for mark in ("\n", separator))
+        counts = np.diff(np.searchsorted(partings, ends)) + 1
+        yield chunk.replace("\n", separator).split(separator), counts
+
+
+def _parsed_batches(text: str, separator: str) -> Iterator[Batch]:
     rows = separators.rows_of(_lines(text), separator, text)
-    has_quotes = '"' in text
-    cells, lengths, done, size = [], [np.zeros(1, np.int64)], 0, 1
+    has_quotes, done, size = '"' in text, 0, 1
     while True:
         batch: list[list[str]] = []
         try:
@@ -114,17 +162,12 @@ def _split(text: str, separator: str) -> tuple[Strings, Whole]:
         except csv.Error:
             raise _runaway_cell(done + len(batch) + 1) from None
         if not batch:
-            break
-        lengths.append(np.fromiter(map(len, batch), np.int64, len(batch)))
-        if lengths[-1].max() > limits.COLUMNS:
-            raise limits.too_many_columns()
+            return
         flat = list(chain.from_iterable(batch))
         if has_quotes and "\n" in "".join(flat):
             _check_quotes_close(batch, done, separator)
-        cells.append(np.array(flat, _TEXT))
+        yield flat, np.fromiter(map(len, batch), np.int64, len(batch))
         done, size = done + len(batch), min(2 * size, 1 + _BATCH_CELLS // (1 + len(batch[-1])))
-    cells.append(np.array([""], _TEXT))  # What `take` finds beyond the end of a row.
-    return np.concatenate(cells), np.cumsum(np.concatenate(lengths))
 
 
 def _check_quotes_close(batch: list[list[str]], done: int, separator: str) -> None:

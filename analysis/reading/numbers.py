@@ -37,6 +37,8 @@ _GROUPED = {
     for mark, other in (".,", ",.")
 }
 _EITHER_WAY = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
+_EITHER_WAY_LINE = re.compile(rf"\n(-?{_EITHER_WAY.pattern})(?=\n)")
+_MARKED_LINE = re.compile(rf"\n(?!-?{_EITHER_WAY.pattern}\n)([^\n.,]*[.,].*)")
 _QUANTITY = re.compile(r"(.*\d)\s*((?:[^\W\d_]|°)(?:[^\W\d_]|[/°·]){0,11}(?:[23]|/s|/h)?)")
 _CODE = re.compile(r"-99+(\.9+)?|-9\.9+|99+(\.9+)?|-(777+|888+)|-32768")
 _CHUNK = 4096
@@ -98,6 +100,14 @@ def decimal_evidence(cells: Iterable[str]) -> tuple[Mark | None, str | None]:
             if votes[fitting[0]] > 200:
                 break
     return (max(votes, key=lambda mark: votes[mark]) if any(votes.values()) else None), unclear
+
+
+def telling_cells(cells: Strings) -> list[str]:
+    """The cells with a point or comma, but of those like 1,234 that settle nothing only one."""
+    text = "\n".join(["", *cells.tolist(), ""])
+    unclear = _EITHER_WAY_LINE.search(text)
+    rest = _MARKED_LINE.findall(text)
+    return [unclear[1], *rest] if unclear else rest
 
 
 def parse(cells: Strings, mark: Mark) -> Numbers:

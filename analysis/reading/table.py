@@ -90,8 +90,7 @@ class Table:
     def _mark(self, column: Column, cells: Strings) -> Mark:
         mark, unclear = numbers.decimal_evidence(column.bare_sample)
         if mark is None:
-            marked = (np.strings.find(cells, ".") >= 0) | (np.strings.find(cells, ",") >= 0)
-            mark, unclear = numbers.decimal_evidence(cells[marked])
+            mark, unclear = numbers.decimal_evidence(numbers.telling_cells(cells))
         if mark is not None or unclear is None:
             return mark or "."
         others = (c for other in self.columns[:50] if other.kind == "number" for c in other.sample)

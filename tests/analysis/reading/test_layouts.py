@@ -1,6 +1,14 @@
-import pytest
+import csv
+import io
+from itertools import pairwise
 
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from analysis import limits
 from analysis.errors import InputError
+from analysis.reading import grid
 
 EXPECTED = ([2001, 2002, 2003, 2004], [1.5, 2.25, -3.0, 4.0])
 BODY = "2001,1.5\n2002,2.25\n2003,-3\n2004,4\n"
@@ -152,3 +160,26 @@ def test_errors_name_the_place_and_the_cause(read, text, message):
 def test_an_unknown_column_lists_the_known(read):
     with pytest.raises(InputError, match=r'no column "z". Pick one of "Year", "Größe"'):
         read(PLAIN, y="z")
+
+
+@given(st.text(",;\n a1é", max_size=60), st.sampled_from(",;"))
+def test_the_quick_split_agrees_with_the_csv_module(text, separator):
+    cells, starts = grid._split(text, separator)
+    rows = [cells[a:b].tolist() for a, b in pairwise(starts)]
+    lines = io.StringIO(text)
+    assert rows == list(csv.reader(lines, delimiter=separator, skipinitialspace=True))
+
+
+def test_one_cell_in_a_long_column_settles_the_decimal_mark(points):
+    rows = [f"{x};{x % 900 + 1}.{x % 1000:03}" for x in range(3000)]
+    rows[1234] = "1234;7.5"
+    assert points("\n".join(["t;v", *rows]))[1][1233:1235] == [334.233, 7.5]
+
+
+@pytest.mark.parametrize("gap", ["", "30000,\n"])
+def test_the_limit_counts_points_and_not_lines(read, monkeypatch, gap):
+    monkeypatch.setattr(limits, "POINTS", 30_000)
+    text = "Title\n\nt,v\n" + "".join(f"{x},{x % 97}\n" for x in range(30_000))
+    assert len(read(text + gap + "Source: none\n")) == 30_000
+    with pytest.raises(InputError, match="more than 30,000 points"):
+        read(text + "30000,1\n")

@@ -2,7 +2,10 @@
 
 import datetime
 
+import numpy as np
 import pytest
+
+from analysis.errors import InputError
 
 MONTHS = ["Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec"]
 SEASONS = ["DJF", "JFM", "FMA", "MAM", "AMJ", "MJJ", "JJA", "JAS", "ASO", "SON", "OND", "NDJ"]
@@ -187,3 +190,10 @@ def test_day_numbers_under_other_names(read, points):
 def test_a_decimal_year_is_no_part_of_a_date(points):
     labels = [f"{2020 + month / 12:.3f},{month},2020" for month in (1, 2, 3)]
     assert points(table("decimal date,month,year,v", labels)) == (FIRSTS[:3], halves(0, 3))
+
+
+@pytest.mark.parametrize("odd", ["2020-02-30", "2020-13-01", "1234567890", "2020-é1-01"])
+def test_a_flawed_date_in_a_long_iso_column_is_named(read, odd):
+    days = [str(day) for day in np.datetime64("2015-01-01") + np.arange(1500)]
+    with pytest.raises(InputError, match=f'row 702: "{odd}" is not a date'):
+        read(table("date,v", [*days[:700], odd, *days[700:]]))
