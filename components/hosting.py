@@ -2,7 +2,9 @@
 
 import os
 
-from components.serving import compile_kernels
+from analysis.config import Config
+from analysis.workspace import Workspace
+from components.serving import prepare
 
 wsgi_app = "app:server"
 bind = "127.0.0.1:8050"
@@ -14,4 +16,4 @@ control_socket_disable = True
 
 
 def on_starting(_arbiter: object) -> None:
-    compile_kernels()
+    prepare(Workspace(Config.from_environment()))

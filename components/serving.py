@@ -13,6 +13,7 @@ from analysis import limits
 from analysis.errors import InputError, quoted
 from analysis.settings import Settings
 from analysis.warm_up import warm_up
+from analysis.workspace import Workspace
 
 _THREADS = 8
 
@@ -21,11 +22,10 @@ def serve(server: Flask, host: str, port: int, preload: tuple[str, bytes] | None
     """Serve until interrupted. `preload` is the name and the bytes of a file to open on."""
     listener = _listen(host, port)
     workspace = server.config["WORKSPACE"]
-    workspace.store.remove_expired()
     if preload is not None:
         upload_id, _ = workspace.accept(io.BytesIO(preload[1]), preload[0], len(preload[1]))
         server.config["OPENING"] = Settings(source="upload", upload=upload_id).to_link()
-    compile_kernels()
+    prepare(workspace)
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)
     shown = f"[{host}]" if ":" in host else host
     address = f"http://{shown}:{listener.getsockname()[1]}{workspace.config.prefix}"
@@ -40,7 +40,9 @@ def serve(server: Flask, host: str, port: int, preload: tuple[str, bytes] | None
     )
 
 
-def compile_kernels() -> None:
+def prepare(workspace: Workspace) -> None:
+    """What must be done before the first request."""
+    workspace.store.remove_expired()
     print("Compiling the solver's kernels (slow only the first time)… ", end="", flush=True)
     started = time.perf_counter()
     warm_up()
