@@ -10,6 +10,7 @@ from solver.compiled import Indices
 
 METHOD_NAMES = {"plain": "Filter", "restart": "Restart", "best": "Best fit"}
 _TOLD_IN_FULL = 4  # segments
+_UNPLACED = 0.8  # An interval over this share of the data says nothing of where.
 _CALENDAR_UNITS = ("second", "minute", "day", "week", "month", "year")
 
 
@@ -155,8 +156,10 @@ def _motion(result: Result, j: int) -> str:
     if problem.order == 0:
         return f"held at {number(float(problem.in_data_units(result.levels[j])), 4)}"
     slope = float(pieces.slopes[j])
-    ends = result.trend[pieces.bounds[j : j + 2]]
-    moved = abs(ends[1] - ends[0])
+    ends_in_a_jump = j < len(pieces.jumps) and bool(pieces.jumps[j])
+    moved = abs(
+        result.trend[pieces.bounds[j + 1] - ends_in_a_jump] - result.trend[pieces.bounds[j]]
+    )
     if not slope:
         return "stayed level"
     verb = "rose" if slope > 0 else "fell"
@@ -190,6 +193,8 @@ def _place(result: Result, j: int) -> str:
     axis, ranges = result.problem.series.axis, result.pieces.position_ranges
     if ranges is None or ranges[j, 0] == ranges[j, 1]:
         return axis.label(result.points[j])
+    if np.ptp(ranges[j]) > _UNPLACED * len(axis):
+        return f"perhaps {axis.label(result.points[j])}"
     return "{} ({} to {})".format(*axis.rough_labels(result.points[j], *ranges[j]))
 
 

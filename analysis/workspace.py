@@ -32,6 +32,7 @@ class Choices:
     y_options: tuple[str, ...] = ()
     y: str | None = None
     se: str | None = None
+    together: tuple[str, ...] = ()
     groups: tuple[Group, ...] = ()
 
 
@@ -108,6 +109,7 @@ class Workspace:
                 y_options=tuple(plan.y_options),
                 y=plan.y.name,
                 se=plan.se.name if plan.se else None,
+                together=tuple(c.name for c in map(plan.table.find, settings.together) if c),
                 groups=tuple(plan.groups),
             )
         return sheets

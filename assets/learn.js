@@ -40,6 +40,8 @@ window.trendtube.learn = (() => {
       core.onSlide(`slider-${name}`, dial, (value) => change({ [name]: value }));
     }
     core.onClick("#new-noise", () => change({ seed: (values.seed + 1) % 2 ** 32 }));
+    const formula = core.element("formula");
+    formula.addEventListener("toggle", () => formula.scrollIntoView({ block: "nearest" }));
     core.onTheme(refresh);
     refresh();
   }

@@ -120,10 +120,13 @@ def _counter(result: Result) -> Props:
         return {"counter": {"hidden": True}}
     settings, count = result.settings, len(result.points)
     shares = extras.unexplained_by_count(result)
-    tallest = max(shares.values(), default=0) or 1.0
+    # Noise leaves the same misfit at every count, and would hide the differences between them.
+    floor = min(shares.values(), default=0)
+    tallest = max(shares.values(), default=0) - floor or 1.0
+    heights = {k: 2 + 22 * math.sqrt((share - floor) / tallest) for k, share in shares.items()}
     bars = [
         action(
-            [html.Span(style={"height": f"{2 + 22 * math.sqrt(share / tallest):.1f}px"}), str(k)],
+            [html.Span(style={"height": f"{heights[k]:.1f}px"}), str(k)],
             {"changes": str(k)},
             "",
             title=f"{counted(k, 'change')}: {number(100 * share, 2)}% of the variance unexplained",
@@ -131,7 +134,7 @@ def _counter(result: Result) -> Props:
         )
         for k, share in shares.items()
     ]
-    caption: list[Any] = ["Bars: the misfit left with each number of changes. "]
+    caption: list[Any] = ["Bars: the misfit that more changes would remove. "]
     if settings.changes is None and not settings.at:
         caption.append("The data chose this number; λ moves only the filter and its tube.")
     else:

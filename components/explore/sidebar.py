@@ -65,7 +65,7 @@ def _reading(settings: Settings, choices: Choices, problem: Problem | None) -> P
         "x": (choices.x_options, choices.x),
         "y": (choices.y_options, choices.y),
         "se": (others, choices.se),
-        "together": (others, list(settings.together)),
+        "together": (others, list(choices.together)),
     }
     props = {
         control_id(name): {"options": widgets.options([(v, v) for v in values]), "value": chosen}

@@ -64,11 +64,13 @@ def draw(result: Result, look: Look) -> Drawing:
         _FRAME_COLUMNS // moving_lines if look.frame else None,
     )
     canvas = Canvas(viewport, PALETTES[look.theme])
-    log = {"type": "log", "minorloglabels": "complete"} if problem.log else {}
     everything = (problem.series, *problem.companions)
     most = 36 if len(everything) == 1 else 18
     height = 1.4 if look.sums else 2.2 / len(everything) ** 0.5
-    panels = [canvas.panel(height, style.inert(s.name, most), **log) for s in everything]
+    panels = [
+        canvas.panel(height, style.inert(s.name, most), **(_log_axis(s) if problem.log else {}))
+        for s in everything
+    ]
     hp = extras.hp_overlay(result) if settings.hp and extras.offers_hp(problem) else None
 
     if not look.frame:
@@ -116,6 +118,12 @@ def standalone(result: Result, title: str) -> Json:
     layout |= {"showlegend": True, "height": 420 + 130 * drawing.panels}
     layout["legend"] = {"orientation": "h", "x": 0, "y": 1.045, "yanchor": "bottom"}
     return drawing.figure
+
+
+def _log_axis(series: Series) -> Json:
+    """Left alone, Plotly writes 9,000 and then 10k."""
+    plain = series.y.min() >= 1e-4 and series.y.max() < 1e7
+    return {"type": "log", "minorloglabels": "complete", "tickformat": ",~r" if plain else "~s"}
 
 
 def _data(canvas: Canvas, panel: str, series: Series) -> None:

@@ -72,6 +72,13 @@ def _false_points(result: Result, points: np.ndarray) -> np.ndarray:
     return points[:0] if score is None else score.false
 
 
+def _merging(result: Result) -> str:
+    """Why the figure marks fewer points than the text counts corners."""
+    if len(result.points) == len(result.fit.knots):
+        return ""
+    return " Close corners that turn the same way are marked as one change point."
+
+
 def _observe_lambda(result: Result) -> str:
     knots, top = len(result.fit.knots), number(result.problem.lam_max)
     if result.lam == 0:
@@ -86,6 +93,7 @@ def _observe_lambda(result: Result) -> str:
     return (
         f"The trend has {counted(knots, 'corner')}. It bends {number(100 * shrunk / full, 2)}% as "
         f"much as the refit, which takes the same change points and pays no price. λₘₐₓ is {top}."
+        f"{_merging(result)}"
     )
 
 
@@ -96,7 +104,7 @@ def _observe_hp(result: Result) -> str:
     return (
         f"Both trends miss the data equally: squared error {errors[0]} and {errors[1]}. The ℓ1 "
         f"trend bends at {counted(len(result.fit.knots), 'sample')}, the Hodrick–Prescott trend "
-        f"at {bends}."
+        f"at {bends}.{_merging(result)}"
     )
 
 
@@ -109,7 +117,7 @@ def _observe_tube(result: Result) -> str:
         )
     return (
         f"z touches a wall at {words.places(result, knots)}, and the trend has a corner exactly "
-        "there."
+        f"there.{_merging(result)}"
     )
 
 

@@ -1,6 +1,6 @@
 """95% intervals for positions, slopes and the trend, allowing for correlated noise."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import special
@@ -8,6 +8,7 @@ from scipy import special
 from solver.bestfit import kernels, noise
 from solver.bestfit.sample import Points, Sample
 from solver.bestfit.search import Search
+from solver.bestfit.selection import Selection
 from solver.compiled import Floats, Indices
 
 # Twice the log likelihood ratio at a jump is not χ²: its 95% point is 7.35 (Siegmund), not 3.84.
@@ -26,14 +27,32 @@ class Intervals:
     correlation: float
 
 
-def intervals(sample: Sample, points: Points, correlated: bool, estimated: bool) -> Intervals:
+def intervals(sample: Sample, points: Points, chosen: Selection, estimated: bool) -> Intervals:
     """`estimated` says that the positions came from the data, which widens everything."""
-    n, residuals = len(sample), sample.residuals(points)
+    residuals = sample.residuals(points)
     parameters = points.parameters if estimated else 2 + len(points.knots)
+    phi = noise.unbiased_coefficient(residuals, parameters) if chosen.correlated else None
+    spread = _under(phi, sample, points, residuals, parameters, estimated)
+    if not chosen.main_turns_only:
+        return spread
+    # Noise that may be a walk has no level and no size of its own, so those go by what is seen.
+    seen = _under(noise.ar_coefficient(residuals), sample, points, residuals, parameters, estimated)
+    return replace(spread, band=seen.band, sigma=float(np.sqrt(np.mean(residuals**2))))
+
+
+def _under(
+    correlation: float | None,
+    sample: Sample,
+    points: Points,
+    residuals: Floats,
+    parameters: int,
+    estimated: bool,
+) -> Intervals:
+    """The intervals under AR(1) noise of this estimated coefficient, or under white noise."""
+    n, phi = len(sample), correlation or 0.0
     freedom: float = max(sample.count - parameters, 1)
-    phi = noise.unbiased_coefficient(residuals, parameters) if correlated else 0.0
     variance = float(np.sum(noise.innovations(residuals, phi) ** 2)) / freedom
-    if correlated:  # The long-run variance hangs on φ, which is itself known only so well.
+    if correlation is not None:  # The long-run variance hangs on φ, itself known only so well.
         freedom = max(1 / (1 / freedom + 2 * (1 + phi) / (n * (1 - phi))), 3)
     reach = float(special.stdtrit(freedom, 0.975)) * variance**0.5
 

@@ -98,7 +98,7 @@ class Model:
         pattern = season.joint_season(self.sample, self.cycles, points)
         sample = _less(self.sample, pattern)
         bends = sample.trend(points)
-        spread = intervals(sample, points, self.selection.correlated, estimated)
+        spread = intervals(sample, points, self.selection, estimated)
         x, trend = sample.x, self.line + self.scale * bends
 
         firsts = np.concatenate(([0], points.at + points.jumps))

@@ -39,8 +39,10 @@ def confirmed(residuals: Floats, values: Floats) -> Indices:
     off = np.abs(residuals - ndimage.median_filter(residuals, 5, mode="mirror"))
     far = np.flatnonzero(np.minimum(off, np.abs(residuals)) > threshold * scale)
     # Where a corner is fitted to a gentle bend, the residual has a spike that the data has not.
-    before, after = values[np.abs(far - 1)], values[n - 1 - np.abs(n - 2 - far)]
-    spiked = np.abs(values[far] - (before + after) / 2) > 0.3 * off[far]
+    # At an end the spike is measured from the line through the next two, or a slope would be one.
+    middle = np.clip(far, 1, n - 2)
+    spike = np.abs(values[middle] - (values[middle - 1] + values[middle + 1]) / 2)
+    spiked = spike * np.where(middle == far, 1, 2) > 0.4 * off[far]
     far = far[spiked & (np.abs(residuals[far]) > 2 * overall)]
     # In a wild stretch of an otherwise calm series, a wild sample is not isolated.
     width = min(_NEARBY, n - 2)

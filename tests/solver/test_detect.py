@@ -244,3 +244,18 @@ def test_given_points_have_the_textbook_intervals():
 def test_bad_arguments_are_named(arguments, message):
     with pytest.raises(ValueError, match=message):
         detect(noise(0, 100), **arguments)
+
+
+def test_the_band_around_a_smooth_curve_is_of_the_size_of_its_misfit():
+    y = np.sin(np.linspace(0, 7, 120))
+    found = detect(y)
+    misfit = np.std(y - found.trend)
+    assert found.sigma == pytest.approx(misfit, rel=0.01)
+    assert misfit / 2 < found.band.mean() < 4 * misfit
+
+
+def test_the_steep_end_of_a_curve_is_no_outlier_but_a_wild_last_value_is():
+    y = np.exp(np.linspace(0, 3, 80))
+    assert detect(y).outliers.tolist() == []
+    y[-1] += 10
+    assert detect(y).outliers.tolist() == [79]
