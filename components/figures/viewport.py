@@ -36,7 +36,6 @@ class Viewport:
             max(self.low, self.extent[0] - reach),
             min(self.high, self.extent[1] + reach),
         )
-        self.zoomed = bool(overlaps)
         cuts = self._samples_from(np.linspace(self.low, self.high, self._bins + 1))
         # One sample beyond each edge, so that lines run out of the frame.
         self.first, self.stop = max(cuts[0] - 1, 0), min(cuts[-1] + 1, len(axis))
