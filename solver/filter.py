@@ -57,7 +57,8 @@ def lambda_max(
 
 def knotless_lambda(data: Data, order: int = 1) -> float:
     dual = solve(data, math.inf, order).dual
-    return float(max(dual.max(), -dual.min()))
+    # A wide gap in x magnifies the rounding of z, which would leave a knot at exactly this λ.
+    return float(max(dual.max(), -dual.min())) * (1 + 1e-11 if len(data.x) else 1)
 
 
 def start_from(fit: Fit | None) -> tuple[Indices, Floats] | None:

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from solver.compiled import Floats, Indices
 
 _DEFAULT = np.empty(0)
+_HEAVIEST = 1e11
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,6 +62,12 @@ def checked_data(
         raise ValueError(
             f"weights must be positive, but weights[{i}] = {masses[i]:g}. Leave that sample out."
         )
+    if len(masses) and masses.max() > _HEAVIEST * np.median(masses[:: len(masses) // 999 + 1]):
+        i = int(masses.argmax())
+        raise ValueError(
+            f"weights[{i}] = {masses[i]:g} is over {_HEAVIEST:g} times the median, "
+            "so the other samples would be lost in its rounding. Lower it."
+        )
     return Data(values, positions, masses)
 
 
@@ -85,10 +92,18 @@ def check_order(order: int, offered: tuple[int, ...]) -> None:
         raise ValueError(f"order is {order!r}. Give one of {', '.join(map(str, offered))}.")
 
 
+def _holds_times(values: ArrayLike) -> bool:
+    """numpy would turn them into numbers of whatever unit they are stored in."""
+    dtype = values.dtype if hasattr(values, "dtype") else np.asarray(values).dtype
+    return getattr(dtype, "kind", "") in ("m", "M")
+
+
 def _vector(name: str, values: ArrayLike, length: int | None = None) -> Floats:
     try:
         if np.iscomplexobj(values):
             raise TypeError("they are complex")
+        if _holds_times(values):
+            raise TypeError("they are dates or times, which need a unit, such as days")
         if np.ma.is_masked(values):
             raise TypeError("some are masked")
         # A read-only array is another type to numba, and would compile every kernel again.

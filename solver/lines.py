@@ -45,8 +45,8 @@ def fit_lines(data: Data, lam: float, start: tuple[Indices, Floats] | None = Non
     )
     if not (violation <= _ACCEPTED_VIOLATION and math.isfinite(squares)):
         raise ArithmeticError(
-            f"The fit misses optimality by {violation:.1e} of λ: the values, weights or steps in x "
-            "span more than double precision can resolve. Rescale them, or leave extreme ones out."
+            "The fit cannot be made optimal: the values, weights or steps in x span more than "
+            "double precision can resolve. Rescale them, or leave extreme ones out."
         )
     changes = knot_kernels.slope_changes(moments, values)
     objective = (squares / 2 + wall * float(np.abs(changes).sum())) * scale * scale

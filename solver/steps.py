@@ -14,10 +14,11 @@ def fit_steps(data: Data, lam: float) -> Fit:
     centre = float(np.median(y[:: len(y) // 99 + 1]))
     r = y - centre
     knots, signs = np.empty(0, np.int64), np.empty(0)
+    rounding = _TIE * np.ptp(r) + 2 * EPSILON * abs(centre)
     flat = np.cumsum(w * (np.average(r, weights=w) - r))
     if lam < np.abs(flat).max() * (1 - _TIE):
         rises = np.diff(_denoise(r, w, lam) if lam else r)
-        knots = np.flatnonzero(np.abs(rises) > _TIE * np.ptp(r) + 2 * EPSILON * abs(centre)) + 1
+        knots = np.flatnonzero(np.abs(rises) > rounding) + 1
         signs = np.sign(rises[knots - 1])
     # Given the knots and their signs, each level has a closed form with no carried rounding.
     walls = np.concatenate(([0.0], lam * signs, [0.0]))
@@ -25,9 +26,10 @@ def fit_steps(data: Data, lam: float) -> Fit:
     dual = np.concatenate(([0.0], np.cumsum(w * (trend - r))[:-1]))
     sizes = trend[knots] - trend[knots - 1]
     objective = float(w @ (r - trend) ** 2 / 2 + walls[1:-1] @ sizes)
+    real = sizes * signs > rounding  # Very uneven weights can make a step of a tie.
     resolvable = max(lam, 1e-6 * float(np.ptp(r) * w.max())) or 1.0
     violation = max(float(np.abs(dual).max()) - lam, 0.0) / resolvable
-    return Fit(trend + centre, dual, knots, sizes, lam, objective, violation)
+    return Fit(trend + centre, dual, knots[real], sizes[real], lam, objective, violation)
 
 
 def levels(y: Floats, w: Floats, knots: Indices, pulls: Floats | float = 0.0) -> Floats:

@@ -42,6 +42,8 @@ def checked_period(period: float, data: Data) -> float:
     shortest, longest = 2 * step, (span + step) / 2
     if not (isinstance(period, Real) and math.isfinite(period)):
         raise ValueError(f"period is {period!r}. Give the length of a season in units of x.")
+    if shortest > longest:
+        raise ValueError(f"period is {period:g}, but the series is too short for one. Give none.")
     if not shortest * (1 - 1e-6) <= period <= longest * (1 + 1e-6):
         raise ValueError(
             f"period is {period:g}, but a season must span two samples and occur twice. "

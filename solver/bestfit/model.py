@@ -96,7 +96,7 @@ class Model:
 
     def _describe(self, points: Points, estimated: bool, warnings: tuple[str, ...]) -> Segmentation:
         pattern = season.joint_season(self.sample, self.cycles, points)
-        sample = _less(self.sample, pattern)
+        sample = self.sample.less(pattern)
         bends = sample.trend(points)
         spread = intervals(sample, points, self.selection, estimated)
         x, trend = sample.x, self.line + self.scale * bends
@@ -147,23 +147,26 @@ def fit_model(
     keep_outliers: bool = False,
 ) -> Model:
     whole, line, scale, step = _standardised(data)
-    periods = tuple(round(period / step, 9) for period in periods)
+    given, periods = periods, tuple(round(period / step, 9) for period in periods)
+    grain = outliers.grain(data.y) / scale * float(whole.roots.min())
     cycles, pattern = season.first_guess(whole, periods, optional_periods)
-    left_out = np.empty(0, np.int64) if keep_outliers else outliers.suspects(_less(whole, pattern))
+    left_out = np.empty(0, np.int64) if keep_outliers else outliers.suspects(whole.less(pattern))
     if periods and len(left_out):  # An outlier spoils the guess at its phase in every cycle.
         cycles, pattern = season.first_guess(whole.without(left_out), periods, optional_periods)
-        left_out = outliers.suspects(_less(whole, pattern))
+        left_out = outliers.suspects(whole.less(pattern))
     whole = replace(whole, spent=sum(cycle.basis.shape[1] for cycle in cycles))
 
     for round_number in range(_MOST_ROUNDS):
         sample = whole.without(left_out)
-        selection = select(_less(sample, pattern), noise)
+        selection = select(sample.less(pattern), noise)
         pattern = season.joint_season(sample, cycles, selection.points)
-        rest = _less(sample, pattern)
+        rest = sample.less(pattern)
         residuals = whole.roots * (rest.y - rest.trend(selection.points))
-        confirmed = (
-            left_out if keep_outliers else outliers.confirmed(residuals, whole.roots * rest.y)
-        )
+        values = whole.roots * rest.y
+        confirmed = left_out if keep_outliers else outliers.confirmed(residuals, values, grain)
+        if len(confirmed) and (nearer := outliers.pulled_in(data.y, confirmed)) is not None:
+            data = replace(data, y=nearer)
+            return fit_model(data, given, optional_periods=optional_periods, noise=noise)
         if np.array_equal(confirmed, left_out) and (round_number or not cycles):
             break
         left_out = confirmed
@@ -187,10 +190,6 @@ def _standardised(data: Data) -> tuple[Sample, Floats, float, float]:
     scale = max(largest, 1e7 * rounding) or 1.0
     y = rest / scale if largest > rounding else np.zeros(len(x))
     return Sample(x, y, weights, (line[-1] - line[0]) / scale / x[-1]), line + level, scale, step
-
-
-def _less(sample: Sample, pattern: Floats) -> Sample:
-    return replace(sample, y=sample.y - pattern) if pattern.any() else sample
 
 
 def _jump_or_corner(rise: float, before: float, after: float) -> tuple[float, int]:

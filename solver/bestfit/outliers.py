@@ -12,6 +12,8 @@ _MAD_EFFICIENCY = 0.37
 _NEARBY = 21
 _FEWEST = 10
 _RESOLUTION = 1e-6
+_FARTHEST = 100  # Ranges of the other samples.
+_RARE = 0.04
 
 
 def suspects(sample: Sample) -> Indices:
@@ -27,14 +29,17 @@ def suspects(sample: Sample) -> Indices:
     return np.flatnonzero(off > np.maximum(reach * sigma, 2.1 * steep))
 
 
-def confirmed(residuals: Floats, values: Floats) -> Indices:
-    """The samples whose standardised residual, and value, stand far from their neighbours'."""
+def confirmed(residuals: Floats, values: Floats, grain: float) -> Indices:
+    """The samples whose standardised residual, and value, stand far from their neighbours'.
+
+    `grain` is the unit of data that is counted, within which no sample is wild.
+    """
     n = len(residuals)
     if n < _FEWEST:
         return np.empty(0, np.int64)
     off_chord = residuals[1:-1] - (residuals[:-2] + residuals[2:]) / 2
     overall = robust_scale(residuals)
-    scale = max(min(overall, robust_scale(off_chord)), _RESOLUTION)
+    scale = max(min(overall, robust_scale(off_chord)), grain / 12**0.5, _RESOLUTION)
     threshold = -special.stdtrit(_MAD_EFFICIENCY * n, _FALSE_ALARMS / 2 / n)
     off = np.abs(residuals - ndimage.median_filter(residuals, 5, mode="mirror"))
     far = np.flatnonzero(np.minimum(off, np.abs(residuals)) > threshold * scale)
@@ -48,4 +53,31 @@ def confirmed(residuals: Floats, values: Floats) -> Indices:
     width = min(_NEARBY, n - 2)
     starts = np.clip(far - width // 2, 0, n - 2 - width)
     local = np.median(np.abs(off_chord[starts[:, None] + np.arange(width)]), axis=1)
-    return far[off[far] > threshold * local]
+    far = far[off[far] > threshold * local]
+    return far[_apart(values, far) > 0.4 * off[far]]
+
+
+def pulled_in(y: Floats, outliers: Indices) -> Floats | None:
+    """`y` with nearer values for outliers so far out that the rest is lost in their rounding."""
+    rest = np.delete(y, outliers)
+    centre, reach = rest.mean(), _FARTHEST * np.ptp(rest)
+    if not reach or np.all(np.abs(y[outliers] - centre) <= 2 * reach):
+        return None
+    return np.clip(y, centre - reach, centre + reach)
+
+
+def grain(y: Floats) -> float:
+    """The smallest step between samples, if steps are common enough to be the noise."""
+    steps = np.abs(np.diff(y))
+    steps = steps[steps > 0]
+    return float(steps.min()) if len(steps) >= max(_RARE * len(y), _FEWEST) else 0.0
+
+
+def _apart(values: Floats, far: Indices) -> Floats:
+    """How far each stands from the nearer side. Beside a jump, a sample belongs to one side."""
+    calm = np.delete(np.arange(len(values)), far)
+    around = np.clip(far - 4, 0, len(values) - 10)[:, None] + np.arange(9)
+    slope = np.median(values[around + 1] - values[around], axis=1)
+    after = np.searchsorted(calm, far)
+    sides = calm[np.clip([after - 1, after], 0, len(calm) - 1)]
+    return np.abs(values[far] - values[sides] - slope * (far - sides)).min(axis=0)

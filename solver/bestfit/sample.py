@@ -85,6 +85,9 @@ class Sample:
         weights[outliers] = 0
         return replace(self, weights=weights)
 
+    def less(self, season: Floats) -> "Sample":
+        return replace(self, y=self.y - season) if season.any() else self
+
     def trend(self, points: Points) -> Floats:
         return refit(self.data, points.knots)
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solver.bestfit import kernels
+from solver.bestfit import kernels, noise
 from solver.bestfit.kernels import Flags, Prices
 from solver.bestfit.sample import Points, Sample
 from solver.compiled import Indices
@@ -61,8 +61,12 @@ class Search:
             return math.inf if paid else 1e300
         penalty = evidence_needed(n) * n / 2 * -math.log1p(-2 * paid / n)
         penalty -= 2 * math.lgamma(len(points) + 1)  # Every count is equally likely beforehand.
-        noise = math.log(n) - math.log1p(-(self.phi**2)) if self.phi else 0.0
-        return n * math.log(max(found.rss, n * self.rounding)) + penalty + noise
+        for_phi = math.log(n) - math.log1p(-(self.phi**2)) if self.phi else 0.0
+        return n * math.log(max(found.rss, n * self.rounding)) + penalty + for_phi
+
+    def unmoved(self, points: Points) -> Found:
+        shocks = noise.innovations(self.sample.residuals(points), self.phi)
+        return Found(points, float(np.sum(shocks**2)))
 
     def relocate(self, points: Points, price: float) -> Found:
         """Move each point to its optimum between its neighbours, until none moves."""
@@ -101,11 +105,15 @@ class Search:
             return found
         for _ in range(6):
             before = found.points
-            finer = Search(self.sample, self.phi, before, self._jump_mask)
-            found = finer._sweep(before, price, recount)
+            found = self.exact_around(before)._sweep(before, price, recount)
             if found.points.key == before.key:
                 break
         return found
+
+    def exact_around(self, points: Points) -> "Search":
+        if len(self.edges) == len(self.sample):
+            return self
+        return Search(self.sample, self.phi, points, self._jump_mask)
 
     @property
     def _arrays(self) -> tuple[np.ndarray, Indices, Flags, kernels.Message]:

@@ -2,19 +2,23 @@
 
 import math
 from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
 
 import numpy as np
-from scipy import ndimage
+from scipy import linalg, ndimage, sparse
 
 from solver.bestfit import noise
 from solver.bestfit.sample import Points, Sample
+from solver.bestfit.search import Search
 from solver.compiled import Floats, Indices
 
-_MOST_HARMONICS = 26
+_MOST_HARMONICS = 183  # Enough for any shape on the days of a year.
 _PHASES = 8192  # Phases are rounded to this grid, so the harmonics are tabulated once.
-_CHUNK = 65_536
 _MOST_ROUNDS = 200
 _FEWEST_CYCLES = 4
+_OUTLINE_POINTS = 8
+_SHARP = 5.0  # Standard errors.
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,29 +28,33 @@ class Cycle:
     period: float
     rows: Indices
     basis: Floats
+    weights: Floats
 
-    def fitted(self, values: Floats, weights: Floats) -> Floats:
-        totals = np.bincount(self.rows, weights, len(self.basis))
-        sums = np.bincount(self.rows, weights * values, len(self.basis))
-        normal = self.basis.T @ (totals[:, None] * self.basis)
-        return (self.basis @ np.linalg.lstsq(normal, self.basis.T @ sums)[0])[self.rows]
+    def fitted(self, values: Floats) -> Floats:
+        sums = np.bincount(self.rows, self.weights * values, len(self.basis))
+        return (self.basis @ linalg.cho_solve((self._factor, True), sums @ self.basis))[self.rows]
+
+    @cached_property
+    def _factor(self) -> Floats:
+        totals = np.bincount(self.rows, self.weights, len(self.basis))
+        return _cholesky(self.basis.T @ (totals[:, None] * self.basis))
 
 
 def first_guess(
     sample: Sample, periods: tuple[float, ...], optional: bool
 ) -> tuple[list[Cycle], Floats]:
-    """The cycles and their sum, beside a trend too stiff to follow any of them.
+    """The cycles and their sum, beside a trend too plain to follow any of them.
 
     An `optional` period is left out unless it pays for its harmonics.
     """
     cycles, season = [], np.zeros(len(sample))
     for period in sorted(periods):
-        rest = replace(sample, y=sample.y - season)
-        stiff = _stiff_points(sample, period)
-        cycle = _paying_harmonics(rest, period, stiff, optional)
+        rest, full = sample.less(season), _harmonics(sample, period)
+        plain = _plain_trend(rest, full)
+        cycle = _paying_harmonics(rest, full, plain, optional)
         if cycle is not None:
             cycles.append(cycle)
-            season += joint_season(rest, [cycle], stiff, rounds=3)
+            season += joint_season(rest, [cycle], plain, rounds=3)
     return cycles, season
 
 
@@ -54,17 +62,16 @@ def joint_season(
     sample: Sample, cycles: list[Cycle], points: Points, rounds: int = _MOST_ROUNDS
 ) -> Floats:
     """The seasonal part of the least-squares fit of trend and cycles together, by backfitting."""
-    parts = [np.zeros(len(sample)) for _ in cycles]
-    season = np.zeros(len(sample))
+    weights, season = sample.weights, np.zeros(len(sample))
+    cycles = [c if c.weights is weights else replace(c, weights=weights) for c in cycles]
     for _ in range(rounds if cycles else 0):
-        rest = replace(sample, y=sample.y - season)
+        rest = sample.less(season)
         residuals, moved = rest.y - rest.trend(points), 0.0
-        for part, cycle in zip(parts, cycles, strict=True):
-            step = cycle.fitted(residuals, sample.weights)
-            part += step
+        for cycle in cycles:
+            step = cycle.fitted(residuals)
+            season += step
             residuals -= step
             moved = max(moved, float(np.abs(step).max()))
-        season = np.sum(parts, axis=0)
         if moved <= 1e-6 * float(residuals.std()) + 1e-13:
             break
     return season
@@ -89,46 +96,80 @@ def strong_cycle(x: Floats, values: Floats) -> float | None:
     return float(size / frequency * (x[-1] - x[0]) / (n - 1))
 
 
-def _stiff_points(sample: Sample, period: float) -> Points:
+def _plain_trend(sample: Sample, cycle: Cycle) -> Points:
+    """Corners two periods apart; or, where that leaves few, the main ones if they fit better.
+
+    Over a few cycles, a corner that is missing here would be taken up by the season.
+    """
     x = sample.x
-    pieces = min(int((x[-1] - x[0]) / (2 * period)), len(x) // 8)
+    pieces = min(int((x[-1] - x[0]) / (2 * cycle.period)), len(x) // 8)
     at = np.searchsorted(x, np.linspace(x[0], x[-1], max(pieces, 1) + 1)[1:-1])
-    return Points.corners(np.unique(at[(at > 0) & (at < len(x) - 1)]))
+    stiff = Points.corners(np.unique(at[(at > 0) & (at < len(x) - 1)]))
+    if len(stiff) >= _OUTLINE_POINTS:
+        return stiff
+    sample = replace(sample, spent=cycle.basis.shape[1])
+
+    def beside(points: Points) -> Search:
+        return Search(sample.less(joint_season(sample, [cycle], points, rounds=5)), 0.0, points)
+
+    trials = []
+    for points in (stiff, Points()):
+        search = beside(points)
+        found = search.unmoved(points)
+        trials.append((search.cost(found), points))
+    while len(points) < _OUTLINE_POINTS:
+        price = search.price(found)
+        more = search.neighbours(points, price, True, 1)
+        if not more or len(more[0].points) <= len(points):
+            break
+        found = more[0]
+        for _ in range(3):
+            search = beside(found.points)
+            found = search.relocate(found.points, price)
+        points = found.points
+        trials.append((search.cost(found), points))
+        if len(trials) > 3 and min(trials[-1][0], trials[-2][0]) > trials[-3][0]:
+            break
+    return min(trials, key=lambda trial: trial[0])[1]
 
 
-def _harmonics(x: Floats, period: float) -> Cycle:
+def _harmonics(sample: Sample, period: float) -> Cycle:
+    x = sample.x
     grid = int(period) if period.is_integer() and np.all(x % 1 == 0) else _PHASES
     phases, rows = np.unique(np.rint(x / period % 1 * grid) % grid, return_inverse=True)
     count = max(1, min(_MOST_HARMONICS, int(period / 2), len(x) // 6))
     angles = 2 * np.pi / grid * np.outer(phases, np.arange(1, count + 1))
     basis = np.stack((np.cos(angles), np.sin(angles)), axis=2).reshape(len(phases), -1)
-    return Cycle(period, rows, basis[:, :-1] if 2 * count == period else basis)
+    return Cycle(period, rows, basis[:, :-1] if 2 * count == period else basis, sample.weights)
 
 
-def _paying_harmonics(sample: Sample, period: float, stiff: Points, optional: bool) -> Cycle | None:
+def _paying_harmonics(sample: Sample, cycle: Cycle, plain: Points, optional: bool) -> Cycle | None:
     """The cycle with as many harmonics as Schwarz's criterion allows under AR(1) noise."""
-    cycle, n = _harmonics(sample.x, period), len(sample)
-    season = joint_season(sample, [cycle], stiff, rounds=3)
-    remainder = replace(sample, y=sample.y - season).residuals(stiff)
+    n, width = len(sample), cycle.basis.shape[1]
+    season = joint_season(sample, [cycle], plain, rounds=3)
+    remainder = sample.less(season).residuals(plain)
     phi = noise.ar_coefficient(remainder)
-    values = remainder + sample.roots * season
-    width = cycle.basis.shape[1]
-    normal = np.zeros((width + 1, width + 1))
-    for start in range(0, n - 1, _CHUNK):
-        part = slice(start, start + _CHUNK + 1)
-        columns = np.column_stack(
-            (sample.roots[part, None] * cycle.basis[cycle.rows[part]], values[part])
-        )
-        whitened = columns[1:] - phi * columns[:-1]
-        normal += whitened.T @ whitened
+    values = noise.innovations(remainder + sample.roots * season, phi)[1:]
+    phases: Any = sparse.csr_array((sample.roots, cycle.rows, np.arange(n + 1)))
+    whitened = phases[1:] - phi * phases[:-1]
+    factor = _cholesky(cycle.basis.T @ ((whitened.T @ whitened) @ cycle.basis))
+    gains = linalg.solve_triangular(factor, (values @ whitened) @ cycle.basis, lower=True) ** 2
 
-    def cost(k: int) -> float:
-        side = normal[:k, -1]
-        rss = normal[-1, -1] - (side @ np.linalg.lstsq(normal[:k, :k], side)[0] if k else 0)
-        freedom = n - len(stiff) - 2
-        return freedom * math.log(max(rss, 1e-13 * normal[-1, -1], 1e-20)) + k * math.log(n)
-
-    best = min((min(k, width) for k in range(2, width + 2, 2)), key=cost)
-    if optional and cost(best) + math.log(n) > cost(0):
+    total, freedom = max(values @ values, 1e-20), n - len(plain) - 2
+    sizes = np.minimum(np.arange(2, width + 2, 2), width)
+    fits = freedom * np.log(np.maximum(1 - np.cumsum(gains)[sizes - 1] / total, 1e-11))
+    costs = fits + sizes * math.log(n)
+    if optional and costs.min() + math.log(n) > 0:
         return None
-    return replace(cycle, basis=cycle.basis[:, :best])
+    best = sizes[costs.argmin()]
+    smooth = replace(cycle, basis=cycle.basis[:, :best])
+    # An edge is spread thinly over many harmonics, and without them would pass for changes.
+    dropped = np.abs(season - smooth.fitted(season)).max()
+    by_chance = math.sqrt(remainder @ remainder / max(freedom - width, 1) * (width - best) / n)
+    return cycle if dropped > _SHARP * by_chance else smooth
+
+
+def _cholesky(normal: Floats) -> Floats:
+    """With a ridge, since gaps in x may leave some harmonics undetermined."""
+    ridge = 1e-12 * float(np.trace(normal)) + 1e-300
+    return linalg.cholesky(normal + ridge * np.eye(len(normal)), lower=True)

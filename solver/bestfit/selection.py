@@ -5,7 +5,7 @@ from typing import Literal
 
 import numpy as np
 
-from solver.bestfit import noise
+from solver.bestfit import kernels, noise
 from solver.bestfit.candidates import binned, ladder
 from solver.bestfit.kernels import Flags
 from solver.bestfit.sample import Points, Sample
@@ -16,9 +16,11 @@ NoiseChoice = Literal["auto", "white", "ar1"]
 Misfit = Literal["smooth", "wanders", "irregular"]
 
 _MOST_ESCAPES = 5
+_ONE_PARAMETER = 3.84  # The 95% point of χ² with one degree of freedom.
 _MANY = 4  # This many points or more,
 _CROWDED = 12  # with segments this short, trace a curve rather than find corners.
 _FEW = 5
+_SHORT = 100
 _MINOR_TURN, _MAJOR_TURN = 0.005, 0.04  # Shares of the variance.
 _OF_THE_REST = 0.25  # In a steep series, this share of what the line leaves is enough.
 # N(1 − φ) after fitting a line to a random walk: its median, and its 95% point.
@@ -40,6 +42,37 @@ class Selection:
 
 
 def select(sample: Sample, choice: NoiseChoice = "auto") -> Selection:
+    chosen = _believed(sample, choice)
+    return chosen if chosen.main_turns_only else replace(chosen, points=_with_jumps(chosen))
+
+
+def _with_jumps(chosen: Selection) -> Points:
+    """The points, with a jump for two close corners that do not fit significantly better."""
+    points, sample, price = chosen.points, chosen.search.sample, chosen.price
+    n, allowance = len(sample), _ONE_PARAMETER * price / evidence_needed(sample.count)
+    while len(points) > 1:
+        search = chosen.search.exact_around(points)
+        limit = search.relocate(points, price).total(price) + allowance
+        merged = [
+            trial.points
+            for trial in search.neighbours(points, price, False, 2)
+            if trial.total(price) <= limit and _joins_a_close_pair(points, trial.points, n)
+        ]
+        if not merged:
+            break
+        points = merged[0]
+    return points
+
+
+def _joins_a_close_pair(before: Points, after: Points, n: int) -> bool:
+    if len(after) != len(before) - 1 or after.jumps.sum() <= before.jumps.sum():
+        return False
+    first = int(np.argmax(after.jumps != before.jumps[:-1]))
+    left, between, right = before.lengths(n)[first : first + 3]
+    return bool(2 * between <= min(left, right))
+
+
+def _believed(sample: Sample, choice: NoiseChoice) -> Selection:
     starts = ladder(sample)
     search = Search(sample, 0.0, Points())
     white = _best_white(search, starts)
@@ -99,6 +132,11 @@ def _checked(sample: Sample, starts: list[Points], chosen: Selection, decisive: 
 
 def _best_white(search: Search, starts: list[Points]) -> Found:
     sample = search.sample
+    if len(sample) <= _SHORT:  # Here a few exact jumps are enough to pass for noise.
+        exact = search.polish(starts[-1], 1e3 * search.rounding)
+        roomy = exact.points.lengths(len(sample)).min() >= kernels.SPACING
+        if roomy and exact.rss <= search.rounding and 2 * len(exact.points.knots) < len(sample):
+            return exact
     price = evidence_needed(sample.count) * noise_sigma(sample.data) ** 2
     ranked = sorted((search.settle(points, price) for points in starts), key=search.cost)
     best = ranked[0]

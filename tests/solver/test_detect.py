@@ -94,7 +94,31 @@ def test_a_jump_is_one_change(size):
     assert abs(change.slope_change) < 0.002
 
 
-@pytest.mark.parametrize("size", [8, 1e6])
+@pytest.mark.parametrize(("size", "least"), [(4, 0.85), (1000, 1)])
+def test_a_jump_is_neither_two_corners_nor_outliers(size, least):
+    def right(seed):
+        result = detect(size * (T[:200] >= 100) + noise(seed, 200))
+        return finds(result, [100], 2) and not len(result.outliers)
+
+    assert share(right, 40) >= least
+
+
+def test_short_noise_free_steps_are_exact():
+    assert detect(np.repeat([0, 5, 10], 7)).change_points.tolist() == [7, 14]
+
+
+def test_a_corner_in_a_gap_is_one_change():
+    x = np.r_[0:100, 200:300]
+    assert share(lambda s: finds(detect(0.1 * abs(x - 150) + noise(s, 200), x=x), [100], 2)) >= 0.85
+
+
+def test_rare_events_are_noise_rather_than_outliers():
+    results = [detect(np.random.default_rng(seed).random(200) < 0.1) for seed in range(30)]
+    assert not any(len(result.outliers) for result in results)
+    assert np.mean([len(result.changes) > 0 for result in results]) <= 0.1
+
+
+@pytest.mark.parametrize("size", [8, 1e6, 1e12, 9.97e36])
 def test_outliers_are_marked_and_ignored(size):
     wild = [0, 77, 310, 311, 599]
     y = BENT + 0.5 * noise(2)
@@ -118,6 +142,17 @@ def test_a_season_is_fitted_jointly(period):
     result = detect(BENT + season + 0.3 * noise(3), period=period)
     assert finds(result, [200, 420], 15)
     assert np.abs(result.season - season).max() < 0.15
+
+
+@pytest.mark.parametrize(("period", "cycles"), [(52, 3), (168, 4), (365, 3)])
+@pytest.mark.parametrize(
+    "shape", [lambda u: np.sin(2 * np.pi * u) / 2, lambda u: u, lambda u: u < 1 / 3]
+)
+def test_a_few_cycles_of_any_shape_leave_the_one_corner(shape, period, cycles):
+    t = np.arange(period * cycles)
+    corner = int(0.45 * len(t))
+    y = 40 / len(t) * np.abs(t - corner) + 10 * shape(t % period / period) + noise(0, len(t))
+    assert finds(detect(y, period=period), [corner], len(t) // 20)
 
 
 def test_a_noise_free_season_is_exact():

@@ -1,4 +1,5 @@
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -172,6 +173,9 @@ def test_arguments_are_not_written_to():
         ({"x": [0, 1, 1]}, "strictly increasing"),
         ({"x": [0, 1]}, "x has 2 values and y has 3"),
         ({"weights": [1, 0, 1]}, r"weights\[1\] = 0"),
+        ({"weights": [1, 1e15, 1]}, r"weights\[1\] = 1e\+15 is over"),
+        ({"x": np.arange(3).astype("datetime64[D]")}, "dates or times"),
+        ({"x": pd.date_range("2020", periods=3, tz="UTC")}, "dates or times"),
         ({"lam": -1}, "lam is -1"),
         ({"lam": np.nan}, "lam is nan"),
         ({"lam": np.inf}, "lam is inf"),
@@ -182,3 +186,18 @@ def test_arguments_are_not_written_to():
 def test_bad_arguments_are_named(arguments, message):
     with pytest.raises(ValueError, match=message):
         trend_filter(**{"y": [1, 3, 2], "lam": 1, **arguments})
+
+
+def test_lambda_max_leaves_no_knot_across_a_wide_gap():
+    x = np.r_[0:250, 10_250:10_500]
+    for seed in range(50):
+        y = np.random.default_rng(seed).normal(size=500).cumsum()
+        assert trend_filter(y, lambda_max(y, x=x), x=x).knots.tolist() == []
+
+
+def test_very_uneven_weights_make_no_step_of_a_tie():
+    for seed in range(40):
+        random = np.random.default_rng(seed)
+        y, w = random.poisson(2, 500), 10 ** random.uniform(-4, 4, 500)
+        fit = trend_filter(y, 0.01 * lambda_max(y, weights=w, order=0), weights=w, order=0)
+        assert np.abs(fit.sizes).min() > 1e-12
