@@ -8,7 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from analysis.errors import InputError, quoted
-from analysis.reading import dates, numbers
+from analysis.reading import dates, fiscal, numbers
+from analysis.reading.date_spellings import seconds_of_day
 
 Floats = NDArray[np.float64]
 
@@ -30,13 +31,18 @@ _MONTHS = "Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec"
 
 @dataclass(frozen=True, eq=False)
 class Axis:
-    """Ascending numbers, or moments. `years` says that the numbers are calendar years."""
+    """Ascending numbers, or moments.
+
+    `years` says that the numbers are calendar years, and `clock` that the moments are times of day,
+    counted from the start of 1970.
+    """
 
     values: np.ndarray
     name: str
     years: bool = False
     utc: bool = False
     given_unit: str = ""
+    clock: bool = False
 
     def __len__(self) -> int:
         return len(self.values)
@@ -129,11 +135,14 @@ class Axis:
 
     def exact(self, indices: NDArray[np.int64] | slice) -> list[str] | list[float]:
         """Positions for files and scripts: ISO 8601 text, or numbers."""
-        values = self.values[indices]
-        if not self.is_dates:
-            return [int(v) if v.is_integer() and abs(v) < 1e15 else v for v in values.tolist()]
-        texts = np.datetime_as_string(values, self._precision).tolist()  # type: ignore[call-overload]
-        return [text + "Z" for text in texts] if self.utc and self._precision != "D" else texts
+        if self.is_dates and not self.clock:
+            texts = self.iso(indices)
+            return [text + "Z" for text in texts] if self.utc and self._precision != "D" else texts
+        values = self.values[indices].astype(np.int64) / 1e6 if self.clock else self.values[indices]
+        return [int(v) if v.is_integer() and abs(v) < 1e15 else v for v in values.tolist()]
+
+    def iso(self, indices: NDArray[np.int64] | slice) -> list[str]:
+        return np.datetime_as_string(self.values[indices], self._precision).tolist()  # type: ignore[call-overload]
 
     def csv_beside(self, columns: Mapping[str, np.ndarray]) -> Iterator[str]:
         """CSV with x as the first column, in pieces so that a long series never stands whole."""
@@ -154,10 +163,14 @@ class Axis:
             may_be_years = self.years or (self.values[0] >= 1000 and self.values[-1] < 10_000)
             text = f"{value:{'' if may_be_years else ','}.{decimals}f}"
             return (text if len(text) < 20 else f"{value:.12g}").replace("-", "−")
-        text = str(self.at(index))
+        [text] = self.iso(np.array([index]))
         if self._months is None:
-            text = text.replace("T", " ").removesuffix("Z")
-            return text.removesuffix(":00") if self.step >= 60 and self._precision == "s" else text
+            text = text.replace("T", " ")
+            text = text.removesuffix(":00") if self.step >= 60 and self._precision == "s" else text
+            if not self.clock:
+                return text
+            day = int(value.astype("datetime64[D]").astype(np.int64)) + 1
+            return f"{text[11:] or '00:00'}{f' on day {day}' * (day > 1)}"
         year, month = text[:4], int(text[5:7])
         if self.cadence == "quarterly":
             return f"{year} Q{(month + 2) // 3}"
@@ -166,7 +179,7 @@ class Axis:
     def rough_labels(self, *indices: int) -> list[str]:
         """Positions with no more detail than the distance between them deserves."""
         labels = [self.label(index) for index in indices]
-        if not self.is_dates or self._months is not None:
+        if not self.is_dates or self.clock or self._months is not None:
             return labels
         days = np.ptp(self.values[list(indices)]) / np.timedelta64(1, "D")
         if days > 90:
@@ -179,6 +192,11 @@ class Axis:
         if not self.is_dates:
             if (number := numbers.to_number(text, ".")) is not None:
                 return number, number
+            if self.years and (year := fiscal.labelled_year(text)):
+                return year, year
+        elif self.clock:
+            if (moment := self._time_of_day(text)) is not None:
+                return moment, moment
         elif text:
             whole_year = text.isdecimal() and len(text) == 4
             cell = np.array([f"{text}-01" if whole_year else text], np.dtypes.StringDType())
@@ -192,6 +210,16 @@ class Axis:
                 return parsed[0], after - np.timedelta64(1, "us")
         raise InputError(
             f"{what}: {quoted(text)} is not a position on this axis. Write it like {self.at(0)}."
+        )
+
+    def _time_of_day(self, text: str) -> np.generic | None:
+        """Seconds, or a time. In a night's data, 03:00 is the one after midnight."""
+        seconds = seconds_of_day(text) if ":" in text else numbers.to_number(text, ".")
+        if seconds is None or not 0 <= seconds < 1e9:
+            return None
+        moment, day = np.datetime64(round(seconds * 1e6), "us"), np.timedelta64(1, "D")
+        return (
+            moment + day if moment < self.values[0] and moment + day <= self.values[-1] else moment
         )
 
     def nearest(self, text: str, what: str) -> int:

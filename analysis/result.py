@@ -203,7 +203,7 @@ class Result:
         unit = axis.unit
         if self.problem.even and axis.positions is not None:
             unit = "row"
-        elif self.problem.log and axis.is_dates:
+        elif self.problem.log and axis.is_dates and not axis.clock:
             unit = "year" if np.abs(slopes).max() * axis.steps_in("year") < _ABSURD_GROWTH else unit
         return unit, self._steps_in(unit)
 

@@ -29,10 +29,6 @@ def segment_table(result: Result, first: int = 0, stop: int | None = None) -> Te
         return number(value, 3, signed=True) + suffix
 
     columns = {"From": [label(pieces.bounds[j]) for j in shown]}
-    if (places := pieces.position_ranges) is not None and len(places) and not result.settings.at:
-        columns["Start, 95%"] = [
-            " to ".join(dict.fromkeys(map(label, places[j - 1]))) if j else "" for j in shown
-        ]
     columns["To"] = [label(pieces.bounds[j + 1]) for j in shown]
     slopes = scaled(pieces.slopes)
     if problem.order == 0:
@@ -46,6 +42,10 @@ def segment_table(result: Result, first: int = 0, stop: int | None = None) -> Te
         ranges = scaled(pieces.slope_ranges)
         heading = f"{'Growth' if log else 'Slope'}, 95%"
         columns[heading] = [f"{signed(ranges[j, 0])} to {signed(ranges[j, 1])}" for j in shown]
+    if (places := pieces.position_ranges) is not None and len(places) and not result.settings.at:
+        columns["Start, 95%"] = [
+            " to ".join(dict.fromkeys(map(label, places[j - 1]))) if j else "" for j in shown
+        ]
     if problem.order == 1 and len(slopes) > 1 and not problem.companions:
         changes = np.diff(slopes)
         columns["Change of growth" if log else "Change of slope"] = [

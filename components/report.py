@@ -22,7 +22,7 @@ def report(result: Result, file_name: str) -> str:
     query = result.settings.to_query()
     # An upload's id would give every reader of the report the whole file.
     listed = {
-        labels[name]: ", ".join(values)
+        labels[name]: "yes" if getattr(result.settings, name) is True else ", ".join(values)
         for name, values in query.items()
         if name not in ("v", "upload")
     }

@@ -12,6 +12,7 @@ from analysis.tables import TextTable
 from components.figures.canvas import Key
 
 Props = dict[str, dict[str, Any]]  # For each element id, the properties to set.
+_WIDEST_RANGE = 26  # Characters.
 
 
 def attributes(**named: Any) -> dict[str, Any]:
@@ -42,7 +43,9 @@ def note(item: Note) -> Component:
 
 def table(content: TextTable, label: str) -> Component:
     head = html.Thead(html.Tr([html.Th(heading, scope="col") for heading in content.headings]))
-    body = html.Tbody([html.Tr([html.Td(cell) for cell in row]) for row in content.rows])
+    body = html.Tbody(
+        [html.Tr([html.Td(_breakable(cell)) for cell in row]) for row in content.rows]
+    )
     return html.Div(
         html.Table([head, body]),
         className="table",
@@ -50,6 +53,14 @@ def table(content: TextTable, label: str) -> Component:
         role="group",
         **attributes(aria_label=label),
     )
+
+
+def _breakable(cell: str) -> Any:
+    """A long range may break into two lines, but only between its ends."""
+    first, between, last = cell.partition(" to ")
+    if len(cell) <= _WIDEST_RANGE or not last:
+        return cell
+    return html.Span([html.Span(first), between, html.Span(last)], className="range")
 
 
 def labelled(text: str, control: Component, box_id: str | None = None, hint: str = "") -> Component:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from analysis.errors import Note, quoted
-from analysis.reading import date_parts, dates, names, stamps
+from analysis.reading import date_parts, dates, fiscal, names, stamps
 from analysis.reading.column import Column
 from analysis.reading.dates import Parsed
 from analysis.reading.table import Table
@@ -51,12 +51,14 @@ def options(table: Table) -> list[Abscissa]:
 
     joined = [date_parts.with_clock(table, {"x": column}) for column in dated[:1]]
     whole_years = [column for column in years if (column.sample_values % 1 == 0).all()]
+    labels = [column for column in dated[:1] if fiscal.holds_labels(column)]
+    whole_years = labels + whole_years
     joined += [
         date_parts.with_clock(table, date_parts.around_year(table, column))
         for column in whole_years[:1]
     ]
     joined = [parts for parts in joined if len(parts) > 1]
-    if varying and varying[0] in dated:  # A whole date beats its own parts.
+    if varying and varying[0] in dated and not labels:  # A whole date beats its own parts.
         joined = [parts for parts in joined if "x" in parts]
     likely = varying or [c for c in usable if c.kind == "time"][:1] or _plain_x(numeric)
     if len(joined) == 0 and not likely:
@@ -119,8 +121,9 @@ def _plain_x(numeric: list[Column]) -> list[Column]:
 def _single(table: Table, column: Column, order: str | None, decimal: str | None) -> Parsed:
     if column.kind == "time":
         seconds = date_parts.part_numbers("time", column)
-        note = Note("Times of day are read as seconds.")
-        return Parsed(np.where(seconds < 0, np.nan, seconds), seconds < 0, (note,))
+        note = Note(f"{quoted(column.sample[0])} is read as hours and minutes.")
+        notes = [note] if column.sample[0].count(":") == 1 else []
+        return Parsed(np.where(seconds < 0, np.nan, seconds), seconds < 0, tuple(notes))
     if column.kind != "number":
         return dates.parse(column.cells(), column.name, order)
     if stamps.are_stamps(column):

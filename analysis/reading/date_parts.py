@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from analysis.errors import Note
-from analysis.reading import dates, names, periods
+from analysis.reading import dates, fiscal, names, periods
 from analysis.reading.column import Column
 from analysis.reading.date_spellings import month_number, seconds_of_day
 from analysis.reading.dates import NO_DATE, Parsed
@@ -81,7 +81,7 @@ def joined(parts: Parts, days: Parsed | None) -> Parsed:
     absent = np.isnan(sum(given.values()))
     bad = np.any([values < 0 for values in given.values()], axis=0)
     if days is None:
-        days = _days(given, ~absent & ~bad)
+        days = _days(parts["year"], given, ~absent & ~bad)
     else:
         absent |= np.isnat(days.values) & ~days.bad
     seconds = sum((given[role] * _CLOCK[role] for role in given if role in _CLOCK), 0.0 * bad)
@@ -89,18 +89,24 @@ def joined(parts: Parts, days: Parsed | None) -> Parsed:
     return replace(days, values=values, bad=np.isnat(values) & ~absent)
 
 
-def _days(given: dict[str, NDArray[np.float64]], usable: NDArray[np.bool_]) -> Parsed:
+def _days(
+    years: Column, given: dict[str, NDArray[np.float64]], usable: NDArray[np.bool_]
+) -> Parsed:
     whole = {role: np.nan_to_num(values, nan=1).astype(np.int64) for role, values in given.items()}
     year, ones = whole["year"], np.ones(len(usable), np.int64)
     year[usable] = dates.full_years(year[usable])
+    notes: list[Note] = []
+    for role in {"month", "week"} & whole.keys() if usable.any() else ():
+        year[usable], notes = fiscal.calendar_years(years, year[usable], role, whole[role][usable])
     month = whole.get("month", whole.get("season", 3 * whole.get("quarter", ones) - 2))
     days = dates.from_parts(year, month, whole.get("day", ones))
     days += (whole.get("day_of_year", ones) - 1) * np.timedelta64(1, "D")
     if "week" in whole:  # ISO weeks: the first is the one that holds 4 January.
         weekday = (days.astype("datetime64[D]").astype(np.int64) + 6) % 7
         days += (3 - weekday + 7 * (whole["week"] - 1)) * np.timedelta64(1, "D")
-    note = Note("Each three-month season is placed at its middle month.")
-    return Parsed(days, ~usable, (note,) if "season" in whole else ())
+    if "season" in whole:
+        notes.append(Note("Each three-month season is placed at its middle month."))
+    return Parsed(days, ~usable, tuple(notes))
 
 
 def _told_by_order(year: Column, following: list[Column]) -> Parts:
@@ -155,6 +161,8 @@ def _part_number(role: str, cell: str) -> float:
     if role == "time":
         seconds = seconds_of_day(cell)
         return seconds if seconds is not None else np.nan if is_missing(cell) else -1
+    if role == "year" and (year := fiscal.labelled_year(cell)):
+        return year
     if role in _BY_NAME and (number := _BY_NAME[role](cell)):
         return number
     if match := re.fullmatch(rf"(?i){role[0]}?(\d{{1,4}})(\.0+)?", cell):

@@ -6,25 +6,26 @@ import unicodedata
 from typing import NamedTuple
 
 _MONTH_NAMES = (
-    "january januar janvier enero gennaio januari janeiro janner",
-    "february februar fevrier febrero febbraio februari fevereiro",
-    "march marz maerz mrz mars marzo maart mrt marco",
-    "april avril abril aprile",
-    "may mai mayo maggio mei maio maj",
-    "june juni juin junio giugno junho",
-    "july juli juillet julio luglio julho",
-    "august aout agosto augustus augusti",
-    "september septembre septiembre settembre setembro",
-    "october oktober octobre octubre ottobre outubro",
-    "november novembre noviembre novembro",
-    "december dezember decembre diciembre dicembre dezembro",
+    "january januar janvier enero gennaio januari janeiro janner styczen stycznia январь января",
+    "february februar fevrier febrero febbraio februari fevereiro luty lutego февраль февраля",
+    "march marz maerz mrz mars marzo maart mrt marco marts marzec marca март марта",
+    "april avril abril aprile kwiecien kwietnia апрель апреля",
+    "may mai mayo maggio mei maio maj maja маи мая",
+    "june juni juin junio giugno junho czerwiec czerwca июнь июня",
+    "july juli juillet julio luglio julho lipiec lipca июль июля",
+    "august aout agosto augustus augusti sierpien sierpnia август августа",
+    "september septembre septiembre settembre setembro wrzesien wrzesnia сентябрь сентября",
+    "october oktober octobre octubre ottobre outubro pazdziernik pazdziernika октябрь октября",
+    "november novembre noviembre novembro listopad listopada ноябрь ноября",
+    "december dezember decembre diciembre dicembre dezembro desember grudzien "
+    "grudnia декабрь декабря",
 )
 _MONTHS = {
     name[:length]: month
     for month, names in enumerate(_MONTH_NAMES, 1)
     for name in names.split()
     for length in (3, 4, len(name))
-    if name[:length] != "jui"
+    if name[:length] not in ("jui", "list")
 }
 _FILLER = re.compile(
     r"(mon|tues?|wed(nes)?|thu(rs?)?|fri|sat(ur)?|sun)(day)?|st|nd|rd|th|of|de|at|t|[年月日년월일]"
@@ -46,13 +47,13 @@ _COMPACT = re.compile(
     r"(\d{4})(-?)(\d\d)\2(\d\d)(?:[t _]?(\d\d)(?::?(\d\d):?(\d\d)?)?(z|[-+][\d:]+)?)?"
 )
 _UNTIL = re.compile(r"\s+(?:-|to|bis)\s+|/(?=\d{4}-\d\d-)")
-_FLAG = re.compile(r"(?<=\d)(\s*[*†]+|\s*[(\[][a-z]{1,2}\d{0,4}[)\]]|\s?[bpref])$")
+_FLAG = re.compile(r"(?<=\d)(\s*[*†]+|\s*[(\[][a-z]{1,2}\d{0,4}[)\]]|\s*\[note ?\d+]|\s?[bpref])$")
 _PERIOD = re.compile(
     r"(?P<year>\d{4})[-_ /:.]*(?P<kind>[mqhswkt])[- ]?(?P<count>\d\d?)(?:[-d](?P<day>\d\d?))?"
 )
 _PERIOD_FIRST = re.compile(
     r"(?:(?P<kind>[qhw])(?P<count>\d\d?)[-_ /']+|(?P<early>\d)(?P<late>[qh])[-_ /']*)"
-    r"(?P<year>\d{4}|\d\d)"
+    r"(?:fy ?)?(?P<year>\d{4}|\d\d)"
 )
 _YEAR = re.compile(r"(?:fy|yr|y|x|f)?[ _]?([12]\d{3})")
 _MONTHS_IN = {"m": 1, "q": 3, "k": 3, "t": 3, "h": 6, "s": 6}
@@ -120,7 +121,7 @@ def _folded(text: str) -> str:
     text = text.casefold()
     if text.isascii():
         return text
-    text = unicodedata.normalize("NFKD", re.sub("[−–‑]", "-", text))
+    text = unicodedata.normalize("NFKD", re.sub("[−–‑]", "-", text).rstrip("¹²³⁴⁵⁶⁷⁸⁹⁾"))
     return unicodedata.normalize("NFC", "".join(c for c in text if not unicodedata.combining(c)))
 
 

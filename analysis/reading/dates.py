@@ -9,6 +9,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from analysis.errors import InputError, Note, Question, Remedy, quoted
+from analysis.reading import names
 from analysis.reading.date_spellings import Spelled, spelled_date
 from analysis.reading.numbers import Strings, is_missing
 
@@ -17,6 +18,7 @@ Whole = NDArray[np.int64]
 
 NO_DATE = np.datetime64("NaT", "us")
 _ISO = re.compile(r"\d{4}-\d\d-\d\d([T ]\d\d:\d\d(:\d\d(\.\d{1,6})?)?)?(?P<utc>Z|\+00:00)?")
+_YEAR_AND_COUNT = re.compile(r"^([12]\d{3})[-/_ ](\d\d?)$")
 _LAST_SHORT_YEAR = 50  # A series that ends in '50 or before ends in this century.
 _ORDERS = {"day": (2, 1, 0), "month": (2, 0, 1), "year": (0, 1, 2)}
 _ORDER_REMEDIES = tuple(
@@ -42,7 +44,7 @@ def parse(cells: Strings, name: str, order: str | None) -> Parsed:
     if quick := _plain_iso(cells):
         return quick
     codes, texts = pd.factorize(cells.astype(object))
-    spelled = [spelled_date(text) for text in texts]
+    spelled = [spelled_date(text) for text in _with_weeks_marked(texts.tolist(), name)]
     known = np.array([date is not None for date in spelled], bool)
     dates = [date for date in spelled if date is not None]
     if not dates:
@@ -88,6 +90,16 @@ def full_years(years: Whole) -> Whole:
     years = years.copy()
     years[short] = run - run.max() + last + (2000 if last <= _LAST_SHORT_YEAR else 1900)
     return years
+
+
+def _with_weeks_marked(texts: list[str], name: str) -> list[str]:
+    """2020-37 is a week, if it is not a lone slip among months, nor a year such as 2019-20."""
+    pairs = [match for text in texts if (match := _YEAR_AND_COUNT.fullmatch(text))]
+    pairs = [match for match in pairs if int(match[2]) != (int(match[1]) + 1) % 100]
+    beyond = sum(12 < int(match[2]) <= 53 for match in pairs)
+    if 2 * len(pairs) < len(texts) or not (names.is_week(name) or beyond > len(pairs) / 3):
+        return texts
+    return [_YEAR_AND_COUNT.sub(r"\1W\2", text) for text in texts]
 
 
 def _plain_iso(cells: Strings) -> Parsed | None:
@@ -136,7 +148,8 @@ def _resolve(dates: list[Spelled], texts: np.ndarray, name: str, order: str | No
     if (year < 100).any():
         _check_has_years(year, month, day, texts, name)
         year = full_years(year)
-        notes.append(Note(f"Two-digit years are read as {year.min()} to {year.max()}."))
+        span = " to ".join(map(str, sorted({year.min(), year.max()})))
+        notes.append(Note(f"Two-digit years are read as {span}."))
     whole_years = (month == 0) & ~open_order
     months = np.where(whole_years, 12, np.where(day, 0, [date.months for date in dates]))
     month = month + whole_years

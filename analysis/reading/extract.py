@@ -11,13 +11,14 @@ from analysis.errors import InputError, Note, Question, Remedy, counted, listed,
 from analysis.reading import groups, names, numbers, values
 from analysis.reading.cells import is_summary
 from analysis.reading.column import Column
-from analysis.reading.dates import Parsed
+from analysis.reading.dates import Parsed, microseconds
 from analysis.reading.grid import Whole
 from analysis.reading.plan import Plan
 from analysis.series import Series
 
 _OFFERED = 6
 _DAY = 86_400
+_LAST_OF_YEAR = {"month": 12, "week": 52, "day_of_year": 365}
 _PERIODS = {0: "day", 1: "month", 3: "quarter", 6: "half-year", 12: "year"}
 
 
@@ -32,7 +33,7 @@ def extract(plan: Plan) -> Series:
     if parsed.months is not None:
         finest = _of_finest_period(parsed.months[rows], ~missing, notes)
         rows, y, missing = rows[finest], y[finest], missing[finest]
-    x = _over_midnight(plan, parsed.values[rows], notes)
+    x = _over_new_year(plan, _over_midnight(plan, parsed.values[rows], notes), notes)
     rows, x, y = rows[~missing], x[~missing], y[~missing]
     notes += values.sentinel_warnings(y)
     weights = None if plan.se is None else values.weights_of(plan, plan.se, rows, notes)
@@ -55,16 +56,26 @@ def extract(plan: Plan) -> Series:
     years = years or names.part_of_date(plan.x.name) == "year" or _look_like_years(x, plan.x.name)
     unit = plan.x.columns[0].unit or plan.x.columns[0].suffix if len(plan.x.columns) == 1 else ""
     unit = unit if plan.x.columns else "row"
+    if clock := _is_clock(plan):
+        x = np.datetime64(0, "us") + microseconds(x)
     return Series(
-        axis=Axis(x, plan.x.name, years and x.dtype.kind == "f", parsed.utc, unit),
+        axis=Axis(x, plan.x.name, years and x.dtype.kind == "f", parsed.utc, unit, clock),
         y=y,
-        name=_with_unit(plan.y),
+        name=_quantity(plan) or _with_unit(plan.y),
         group=", ".join(g.chosen for g in plan.groups if g.chosen and g.chosen != groups.EVERY),
         weights=weights,
         weights_are_errors=plan.se is not None,
         remarks=tuple(skipped),
         notes=tuple(notes),
     )
+
+
+def _quantity(plan: Plan) -> str:
+    """What a column called just "Value" holds, if another one says so in every row."""
+    for column in plan.table.columns[:20] if names.is_the_value(plan.y.name) else ():
+        if names.names_the_quantity(column.name) and len(set(column.sample)) == 1:
+            return column.sample[0] if " " in column.sample[0] else ""
+    return ""
 
 
 def _with_unit(column: Column) -> str:
@@ -124,17 +135,39 @@ def _of_finest_period(
     return months == lengths[kept]
 
 
+def _is_clock(plan: Plan) -> bool:
+    return [column.kind for column in plan.x.columns] == ["time"]
+
+
 def _over_midnight(plan: Plan, x: np.ndarray, notes: list[Note]) -> np.ndarray:
     """Times of day that are in order but for jumps at midnight run on into the next day."""
     averaged = any(group.chosen == groups.EVERY for group in plan.groups)
-    if [c.kind for c in plan.x.columns] != ["time"] or averaged or x.max(initial=0) > _DAY:
+    if not _is_clock(plan) or averaged or x.max(initial=0) > _DAY:
         return x
-    days = np.rint((np.unwrap(x, period=_DAY) - x) / _DAY)
-    steps = np.diff(x + _DAY * days)
-    if not days.any() or steps.min() < 0 < steps.max():
+    if (later := _running_on(x, _DAY)) is None:
         return x
     notes.append(Note("The times pass midnight, so they count on from the start of the first day."))
-    return x + _DAY * (days - days.min())
+    return later
+
+
+def _over_new_year(plan: Plan, x: np.ndarray, notes: list[Note]) -> np.ndarray:
+    """Weeks 40 to 52 and then 1 to 20, with no year beside them, are one winter."""
+    last = _LAST_OF_YEAR.get(names.part_of_date(plan.x.name) or "")
+    if last is None or x.dtype.kind != "f" or not 2 < len(set(x[: last + 2])) == len(x):
+        return x
+    if x.max() > last + (last > 12) or (later := _running_on(x, max(last, x.max()))) is None:
+        return x
+    notes.append(Note(f"x passes the new year, so 1 is counted on as {max(last, x.max()) + 1:g}."))
+    return later
+
+
+def _running_on(x: np.ndarray, period: float) -> np.ndarray | None:
+    """x counted on past each fresh start, if there is one and that puts it in order."""
+    turns = np.rint((np.unwrap(x, period=period) - x) / period)
+    steps = np.diff(x + period * turns)
+    if not turns.any() or steps.min() < 0 < steps.max():
+        return None
+    return x + period * (turns - turns.min())
 
 
 def _placed_rows(plan: Plan, parsed: Parsed, notes: list[Note]) -> Whole:

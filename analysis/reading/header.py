@@ -41,7 +41,7 @@ def find_header(grid: Grid, profile: Profile, data: range) -> Header:
         return Header(range(start, start))
     named = _names(grid, row, profile)
     unit_row = grid.row(units) if units is not None else []
-    given = {j: unit.strip("()[]") for j, unit in enumerate(unit_row) if unit}
+    given = {j: _unbracketed(unit) for j, unit in enumerate(unit_row) if unit}
     for r in range(row + 1, start):
         label = cell_at(below := grid.row(r), profile.key)
         if _is_label_alone(below, profile) and not names.is_abscissa(named.get(profile.key, "")):
@@ -60,6 +60,10 @@ def years_over_periods(grid: Grid) -> Header | None:
         if named and lower < grid.filled_rows[-1]:
             return Header(range(upper, lower + 1), lower, named)
     return None
+
+
+def _unbracketed(unit: str) -> str:
+    return unit[1:-1] if re.fullmatch(r"\([^()]*\)|\[[^][]*]", unit) else unit
 
 
 def _dated_names(years: list[str], labels: list[str]) -> dict[int, str]:
@@ -129,7 +133,12 @@ def _nearest(grid: Grid, profile: Profile, start: int) -> tuple[int | None, int 
     for r in range(start - 1, max(start - HEAD, -1), -1):
         row = grid.row(r)
         if profile.covers(row) and not all(re.fullmatch(r"[-=+:| ]*", cell) for cell in row):
-            if row[0].startswith("#") and sum(map(bool, row)) != len(profile.filled):
+            numbering = row[0] == "#" and all(cell_at(row, j) for j in profile.filled)
+            if (
+                row[0].startswith("#")
+                and sum(map(bool, row)) != len(profile.filled)
+                and not numbering
+            ):
                 break
             above.append(r)
         elif above:

@@ -5,7 +5,7 @@ import re
 _PARTS = {
     "year": "year|years|yr|yyyy|yy|jahr|annee|année|año|ano|anno|jaar|år|rok|год|年",
     "quarter": "quarter|qtr|quartal|trimestre|kwartaal",
-    "month": "month|mon|mo|mm|mn|mnth|monat|mois|mes|mês|mese|maand|månad|месяц|月",
+    "month": "month|mon|mo|mm|mn|mnth|monat|mois|mes|mês|mese|maand|månad|måned|miesiąc|месяц|月",
     "week": "week|wk|isoweek|woche|kw|semaine|semana",
     "day_of_year": "doy|day of year|dayofyear|yday",
     "day": "day|dd|dy|da|day of month|tag|jour|dia|día|giorno|dag|день|日",
@@ -15,7 +15,7 @@ _PARTS = {
 }
 _TEMPORAL = re.compile(
     r"(?<![a-z])(dat(e|um)|time(stamp)?|datetime|year|month|day|week(day)?|quarter|period|epoch"
-    r"|unix|ts|yyyymm(dd)?|yearmonth|jahr|zeit|fecha|ann[ée]e|año|дата)(?![a-z])"
+    r"|unix|ts|yyyymm(dd)?|yyyyww|year(month|week)|jahr|zeit|fecha|ann[ée]e|año|дата)(?![a-z])"
 )
 _ABSCISSA = re.compile(r"(x|t|sample|position|distance|depth|age|elapsed|seconds|days)( ?[(\[].*)?")
 _COUNT = re.compile(r"((global|train|training)[ /])?(step|epoch|iter(ation)?)( ?[(\[].*)?")
@@ -58,6 +58,11 @@ def is_date(name: str) -> bool:
     return bool(re.search(r"\b(date|datetime|datum|fecha|дата)\b", plain)) and "julian" not in plain
 
 
+def is_week(name: str) -> bool:
+    words = rf"(?<![a-z])((year|epi)?({_PARTS['week']})|yyyyww)(?![a-z])"
+    return bool(re.search(words, _plain(name)))
+
+
 def is_calendar_unit(name: str) -> bool:
     plain = _plain(name)
     return plain in ("timestamp", "period") or part_of_date(name) in ("day", "week", "month")
@@ -85,6 +90,10 @@ def is_bookkeeping(name: str) -> bool:
 
 def is_the_value(name: str) -> bool:
     return bool(_VALUE.fullmatch(_plain(name)))
+
+
+def names_the_quantity(name: str) -> bool:
+    return bool(re.fullmatch(r"(indicator|series|measure|variable)( name)?", _plain(name)))
 
 
 def is_free_text(name: str) -> bool:

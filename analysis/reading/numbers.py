@@ -25,7 +25,8 @@ _NUMBER = re.compile(
     (?P<late_open>\()? (?P<late_sign>[-+])?
     (?P<digits>[0-9](?:[0-9.,' ]*[0-9.,])? | [.,][0-9]+) (?P<exponent>[eE][-+]?[0-9]+)?
     (?P<last_sign>-)? \s*(?:[%‰]|{_CURRENCY})? (?P<close>\))?
-    (?:\s*[*†\#]+ | \s[bcdeprsu]{{1,3}} | [pre] | \s*[(\[][a-zA-Z]{{1,2}}[)\]])?""",
+    (?:\s*[*†\#]+ | (?<!\b10)\s*[¹²³⁴⁵⁶⁷⁸⁹]⁾? | \s*\[(?i:note)\s?\d+\]
+    | \s[bcdeprsu]{{1,3}} | [pre] | \s*[(\[][a-zA-Z]{{1,2}}[)\]])?""",
     re.VERBOSE,
 )
 _PLAIN = str.maketrans("−–‒－\xa0\u202f\u2009’", "----   '", "\u200b\u200e\u200f")

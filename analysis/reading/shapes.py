@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from analysis.errors import InputError, Note, quoted
-from analysis.reading import abscissa, date_parts, periods
+from analysis.reading import abscissa, date_parts, fiscal, periods
 from analysis.reading.column import Column
 from analysis.reading.date_spellings import month_number, spelled_date
 from analysis.reading.row_profile import is_period_header
@@ -110,7 +110,9 @@ def _melted_grid(table: Table, grid: _YearGrid) -> Table:
 
 
 def _holds_years(table: Table, column: Column) -> bool:
-    return column.kind == "number" and abscissa.is_years(table, column)
+    return (
+        abscissa.is_years(table, column) if column.kind == "number" else fiscal.holds_labels(column)
+    )
 
 
 def _filled_down(table: Table) -> Table | None:

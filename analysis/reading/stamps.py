@@ -1,6 +1,7 @@
 """Dates that look like numbers: 20200131, seconds since 1970, a spreadsheet's day numbers."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 
@@ -20,6 +21,8 @@ _COMPACT_DAY = re.compile(
     rf"{_YEAR}{_MONTH}[0-3]\d((\d\d){{2,3}})?|(18[5-9]|19\d|2[01]\d)\d{_DAY}{_HOUR}"
 )
 _COMPACT_MONTH = re.compile(rf"{_YEAR}\.?{_MONTH}|{_YEAR}\.1|{_MONTH}\.{_YEAR}")
+_COMPACT_WEEK = re.compile(rf"{_YEAR}(0[1-9]|[1-4]\d|5[0-3])")
+_COMPACT_QUARTER = re.compile(rf"{_YEAR}\.?[1-4]")
 _EPOCH_UNITS = {"seconds": 1.0, "milliseconds": 1e3, "microseconds": 1e6, "nanoseconds": 1e9}
 _SERIALS = (10_000, 80_000)  # 1927 to 2119. Smaller numbers may be years, or days of a trial.
 _RECENT_SERIALS = (29_221, 51_136)  # 1980 to 2040.
@@ -50,6 +53,8 @@ def parse(table: Table, column: Column, order: str | None, decimal: str | None) 
             re.sub(r"^(\d{4})\.?(\d\d?)$", _year_and_month, c) for c in column.cells().tolist()
         ]
         return dates.parse(np.array(months, np.dtypes.StringDType()), column.name, order)
+    if form is not None:
+        return _weeks_or_quarters(column, "week" if form is _COMPACT_WEEK else "quarter")
     values, bad, _ = table.numbers(column, decimal)
     if unit := _epoch_unit(column):
         seconds = values / _EPOCH_UNITS[unit]
@@ -62,6 +67,12 @@ def parse(table: Table, column: Column, order: str | None, decimal: str | None) 
     moments = np.datetime64("1899-12-30", "us") + dates.microseconds(seconds)
     note = Note("x is read as a spreadsheet’s day numbers, in which 36526 is 1 January 2000.")
     return Parsed(moments, bad | (wild & ~np.isnan(values)), (note,))
+
+
+def _weeks_or_quarters(column: Column, part: str) -> Parsed:
+    cells = [re.sub(r"^(\d{4})\.?(?=\d\d?$)", rf"\1{part[0]}", c) for c in column.cells().tolist()]
+    parsed = dates.parse(np.array(cells, np.dtypes.StringDType()), column.name, None)
+    return replace(parsed, notes=(Note(f"{column.sample[0]} is read as a year and its {part}."),))
 
 
 def _is_day_serial(column: Column) -> bool:
@@ -83,16 +94,29 @@ def _digits(cell: str) -> str:
 
 
 def _compact_form(column: Column) -> re.Pattern[str] | None:
-    """20200131, 2020013123, 202001, 2020.01 or 01.2020."""
+    """20200131, 2020013123, 202001, 2020.01, 01.2020; a week, 202053; a quarter, 20204."""
     cells = column.sample
     if 10 * sum(not _COMPACT_DAY.fullmatch(_digits(cell)) for cell in cells) < len(cells):
         return _COMPACT_DAY
-    if not all(_COMPACT_MONTH.fullmatch(cell) for cell in cells):
+    in_months = all(map(_COMPACT_MONTH.fullmatch, cells))
+    if all(map(_COMPACT_WEEK.fullmatch, cells)) and (names.is_week(column.name) or not in_months):
+        return _COMPACT_WEEK if names.is_week(column.name) or _counts_on(column, 20) else None
+    if all(map(_COMPACT_QUARTER.fullmatch, cells)) and not in_months:
+        named = names.part_of_date(column.name) == "quarter"
+        return _COMPACT_QUARTER if named or _counts_on(column, 8) else None
+    if not in_months:
         return None
     many = len(set(cells)) > 12
     return (
         _COMPACT_MONTH if many or (names.is_temporal(column.name) and "." not in cells[0]) else None
     )
+
+
+def _counts_on(column: Column, fewest: int) -> bool:
+    """Whether it is x in its own right, running through most parts of more than one year."""
+    distinct, years = set(column.sample), {cell[:4] for cell in column.sample}
+    leads = column.position == 1 or names.is_temporal(column.name)
+    return leads and len(distinct) >= fewest and 1 < len(years) <= len(distinct) / 2.5
 
 
 def _epoch_unit(column: Column) -> str | None:

@@ -138,7 +138,7 @@ class Canvas:
             ticklen=4,
             tickcolor=palette.data,
             showspikes=False,  # Plotly draws none across linked panels; the page has its own line.
-            **({} if view.axis.is_dates else _number_format(view)),
+            **_x_format(view),
         )
         left = (4.6 if narrow else 6) * font_size
         layout |= {
@@ -173,6 +173,12 @@ class Canvas:
         return {"xref": "paper", "x0": 0, "x1": 1, "yref": panel, "y0": low, "y1": high}
 
 
-def _number_format(view: Viewport) -> Json:
+def _x_format(view: Viewport) -> Json:
+    if view.axis.clock:
+        seconds = (view.high - view.low) / 1000
+        ticks = "%H:%M" + ":%S" * (seconds < 900) + ".%L" * (seconds < 15)
+        return {"tickformat": ticks, "hoverformat": "%H:%M:%S" + ".%L" * (view.axis.step < 1)}
+    if view.axis.is_dates:
+        return {}
     grouped = "" if view.axis.years else ","
     return {"separatethousands": bool(grouped), "hoverformat": f"{grouped}.8~g", "minexponent": 7}

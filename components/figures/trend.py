@@ -162,9 +162,8 @@ def _best_fit(canvas: Canvas, panel: str, result: Result) -> None:
     if best.season.any():
         fitted = best.trend + best.season
         at = view.extremes(fitted)
-        canvas.line(
-            panel, at, units(fitted[at]), Key("Trend and season", "best", "solid"), 0.8, opacity=0.5
-        )
+        key = Key("Trend and season", "best", "faint")
+        canvas.line(panel, at, units(fitted[at]), key, 0.8, opacity=0.5, line={"dash": "solid"})
     at = _outline(view, best.trend, best.change_points)
     low, high = (units((best.trend + side * best.band)[at]) for side in (-1, 1))
     canvas.ribbon(panel, at, low, high, Key("95% band", "best", "band"))
@@ -240,13 +239,19 @@ def _points(canvas: Canvas, panel: str, result: Result) -> None:
         canvas.rules(at if few else at[:0], Key("", key.colour, "solid"), 0.5)
         at = at if few else view.distinct(at, 12)
         canvas.markers(panel, at, problem.in_data_units(trend[at]), key, 10 if few else 5)
-        for point in at.tolist() if few else ():
+        for point in _sharpest_first(at, trend).tolist() if few else ():
             room = (8 * len(problem.series.axis.label(point)) + 6) / view.columns
             shares = view.shares(np.array([point, *labelled]))
             if 0 <= shares[0] <= 1 and (np.abs(shares[1:] - shares[0]) > room).all():
                 labelled[point] = key.colour
     texts = [problem.series.axis.label(point) for point in labelled]
     canvas.labels(np.array(list(labelled), np.int64), texts, list(labelled.values()))
+
+
+def _sharpest_first(points: Indices, trend: Floats) -> Indices:
+    """Where labels would collide, the greater change keeps its own."""
+    bends = trend[points - 1] - 2 * trend[points] + trend[np.minimum(points + 1, len(trend) - 1)]
+    return points[np.argsort(-np.abs(bends), kind="stable")]
 
 
 def _tube(canvas: Canvas, result: Result, fit: Fit, offset: int, hp_dual: Floats | None) -> None:

@@ -85,7 +85,7 @@ class Viewport:
         # Plotly would read numbers on a date axis in the viewer's own time zone. A frame's dates
         # are spelled out by the page.
         if self.axis.is_dates and not self._is_frame:
-            return [str(text).removesuffix("Z") for text in self.axis.exact(indices)]
+            return self.axis.iso(indices)
         return packed(self.positions(indices), not self.axis.is_dates)
 
     def coordinate(self, position: float) -> float | str:

@@ -109,3 +109,18 @@ def test_positions_count_empty_columns(points):
 def test_positions_in_a_markdown_table(points):
     text = "".join(f"| {line.replace(',', ' | ')} |\n" for line in TABLE.splitlines())
     assert points(text, y="3") == (DAYS, LEVEL)
+
+
+def test_a_number_sign_may_name_the_first_column(read):
+    rows = "".join(f"{k},2023-10-2{k} 12:00,5{k}.5,,\n" for k in range(1, 6))
+    series = read(f'"Plot Title: 7"\n"#","Date Time","Temp, °F","Attached","End"\n{rows}')
+    assert (series.axis.name, series.name) == ("Date Time", "Temp, °F")
+
+
+def test_a_unit_keeps_its_own_brackets(read):
+    assert read("Year,Change\n,in (%)\n2001,1.5\n2002,2\n2003,4\n").name == "Change (in (%))"
+
+
+def test_a_bare_value_takes_the_name_of_its_indicator(read):
+    text = "Country,Indicator Name,2001,2002,2003\nPeru,GDP per head,1,2,4\nChad,GDP per head,2,3,5"
+    assert read(text, where=("Country=Peru",)).name == "GDP per head"

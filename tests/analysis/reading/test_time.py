@@ -197,3 +197,98 @@ def test_a_flawed_date_in_a_long_iso_column_is_named(read, odd):
     days = [str(day) for day in np.datetime64("2015-01-01") + np.arange(1500)]
     with pytest.raises(InputError, match=f'row 702: "{odd}" is not a date'):
         read(table("date,v", [*days[:700], odd, *days[700:]]))
+
+
+def months_from(first, count):
+    return [f"{month}-01" for month in np.datetime64(first) + np.arange(count)]
+
+
+@pytest.mark.parametrize(
+    ("years", "start", "first", "is_guess"),
+    [
+        (["2015/16", "2016/17"], 3, "2015-04", False),
+        (["2015-2016", "2016-2017"], 9, "2015-10", False),
+        (["2015", "2016"], 3, "2015-04", True),
+        (["FY2015", "FY2016"], 6, "2014-07", True),
+        (["2015", "2016"], 11, "2014-12", True),
+    ],
+)
+def test_a_financial_year_runs_on_into_the_next(read, points, years, start, first, is_guess):
+    months = MONTHS[start:] + MONTHS[:start]
+    labels = [f"{year},{month}" for year in years for month in months]
+    rows = [f"{y},{','.join(map(str, halves(12 * k, 12 * k + 12)))}" for k, y in enumerate(years)]
+    header, expected = f"Year,{','.join(months)}", (months_from(first, 24), halves(0, 24))
+    assert points("\n".join([header, *rows])) == expected
+    assert points("\n".join([header, *rows[::-1]])) == expected
+    assert points(table("Year,Month,v", labels)) == expected
+    assert points(table("Year,Month,v", labels[::-1]))[0] == expected[0]
+    assert [note.warning for note in read(table("Year,Month,v", labels)).notes] == [is_guess]
+
+
+def test_groups_within_a_calendar_year_make_no_financial_year(read):
+    labels = [f"{y},{group},{month}" for y in (2020, 2021) for group in "AB" for month in MONTHS]
+    series = read(table("Year,Site,Month,v", labels), where=("Site=B",))
+    assert (series.axis.exact(slice(None)), series.notes) == (FIRSTS, ())
+
+
+def test_a_split_year_whose_start_is_unknown_gets_a_warning(read):
+    labels = [f"{year},{month}" for year in ("2020/21", "2021/22") for month in MONTHS]
+    [note] = read(table("Year,Month,v", labels)).notes
+    assert note.warning
+    assert "January is assumed" in note.text
+
+
+MONDAYS = [datetime.date(2020, 6, 1) + datetime.timedelta(weeks=k) for k in range(60)]
+
+
+@pytest.mark.parametrize(
+    ("header", "spelling"),
+    [("week", "%G%V"), ("period", "%G%V"), ("year_week", "%G-%V"), ("Date", "%G/%V")],
+)
+def test_years_with_their_weeks(points, header, spelling):
+    text = table(f"{header},v", [day.strftime(spelling) for day in MONDAYS])
+    assert points(text)[0] == list(map(str, MONDAYS))
+
+
+def test_weeks_of_a_winter_season(points):
+    labels = [f"2020/21,{day:%V}" for day in MONDAYS[18:45]]
+    assert points(table("Season,Week,v", labels))[0] == list(map(str, MONDAYS[18:45]))
+    weeks = [*range(40, 53), *range(1, 21)]
+    assert points(table("Week,v", weeks)) == (list(range(40, 73)), halves(0, 33))
+
+
+@pytest.mark.parametrize("mark", ["", "."])
+def test_years_with_their_quarters(points, mark):
+    labels = [f"{year}{mark}{quarter}" for year in (2020, 2021) for quarter in range(1, 5)]
+    assert points(table("period,v", labels))[0] == FIRSTS[::3]
+
+
+def test_a_lone_thirteenth_month_is_an_error_and_no_week(read):
+    with pytest.raises(InputError, match='"2020-13" is not a date'):
+        read(table("period,v", [f"2020-{month:02}" for month in range(1, 14)]))
+
+
+def test_times_of_day_are_shown_and_typed_as_such(read):
+    axis = read(table("time,v", ["23:00", "23:30", "00:00", "00:30", "01:00"])).axis
+    assert (axis.label(1), axis.label(3), axis.unit) == ("23:30", "00:30 on day 2", "minute")
+    assert [axis.nearest(text, "At") for text in ("23:30", "00:30", "24:30", "88200")] == [
+        1,
+        3,
+        3,
+        3,
+    ]
+
+
+def test_footnote_marks_on_years_and_values(points):
+    text = "Year,v\n2018,1.5\n2019¹,2.5²\n2020 [note 1],3.5 [Note 12]\n2021,4\n"
+    assert points(text) == ([2018, 2019, 2020, 2021], [1.5, 2.5, 3.5, 4])
+
+
+def test_a_power_of_ten_is_no_footnote(read):
+    with pytest.raises(InputError, match="10³"):
+        read("Year,v\n2018,1\n2019,10³\n2020,3\n2021,4\n")
+
+
+@pytest.mark.parametrize("names", ["styczeń luty marzec", "Январь Февраль Март", "jan feb marts"])
+def test_month_names_in_more_languages(points, names):
+    assert points(table("Year,Month,v", [f"2020,{m}" for m in names.split()]))[0] == FIRSTS[:3]
