@@ -50,11 +50,12 @@ def first_guess(
     cycles, season = [], np.zeros(len(sample))
     for period in sorted(periods):
         rest, full = sample.less(season), _harmonics(sample, period)
-        plain = _plain_trend(rest, full)
-        cycle = _paying_harmonics(rest, full, plain, optional)
-        if cycle is not None:
-            cycles.append(cycle)
-            season += joint_season(rest, [cycle], plain, rounds=3)
+        stiff = _stiff_points(rest, period)
+        if optional and _costs(rest, full, stiff)[0].min() > -math.log(len(sample)):
+            continue
+        outline = _outline(rest, full, stiff)
+        cycles.append(_paying_harmonics(rest, full, outline))
+        season += joint_season(rest, cycles[-1:], outline, rounds=3)
     return cycles, season
 
 
@@ -96,15 +97,18 @@ def strong_cycle(x: Floats, values: Floats) -> float | None:
     return float(size / frequency * (x[-1] - x[0]) / (n - 1))
 
 
-def _plain_trend(sample: Sample, cycle: Cycle) -> Points:
-    """Corners two periods apart; or, where that leaves few, the main ones if they fit better.
-
-    Over a few cycles, a corner that is missing here would be taken up by the season.
-    """
+def _stiff_points(sample: Sample, period: float) -> Points:
     x = sample.x
-    pieces = min(int((x[-1] - x[0]) / (2 * cycle.period)), len(x) // 8)
+    pieces = min(int((x[-1] - x[0]) / (2 * period)), len(x) // 8)
     at = np.searchsorted(x, np.linspace(x[0], x[-1], max(pieces, 1) + 1)[1:-1])
-    stiff = Points.corners(np.unique(at[(at > 0) & (at < len(x) - 1)]))
+    return Points.corners(np.unique(at[(at > 0) & (at < len(x) - 1)]))
+
+
+def _outline(sample: Sample, cycle: Cycle, stiff: Points) -> Points:
+    """The main corners, if the stiff ones are few and fit worse.
+
+    Over a few cycles, the season would take up a corner that the trend lacks.
+    """
     if len(stiff) >= _OUTLINE_POINTS:
         return stiff
     sample = replace(sample, spent=cycle.basis.shape[1])
@@ -143,30 +147,35 @@ def _harmonics(sample: Sample, period: float) -> Cycle:
     return Cycle(period, rows, basis[:, :-1] if 2 * count == period else basis, sample.weights)
 
 
-def _paying_harmonics(sample: Sample, cycle: Cycle, plain: Points, optional: bool) -> Cycle | None:
-    """The cycle with as many harmonics as Schwarz's criterion allows under AR(1) noise."""
+def _costs(sample: Sample, cycle: Cycle, points: Points) -> tuple[Floats, Floats, float]:
+    """Schwarz's criterion under AR(1) noise for each count of harmonics, less that for none.
+
+    With it come the season of all harmonics, and the variance that they leave.
+    """
     n, width = len(sample), cycle.basis.shape[1]
-    season = joint_season(sample, [cycle], plain, rounds=3)
-    remainder = sample.less(season).residuals(plain)
+    season = joint_season(sample, [cycle], points, rounds=3)
+    remainder = sample.less(season).residuals(points)
     phi = noise.ar_coefficient(remainder)
-    values = noise.innovations(remainder + sample.roots * season, phi)[1:]
+    chained = np.flatnonzero(sample.weights[1:] * sample.weights[:-1])  # Outliers break the chain.
+    values = noise.innovations(remainder + sample.roots * season, phi)[chained + 1]
     phases: Any = sparse.csr_array((sample.roots, cycle.rows, np.arange(n + 1)))
-    whitened = phases[1:] - phi * phases[:-1]
+    whitened = phases[chained + 1] - phi * phases[chained]
     factor = _cholesky(cycle.basis.T @ ((whitened.T @ whitened) @ cycle.basis))
     gains = linalg.solve_triangular(factor, (values @ whitened) @ cycle.basis, lower=True) ** 2
 
-    total, freedom = max(values @ values, 1e-20), n - len(plain) - 2
-    sizes = np.minimum(np.arange(2, width + 2, 2), width)
-    fits = freedom * np.log(np.maximum(1 - np.cumsum(gains)[sizes - 1] / total, 1e-11))
-    costs = fits + sizes * math.log(n)
-    if optional and costs.min() + math.log(n) > 0:
-        return None
-    best = sizes[costs.argmin()]
-    smooth = replace(cycle, basis=cycle.basis[:, :best])
+    sizes, freedom = np.minimum(np.arange(2, width + 2, 2), width), n - len(points) - 2
+    left = 1 - np.cumsum(gains)[sizes - 1] / max(values @ values, 1e-20)
+    costs = freedom * np.log(np.maximum(left, 1e-11)) + sizes * math.log(n)
+    return costs, season, float(remainder @ remainder) / max(freedom - width, 1)
+
+
+def _paying_harmonics(sample: Sample, cycle: Cycle, points: Points) -> Cycle:
+    costs, season, variance = _costs(sample, cycle, points)
+    smooth = replace(cycle, basis=cycle.basis[:, : 2 * costs.argmin() + 2])
     # An edge is spread thinly over many harmonics, and without them would pass for changes.
+    spare = cycle.basis.shape[1] - smooth.basis.shape[1]
     dropped = np.abs(season - smooth.fitted(season)).max()
-    by_chance = math.sqrt(remainder @ remainder / max(freedom - width, 1) * (width - best) / n)
-    return cycle if dropped > _SHARP * by_chance else smooth
+    return cycle if dropped > _SHARP * math.sqrt(variance * spare / len(sample)) else smooth
 
 
 def _cholesky(normal: Floats) -> Floats:

@@ -176,6 +176,16 @@ def test_an_optional_period_is_used_only_when_it_pays():
     assert share(lambda s: bool(periods(BENT + noise(s, correlation=0.7))), 20) == 0
 
 
+@pytest.mark.parametrize(("period", "cycles"), [(52.18, 4), (365.25, 3), (100, 20)])
+def test_a_random_walk_with_an_outlier_has_no_season(period, cycles):
+    def seasonal(seed):
+        y = noise(seed, int(period * cycles)).cumsum()
+        y[50] += 30
+        return bool(fit_model(checked_data(y), (period,), optional_periods=True).periods)
+
+    assert share(seasonal, 12) <= 0.1
+
+
 def test_a_random_walk_gets_few_turns_and_a_warning():
     results = [detect(noise(seed).cumsum()) for seed in range(30)]
     assert max(len(result.change_points) for result in results) <= 8
