@@ -63,7 +63,7 @@ def _false_alarms() -> None:
         alarms = [fit for fit in fits if len(fit.change_points)]
         return len(alarms) / len(fits), sum(not fit.warnings for fit in alarms) / len(fits)
 
-    found = {n: [rates(n, phi) for phi in _PHIS] for n in (100, 200, 500, 2000)}
+    found = {n: [rates(n, phi) for phi in _PHIS] for n in (30, 100, 200, 500, 2000)}
     table(
         "False alarms on a line with AR(1) noise, over 200 draws: all (with no warning)",
         ("N", *(f"φ = {phi}" for phi in _PHIS)),

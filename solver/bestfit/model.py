@@ -21,6 +21,7 @@ _MISFITS = {
     "roughly, and turns can arise by chance.",
     "irregular": "The scatter around the trend is irregular, so small changes cannot be told "
     "from it.",
+    "short": "The series is too short to rule out that its turns are only a drift of the noise.",
 }
 
 

@@ -13,10 +13,11 @@ from solver.bestfit.search import MOST_CELLS, Found, Search, evidence_needed
 from solver.monitor import noise_sigma, robust_scale
 
 NoiseChoice = Literal["auto", "white", "ar1"]
-Misfit = Literal["smooth", "wanders", "irregular"]
+Misfit = Literal["smooth", "wanders", "irregular", "short"]
 
 _MOST_ESCAPES = 5
 _ONE_PARAMETER = 3.84  # The 95% point of χ² with one degree of freedom.
+_STRONG = 6.0  # Twice the log of a Bayes factor that Kass and Raftery call strong evidence.
 _MANY = 4  # This many points or more,
 _CROWDED = 12  # with segments this short, trace a curve rather than find corners.
 _FEW = 5
@@ -116,7 +117,8 @@ def _checked(sample: Sample, starts: list[Points], chosen: Selection, decisive: 
         walks = abs(noise.lag_one(steps - steps.mean())) < _WALK_STEPS
         return _main_turns(sample, starts, "wanders" if walks else "smooth", chosen.price)
     if not chosen.correlated:
-        return chosen
+        doubtful = n <= _SHORT and len(points) and not decisive and _drift_is_close(chosen)
+        return replace(chosen, misfit="short" if doubtful else None)
     shocks = noise.innovations(sample.residuals(points), phi)
     holds = noise.looks_uncorrelated(shocks) and noise.looks_even(shocks)
     reversion = n * (1 - noise.ar_coefficient(sample.residuals(Points())))
@@ -128,6 +130,14 @@ def _checked(sample: Sample, starts: list[Points], chosen: Selection, decisive: 
     if reversion < _POSSIBLE_WALK:
         return _main_turns(sample, starts, "wanders", chosen.price)
     return _main_turns(sample, starts, "irregular", chosen.price / (1 - phi) ** 2)
+
+
+def _drift_is_close(chosen: Selection) -> bool:
+    """Whether one line with AR(1) noise is nearly as likely. Few residuals cannot show which."""
+    search, line = chosen.search, Points()
+    phi = noise.unbiased_coefficient(search.sample.residuals(line), line.parameters)
+    drift = Search(search.sample, phi, line)
+    return drift.cost(drift.unmoved(line)) < search.cost(search.unmoved(chosen.points)) + _STRONG
 
 
 def _best_white(search: Search, starts: list[Points]) -> Found:

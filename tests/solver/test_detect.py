@@ -186,6 +186,17 @@ def test_a_random_walk_with_an_outlier_has_no_season(period, cycles):
     assert share(seasonal, 12) <= 0.1
 
 
+def test_chance_turns_in_a_short_series_come_with_a_warning():
+    results = [detect(noise(seed, 24, correlation=0.5)) for seed in range(100)]
+    alarms = [result for result in results if len(result.change_points)]
+    assert np.mean([any("too short" in w for w in result.warnings) for result in alarms]) >= 0.6
+
+
+def test_a_clear_turn_in_a_short_series_comes_with_none():
+    results = [detect(0.6 * np.abs(T[:24] - 10) + noise(seed, 24)) for seed in range(30)]
+    assert np.mean([finds(result, [10], 2) and not result.warnings for result in results]) >= 0.9
+
+
 def test_a_random_walk_gets_few_turns_and_a_warning():
     results = [detect(noise(seed).cumsum()) for seed in range(30)]
     assert max(len(result.change_points) for result in results) <= 8
