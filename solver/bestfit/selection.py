@@ -134,10 +134,9 @@ def _checked(sample: Sample, starts: list[Points], chosen: Selection, decisive: 
 
 def _drift_is_close(chosen: Selection) -> bool:
     """Whether one line with AR(1) noise is nearly as likely. Few residuals cannot show which."""
-    search, line = chosen.search, Points()
-    phi = noise.unbiased_coefficient(search.sample.residuals(line), line.parameters)
-    drift = Search(search.sample, phi, line)
-    return drift.cost(drift.unmoved(line)) < search.cost(search.unmoved(chosen.points)) + _STRONG
+    search = chosen.search
+    drift, line = _correlated_at(search.sample, Points())
+    return drift.cost(line) < search.cost(search.unmoved(chosen.points)) + _STRONG
 
 
 def _best_white(search: Search, starts: list[Points]) -> Found:
@@ -183,12 +182,8 @@ def _best_correlated(sample: Sample, white_points: Points) -> tuple[Search, Foun
     results = []
     for points in (Points(), white_points)[: 1 + bool(len(white_points))]:
         for _ in range(8):
-            residuals = sample.residuals(points)
-            search = Search(
-                sample, noise.unbiased_coefficient(residuals, points.parameters), points
-            )
-            rss = float(np.sum(noise.innovations(residuals, search.phi) ** 2))
-            price = search.price(Found(points, rss))
+            search, start = _correlated_at(sample, points)
+            price = search.price(start)
             found = search.exact(search.polish(points, price), price)
             settled = len(found.points) == len(points)
             points = found.points
@@ -196,6 +191,13 @@ def _best_correlated(sample: Sample, white_points: Points) -> tuple[Search, Foun
                 break
         results.append((search, found))
     return min(results, key=lambda result: result[0].cost(result[1]))
+
+
+def _correlated_at(sample: Sample, points: Points) -> tuple[Search, Found]:
+    """A search under the AR(1) noise that these points leave, and their fit under it."""
+    residuals = sample.residuals(points)
+    search = Search(sample, noise.unbiased_coefficient(residuals, points.parameters), points)
+    return search, Found(points, float(np.sum(noise.innovations(residuals, search.phi) ** 2)))
 
 
 def _main_turns(
