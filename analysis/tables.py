@@ -28,8 +28,10 @@ def segment_table(result: Result, first: int = 0, stop: int | None = None) -> Te
     def signed(value: float, suffix: str = "%" if log else "") -> str:
         return number(value, 3, signed=True) + suffix
 
-    columns = {"From": [label(pieces.bounds[j]) for j in shown]}
-    columns["To"] = [label(pieces.bounds[j + 1]) for j in shown]
+    columns = {
+        "From": [label(pieces.bounds[j]) for j in shown],
+        "To": [label(pieces.bounds[j + 1]) for j in shown],
+    }
     slopes = scaled(pieces.slopes)
     if problem.order == 0:
         columns["Level"] = [

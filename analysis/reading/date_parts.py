@@ -96,7 +96,8 @@ def _days(
     year, ones = whole["year"], np.ones(len(usable), np.int64)
     year[usable] = dates.full_years(year[usable])
     notes: list[Note] = []
-    for role in {"month", "week"} & whole.keys() if usable.any() else ():
+    role = "week" if "week" in whole else "month"
+    if role in whole and usable.any():
         year[usable], notes = fiscal.calendar_years(years, year[usable], role, whole[role][usable])
     month = whole.get("month", whole.get("season", 3 * whole.get("quarter", ones) - 2))
     days = dates.from_parts(year, month, whole.get("day", ones))

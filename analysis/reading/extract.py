@@ -13,12 +13,12 @@ from analysis.reading.cells import is_summary
 from analysis.reading.column import Column
 from analysis.reading.dates import Parsed, microseconds
 from analysis.reading.grid import Whole
+from analysis.reading.periods import MOST_PER_YEAR, PER_YEAR
 from analysis.reading.plan import Plan
 from analysis.series import Series
 
 _OFFERED = 6
 _DAY = 86_400
-_LAST_OF_YEAR = {"month": 12, "week": 52, "day_of_year": 365}
 _PERIODS = {0: "day", 1: "month", 3: "quarter", 6: "half-year", 12: "year"}
 
 
@@ -152,12 +152,15 @@ def _over_midnight(plan: Plan, x: np.ndarray, notes: list[Note]) -> np.ndarray:
 
 def _over_new_year(plan: Plan, x: np.ndarray, notes: list[Note]) -> np.ndarray:
     """Weeks 40 to 52 and then 1 to 20, with no year beside them, are one winter."""
-    last = _LAST_OF_YEAR.get(names.part_of_date(plan.x.name) or "")
-    if last is None or x.dtype.kind != "f" or not 2 < len(set(x[: last + 2])) == len(x):
+    role = names.part_of_date(plan.x.name)
+    if role is None or role not in PER_YEAR or x.dtype.kind != "f":
         return x
-    if x.max() > last + (last > 12) or (later := _running_on(x, max(last, x.max()))) is None:
+    if not 2 < len(set(x[: PER_YEAR[role] + 2])) == len(x) or x.max() > MOST_PER_YEAR[role]:
         return x
-    notes.append(Note(f"x passes the new year, so 1 is counted on as {max(last, x.max()) + 1:g}."))
+    last = max(PER_YEAR[role], x.max())
+    if (later := _running_on(x, last)) is None:
+        return x
+    notes.append(Note(f"x passes the new year, so 1 is counted on as {last + 1:g}."))
     return later
 
 

@@ -8,9 +8,9 @@ import numpy as np
 from analysis.errors import Note
 from analysis.reading.column import Column
 from analysis.reading.grid import Whole
+from analysis.reading.periods import MOST_PER_YEAR, PER_YEAR
 
 _LABEL = re.compile(r"(?i)(?:fy ?)?([12]\d{3})(?: ?[-–/] ?(\d\d)?(\d\d))?")
-_LAST = {"month": 12, "week": 52}
 
 
 def labelled_year(cell: str) -> int | None:
@@ -32,12 +32,12 @@ def calendar_years(
     cell = column.sample[0]
     match = _LABEL.fullmatch(cell)
     is_split = bool(match and match[3])
-    start = _first_part(years, parts, _LAST[role])
+    start = _first_part(years, parts, role)
     if start == 1:
         text = f"The rows do not show where a year such as {cell} starts, so January is assumed."
         return years, [Note(text, warning=True)] if is_split else []
     # One number names the year that holds the most of it, as it does in most countries.
-    earlier = int(not is_split and start > _LAST[role] / 2)
+    earlier = int(not is_split and start > PER_YEAR[role] / 2)
     first = (labelled_year(cell) or int(years[0])) - earlier
     where = calendar.month_abbr[start] if role == "month" else f"week {start} of"
     text = f"The year {cell} is read as starting in {where} {first}."
@@ -47,12 +47,12 @@ def calendar_years(
     return years - earlier + (parts < start), [Note(text, warning=not is_split)]
 
 
-def _first_part(years: Whole, parts: Whole, last: int) -> int:
+def _first_part(years: Whole, parts: Whole, role: str) -> int:
     if np.sign(np.diff(parts)).sum() < 0:
         years, parts = years[::-1], parts[::-1]
     turns = np.diff(years) != 0
-    new_year = (parts[:-1] >= last) & (parts[1:] == 1)
-    if not new_year.any() or (new_year & turns).any() or parts.max() > last + (last > 12):
+    new_year = (parts[:-1] >= PER_YEAR[role]) & (parts[1:] == 1)
+    if not new_year.any() or (new_year & turns).any() or parts.max() > MOST_PER_YEAR[role]:
         return 1
     if turns.any():
         return int(np.bincount(parts[1:][turns]).argmax())

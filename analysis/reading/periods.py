@@ -8,6 +8,8 @@ from numpy.typing import NDArray
 
 from analysis.reading.date_spellings import month_number
 
+PER_YEAR = {"month": 12, "week": 52, "day_of_year": 365}
+MOST_PER_YEAR = {"month": 12, "week": 53, "day_of_year": 366}
 _INITIALS = "djfmamjjasondj"
 _SEASONS = {_INITIALS[month - 1 : month + 2]: month for month in range(1, 13)}
 _ROMAN = {"i": 1, "ii": 2, "iii": 3, "iv": 4}
