@@ -10,7 +10,7 @@ COPY --chown=trendtube requirements.txt ./
 RUN python -m venv venv && venv/bin/pip install -r requirements.txt
 COPY --chown=trendtube . source/
 RUN pip install --no-deps ./source && rm -r source
-RUN python -c "from analysis.warm_up import warm_up; warm_up()"
+RUN python -c "from components.warm_up import warm_up; warm_up()"
 
 VOLUME /uploads
 EXPOSE 8050

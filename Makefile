@@ -12,7 +12,7 @@ test: browser
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
-	$(BIN)/python -c "from analysis.warm_up import warm_up; warm_up()"
+	$(BIN)/python -c "from components.warm_up import warm_up; warm_up()"
 	$(BIN)/pytest -q -n 2
 
 bench: browser

@@ -12,14 +12,14 @@ from typing import Any
 
 import orjson
 
-from analysis import limits
-from analysis.errors import InputError, Note, Remedy, quoted
-from analysis.flags import as_advice
-from analysis.reading.extract import extract
-from analysis.reading.grid import read_grid
-from analysis.reading.plan import make_plan
-from analysis.reading.table import Table, read_table
-from analysis.settings import Settings
+from trendtube import limits
+from trendtube.analysis.settings import Settings
+from trendtube.errors import InputError, Note, Remedy, quoted
+from trendtube.reading.extract import extract
+from trendtube.reading.files.grid import read_grid
+from trendtube.reading.plan import make_plan
+from trendtube.reading.tables.table import Table, read_table
+from trendtube.spelling import as_advice
 
 _COMMANDS = ("serve", "read", "fit")
 
@@ -48,9 +48,11 @@ def main(arguments: list[str] | None = None) -> int:
 
 def _serve(options: argparse.Namespace) -> int:
     raw = None if options.file is None else _bytes_of(options.file)
-    from app import server
+    from components.config import Config
     from components.serving import serve
+    from components.shell import build_app
 
+    server = build_app(Config.from_environment()).server
     serve(
         server, options.host, options.port, None if raw is None else (Path(options.file).name, raw)
     )
@@ -69,7 +71,8 @@ def _read(options: argparse.Namespace) -> int:
 
 def _fit(options: argparse.Namespace) -> int:
     settings, table = _settings(options), _table(options)
-    from analysis import batch, export, tables, words
+    from trendtube.analysis import batch
+    from trendtube.reports import export, tables, words
 
     if settings.method != "best" and (settings.changes is not None or settings.at):
         raise InputError("--changes and --at belong to the best fit. Add --method best.")

@@ -5,8 +5,8 @@ import os
 import platform
 import sys
 
-from analysis.warm_up import warm_up
 from benchmarks import report
+from components.warm_up import warm_up
 
 NAMES = ("speed", "scaling", "recovery", "accuracy", "reader", "dashboard", "load")
 

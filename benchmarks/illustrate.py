@@ -5,13 +5,13 @@ import tempfile
 
 from playwright.sync_api import sync_playwright
 
-from analysis.generator import PRESETS
-from analysis.settings import Settings
 from benchmarks import recovery
 from benchmarks.report import markdown
 from tests.browser import chromium
 from tests.browser.server import ROOT, Server
 from tests.browser.tab import Tab, new_profile
+from trendtube.analysis.settings import Settings
+from trendtube.examples.generator import PRESETS
 
 _DOCS = ROOT / "docs"
 _FIGURES = {

@@ -14,13 +14,13 @@ import numpy as np
 import pandas as pd
 
 import cli
-from analysis import limits
-from analysis.reading.extract import extract
-from analysis.reading.grid import read_grid
-from analysis.reading.plan import Selection, make_plan
-from analysis.reading.table import read_table
-from analysis.series import Series
 from benchmarks.report import duration, fastest, figure, table, target
+from trendtube import limits
+from trendtube.analysis.series import Series
+from trendtube.reading.extract import extract
+from trendtube.reading.files.grid import read_grid
+from trendtube.reading.plan import Selection, make_plan
+from trendtube.reading.tables.table import read_table
 
 _MILLION = 10**6
 _SIZES = (_MILLION // 4, _MILLION, limits.POINTS)

@@ -5,13 +5,14 @@ from functools import partial
 
 import numpy as np
 
-from analysis import generator, lab
 from benchmarks.certificate import certified_trend
 from benchmarks.interior_point import interior_point
 from benchmarks.report import duration, fastest, figure, table, target
 from solver import detect, signals, trend_filter
 from solver.compiled import Floats
 from solver.reference import cvxpy_filter
+from trendtube.analysis import lab
+from trendtube.examples import generator
 
 _CASES = ((10**4, 2e4), (10**4, 10.0), (10**5, 6.3e5), (10**6, 2e7))
 _CVXPY_UP_TO = 10**5

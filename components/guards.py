@@ -9,8 +9,8 @@ from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
 from flask import Flask, Response, request
 from flask_compress import Compress
 
-from analysis.config import Config
-from analysis.errors import quoted
+from components.config import Config
+from trendtube.errors import quoted
 
 _MOST_REQUEST_BYTES = 2 * 10**6
 _YEAR = 365 * 86_400

@@ -2,9 +2,9 @@
 
 import os
 
-from analysis.config import Config
-from analysis.workspace import Workspace
+from components.config import Config
 from components.serving import prepare
+from components.workspace import Workspace
 
 wsgi_app = "app:server"
 bind = "127.0.0.1:8050"

@@ -6,12 +6,12 @@ from pathlib import Path
 import jinja2
 from plotly.offline import get_plotlyjs
 
-from analysis import export, tables, words
-from analysis.result import Result
-from analysis.settings import Settings
 from components.explore.outcome import title
-from components.figures import style
-from components.figures.trend import standalone
+from trendtube.analysis.result import Result
+from trendtube.analysis.settings import Settings
+from trendtube.reports import export, tables, words
+from trendtube.reports.figures import style
+from trendtube.reports.figures.trend import standalone
 
 _MOST_ROWS = 2000
 

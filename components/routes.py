@@ -12,19 +12,20 @@ import orjson
 from flask import Blueprint, Response, abort, request
 from werkzeug.exceptions import ClientDisconnected
 
-from analysis import export, limits
-from analysis.errors import InputError
-from analysis.result import Result
-from analysis.settings import Settings
-from analysis.workspace import Workspace
 from components import widgets
 from components.explore import view
 from components.explore.outcome import title
-from components.figures.style import PALETTES
-from components.figures.trend import Look, standalone
 from components.lab import view as lab
 from components.learn import view as learn
 from components.report import report
+from components.workspace import Workspace
+from trendtube import limits
+from trendtube.analysis.result import Result
+from trendtube.analysis.settings import Settings
+from trendtube.errors import InputError
+from trendtube.reports import export
+from trendtube.reports.figures.style import PALETTES
+from trendtube.reports.figures.trend import Look, standalone
 
 
 def routes(workspace: Workspace) -> Blueprint:

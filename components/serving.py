@@ -9,11 +9,11 @@ import time
 import waitress
 from flask import Flask
 
-from analysis import limits
-from analysis.errors import InputError, quoted
-from analysis.settings import Settings
-from analysis.warm_up import warm_up
-from analysis.workspace import Workspace
+from components.warm_up import warm_up
+from components.workspace import Workspace
+from trendtube import limits
+from trendtube.analysis.settings import Settings
+from trendtube.errors import InputError, quoted
 
 _THREADS = 8
 

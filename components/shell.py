@@ -6,9 +6,7 @@ from dash import Dash, Input, Output, State, dcc, html
 from dash.development.base_component import Component
 from flask import current_app
 
-from analysis.config import Config
-from analysis.generator import OPENING
-from analysis.workspace import Workspace
+from components.config import Config
 from components.explore import callbacks as explore_callbacks
 from components.explore import layout as explore
 from components.guards import guard
@@ -16,6 +14,8 @@ from components.lab import layout as lab
 from components.learn import layout as learn
 from components.routes import routes
 from components.widgets import attributes, start_script
+from components.workspace import Workspace
+from trendtube.examples.generator import OPENING
 
 _INDEX = """<!DOCTYPE html>
 <html lang="en">

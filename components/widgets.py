@@ -7,9 +7,9 @@ import orjson
 from dash import Dash, Input, Output, html
 from dash.development.base_component import Component
 
-from analysis.errors import Note
-from analysis.tables import TextTable
-from components.figures.canvas import Key
+from trendtube.errors import Note
+from trendtube.reports.figures.canvas import Key
+from trendtube.reports.tables import TextTable
 
 Props = dict[str, dict[str, Any]]  # For each element id, the properties to set.
 _WIDEST_RANGE = 26  # Characters.

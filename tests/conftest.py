@@ -3,10 +3,10 @@ import io
 import pytest
 from hypothesis import HealthCheck, settings
 
-from analysis.config import Config
-from analysis.result import Result
-from analysis.settings import Settings
-from analysis.workspace import Workspace
+from components.config import Config
+from components.workspace import Workspace
+from trendtube.analysis.result import Result
+from trendtube.analysis.settings import Settings
 
 settings.register_profile(
     "seeded",

@@ -1,4 +1,4 @@
-"""Imports run one way: app and cli, components, analysis, solver."""
+"""Imports run one way: app and cli, components, trendtube, solver."""
 
 import ast
 import subprocess
@@ -10,10 +10,10 @@ import pytest
 import solver
 
 ROOT = Path(__file__).parents[1]
-WEB = {"app", "cli", "components", "dash", "flask", "plotly"}
+WEB = {"app", "cli", "components", "dash", "flask"}
 FORBIDDEN = {
-    "solver": WEB | {"analysis", "pandas", "io", "os", "pathlib"},
-    "analysis": WEB,
+    "solver": WEB | {"trendtube", "plotly", "pandas", "io", "os", "pathlib"},
+    "trendtube": WEB,
     "components": {"app", "cli", "cvxpy", "numba", "scipy"},
 }
 

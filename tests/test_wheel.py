@@ -14,7 +14,7 @@ import pytest
 
 from tests.browser.server import ROOT, Server
 
-SOURCES = ("solver", "analysis", "components", "assets")
+SOURCES = ("solver", "trendtube", "components", "assets")
 
 
 def pip(*arguments):

@@ -2,14 +2,14 @@
 
 from dash import ALL, Dash, Input, Output, State
 
-from analysis import extras
-from analysis.errors import InputError
-from analysis.result import Result
-from analysis.settings import Settings
-from analysis.workspace import Workspace
 from components.explore import controls
 from components.explore.outcome import check_text
 from components.widgets import start_script
+from components.workspace import Workspace
+from trendtube.analysis import extras
+from trendtube.analysis.result import Result
+from trendtube.analysis.settings import Settings
+from trendtube.errors import InputError
 
 
 def register(app: Dash, workspace: Workspace) -> None:

@@ -5,9 +5,9 @@ from typing import Any
 from dash import dcc
 from dash.development.base_component import Component
 
-from analysis.settings import Settings, as_text
 from components import widgets
 from components.widgets import Props
+from trendtube.analysis.settings import Settings, as_text
 
 TYPED = (
     "n", "sigma", "seed", "corners", "correlation", "season", "season_length",

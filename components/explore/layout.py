@@ -5,15 +5,15 @@ from typing import Any
 from dash import dcc, html
 from dash.development.base_component import Component
 
-from analysis import limits
-from analysis.examples import EXAMPLES
-from analysis.generator import OPENING, PRESETS
-from analysis.settings import as_text, names_in
-from analysis.words import METHOD_NAMES
 from components.explore import controls
 from components.explore.controls import box_id, menu, switch, ticked, typed
-from components.figures import style
 from components.widgets import action, attributes
+from trendtube import limits
+from trendtube.analysis.settings import as_text, names_in
+from trendtube.examples.catalogue import EXAMPLES
+from trendtube.examples.generator import OPENING, PRESETS
+from trendtube.reports.figures import style
+from trendtube.reports.words import METHOD_NAMES
 
 
 def page(opening: str) -> Component:

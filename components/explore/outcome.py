@@ -6,18 +6,19 @@ from typing import Any
 from dash import html
 from dash.development.base_component import Component
 
-from analysis import export, extras, tables, words
-from analysis.errors import counted
-from analysis.examples import EXAMPLES
-from analysis.formats import number
-from analysis.generator import PRESETS
-from analysis.lambda_map import lambda_range
-from analysis.result import Result
-from analysis.settings import as_text
 from components import widgets
 from components.explore import controls
 from components.widgets import Props, action, attributes
 from solver.bestfit.counts import most_points
+from trendtube.analysis import extras
+from trendtube.analysis.lambda_map import lambda_range
+from trendtube.analysis.result import Result
+from trendtube.analysis.settings import as_text
+from trendtube.errors import counted
+from trendtube.examples.catalogue import EXAMPLES
+from trendtube.examples.generator import PRESETS
+from trendtube.reports import export, tables, words
+from trendtube.reports.formats import number
 
 _PAGE = 20
 _MARK_ROOM = 0.16  # Of the slider's length: closer marks turn their labels away from each other.

@@ -5,18 +5,18 @@ from contextlib import suppress
 from dash import dcc, html
 from dash.development.base_component import Component
 
-from analysis import extras
-from analysis.errors import InputError
-from analysis.examples import EXAMPLES
-from analysis.generator import PRESETS, shape_of
-from analysis.problem import Problem
-from analysis.reading.groups import EVERY, Group
-from analysis.settings import Settings, as_text, names_in
-from analysis.workspace import Choices, Workspace
 from components import widgets
 from components.explore import controls
 from components.explore.controls import control_id
 from components.widgets import Props
+from components.workspace import Choices, Workspace
+from trendtube.analysis import extras
+from trendtube.analysis.problem import Problem
+from trendtube.analysis.settings import Settings, as_text, names_in
+from trendtube.errors import InputError
+from trendtube.examples.catalogue import EXAMPLES
+from trendtube.examples.generator import PRESETS, shape_of
+from trendtube.reading.tables.groups import EVERY, Group
 
 _MOST_OPTIONS = 5000
 _OWN = (*names_in("generator", "file", "data"), "residuals", "hp", "map")

@@ -6,15 +6,15 @@ from typing import Any
 from dash import html
 from dash.development.base_component import Component
 
-from analysis import export, words
-from analysis.errors import InputError, Question
-from analysis.result import Result
-from analysis.settings import Settings
-from analysis.workspace import Workspace
 from components import widgets
 from components.explore.outcome import outcome_props, step_count
 from components.explore.sidebar import sidebar_props
-from components.figures.trend import Look, draw
+from components.workspace import Workspace
+from trendtube.analysis.result import Result
+from trendtube.analysis.settings import Settings
+from trendtube.errors import InputError, Question
+from trendtube.reports import export, words
+from trendtube.reports.figures.trend import Look, draw
 
 Reply = dict[str, Any]
 

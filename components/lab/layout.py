@@ -5,15 +5,15 @@ from dataclasses import replace
 from dash import dcc, html
 from dash.development.base_component import Component
 
-from analysis import lab
-from analysis.errors import InputError
-from analysis.formats import number
-from analysis.generator import OPENING, PRESETS
-from analysis.settings import Settings
 from components import widgets
 from components.explore.view import message
-from components.figures import style
 from components.widgets import attributes
+from trendtube.analysis import lab
+from trendtube.analysis.settings import Settings
+from trendtube.errors import InputError
+from trendtube.examples.generator import OPENING, PRESETS
+from trendtube.reports.figures import style
+from trendtube.reports.formats import number
 
 GRAPHS = {"recovery": 2, "consistency": len(lab.CASES)}
 

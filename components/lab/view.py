@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from analysis import lab
-from analysis.errors import InputError, quoted
-from analysis.formats import number
-from analysis.settings import Settings
-from analysis.words import METHOD_NAMES
-from components.figures import lab as figures
-from components.figures.trend import Look
+from trendtube.analysis import lab
+from trendtube.analysis.settings import Settings
+from trendtube.errors import InputError, quoted
+from trendtube.reports.figures import lab as figures
+from trendtube.reports.figures.trend import Look
+from trendtube.reports.formats import number
+from trendtube.reports.words import METHOD_NAMES
 
 
 def advance(

@@ -3,9 +3,9 @@
 from dash import dcc, html
 from dash.development.base_component import Component
 
-from components.figures import style
 from components.learn.lessons import BY_SLUG, LESSONS, Dial, Lesson
 from components.widgets import attributes
+from trendtube.reports.figures import style
 
 
 def page(root: str, slug: str) -> Component | None:

@@ -6,13 +6,15 @@ from typing import Any
 
 import numpy as np
 
-from analysis import extras, generator, lab, words
-from analysis.errors import counted
-from analysis.formats import number
-from analysis.result import Result
-from analysis.settings import Settings
 from solver import signals
 from solver.spline import refit, with_ends
+from trendtube.analysis import extras, lab
+from trendtube.analysis.result import Result
+from trendtube.analysis.settings import Settings
+from trendtube.errors import counted
+from trendtube.examples import generator
+from trendtube.reports import words
+from trendtube.reports.formats import number
 
 Values = Mapping[str, float]
 _DRAWS = 20

@@ -3,12 +3,12 @@
 from dataclasses import replace
 from typing import Any
 
-from analysis.errors import InputError, quoted
-from analysis.result import Result
-from analysis.workspace import Workspace
 from components import widgets
-from components.figures.trend import Look, draw
 from components.learn.lessons import BY_SLUG, Lesson
+from components.workspace import Workspace
+from trendtube.analysis.result import Result
+from trendtube.errors import InputError, quoted
+from trendtube.reports.figures.trend import Look, draw
 
 _PROJECTOR_FONT = 15
 _PROJECTOR_WIDTH = 600

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
-from analysis.settings import SIGNALS
+from trendtube.analysis.settings import SIGNALS
 
 
 def upload(client, text, name="a.csv"):

@@ -1,0 +1,117 @@
+"""From settings to a problem: reading, generating, and keeping what was costly."""
+
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import IO
+
+from components.config import Config
+from components.uploads import UploadStore
+from trendtube.analysis.cache import Cache
+from trendtube.analysis.problem import Problem, read_problem
+from trendtube.analysis.settings import Settings
+from trendtube.errors import InputError, quoted
+from trendtube.examples.catalogue import find_example
+from trendtube.examples.generator import generated_series
+from trendtube.reading.files.grid import read_grid
+from trendtube.reading.plan import make_plan
+from trendtube.reading.tables.groups import Group
+from trendtube.reading.tables.table import Table, read_table
+
+
+@dataclass(frozen=True)
+class Choices:
+    """What was chosen in a file and what could be, even when no series came of it."""
+
+    sheets: tuple[str, ...] = ()
+    sheet: str | None = None
+    x_options: tuple[str, ...] = ()
+    x: str | None = None
+    y_options: tuple[str, ...] = ()
+    y: str | None = None
+    se: str | None = None
+    together: tuple[str, ...] = ()
+    groups: tuple[Group, ...] = ()
+
+
+class Workspace:
+    def __init__(self, config: Config) -> None:
+        self.config = config
+        self.store = UploadStore(config.uploads, config.upload_days, config.quota_bytes)
+        self._cache = Cache(config.cache_bytes)
+
+    def problem(self, settings: Settings) -> Problem:
+        if settings.source == "generate":
+            return self._cache.get(
+                settings.data_key(),
+                lambda: Problem(generated_series(settings), settings),
+                lambda problem: problem.nbytes,
+            )
+        self.file(settings)  # Another worker may have deleted it since it was cached.
+        return self._cache.get(
+            settings.data_key(),
+            lambda: read_problem(self._table(settings), settings),
+            lambda problem: problem.nbytes,
+        )
+
+    def choices(self, settings: Settings) -> Choices:
+        self.file(settings)
+        key = ("choices", *settings.data_key())
+        return self._cache.get(key, lambda: self._choices(settings), _size_of_choices)
+
+    def file(self, settings: Settings) -> tuple[str, Path]:
+        """The name and the place of the example or upload."""
+        if settings.source == "example":
+            example = find_example(settings.example)
+            return example.file, example.path
+        upload = self.store.open(settings.upload or "")
+        return upload.name, upload.path
+
+    def accept(self, stream: IO[bytes], name: str, size: int | None) -> tuple[str, str]:
+        """Store a file if it holds a table. Return its id and its owner's token."""
+        upload, token = self.store.save(stream, name, size)
+        try:
+            self._table(Settings(source="upload", upload=upload.id))
+        except InputError as error:
+            self.store.delete(upload.id, token)
+            raise InputError(f"{quoted(upload.name)} was not opened. {error}") from None
+        return upload.id, token
+
+    def delete(self, upload_id: str, token: str) -> None:
+        self.store.delete(upload_id, token)
+        self._cache.drop(lambda key: upload_id in key)
+
+    def _table(self, settings: Settings) -> Table:
+        _, path = self.file(settings)
+        return self._cache.get(
+            ("table", settings.source, settings.example, settings.upload, settings.sheet),
+            lambda: read_table(read_grid(path.read_bytes(), settings.sheet)),
+            lambda table: 2 * table.grid.cells.nbytes + 2 * path.stat().st_size + 100_000,
+        )
+
+    def _choices(self, settings: Settings) -> Choices:
+        """When the file cannot meet a choice, fall back on the guesses: the menus must stay."""
+        plain = Settings(source=settings.source, example=settings.example, upload=settings.upload)
+        sheets = Choices()
+        for attempt in (settings, replace(plain, sheet=settings.sheet), plain):
+            try:
+                table = self._table(attempt)
+                sheets = Choices(table.grid.sheets, table.grid.sheet)
+                plan = make_plan(table, attempt.selection)
+            except InputError:
+                continue
+            return replace(
+                sheets,
+                x_options=tuple(plan.x_options),
+                x=plan.x.name,
+                y_options=tuple(plan.y_options),
+                y=plan.y.name,
+                se=plan.se.name if plan.se else None,
+                together=tuple(c.name for c in map(plan.table.find, settings.together) if c),
+                groups=tuple(plan.groups),
+            )
+        return sheets
+
+
+def _size_of_choices(choices: Choices) -> int:
+    texts = (choices.x_options, choices.y_options, *(group.values for group in choices.groups))
+    return 2000 + sum(60 + len(text) for part in texts for text in part)

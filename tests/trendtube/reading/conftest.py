@@ -1,0 +1,27 @@
+import pytest
+
+from trendtube.reading.extract import extract
+from trendtube.reading.files.grid import read_grid
+from trendtube.reading.plan import Selection, make_plan
+from trendtube.reading.tables.table import read_table
+
+
+@pytest.fixture(scope="session")
+def read():
+    def series(content, **choices):
+        raw = content.encode() if isinstance(content, str) else content
+        selection = Selection(**choices)
+        return extract(make_plan(read_table(read_grid(raw, selection.sheet)), selection))
+
+    return series
+
+
+@pytest.fixture(scope="session")
+def points(read):
+    """The series as lists of x and of y."""
+
+    def lists(content, **choices):
+        series = read(content, **choices)
+        return series.axis.exact(slice(None)), series.y.tolist()
+
+    return lists

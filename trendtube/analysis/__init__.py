@@ -1,0 +1,1 @@
+"""From a series and settings to a result."""

@@ -1,0 +1,220 @@
+"""A series as the solver takes it, with everything about it that does not depend on λ."""
+
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+
+from solver import conic, monitor
+from solver.bestfit.counts import most_points
+from solver.bestfit.model import Model, fit_model
+from solver.bestfit.result import Segmentation
+from solver.compiled import Indices
+from solver.filter import knotless_lambda, solve, start_from
+from solver.fit import Fit
+from solver.inputs import Data, checked_data
+from trendtube.analysis.axis import SECONDS_IN, Floats
+from trendtube.analysis.cache import Cache
+from trendtube.analysis.series import Series
+from trendtube.analysis.settings import Settings
+from trendtube.errors import InputError, Remedy, quoted
+from trendtube.reading.extract import extract
+from trendtube.reading.plan import make_plan
+from trendtube.reading.tables.table import Table
+
+CVXPY_LIMIT = 20_000
+_MOST_COMPANIONS = 7
+_BYTES_A_POINT = 280  # Measured with a best fit kept, and rounded up.
+_KEPT_ANSWERS = 8  # A model counts as two.
+
+
+class Problem:
+    """`data` has x in median spacings, so that λ means the same whatever the unit of x."""
+
+    def __init__(
+        self, series: Series, settings: Settings, companions: tuple[Series, ...] = ()
+    ) -> None:
+        self.series, self.companions, self.order = series, companions, settings.order
+        self.log = settings.log and settings.source != "generate"
+        self.even = settings.even
+        weights = series.weights
+        if self.log and series.weights_are_errors and weights is not None:
+            # The error of log y is that of y over y.
+            weights = weights * self._positive(series) ** 2
+        x = None if settings.even else series.axis.positions
+        values = self._values(series)
+        try:
+            self.data: Data = checked_data(values, x, weights)
+        except ValueError as error:
+            raise InputError(f"These values are beyond double precision: {error}") from None
+        if self.uses_cvxpy and len(series) * (1 + len(companions)) > CVXPY_LIMIT:
+            raise InputError(
+                f"Curves and shared change points go through CVXPY, and are limited to "
+                f"{CVXPY_LIMIT:,} values. Use fewer points, or fit lines to one column.",
+                Remedy("Fit lines", "order", "1")
+                if self.order == 2
+                else Remedy("One column", "together", ""),
+            )
+        self._start: tuple[Indices, Floats] | None = None
+        self.answers = Cache(_KEPT_ANSWERS)
+
+    @property
+    def nbytes(self) -> int:
+        return 50_000 + _BYTES_A_POINT * len(self.series) * (1 + len(self.companions))
+
+    @property
+    def uses_cvxpy(self) -> bool:
+        return self.order == 2 or bool(self.companions)
+
+    @property
+    def methods(self) -> tuple[str, ...]:
+        return ("plain", "restart", "best")[: 1 if self.uses_cvxpy else 2 + self.order]
+
+    @cached_property
+    def columns(self) -> tuple[Floats, Floats]:
+        """All columns side by side, each scaled to the spread of the first; and those factors."""
+        values = np.column_stack([self._values(one) for one in (self.series, *self.companions)])
+        spreads = np.where(np.ptp(values, axis=0) > 0, values.std(axis=0), 1.0)
+        return values * spreads[0] / spreads, spreads[0] / spreads
+
+    @cached_property
+    def lam_max(self) -> float:
+        if self.companions:
+            return float(np.linalg.norm(self.fit(np.inf).dual, axis=1).max())
+        return knotless_lambda(self.data, self.order)
+
+    @cached_property
+    def sigma(self) -> float:
+        return monitor.noise_sigma(self.data)
+
+    @cached_property
+    def noise_level(self) -> float:
+        return monitor.noise_level(self.data, self.sigma, self.order)
+
+    def fit(self, lam: float) -> Fit:
+        try:
+            if self.uses_cvxpy:
+                return self.answers.get(("fit", lam), lambda: self._fit_by_cvxpy(lam), lambda _: 1)
+            fit = solve(self.data, lam, self.order, self._start)
+        except ArithmeticError as error:
+            raise InputError(str(error)) from None
+        self._start = start_from(fit)
+        return fit
+
+    def model(self, settings: Settings) -> Model:
+        def compute() -> Model:
+            return fit_model(
+                self.data,
+                self._periods(settings.period),
+                optional_periods=settings.period == "auto",
+                noise=settings.noise,
+                keep_outliers=settings.keep_outliers,
+            )
+
+        return self.answers.get(("model", *model_key(settings)), compute, lambda _: 2)
+
+    def best(self, settings: Settings) -> Segmentation:
+        at, n = self._given_points(settings.at), len(self.series)
+        if settings.changes is not None and settings.changes > most_points(n):
+            raise InputError(
+                f"{n:,} points hold at most {most_points(n):,} change points. Ask for fewer.",
+                Remedy("Let the data decide", "changes", ""),
+            )
+        key = ("best", *model_key(settings), settings.changes, settings.at)
+        return self.answers.get(
+            key, lambda: self.model(settings).segmentation(settings.changes, at), lambda _: 1
+        )
+
+    def in_data_units(self, values: Floats) -> Floats:
+        return np.exp(values) if self.log else values
+
+    def _fit_by_cvxpy(self, lam: float) -> Fit:
+        if self.companions:
+            return conic.fit_together(self.data, self.columns[0], lam)
+        return solve(self.data, lam, self.order)
+
+    def _values(self, series: Series) -> Floats:
+        return np.log(self._positive(series)) if self.log else series.y
+
+    @staticmethod
+    def _positive(series: Series) -> Floats:
+        if series.y.min() <= 0:
+            first = int((series.y <= 0).argmax())
+            raise InputError(
+                f"A log scale needs positive values, but {quoted(series.name)} is "
+                f"{series.y[first]:g} at {series.axis.at(first)}. "
+                "Turn the log scale off, or restrict the range.",
+                Remedy("Turn the log scale off", "log", ""),
+            )
+        return series.y
+
+    def _periods(self, period: str | float) -> tuple[float, ...]:
+        series, n = self.series, len(self.series)
+        if period == "none":
+            return ()
+        if period == "auto":
+            if series.truth and series.truth.period:
+                return (float(series.truth.period),) if 3 * series.truth.period <= n else ()
+            # Counted in rows, a calendar with gaps has no fixed period.
+            regular = not self.even or series.axis.positions is None
+            return tuple(series.axis.calendar_periods()) if regular else ()
+        if isinstance(period, str):
+            if not series.axis.is_dates and not (series.axis.years and period == "year"):
+                raise InputError(
+                    f"x is not a date, so give the season in samples, not as {period}."
+                )
+            period = (SECONDS_IN[period] if series.axis.is_dates else 1.0) / series.axis.step
+        longest = (self.data.all_x()[-1] + 1) / 2
+        if not 2 <= period <= longest:
+            raise InputError(
+                f"A season of {period:g} samples does not fit: it must span two samples and occur "
+                f"twice. Give 2 to {longest:g}.",
+                Remedy("Take it from the calendar", "period", ""),
+            )
+        return (period,)
+
+    def _given_points(self, at: tuple[str, ...]) -> Indices | None:
+        if not at:
+            return None
+        axis = self.series.axis
+        points = [axis.nearest(text, "Change point") for text in at]
+        for text, point in zip(at, points, strict=True):
+            if point in (0, len(axis) - 1):
+                raise InputError(
+                    f"Change point: {quoted(text)} is at an end of the data, where nothing can "
+                    f"bend. Give a position from {axis.at(1)} to {axis.at(len(axis) - 2)}."
+                )
+        return np.unique(points)
+
+
+def read_problem(table: Table, settings: Settings) -> Problem:
+    plan = make_plan(table, settings.selection)
+    series = extract(plan).between(settings.start, settings.end)
+    columns = dict.fromkeys(plan.table.column(name) for name in settings.together)
+    others = [extract(replace(plan, y=column)) for column in columns if column is not plan.y]
+    if not others or settings.order != 1:
+        return Problem(series, settings)
+    if len(others) > _MOST_COMPANIONS:
+        raise InputError(f"At most {_MOST_COMPANIONS + 1} columns can share change points.")
+    series, companions = aligned(series, others)
+    return Problem(series, settings, companions)
+
+
+def model_key(settings: Settings) -> tuple[object, ...]:
+    return settings.period, settings.noise, settings.keep_outliers
+
+
+def aligned(first: Series, others: list[Series]) -> tuple[Series, tuple[Series, ...]]:
+    """The series cut to the x that all of them have."""
+    shared = first.axis.values
+    for other in others:
+        shared = np.intersect1d(shared, other.axis.values)
+    if len(shared) < 3:
+        raise InputError("The chosen columns have fewer than 3 rows in common. Pick others.")
+
+    def cut(series: Series) -> Series:
+        return series.part(np.searchsorted(series.axis.values, shared))
+
+    dropped = len(first) - len(shared)
+    remark = (f"{dropped:,} rows that another column lacks left out",) if dropped else ()
+    return replace(cut(first), remarks=first.remarks + remark), tuple(map(cut, others))

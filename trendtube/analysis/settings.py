@@ -1,0 +1,207 @@
+"""One frozen value that describes an analysis, and its form in a link."""
+
+import math
+import re
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, fields
+from typing import Any, Literal
+from urllib.parse import parse_qs, urlencode
+
+from trendtube.errors import InputError, quoted
+from trendtube.reading.plan import Selection
+
+LINK_VERSION = "1"
+MOST_GENERATED = 2_000_000
+SIGNALS = ("example2", "example2-paper", "example1", "staircase", "zigzag", "line", "random")
+
+Query = dict[str, list[str]]
+Parser = Callable[[str], Any]
+_LONGEST_TEXT = 2000
+_MOST_REPEATS = 200
+
+
+def _number(low: float, high: float, whole: bool = False) -> Parser:
+    def parse(text: str) -> float:
+        text = text.strip().replace("−", "-")
+        if re.fullmatch(r"[1-9]\d{0,2}([, ]\d{3})+(\.\d*)?", text):
+            text = re.sub("[, ]", "", text)
+        try:
+            value = float(text.replace(",", "."))
+        except ValueError:
+            value = math.nan
+        if not low <= value <= high or (whole and not value.is_integer()):
+            span = f"from {low:,.10g} to {high:,.10g}" if high < 1e15 else f"of {low:g} or more"
+            raise ValueError(f"a {'whole ' if whole else ''}number {span}")
+        return int(value) if whole else value
+
+    return parse
+
+
+def _choice(*options: str) -> Parser:
+    def parse(text: str) -> str:
+        if text not in options:
+            raise ValueError(f"one of {', '.join(options)}")
+        return text
+
+    return parse
+
+
+def _flag(text: str) -> bool:
+    return _choice("0", "1")(text) == "1"
+
+
+def _period(text: str) -> str | float:
+    if text in ("auto", "none", "day", "week", "year"):
+        return text
+    try:
+        return _number(2, 1e7)(text)
+    except ValueError:
+        raise ValueError("a number of samples (2 or more), day, week, year, auto or none") from None
+
+
+def _corners(text: str) -> tuple[tuple[float, float], ...]:
+    try:
+        pairs = [[float(n) for n in pair.split(":")] for pair in text.replace(",", " ").split()]
+        shape = tuple((share / 100, level) for share, level in pairs)
+        shares = [share for share, _ in shape]
+        in_order = shares == sorted(set(shares)) and (shares[0], shares[-1]) == (0, 1)
+        if in_order and len(shape) <= 40 and all(abs(level) < 1e9 for _, level in shape):
+            return shape
+    except (ValueError, IndexError):
+        pass
+    raise ValueError("up to 40 pairs percent:level, rising from 0 to 100, as in 0:1 50:4 100:2")
+
+
+def _zoom(text: str) -> tuple[float, float]:
+    try:
+        low, high = map(float, text.split(":"))
+    except ValueError:
+        low = high = 0.0
+    if not -math.inf < low < high < math.inf:
+        raise ValueError("two rising numbers, as in 100:200")
+    return low, high
+
+
+def _setting(default: Any, parse: Parser, label: str, stage: str) -> Any:
+    """`stage` says what a setting affects: "generator", "file", "data", "fit" or "view"."""
+    return field(default=default, metadata={"parse": parse, "label": label, "stage": stage})
+
+
+@dataclass(frozen=True)
+class Settings:
+    """A link leaves out what is at its default, so no name or default here may ever change."""
+
+    source: str = _setting("generate", _choice("generate", "example", "upload"), "Source", "data")
+
+    signal: str = _setting("example2", _choice(*SIGNALS), "Signal", "generator")
+    corners: tuple[tuple[float, float], ...] | None = _setting(
+        None, _corners, "Corners", "generator"
+    )
+    pattern: int = _setting(0, _number(0, 2**32 - 1, True), "Pattern", "generator")
+    n: int = _setting(10_000, _number(10, MOST_GENERATED, True), "Points", "generator")
+    sigma: float = _setting(1.0, _number(0, 1e9), "Noise", "generator")
+    seed: int = _setting(0, _number(0, 2**32 - 1, True), "Seed", "generator")
+    correlation: float = _setting(0.0, _number(0, 0.999), "Correlation", "generator")
+    heavy_tails: bool = _setting(False, _flag, "Heavy tails", "generator")
+    season: float = _setting(0.0, _number(0, 1e9), "Season height", "generator")
+    season_length: int = _setting(500, _number(2, 10**6, True), "Season length", "generator")
+
+    example: str | None = _setting(None, str, "Example", "file")
+    upload: str | None = _setting(None, str, "Upload", "file")
+    sheet: str | None = _setting(None, str, "Sheet", "file")
+    x: str | None = _setting(None, str, "x", "file")
+    y: str | None = _setting(None, str, "y", "file")
+    se: str | None = _setting(None, str, "Standard error", "file")
+    where: tuple[str, ...] = _setting((), str, "Group", "file")
+    order_of_dates: str | None = _setting(None, _choice("day", "month", "year"), "Dates", "file")
+    decimal: str | None = _setting(None, _choice("point", "comma"), "Decimal mark", "file")
+    missing: tuple[str, ...] = _setting((), str, "Missing values", "file")
+    together: tuple[str, ...] = _setting((), str, "Other columns", "file")
+    start: str | None = _setting(None, str, "From", "file")
+    end: str | None = _setting(None, str, "To", "file")
+    log: bool = _setting(False, _flag, "Log scale", "file")
+    even: bool = _setting(False, _flag, "Evenly spaced", "file")
+
+    order: int = _setting(1, _number(0, 2, True), "Order", "data")
+    method: str = _setting("best", _choice("plain", "restart", "best"), "Method", "fit")
+    lam: float | None = _setting(None, _number(0, 1e300), "λ", "fit")
+    changes: int | None = _setting(None, _number(0, 1000, True), "Number of changes", "fit")
+    at: tuple[str, ...] = _setting((), str, "Change points", "fit")
+    period: str | float = _setting("auto", _period, "Season", "fit")
+    noise: Literal["auto", "white", "ar1"] = _setting(
+        "auto", _choice("auto", "white", "ar1"), "Noise model", "fit"
+    )
+    keep_outliers: bool = _setting(False, _flag, "Keep outliers", "fit")
+
+    step: int | None = _setting(None, _number(1, 10**7, True), "Step", "view")
+    zoom: tuple[float, float] | None = _setting(None, _zoom, "Zoom", "view")
+    residuals: bool = _setting(False, _flag, "Residuals", "view")
+    hp: bool = _setting(False, _flag, "Hodrick–Prescott trend", "view")
+    map: bool = _setting(False, _flag, "λ map", "view")
+
+    @classmethod
+    def from_query(cls, query: Mapping[str, Sequence[str]]) -> "Settings":
+        """Check every value. Names that are not settings are left for others."""
+        if list(query.get("v", [LINK_VERSION])) != [LINK_VERSION]:
+            raise InputError("This link comes from a newer Trendtube. Upgrade to open it.")
+        values: dict[str, Any] = {}
+        for setting in fields(cls):
+            texts = [text for text in query.get(setting.name, ()) if text != ""]
+            if texts:
+                label, parse = setting.metadata["label"], setting.metadata["parse"]
+                if len(texts) > _MOST_REPEATS or max(map(len, texts)) > _LONGEST_TEXT:
+                    raise InputError(f"{label} is too long. Shorten it.")
+                try:
+                    parsed = tuple(map(parse, texts))
+                except ValueError as error:
+                    raise InputError(
+                        f"{label} cannot be {quoted(texts[-1])}. Give {error}."
+                    ) from None
+                values[setting.name] = parsed if setting.default == () else parsed[-1]
+        return cls(**values)
+
+    @classmethod
+    def from_link(cls, link: object) -> "Settings":
+        """`link` is the part of a URL after the question mark."""
+        if not isinstance(link, str):
+            raise InputError("The request holds no settings. Reload the page.")
+        return cls.from_query(parse_qs(link))
+
+    def to_query(self) -> Query:
+        """What differs from the defaults, without the settings of another source."""
+        unused = "file" if self.source == "generate" else "generator"
+        query = {"v": [LINK_VERSION]}
+        for setting in fields(self):
+            value = getattr(self, setting.name)
+            if value != setting.default and setting.metadata["stage"] != unused:
+                query[setting.name] = list(value) if setting.default == () else [as_text(value)]
+        return query
+
+    def to_link(self) -> str:
+        return urlencode(self.to_query(), doseq=True, safe=":")
+
+    def data_key(self) -> tuple[Any, ...]:
+        """Equal for settings that lead to the same numbers for the solver."""
+        stages = ("data", "generator" if self.source == "generate" else "file")
+        return tuple(getattr(self, s.name) for s in fields(self) if s.metadata["stage"] in stages)
+
+    @property
+    def selection(self) -> Selection:
+        return Selection(**{part.name: getattr(self, part.name) for part in fields(Selection)})
+
+
+def names_in(*stages: str) -> list[str]:
+    return [setting.name for setting in fields(Settings) if setting.metadata["stage"] in stages]
+
+
+def as_text(value: object) -> str:
+    """A setting as it is typed, and as it stands in a link."""
+    if isinstance(value, tuple) and not isinstance(value[0], tuple):
+        return ":".join(map(as_text, value))
+    if isinstance(value, tuple):
+        return " ".join(f"{100 * share:.10g}:{level:.10g}" for share, level in value)
+    if isinstance(value, bool):
+        return str(int(value))
+    if isinstance(value, float):
+        return repr(value).removesuffix(".0")
+    return "" if value is None else str(value)

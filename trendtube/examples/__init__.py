@@ -1,0 +1,1 @@
+"""The data that comes with Trendtube: real series, and a generator."""

@@ -1,0 +1,221 @@
+"""From a plan to the series: parsed, checked, sorted, and with repeats averaged."""
+
+import re
+
+import numpy as np
+from numpy.typing import NDArray
+
+from trendtube import limits
+from trendtube.analysis.axis import Axis
+from trendtube.analysis.series import Series
+from trendtube.errors import InputError, Note, Question, Remedy, counted, listed, quoted
+from trendtube.reading.files.grid import Whole
+from trendtube.reading.plan import Plan
+from trendtube.reading.tables import groups, names
+from trendtube.reading.tables.column import Column
+from trendtube.reading.time.dates import Parsed, microseconds
+from trendtube.reading.time.periods import MOST_PER_YEAR, PER_YEAR
+from trendtube.reading.values import measurements, numbers
+from trendtube.reading.values.cells import is_summary
+
+_OFFERED = 6
+_DAY = 86_400
+_PERIODS = {0: "day", 1: "month", 3: "quarter", 6: "half-year", 12: "year"}
+
+
+def extract(plan: Plan) -> Series:
+    _check_group_chosen(plan)
+    table, selection, rows = plan.table, plan.selection, plan.rows
+    parsed = plan.x.parse(table, selection.order_of_dates, selection.decimal)
+    notes = [*table.notes, *parsed.notes, *_unread_dates(plan, parsed)]
+    rows = _placed_rows(plan, parsed, notes)
+    y = measurements.values_of(plan, plan.y, rows, notes)
+    missing = np.isnan(y)
+    if parsed.months is not None:
+        finest = _of_finest_period(parsed.months[rows], ~missing, notes)
+        rows, y, missing = rows[finest], y[finest], missing[finest]
+    x = _over_new_year(plan, _over_midnight(plan, parsed.values[rows], notes), notes)
+    rows, x, y = rows[~missing], x[~missing], y[~missing]
+    notes += measurements.sentinel_warnings(y)
+    weights = None if plan.se is None else measurements.weights_of(plan, plan.se, rows, notes)
+    x, y, weights = _sorted_and_averaged(x, y, weights, notes)
+    _check_length(plan, len(y))
+
+    layout = table.layout
+    skipped = [
+        f"{counted(count, noun)} {verb}"
+        for count, noun, verb in (
+            (layout.titles, "title line", "skipped"),
+            (layout.footnotes, "line", "after the data skipped"),
+            (int(missing.sum()), "missing value", "left out"),
+        )
+        if count
+    ]
+    if table.grid.code_page:
+        skipped.append(f"text read as {table.grid.code_page}")
+    years = len(plan.x.columns) == 1 and plan.x.columns[0].kind == "date"
+    years = years or names.part_of_date(plan.x.name) == "year" or _look_like_years(x, plan.x.name)
+    unit = plan.x.columns[0].unit or plan.x.columns[0].suffix if len(plan.x.columns) == 1 else ""
+    unit = unit if plan.x.columns else "row"
+    if clock := _is_clock(plan):
+        x = np.datetime64(0, "us") + microseconds(x)
+    return Series(
+        axis=Axis(x, plan.x.name, years and x.dtype.kind == "f", parsed.utc, unit, clock),
+        y=y,
+        name=_quantity(plan) or _with_unit(plan.y),
+        group=", ".join(g.chosen for g in plan.groups if g.chosen and g.chosen != groups.EVERY),
+        weights=weights,
+        weights_are_errors=plan.se is not None,
+        remarks=tuple(skipped),
+        notes=tuple(notes),
+    )
+
+
+def _quantity(plan: Plan) -> str:
+    """What a column called just "Value" holds, if another one says so in every row."""
+    for column in plan.table.columns[:20] if names.is_the_value(plan.y.name) else ():
+        if names.names_the_quantity(column.name) and len(set(column.sample)) == 1:
+            return column.sample[0] if " " in column.sample[0] else ""
+    return ""
+
+
+def _with_unit(column: Column) -> str:
+    named = any(f"{a}{column.suffix}{b}" in column.name for a, b in ("()", "[]"))
+    unit = column.unit or ("" if named else column.suffix)
+    return f"{column.name} ({unit})" if unit else column.name
+
+
+def _look_like_years(x: np.ndarray, name: str) -> bool:
+    if x.dtype.kind != "f" or x[0] < 1500 or x[-1] > 2200:
+        return False
+    return names.is_temporal(name) or not names.is_abscissa(name)
+
+
+def _check_group_chosen(plan: Plan) -> None:
+    if plan.groups and (group := plan.groups[-1]).chosen is None:
+        offered = group.values if len(group.values) <= _OFFERED else group.values[:1]
+        raise Question(
+            f"The table holds {len(group.values):,} series, told apart by {quoted(group.column)}: "
+            f"{listed(group.values, _OFFERED)}. Which one?",
+            *(Remedy(value or "(blank)", "where", f"{group.column}={value}") for value in offered),
+            Remedy("All, averaged", "where", f"{group.column}={groups.EVERY}"),
+        )
+
+
+def _unread_dates(plan: Plan, parsed: Parsed) -> list[Note]:
+    """A warning when x was guessed past a column that seems to tell the time."""
+    if plan.selection.x is not None or parsed.values.dtype.kind == "M":
+        return []
+    if any(column.kind != "number" or names.is_abscissa(column.name) for column in plan.x.columns):
+        return []
+    for column in plan.table.columns[:20]:
+        if column.kind == "text" and (
+            names.is_temporal(column.name) or re.search(r"\d[-/.:]\d+[-/.:]\d", column.sample[0])
+        ):
+            text = (
+                f"Column {quoted(column.name)}: {quoted(column.sample[0])} is not understood as a "
+                f"date, so x is {quoted(plan.x.name)}. Write dates like 2020-01-31 to use them."
+            )
+            return [Note(text, warning=True)]
+    return []
+
+
+def _of_finest_period(
+    months: Whole, present: NDArray[np.bool_], notes: list[Note]
+) -> NDArray[np.bool_]:
+    """Years, quarters and months in one column tell the same story at several grains."""
+    lengths, counts = np.unique(months[present], return_counts=True)
+    if not len(lengths):
+        return np.ones(len(months), bool)
+    kept = int((counts >= min(3, counts.max())).argmax())
+    if len(lengths) > 1:
+        others = [counted(int(n), _PERIODS[m]) for m, n in zip(lengths, counts, strict=True)]
+        finest = others.pop(kept)
+        text = f"x mixes periods: the {finest} are kept, and {' and '.join(others)} left out."
+        notes.append(Note(text, warning=bool(counts[kept] < counts.max())))
+    return months == lengths[kept]
+
+
+def _is_clock(plan: Plan) -> bool:
+    return [column.kind for column in plan.x.columns] == ["time"]
+
+
+def _over_midnight(plan: Plan, x: np.ndarray, notes: list[Note]) -> np.ndarray:
+    """Times of day that are in order but for jumps at midnight run on into the next day."""
+    averaged = any(group.chosen == groups.EVERY for group in plan.groups)
+    if not _is_clock(plan) or averaged or x.max(initial=0) > _DAY:
+        return x
+    if (later := _running_on(x, _DAY)) is None:
+        return x
+    notes.append(Note("The times pass midnight, so they count on from the start of the first day."))
+    return later
+
+
+def _over_new_year(plan: Plan, x: np.ndarray, notes: list[Note]) -> np.ndarray:
+    """Weeks 40 to 52 and then 1 to 20, with no year beside them, are one winter."""
+    role = names.part_of_date(plan.x.name)
+    if role is None or role not in PER_YEAR or x.dtype.kind != "f":
+        return x
+    if not 2 < len(set(x[: PER_YEAR[role] + 2])) == len(x) or x.max() > MOST_PER_YEAR[role]:
+        return x
+    last = max(PER_YEAR[role], x.max())
+    if (later := _running_on(x, last)) is None:
+        return x
+    notes.append(Note(f"x passes the new year, so 1 is counted on as {last + 1:g}."))
+    return later
+
+
+def _running_on(x: np.ndarray, period: float) -> np.ndarray | None:
+    """x counted on past each fresh start, if there is one and that puts it in order."""
+    turns = np.rint((np.unwrap(x, period=period) - x) / period)
+    steps = np.diff(x + period * turns)
+    if not turns.any() or steps.min() < 0 < steps.max():
+        return None
+    return x + period * (turns - turns.min())
+
+
+def _placed_rows(plan: Plan, parsed: Parsed, notes: list[Note]) -> Whole:
+    """The rows that have an x. Headings and totals have none; anything else is an error."""
+    rows, table = plan.rows, plan.table
+    unplaced = np.isnan(parsed.values[rows])
+    valued = np.array([not numbers.is_missing(c) for c in plan.y.cells(rows[unplaced]).tolist()])
+    lost = rows[unplaced][valued.astype(bool)]
+    for row in lost[parsed.bad[lost]].tolist():
+        cells = [column.cells(np.array([row]))[0] for column in plan.x.columns]
+        if not any(map(is_summary, cells)):
+            what = "a date" if parsed.values.dtype.kind == "M" else "a number or a date"
+            rest = "".join(f" with {quoted(cell)}" for cell in cells[1:])
+            raise InputError(
+                f"{table.place(plan.x.columns[0], row)}{rest} is not {what}. "
+                "Correct or remove that row, or pick another column for x."
+            )
+    if len(lost):
+        first = plan.y.locate(lost[:1])[0][0] + 1
+        text = f"{counted(len(lost), 'row')} with no x of its own left out (first: row {first:,})."
+        notes.append(Note(text, warning=not parsed.bad[lost].all()))
+    return rows[~unplaced]
+
+
+def _sorted_and_averaged(
+    x: np.ndarray, y: NDArray[np.float64], weights: NDArray[np.float64] | None, notes: list[Note]
+) -> tuple[np.ndarray, NDArray[np.float64], NDArray[np.float64] | None]:
+    if (x[1:] > x[:-1]).all():
+        return x, y, weights
+    distinct, places, counts = np.unique(x, return_inverse=True, return_counts=True)
+    if len(distinct) == len(x):
+        order = np.argsort(places)
+        return distinct, y[order], None if weights is None else weights[order]
+    repeats = counted(int((counts > 1).sum()), "value of x repeats", "values of x repeat")
+    notes.append(Note(f"{repeats}: those rows are averaged, and weigh as much as they did apart."))
+    totals = np.bincount(places, weights).astype(np.float64)
+    return distinct, np.bincount(places, y if weights is None else weights * y) / totals, totals
+
+
+def _check_length(plan: Plan, count: int) -> None:
+    if count > limits.POINTS:
+        raise limits.too_many_points()
+    if count < 3:
+        raise InputError(
+            f"Column {quoted(plan.y.name)} has {counted(count, 'point')} along "
+            f"{quoted(plan.x.name)}, and a trend needs at least 3. Pick other columns or rows."
+        )

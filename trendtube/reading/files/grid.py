@@ -1,0 +1,187 @@
+"""A file as rows of text cells, before any meaning is given to them."""
+
+import csv
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import chain, islice
+
+import numpy as np
+from numpy.typing import NDArray
+
+from trendtube import limits
+from trendtube.errors import InputError
+from trendtube.reading.files import separators, workbook
+from trendtube.reading.files.decode import decode
+from trendtube.reading.values.cells import is_data
+from trendtube.reading.values.numbers import Strings, is_missing
+
+Whole = NDArray[np.int64]
+Batch = tuple[list[str], Whole]  # The cells of some rows, and how many each row has.
+
+_TEXT = np.dtypes.StringDType()
+_BATCH_CELLS = 4000
+_LONGEST_LINE = 200 * limits.COLUMNS
+_CHUNK = 100_000  # Characters.
+_END_ROWS = 1000
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    """Row r is `cells[starts[r]:starts[r + 1]]`: ragged, so one long row costs only itself."""
+
+    cells: Strings
+    starts: Whole
+    separator: str
+    code_page: str | None = None
+    sheet: str | None = None
+    sheets: tuple[str, ...] = ()
+
+    def __len__(self) -> int:
+        return len(self.starts) - 1
+
+    def row(self, r: int) -> list[str]:
+        return [cell.strip() for cell in self.cells[self.starts[r] : self.starts[r + 1]].tolist()]
+
+    def take(self, rows: Whole, columns: Whole | int) -> Strings:
+        """The cells at these places, blank where a row is too short."""
+        places = self.starts[rows] + columns
+        places[places >= self.starts[rows + 1]] = -1
+        step = places[1] - places[0] if len(places) > 1000 else 0
+        if step > 0 and places[0] >= 0 and (np.diff(places) == step).all():  # Spares a copy.
+            return np.strings.strip(self.cells[places[0] : places[-1] + 1 : step])
+        return np.strings.strip(self.cells[places])
+
+    def only(self, rows: range) -> "Grid":
+        """The grid with all other rows emptied, so that these keep their numbers."""
+        return replace(self, starts=np.clip(self.starts, *self.starts[[rows.start, rows.stop]]))
+
+    @cached_property
+    def filled_rows(self) -> Whole:
+        rows = np.flatnonzero(np.diff(self.starts))
+        if not len(rows):
+            return rows
+        filled = self.cells[: self.starts[-1]] != ""
+        return rows[np.logical_or.reduceat(filled, self.starts[rows])]
+
+
+def read_grid(raw: bytes, sheet: str | None = None) -> Grid:
+    limits.check_file_size(len(raw))
+    if workbook.is_workbook(raw):
+        found = workbook.read_sheet(raw, sheet)
+        return Grid(*_split(found.text, ","), ",", None, found.name, found.all_names)
+    text, code_page = decode(raw)
+    _check_line_lengths(text)
+    separator = separators.sniff(text)
+    return Grid(*_split(text, separator), separator, code_page)
+
+
+def _check_line_lengths(text: str) -> None:
+    for place in range(0, len(text) - _LONGEST_LINE, _LONGEST_LINE):
+        if text.find("\n", place, place + _LONGEST_LINE) < 0:
+            raise limits.too_many_columns()
+
+
+def _check_line_count(text: str, separator: str) -> None:
+    """Refuse before parsing where counting lines is enough to know."""
+    lines = text.count("\n") + (not text.endswith("\n"))
+    if lines <= limits.POINTS:
+        return
+    if lines > limits.ROWS:
+        raise InputError(f"The file has more than {limits.ROWS:,} rows, the limit. Split it.")
+
+    def rows_in(part: str) -> list[list[str]]:
+        return list(separators.rows_of(iter(part.removesuffix("\n").split("\n")), separator, text))
+
+    try:
+        ends = rows_in(text[:_CHUNK]) + rows_in(text[-_CHUNK:])
+        middle = rows_in(text[len(text) // 2 : len(text) // 2 + _CHUNK])[1:-1]
+    except csv.Error:
+        return
+    # A series may be shorter than its file: by titles and footnotes, by gaps, by repeated x.
+    lines -= sum(not _is_point(row) for row in ends[:_END_ROWS] + ends[-_END_ROWS:])
+    gaps = not all(map(_is_point, middle))
+    repeats = any(len(set(column)) <= len(middle) / 2 for column in zip(*middle, strict=False))
+    if lines > limits.POINTS and not gaps and not (repeats and min(map(len, middle)) > 2):
+        raise limits.too_many_points()
+
+
+def _is_point(row: list[str]) -> bool:
+    cells = [cell.strip() for cell in row]
+    return is_data(cells) and not any(map(is_missing, cells[:2]))
+
+
+def _chunks(text: str) -> Iterator[str]:
+    """Runs of whole lines, each without its last line ending."""
+    start = 0
+    while start < len(text):
+        stop = text.find("\n", start + _CHUNK) + 1 or len(text)
+        yield text[start:stop].removesuffix("\n")
+        start = stop
+
+
+def _lines(text: str) -> Iterator[str]:
+    return chain.from_iterable(
+        [line + "\n" for line in chunk.split("\n")] for chunk in _chunks(text)
+    )
+
+
+def _split(text: str, separator: str) -> tuple[Strings, Whole]:
+    _check_line_count(text, separator)
+    is_plain = separator in (",", ";", "\t", "|") and '"' not in text
+    cells, lengths = [], [np.zeros(1, np.int64)]
+    for flat, counts in (_plain_batches if is_plain else _parsed_batches)(text, separator):
+        if counts.max() > limits.COLUMNS:
+            raise limits.too_many_columns()
+        cells.append(np.array(flat, _TEXT))
+        lengths.append(counts)
+    cells.append(np.array([""], _TEXT))  # What `take` finds beyond the end of a row.
+    return np.concatenate(cells), np.cumsum(np.concatenate(lengths))
+
+
+def _plain_batches(text: str, separator: str) -> Iterator[Batch]:
+    """As `_parsed_batches` for text with no quotes, in a third of the time."""
+    for chunk in _chunks(text):
+        framed = f"\n{chunk}\n"
+        if any(odd in framed for odd in ("\n\n", "\n ", f"{separator} ")):
+            yield from _parsed_batches(framed[1:], separator)
+            continue
+        codes = np.frombuffer(framed.encode(errors="replace"), np.uint8)
+        ends, partings = (np.flatnonzero(codes == ord(mark)) for mark in ("\n", separator))
+        counts = np.diff(np.searchsorted(partings, ends)) + 1
+        yield chunk.replace("\n", separator).split(separator), counts
+
+
+def _parsed_batches(text: str, separator: str) -> Iterator[Batch]:
+    rows = separators.rows_of(_lines(text), separator, text)
+    has_quotes, done, size = '"' in text, 0, 1
+    while True:
+        batch: list[list[str]] = []
+        try:
+            batch.extend(islice(rows, size))
+        except csv.Error:
+            raise _runaway_cell(done + len(batch) + 1) from None
+        if not batch:
+            return
+        flat = list(chain.from_iterable(batch))
+        if has_quotes and "\n" in "".join(flat):
+            _check_quotes_close(batch, done, separator)
+        yield flat, np.fromiter(map(len, batch), np.int64, len(batch))
+        done, size = done + len(batch), min(2 * size, 1 + _BATCH_CELLS // (1 + len(batch[-1])))
+
+
+def _check_quotes_close(batch: list[list[str]], done: int, separator: str) -> None:
+    """A stray quote swallows the rows after it into one cell, and they would be lost unseen."""
+    for number, row in enumerate(batch, done + 1):
+        for cell in row:
+            swallowed = cell.split("\n")[1:]
+            like_rows = [line for line in swallowed if separators.looks_like_row(line, separator)]
+            if 2 * len(like_rows) >= len(swallowed) > 1:
+                raise _runaway_cell(number)
+
+
+def _runaway_cell(row: int) -> InputError:
+    return InputError(
+        f'Row {row:,}: a cell runs on and on, most likely from a quotation mark (") that is never '
+        "closed. Close or remove it."
+    )

@@ -1,0 +1,93 @@
+"""Which character parts the columns."""
+
+import csv
+import re
+from collections import Counter
+from collections.abc import Iterator
+from itertools import pairwise
+
+import numpy as np
+
+from trendtube.reading.files import spaced
+from trendtube.reading.values.cells import is_comment, is_data, is_value, kind_of
+from trendtube.reading.values.numbers import unit_suffix
+
+NONE = ""
+_PROBE = 40_000  # Characters, at each of three places.
+
+
+def sniff(text: str) -> str:
+    """The separator under which the rows agree in length and their cells read as values."""
+    if declared := re.match(r'"?sep=([^\n"])"?[,;]*\n', text, re.IGNORECASE):
+        return declared[1]
+    lines = _probe(text)
+    scores = {separator: _score(lines, separator) for separator in ("\t", ";", ",", "|")}
+    scores |= {separator: 0.9 * _score(lines, separator) for separator in spaced.WORDS}
+    best = max(scores, key=lambda separator: scores[separator])
+    whole = [line.strip().strip('"') for line in lines if any(c.isdigit() for c in line)]
+    alone = np.mean([kind_of(cell) in ("number", "time") for cell in whole]) if whole else 1.0
+    if alone > scores[best] / 0.9 or (alone > 0.9 and not _has_two_columns(lines, best)):
+        return NONE
+    return best
+
+
+def rows_of(lines: Iterator[str], separator: str, text: str) -> Iterator[list[str]]:
+    if separator in spaced.WORDS:
+        return spaced.rows_of(lines, separator, _probe(text))
+    # No line holds a NUL, so as a delimiter it leaves a single column.
+    return csv.reader(lines, delimiter=separator or "\0", skipinitialspace=True)
+
+
+def looks_like_row(line: str, separator: str) -> bool:
+    cells = [cell.strip(' "') for cell in line.split(separator or "\0")]
+    return (len(cells) > 1 or not separator) and is_data(cells)
+
+
+def _probe(text: str) -> list[str]:
+    """Whole lines from the start, the middle and the end, without comments and blanks."""
+    if len(text) <= 3 * _PROBE:
+        lines = text.split("\n")
+    else:
+        lines = []
+        for place in (0, len(text) // 2, len(text) - _PROBE):
+            start = text.rfind("\n", 0, place) + 1
+            stop = text.find("\n", place + _PROBE)
+            lines += text[start : stop if stop > 0 else None].split("\n")
+    lines = [line[:100_000] for line in lines if line.strip() and not is_comment(line.lstrip())]
+    return lines[:100] + lines[100 :: len(lines) // 200 + 1]
+
+
+def _split(line: str, separator: str) -> list[str]:
+    if separator in spaced.WORDS:
+        return spaced.split(line, separator)
+    cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True))
+    return [cell.strip() for cell in cells]
+
+
+def _score(lines: list[str], separator: str) -> float:
+    rows = [_split(line, separator) for line in lines if any(c.isdigit() for c in line[:2000])]
+    split = [row for row in rows if len(row) > 1]
+    if not split:
+        return 0.0
+    agreeing = Counter(map(len, split)).most_common(1)[0][1]
+    cells = [cell for row in split for cell in row[:12] + row[12:][-12:] if cell]
+    kinds = Counter("number" if unit_suffix(cell) else kind_of(cell) for cell in cells)
+    if kinds.total() == kinds["text"] + kinds["missing"]:
+        return 0.0
+    return (agreeing + len(split)) / (2 * len(rows)) * (1 - kinds["text"] / kinds.total())
+
+
+def _has_two_columns(lines: list[str], separator: str) -> bool:
+    """Tells "1,5" as x and y from "1,5" as one number with a decimal comma."""
+    rows = [_split(line, separator) for line in lines]
+    data = [i for i, row in enumerate(rows) if row and is_value(row[0])]
+    if not data or min(len(rows[i]) for i in data) < 2:
+        return False
+    if data[0] and len(rows[data[0] - 1]) == len(rows[data[0]]):
+        return True
+    firsts = [rows[i][0] for i in data]
+    if data[0] and all(first.isdecimal() for first in firsts):
+        return len({int(b) - int(a) for a, b in pairwise(firsts[:50])} - {0}) == 1 and (
+            len(set(firsts)) == len(firsts)
+        )
+    return len(set(firsts)) == len(firsts)

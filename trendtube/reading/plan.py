@@ -1,0 +1,94 @@
+"""Which columns and rows make the series: the user's choices, and good guesses for the rest."""
+
+from dataclasses import dataclass
+
+from trendtube.reading.files.grid import Whole
+from trendtube.reading.tables import groups
+from trendtube.reading.tables.column import Column
+from trendtube.reading.tables.groups import Group
+from trendtube.reading.tables.shapes import shaped
+from trendtube.reading.tables.table import Table
+from trendtube.reading.time import abscissa
+from trendtube.reading.time.abscissa import Abscissa
+from trendtube.reading.values.default_y import first_measured
+
+
+@dataclass(frozen=True)
+class Selection:
+    """What the user has said about a file. None leaves the choice to the reader."""
+
+    sheet: str | None = None
+    x: str | None = None
+    y: str | None = None
+    se: str | None = None
+    where: tuple[str, ...] = ()
+    order_of_dates: str | None = None
+    decimal: str | None = None
+    missing: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    """The choices made and the ones on offer. The last group may still await its value."""
+
+    table: Table
+    selection: Selection
+    x: Abscissa
+    y: Column
+    se: Column | None
+    rows: Whole
+    groups: list[Group]
+    x_options: list[str]
+    y_options: list[str]
+
+
+def make_plan(source: Table, selection: Selection, labels: tuple[str, ...] = ()) -> Plan:
+    """`labels` names further columns that tell groups apart, and so are neither x nor y."""
+    table, default_y, y_options = shaped(source, selection.y)
+    options = table.kept("x options", lambda: abscissa.options(table))
+    y = table.column(selection.y) if selection.y and default_y is None else default_y
+    rows, chosen = groups.narrow(table, selection.where)
+    labelling = {table.column(name) for name in (*labels, *(group.column for group in chosen))}
+    if selection.x is None:
+        x = next(
+            o
+            for o in options
+            if y not in o.columns and not (o.columns and labelling.issuperset(o.columns))
+        )
+    else:
+        x = _named_x(table, options, selection.x)
+    se = table.column(selection.se) if selection.se else None
+    measured = [c for c in table.columns if c.kind == "number" and c not in x.columns]
+    # Averaging over a column settles its twins too, such as a country's code beside its name.
+    keys = x.columns + [
+        table.column(group.column) for group in chosen if group.chosen == groups.EVERY and x.columns
+    ]
+    y = y or first_measured(
+        table, [c for c in measured if c is not se and c not in labelling], x, rows
+    )
+
+    # The month says nothing new when the user asks for yearly means of a monthly table.
+    taken = {
+        y,
+        se,
+        *x.columns,
+        *labelling,
+        *(options[0].columns if len(options[0].columns) > 1 else ()),
+    }
+    others = [column for column in table.columns if column not in taken]
+    if pending := groups.explaining_repeats(rows, keys, others):
+        chosen.append(pending)
+    y_options = y_options or [column.name for column in measured]
+    return Plan(
+        table, selection, x, y, se, rows, chosen,
+        list(dict.fromkeys([option.name for option in options] + [x.name])),
+        list(dict.fromkeys([*y_options, y.name])),
+    )  # fmt: skip
+
+
+def _named_x(table: Table, options: list[Abscissa], wanted: str) -> Abscissa:
+    if table.find(wanted) is None:
+        for option in options:
+            if option.name.casefold() == wanted.strip().casefold():
+                return option
+    return Abscissa({"x": table.column(wanted)})

@@ -1,0 +1,1 @@
+"""From a grid to named columns, and the groups among their rows."""

@@ -1,0 +1,101 @@
+"""One column of a table, and what a sample of its cells says about it."""
+
+import re
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from trendtube.reading.files.grid import Grid, Whole
+from trendtube.reading.values import numbers
+from trendtube.reading.values.cells import Kind, kind_of
+from trendtube.reading.values.numbers import Strings
+
+Locate = Callable[[Whole], tuple[Whole, Whole | int]]  # table rows to grid rows and columns
+_SAMPLE = 300
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    """`position` counts from 1 as in the file, and is 0 for a column that the reader made.
+
+    `derived` gives the cells where they are not the file's own words.
+    """
+
+    name: str
+    unit: str
+    grid: Grid
+    length: int
+    locate: Locate
+    has_name: bool = True
+    position: int = 0
+    derived: Callable[[Whole], Strings] | None = None
+
+    def cells(self, rows: Whole | None = None) -> Strings:
+        rows = np.arange(self.length) if rows is None else rows
+        return self.derived(rows) if self.derived else self.grid.take(*self.locate(rows))
+
+    def drawn_from(self, source: Callable[[Whole], Whole], length: int) -> "Column":
+        """A column whose rows are this one's rows `source(rows)`."""
+        return replace(
+            self,
+            length=length,
+            locate=lambda rows: self.locate(source(rows)),
+            derived=lambda rows: self.cells(source(rows)),
+        )
+
+    @cached_property
+    def sample(self) -> list[str]:
+        """Cells from all along the column, in order, without the missing ones."""
+        rows = np.unique(np.linspace(0, self.length - 1, min(_SAMPLE, self.length)).astype(int))
+        cells = [cell for cell in self.cells(rows).tolist() if not numbers.is_missing(cell)]
+        if not cells and self.length > _SAMPLE:
+            whole = self.cells()
+            cells = [c for c in whole[whole != ""][:_SAMPLE].tolist() if not numbers.is_missing(c)]
+        return cells
+
+    @cached_property
+    def suffix(self) -> str:
+        """The unit that most cells carry, as in 512 MiB."""
+        units = Counter(numbers.unit_suffix(c) for c in self.sample if kind_of(c) == "text")
+        unit, count = units.most_common(1)[0] if units else (None, 0)
+        return unit if unit and 2 * count > len(self.sample) else ""
+
+    @cached_property
+    def kind(self) -> Kind:
+        if self.suffix:
+            return "number"
+        kinds = Counter(map(kind_of, self.sample))
+        usual = kinds.most_common(1)[0][0] if kinds else "missing"
+        if usual == "text":  # A word or two may stand in for most values, as "Ice" does for a flow.
+            distinct = Counter(map(kind_of, set(self.sample)))
+            return "number" if distinct["number"] > 2 * distinct["text"] else "text"
+        if usual == "number" and kinds["date"] >= 2:  # Years, and then their quarters or months.
+            years = sum(bool(re.fullmatch(r"[12]\d{3}", cell)) for cell in self.sample)
+            return "date" if years == kinds["number"] else "number"
+        return usual
+
+    @cached_property
+    def bare_sample(self) -> list[str]:
+        return [cell.removesuffix(self.suffix).rstrip() for cell in self.sample]
+
+    @cached_property
+    def sample_values(self) -> NDArray[np.float64]:
+        mark = numbers.decimal_evidence(self.bare_sample)[0] or "."
+        values = [numbers.to_number(cell, mark) for cell in self.bare_sample]
+        return np.array([value for value in values if value is not None and abs(value) < 1e100])
+
+    @property
+    def is_sorted(self) -> bool:
+        steps = np.diff(self.sample_values)
+        return bool(steps.any() and ((steps >= 0).all() or (steps <= 0).all()))
+
+    @cached_property
+    def levels(self) -> tuple[Whole, list[str]]:
+        """Each row's index into the distinct cells, and those in order of appearance."""
+        codes, texts = pd.factorize(self.cells().astype(object))
+        return codes, texts.tolist()

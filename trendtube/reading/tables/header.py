@@ -1,0 +1,249 @@
+"""The names and units of the columns, from the rows above the data."""
+
+import re
+from collections import Counter
+from dataclasses import dataclass, field, replace
+from itertools import pairwise
+
+import numpy as np
+
+from trendtube.errors import InputError, Note
+from trendtube.reading.files.grid import Grid
+from trendtube.reading.tables import names
+from trendtube.reading.tables.row_profile import Profile, cell_at, is_period_header
+from trendtube.reading.time import periods
+from trendtube.reading.values.cells import is_comment, is_value, kind_of
+
+HEAD = 200
+_DEPTH = 4
+_FACT_DEPTH = 30
+_YEAR = re.compile(r"(?:FY ?)?([12]\d{3})\W?[a-z]?\W?")
+
+
+@dataclass(frozen=True)
+class Header:
+    """`rows` lie between the titles and the data, and `row` is the one that gives the names."""
+
+    rows: range
+    row: int | None = None
+    names: dict[int, str] = field(default_factory=dict)
+    units: dict[int, str] = field(default_factory=dict)
+    notes: tuple[Note, ...] = ()
+
+
+def find_header(grid: Grid, profile: Profile, data: range) -> Header:
+    start, first = data.start, grid.row(data.start)
+    row, units = _over_facts(grid, profile, start) or _nearest(grid, profile, start)
+    if is_period_header(first, profile.valued) and (row is None or _is_title(grid, row, first)):
+        row, units, start = start, None, start + 1
+    if row is None and start and _is_one_short(grid.row(start - 1), profile):
+        row = start - 1
+    if row is None:
+        return Header(range(start, start))
+    named = _names(grid, row, profile)
+    unit_row = grid.row(units) if units is not None else []
+    given = {j: _unbracketed(unit) for j, unit in enumerate(unit_row) if unit}
+    for r in range(row + 1, start):
+        label = cell_at(below := grid.row(r), profile.key)
+        if _is_label_alone(below, profile) and not names.is_abscissa(named.get(profile.key, "")):
+            named[profile.key] = label  # As under "Price, Close" and "Ticker, AAPL" comes "Date,".
+        if r == units and (names.labels_a_fact(label) or named.get(profile.key) == label):
+            given.pop(profile.key, None)
+    header = Header(range(row, start), row, named, given)
+    return _aligned_with_rows(grid, header, profile, range(start, data.stop))
+
+
+def years_over_periods(grid: Grid) -> Header | None:
+    """Two rows that together name columns of time: years, and their quarters or months."""
+    for upper, lower in pairwise(grid.filled_rows[:30].tolist()):
+        above, below = grid.row(upper), grid.row(lower)
+        named = _dated_names(above, below) or _dated_names(below, above)
+        if named and lower < grid.filled_rows[-1]:
+            return Header(range(upper, lower + 1), lower, named)
+    return None
+
+
+def _unbracketed(unit: str) -> str:
+    return unit[1:-1] if re.fullmatch(r"\([^()]*\)|\[[^][]*]", unit) else unit
+
+
+def _dated_names(years: list[str], labels: list[str]) -> dict[int, str]:
+    months = [periods.first_month(label) for label in labels]
+    dated = [j for j, month in enumerate(months) if month]
+    if len(dated) < 3:
+        return {}
+    found = {j: match[1] for j, cell in enumerate(years) if (match := _YEAR.fullmatch(cell))}
+    spanned = [cell_at(years, j) for j in dated]
+    if not any(spanned) or not all(_YEAR.fullmatch(cell) for cell in spanned if cell):
+        return {}
+    sources = periods.year_sources(
+        np.array([j in found for j in dated]), np.array([months[j] for j in dated], float)
+    )
+    named = {}
+    for j in range(max(len(years), len(labels))):
+        name = f"{cell_at(years, j)} {cell_at(labels, j)}".strip()
+        if name:  # A year over no part of it is a total, and no point in time among the parts.
+            named[j] = f"{name} total" if _YEAR.fullmatch(name) else name
+    for j, source in zip(dated, sources.tolist(), strict=True):
+        named[j] = periods.with_year(found.get(dated[source], ""), labels[j]).strip()
+    return named
+
+
+def _over_facts(grid: Grid, profile: Profile, start: int) -> tuple[int, int | None] | None:
+    """The rows of names and of units, where rows such as "Source, …" part them from the data."""
+
+    def label(r: int) -> str:
+        return cell_at(grid.row(r), profile.key)
+
+    def is_fact(r: int) -> bool:
+        others = [cell for j in profile.valued[1:] if (cell := cell_at(grid.row(r), j))]
+        return names.labels_a_fact(label(r)) or (bool(others) and all(map(is_value, others)))
+
+    def could_name(r: int) -> bool:
+        row = grid.row(r)
+        cells = [cell_at(row, j) for j in profile.valued[1:]]
+        return (
+            not is_fact(r)
+            and not is_comment(row[0])
+            and all(cells)
+            and sum(map(bool, row)) <= len(profile.filled)
+        )
+
+    above = grid.filled_rows[grid.filled_rows < start][::-1][:_FACT_DEPTH].tolist()
+    block = above[:1]
+    for r in above[1:]:
+        if r < block[-1] - 1 and not is_fact(r):
+            break
+        block.append(r)
+    if len(block) < 3 or len(profile.valued) < 2 or kind_of(label(block[0])) != "text":
+        return None
+    if not names.labels_a_fact(label(block[0])) and could_name(block[0]):
+        return None
+    if any(is_period_header(grid.row(r), profile.valued) for r in (start, block[0])):
+        return None
+    candidates = [r for r in block if could_name(r)]
+    if not candidates or sum(is_fact(r) for r in block if r > candidates[-1]) < 2:
+        return None
+    row = next((r for r in candidates if names.is_abscissa(label(r))), candidates[-1])
+    return row, next((r for r in block if re.fullmatch(r"(?i)units?:?", label(r))), None)
+
+
+def _nearest(grid: Grid, profile: Profile, start: int) -> tuple[int | None, int | None]:
+    """The rows of names and of units, if any."""
+    above = []
+    for r in range(start - 1, max(start - HEAD, -1), -1):
+        row = grid.row(r)
+        if profile.covers(row) and not all(re.fullmatch(r"[-=+:| ]*", cell) for cell in row):
+            numbering = row[0] == "#" and all(cell_at(row, j) for j in profile.filled)
+            if (
+                row[0].startswith("#")
+                and sum(map(bool, row)) != len(profile.filled)
+                and not numbering
+            ):
+                break
+            above.append(r)
+        elif above:
+            break
+        if len(above) == _DEPTH:
+            break
+    if not above:
+        return None, None
+
+    def merit(r: int) -> float:
+        row = grid.row(r)
+        cells = [cell for j in profile.filled if (cell := cell_at(row, j))]
+        key = cell_at(row, profile.key)
+        distinct = len(set(cells)) / len(profile.filled)
+        measured = [cell for cell in cells if cell != key and not names.part_of_date(cell)]
+        unit_like = np.mean([names.is_unit(cell) for cell in measured] or [False])
+        values = np.mean([is_value(cell) for cell in cells] or [False])
+        named_x = names.is_abscissa(key) and len(key) < 20
+        return float(distinct + 0.4 * named_x - 0.6 * unit_like - values - 0.15 * above.index(r))
+
+    header = max(above, key=merit)
+    return header, above[above.index(header) - 1] if header != above[0] else None
+
+
+def _is_label_alone(row: list[str], profile: Profile) -> bool:
+    return (
+        sum(map(bool, row)) == 1
+        and names.is_abscissa(cell_at(row, profile.key))
+        and not names.is_unit(cell_at(row, profile.key))
+    )
+
+
+def _is_one_short(row: list[str], profile: Profile) -> bool:
+    """Whether the row could name all columns but the first. A lone phrase is a title."""
+    is_words = all(kind_of(cell) == "text" for cell in row) and not is_comment("".join(row[:1]))
+    return is_words and len(row) == profile.filled[-1] > 0 and (len(row) > 1 or " " not in row[0])
+
+
+def _is_title(grid: Grid, header: int, across: list[str]) -> bool:
+    return len(set(filter(None, grid.row(header)))) < 0.75 * sum(map(bool, across))
+
+
+def _names(grid: Grid, header: int, profile: Profile) -> dict[int, str]:
+    row = [" ".join(cell.split()) for cell in grid.row(header)]
+    row[0] = row[0].lstrip("#% ") if is_comment(row[0]) and len(row[0]) > 1 else row[0]
+    upper = [" ".join(cell.split()) for cell in grid.row(header - 1)] if header else []
+    repeated = Counter(filter(None, row))
+    named, group = {}, ""
+    for j in range(max(len(row), profile.filled[-1] + 1)):
+        group = cell_at(upper, j) or group  # A merged cell names the columns to its right too.
+        name = cell_at(row, j)
+        if name and repeated[name] > 1 and sum(map(bool, upper)) > 1:
+            name = f"{group} {name}".strip()
+        elif not name and j in profile.filled and sum(map(bool, upper)) > 1:
+            name = cell_at(upper, j) if any(row[:j]) or len(cell_at(upper, j)) < 20 else ""
+        if name:
+            named[j] = name
+    return named
+
+
+def _aligned_with_rows(grid: Grid, header: Header, profile: Profile, data: range) -> Header:
+    """Deal with rows longer than the header: row names, or a comma inside a number."""
+    if not header.names or grid.sheet:
+        return header
+    width, rows = max(header.names) + 1, np.arange(data.start, data.stop)
+    long = rows[np.diff(grid.starts)[rows] > width]
+    long = long[grid.take(long, width) != ""]
+    head = [grid.row(r) for r in long[:HEAD].tolist()]
+    is_one_short = len(long) == len(rows) > 0 and profile.filled[-1] == width
+    if is_one_short and _has_row_names(head, header.names.get(0, ""), profile, grid.separator):
+        return replace(
+            header,
+            names={j + 1: name for j, name in header.names.items()},
+            units={j + 1: unit for j, unit in header.units.items()},
+            notes=(Note("The header is one name short, so the first column goes without."),),
+        )
+    for r, row in zip(long.tolist(), head, strict=False) if grid.separator == "," else ():
+        if profile.is_data(row) and is_value(row[width]) and len(header.names) > 1:
+            raise InputError(
+                f"Row {r + 1:,} has {len(row)} cells but the header has {width}, so a comma inside "
+                "a cell seems to split it. Put such cells in quotes, or save with semicolons."
+            )
+    return header
+
+
+def _has_row_names(
+    rows: list[list[str]], first_name: str, profile: Profile, separator: str
+) -> bool:
+    """Whether the column that lacks a name is the first, rather than the last."""
+    firsts = [row[0] for row in rows]
+    if 0 not in profile.valued or firsts == [str(i + 1) for i in range(len(firsts))]:
+        return True
+    if len(set(firsts)) < len(firsts) or profile.filled[-1] not in profile.valued:
+        return False
+    if kind_of(firsts[0]) == "number" and not all(map(str.isdecimal, firsts)):
+        return False
+    if separator == ",":  # Two columns of whole numbers may be one with a decimal comma.
+        whole = [
+            all(re.fullmatch(r"-?\d+", cell_at(row, j)) for row in rows) for j in profile.filled
+        ]
+        if any(a and b for a, b in pairwise(whole[1:])):
+            return False
+    if names.part_of_date(first_name) == "year":
+        return not _YEAR.fullmatch(firsts[0]) and bool(_YEAR.fullmatch(rows[0][1]))
+    if names.is_temporal(first_name):
+        return kind_of(firsts[0]) == "number" and kind_of(rows[0][1]) == "date"
+    return not names.is_abscissa(first_name) and not names.is_identifier(first_name)

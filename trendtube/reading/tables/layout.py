@@ -1,0 +1,157 @@
+"""Where the table is in a grid: titles, header, units, body and footnotes."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from trendtube.errors import InputError, Note
+from trendtube.reading.files.grid import Grid, Whole
+from trendtube.reading.tables import blocks
+from trendtube.reading.tables.header import HEAD, find_header, years_over_periods
+from trendtube.reading.tables.row_profile import (
+    Profile,
+    cell_at,
+    is_period_header,
+    profile_of,
+    sampled_rows,
+)
+from trendtube.reading.values.cells import is_comment, is_value, kind_of
+
+
+@dataclass(frozen=True, eq=False)
+class Layout:
+    """`names` and `units` are by grid column; only `columns` hold anything."""
+
+    body: Whole
+    columns: list[int]
+    names: dict[int, str]
+    units: dict[int, str]
+    header: int | None
+    titles: int
+    footnotes: int
+    notes: tuple[Note, ...]
+
+
+def find_layout(whole: Grid) -> Layout:
+    grid, notes = blocks.largest_table(whole)
+    header = years_over_periods(grid)
+    if header is not None:
+        grid = grid.only(range(header.rows[-1] + 1, len(grid)))
+    profile = profile_of(grid)
+    start = _first_data_row(grid, profile)
+    stop = _last_data_row(grid, profile, start) + 1
+    start += _announces_range(grid, profile, start, stop)
+    # A long line above the table must not add columns to it.
+    rows = sampled_rows(grid.only(range(start, stop)))
+    filled = {j for row in rows for j, cell in enumerate(row) if cell}
+    profile = replace(profile, filled=[j for j in profile.filled if j in filled] or profile.filled)
+    header = header or find_header(grid, profile, range(start, stop))
+    start = max(start, header.rows.stop)
+    return Layout(
+        body=_body(grid, start, stop, header.row, profile),
+        columns=sorted({*profile.filled, *header.names}),
+        names=header.names,
+        units=header.units,
+        header=header.row,
+        titles=int((whole.filled_rows < header.rows.start).sum()),
+        footnotes=int((whole.filled_rows >= stop).sum()),
+        notes=(*notes, *header.notes),
+    )
+
+
+def _first_data_row(grid: Grid, profile: Profile) -> int:
+    start = next((r for r in range(len(grid)) if profile.is_data(grid.row(r))), None)
+    if start is None:
+        raise InputError("No column holds mainly numbers. Give a table with a column of numbers.")
+    # What looked like data may be facts about the file, with the real header still to come.
+    typical = 0
+    for r in range(start, min(start + HEAD, len(grid) - 1)):
+        row = grid.row(r)
+        if not typical and _outspans(grid, row, range(start, r), profile):
+            start = r
+        elif profile.is_data(row):
+            typical += profile.is_typical(row) and all(cell_at(row, j) for j in profile.valued[:2])
+        elif (
+            r < len(grid) - 3
+            and _is_all_names(row, profile)
+            and (not typical or not any(grid.row(r - 1)))
+        ):
+            later = (k for k in range(r, len(grid)) if profile.is_data(grid.row(k)))
+            start, typical = next(later, start), 0
+        if typical >= 3:
+            break
+    while (
+        start + 1 < len(grid)
+        and _is_lone(grid.row(start), profile)
+        and _starts_over(grid, start, profile)
+    ):
+        start += 1
+    if start and len(profile.valued) > 1 and profile.is_flawed_data(grid.row(start - 1)):
+        start -= 1
+    return start
+
+
+def _outspans(grid: Grid, row: list[str], above: range, profile: Profile) -> bool:
+    """Whether the row is a run of periods under lines too short to belong to the table."""
+    longest = max((sum(map(bool, grid.row(r))) for r in above), default=len(row))
+    return 2 * longest < sum(map(bool, row)) and is_period_header(row, profile.valued)
+
+
+def _announces_range(grid: Grid, profile: Profile, start: int, stop: int) -> bool:
+    """Whether the row only gives the first and the last x, as "1980 2023" does."""
+    if stop - start < 3 or len(profile.filled) < 3:
+        return False
+    ends = [cell_at(grid.row(r), profile.key) for r in (start + 1, stop - 1)]
+    return list(filter(None, grid.row(start))) == ends
+
+
+def _is_lone(row: list[str], profile: Profile) -> bool:
+    return len(profile.filled) > 1 and sum(map(bool, row)) <= 1
+
+
+def _starts_over(grid: Grid, r: int, profile: Profile) -> bool:
+    return not any(grid.row(r)) or not any(grid.row(r + 1))
+
+
+def _is_all_names(row: list[str], profile: Profile) -> bool:
+    cells = [cell_at(row, j) for j in profile.valued]
+    texts = sum(kind_of(cell) == "text" for cell in cells)
+    return 2 * texts > len(cells) or is_period_header(row, profile.valued)
+
+
+def _last_data_row(grid: Grid, profile: Profile, start: int) -> int:
+    for r in range(len(grid) - 1, start, -1):
+        row = grid.row(r)
+        if _is_lone(row, profile) and cell_at(row, profile.key).startswith("-"):
+            continue  # The code for missing, stated under the table.
+        if profile.is_data(row) and not _is_numbered_footnote(row, profile):
+            return r
+        if profile.is_flawed_data(row) and profile.is_data(grid.row(r - 1)):
+            return r
+    return start
+
+
+def _is_numbered_footnote(row: list[str], profile: Profile) -> bool:
+    others = [cell_at(row, j) for j in profile.valued[1:]]
+    return any(" " in cell for cell in others) and not any(map(is_value, others))
+
+
+def _body(grid: Grid, start: int, stop: int, header: int | None, profile: Profile) -> Whole:
+    """The rows of data, without blank lines, comments and repeats of the header."""
+    rows = np.arange(start, stop)
+    rows = rows[np.diff(grid.starts)[rows] > 0]
+    firsts = grid.take(rows, 0)
+    skip = np.strings.startswith(firsts, "#")
+    if 0 not in profile.valued:  # "#1" may well be a label; a comment is shorter than a row.
+        skip &= np.diff(grid.starts)[rows] <= profile.valued[-1]
+    skip[skip] = [is_comment(cell) for cell in firsts[skip].tolist()]
+    names_row = grid.row(header) if header is not None else []
+    if names_row and names_row[0]:
+        repeats = firsts == names_row[0]
+        skip[repeats] |= np.array([grid.row(r) == names_row for r in rows[repeats]], bool)
+    if len(profile.filled) > 1:
+        blank = np.flatnonzero(firsts == "")
+        for j in profile.filled:
+            blank = blank[grid.take(rows[blank], j) == ""]
+        skip[blank] = True
+    return rows[~skip]

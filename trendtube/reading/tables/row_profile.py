@@ -1,0 +1,97 @@
+"""What a typical row of a table looks like, and how another row compares with it."""
+
+from collections import Counter
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from trendtube.errors import InputError, quoted
+from trendtube.reading.files.grid import Grid
+from trendtube.reading.time.date_spellings import spelled_date
+from trendtube.reading.time.periods import first_month
+from trendtube.reading.values.cells import is_comment, is_summary, is_value, kind_of
+
+_SAMPLED_CELLS = 40_000
+
+
+@dataclass(frozen=True)
+class Profile:
+    """Which columns a typical row fills, and which of them with values. `key` is the first."""
+
+    filled: list[int]
+    valued: list[int]
+
+    @property
+    def key(self) -> int:
+        return self.valued[0]
+
+    def is_data(self, row: list[str]) -> bool:
+        if not row or is_comment(row[0]):
+            return False
+        key, others = cell_at(row, self.key), [cell_at(row, j) for j in self.valued[1:]]
+        if is_value(key):
+            return len(self.filled) == 1 or len(row) > 1
+        lacks_year = kind_of(key) == "missing" or first_month(key) is not None
+        return lacks_year and any(map(is_value, others))
+
+    def is_flawed_data(self, row: list[str]) -> bool:
+        """A mistyped first or last row, which must be reported rather than passed over."""
+        key, others = cell_at(row, self.key), [cell_at(row, j) for j in self.valued[1:]]
+        mistyped = 2 * sum(c.isdigit() for c in key) >= len(key) > 0 and not is_comment(row[0])
+        return mistyped and not is_summary(key) and all(map(is_value, others))
+
+    def is_typical(self, row: list[str]) -> bool:
+        return sum(map(bool, row)) <= len(self.filled) and all(
+            kind_of(cell_at(row, j)) != "text" and j < len(row) for j in self.valued
+        )
+
+    def covers(self, row: list[str]) -> bool:
+        """Whether the row could name the columns."""
+        named = sum(bool(cell_at(row, j)) for j in self.valued)
+        return 2 * named > len(self.valued) or bool(named and cell_at(row, self.valued[-1]))
+
+
+def is_period_header(row: list[str], columns: list[int]) -> bool:
+    """Whether the row is a run of years or dates, as over a table with time across the columns."""
+    cells = [cell_at(row, j) for j in columns if cell_at(row, j)]
+    dates = [date for cell in cells if (date := spelled_date(cell))]
+    if len(dates) < max(3, 0.6 * len(cells)) or len(set(dates)) < len(dates):
+        return False
+    if any(date.second for date in dates):
+        return all(date.second for date in dates[:3])
+    steps = [b.first - a.first for a, b in pairwise(dates)]
+    return all(0 < step <= 50 for step in steps) or all(-50 <= step < 0 for step in steps)
+
+
+def cell_at(row: list[str], j: int) -> str:
+    return row[j] if j < len(row) else ""
+
+
+def profile_of(grid: Grid) -> Profile:
+    rows = sampled_rows(grid)
+    kinds = [[kind_of(cell) for cell in row] for row in rows]
+    values = [sum(kind not in ("text", "missing") for kind in row) for row in kinds]
+    if not any(values):
+        what = "holds no numbers" if any(map(any, rows)) else "is empty"
+        place = f"Sheet {quoted(grid.sheet)}" if grid.sheet else "The file"
+        raise InputError(f"{place} {what}. Give a table with a column of numbers.")
+    # Lines such as "Latitude,52.5" hold one value, and must not outvote a short table.
+    least = 2 if sum(count >= 2 for count in values) >= 3 else 1
+    filled: Counter[int] = Counter()
+    lead: Counter[int] = Counter()
+    for row, row_kinds, count in zip(rows, kinds, values, strict=True):
+        if count >= least:
+            filled.update(j for j, cell in enumerate(row) if cell)
+            for j, kind in enumerate(row_kinds):
+                lead[j] += {"text": -1, "missing": 0}.get(kind, 1)
+    valued = [j for j in sorted(lead) if lead[j] > 0] or [max(lead, key=lambda j: lead[j])]
+    return Profile(sorted(filled), valued)
+
+
+def sampled_rows(grid: Grid) -> list[list[str]]:
+    """Rows from all along the grid, without comments and blank ones."""
+    widest = int(np.diff(grid.starts).max(initial=1))
+    count = min(int(np.clip(_SAMPLED_CELLS // max(widest, 1), 12, 400)), len(grid.filled_rows))
+    places = np.linspace(0, len(grid.filled_rows) - 1, count).astype(np.int64)
+    return [row for r in grid.filled_rows[places] if not is_comment((row := grid.row(r))[0])]

@@ -1,0 +1,158 @@
+"""Tables laid out for the eye, turned into one row for each point."""
+
+import re
+from collections.abc import Callable
+from dataclasses import replace
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from trendtube.errors import InputError, Note, quoted
+from trendtube.reading.tables.column import Column
+from trendtube.reading.tables.row_profile import is_period_header
+from trendtube.reading.tables.table import Table
+from trendtube.reading.time import abscissa, date_parts, fiscal, periods
+from trendtube.reading.time.date_spellings import month_number, spelled_date
+
+_MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
+
+
+class _YearGrid(NamedTuple):
+    """Columns for the parts of a year with their labels, the series' name, and the part's."""
+
+    labels: dict[Column, str]
+    name: str
+    part: str
+
+
+def shaped(table: Table, y: str | None) -> tuple[Table, Column | None, list[str]]:
+    """The table in long form, its column of values if it was melted, and the names open for y."""
+    if across := table.kept("periods", lambda: _period_columns(table)):
+        first = spelled_date(across[0].name)
+        label = "Date" if first and first.second else "Year"
+        labels = {column: column.name for column in across}
+        long = table.kept("long", lambda: table.melted(labels, label, "Value"))
+        if y is not None and long.find(y) is not long.columns[-1]:
+            raise InputError(
+                f"This table has time across its columns, so {quoted(y)} is not a series. "
+                "Leave y unset, and pick a row instead."
+            )
+        return long, long.columns[-1], [long.columns[-1].name]
+    grid = table.kept("within", lambda: _year_grid(table))
+    if grid is None:
+        return table.kept("filled", lambda: _filled_down(table)) or table, None, []
+    numeric = (column for column in table.columns if column.kind == "number")
+    y_options = [grid.name, *(column.name for column in numeric if not _holds_years(table, column))]
+    if y is not None and y.strip().casefold().replace("–", "-") != grid.name.casefold():
+        return table, None, y_options
+    long = table.kept("long", lambda: _melted_grid(table, grid))
+    return long, long.columns[-1], y_options
+
+
+def _period_columns(table: Table) -> list[Column]:
+    """Columns headed by years or dates, when they are the bulk of the table."""
+    across = [column for column in table.columns if column.has_name and spelled_date(column.name)]
+    if not is_period_header([column.name for column in across], list(range(len(across)))):
+        return []
+    dated = set(across)
+    rest = [column for column in table.columns if column not in dated]
+    if any(column.kind == "date" and len(set(column.sample)) == len(table) > 9 for column in rest):
+        return []
+    return across
+
+
+def _year_grid(table: Table) -> _YearGrid | None:
+    def headed(number: Callable[[str], int | None], count: int) -> dict[Column, int]:
+        found = {column: n for column in table.columns if (n := number(column.name))}
+        return found if sorted(found.values()) == list(range(1, count + 1)) else {}
+
+    months = headed(month_number, 12) or headed(_numbered_month, 12) or _unnamed_months(table)
+    if months:
+        grid = _YearGrid({c: _MONTHS[n - 1] for c, n in months.items()}, "Jan-Dec", "Month")
+    elif seasons := headed(periods.season_number, 12):
+        grid = _YearGrid({column: column.name for column in seasons}, "DJF-NDJ", "Season")
+    elif quarters := headed(periods.quarter_number, 4):
+        grid = _YearGrid({c: f"Q{n}" for c, n in quarters.items()}, "Q1-Q4", "Quarter")
+    else:
+        return None
+    others = (column for column in table.columns if column not in grid.labels)
+    return grid if any(_holds_years(table, column) for column in others) else None
+
+
+def _numbered_month(name: str) -> int | None:
+    match = re.fullmatch(r"[Mm]?([0-9]{1,2})月?", name)
+    return int(match[1]) if match else None
+
+
+def _unnamed_months(table: Table) -> dict[Column, int]:
+    """With no header: a row for each year, twelve values, and perhaps their mean or sum."""
+    year, *rest = table.columns
+    if len(rest) not in (12, 13) or any(c.has_name or c.kind != "number" for c in table.columns):
+        return {}
+    if not year.is_sorted or len(set(year.sample)) < len(year.sample):
+        return {}
+    if len(rest) == 13:
+        values = np.array([table.numbers(column, None).values for column in rest])
+        total, last, room = values[:12].sum(0), values[12], 0.02 * np.abs(values[:12]).sum(0)
+        agrees = (np.abs(total - last) <= room) | (np.abs(total - 12 * last) <= room)
+        if agrees.mean() < 0.5:
+            return {}
+    return {column: month for month, column in enumerate(rest[:12], 1)}
+
+
+def _melted_grid(table: Table, grid: _YearGrid) -> Table:
+    long = table.melted(grid.labels, grid.part, grid.name)
+    if any(column.has_name for column in grid.labels):
+        return long
+    note = Note("The twelve columns after the year are read as January to December.")
+    return replace(long, notes=(*long.notes, note))
+
+
+def _holds_years(table: Table, column: Column) -> bool:
+    return (
+        abscissa.is_years(table, column) if column.kind == "number" else fiscal.holds_labels(column)
+    )
+
+
+def _filled_down(table: Table) -> Table | None:
+    """The table with a year or a day in every row, if merged cells give each only once."""
+    filled = {c: dated for c in table.columns[:3] if (dated := _with_years_repeated(c))}
+    parts = {} if filled else table.kept("x options", lambda: abscissa.options(table))[0].parts
+    for role, finer in pairwise(parts):
+        column = parts[role]
+        given = column.cells() != ""
+        if given.all():
+            continue
+        places = date_parts.part_numbers(finer, parts[finer])
+        sources = periods.year_sources(given, np.where(places < 0, np.nan, places))
+        filled[column] = column.drawn_from(sources.__getitem__, len(table))
+    if not filled:
+        return None
+    note = Note(f"Column {quoted(next(iter(filled)).name)} is filled down into the rows it spans.")
+    columns = [filled.get(column, column) for column in table.columns]
+    return replace(table, columns=columns, notes=(*table.notes, note))
+
+
+def _with_years_repeated(column: Column) -> Column | None:
+    """Dates for a column such as "2020 Jan", "Feb", "Mar"."""
+    if (
+        column.kind != "text"
+        or np.mean([bool(periods.first_month(c)) for c in column.sample]) < 0.5
+    ):
+        return None
+    codes, texts = column.levels
+    years = [match[0] if (match := re.search(r"\b[12]\d{3}\b", t)) else "" for t in texts]
+    labels = [
+        text.replace(year, "").strip(" -:,/") for text, year in zip(texts, years, strict=True)
+    ]
+    places = np.array([periods.first_month(label) or np.nan for label in labels])[codes]
+    has_year = np.array(list(map(bool, years)))[codes]
+    if not has_year.any():
+        return None
+    sources = codes[periods.year_sources(has_year, places)]
+    cells = [
+        texts[code] if np.isnan(place) else periods.with_year(years[source], labels[code]).strip()
+        for code, source, place in zip(codes, sources, places, strict=True)
+    ]
+    return replace(column, derived=np.array(cells, np.dtypes.StringDType()).__getitem__)

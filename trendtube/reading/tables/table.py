@@ -1,0 +1,188 @@
+"""Named columns over a grid, including the long form of tables with time across the columns."""
+
+from collections import Counter
+from collections.abc import Callable, Hashable
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from typing import Any, TypeVar
+
+import numpy as np
+
+from trendtube.errors import InputError, Note, Question, Remedy, listed, quoted
+from trendtube.reading.files import separators
+from trendtube.reading.files.grid import Grid, Whole
+from trendtube.reading.tables.column import Column, Locate
+from trendtube.reading.tables.layout import Layout, find_layout
+from trendtube.reading.values import numbers
+from trendtube.reading.values.numbers import Mark, Numbers, Strings
+
+_Value = TypeVar("_Value")
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    grid: Grid
+    layout: Layout
+    columns: list[Column]
+    notes: tuple[Note, ...] = ()
+    _kept: dict[Hashable, Any] = field(default_factory=dict, init=False)
+
+    def __len__(self) -> int:
+        return self.columns[0].length
+
+    def kept(self, key: Hashable, compute: Callable[[], _Value]) -> _Value:
+        """Parse once, however many groups are then taken from the table."""
+        with suppress(KeyError):  # Another thread may clear it at any moment.
+            return self._kept[key]
+        if len(self._kept) > 24:
+            self._kept.clear()
+        value = self._kept[key] = compute()
+        return value
+
+    def find(self, wanted: str) -> Column | None:
+        """The column with this name, whatever its case and spacing, or at this position."""
+        plain = _plain(wanted)
+        matches = [column for column in self.columns if column.name == wanted]
+        matches += [
+            column
+            for column in self.columns
+            if plain in (_plain(column.name), _plain(f"{column.name} ({column.unit})"))
+        ]
+        matches += [column for column in self.columns if str(column.position) == plain != "0"]
+        return matches[0] if matches else None
+
+    def column(self, wanted: str) -> Column:
+        column = self.find(wanted)
+        if column is None:
+            empty = {str(j + 1) for j in range(self.layout.columns[-1])}
+            empty -= {str(j + 1) for j in self.layout.columns}
+            fault = "Column {} is empty" if wanted in empty else "There is no column {}"
+            raise InputError(
+                f"{fault.format(quoted(wanted))}. "
+                f"Pick one of {listed(column.name for column in self.columns)}."
+            )
+        return column
+
+    def place(self, column: Column, row: int) -> str:
+        """Where a cell is in the file, and what it says."""
+        rows, columns = column.locate(np.array([row]))
+        name = self.layout.names.get(int(np.ravel(columns)[0]), column.name)
+        cell = column.cells(np.array([row]))[0]
+        return f"Column {quoted(name)}, row {rows[0] + 1:,}: {quoted(cell)}"
+
+    def numbers(self, column: Column, decimal: str | None) -> Numbers:
+        """As `numbers.parse`, with the decimal mark worked out unless it is given."""
+
+        def parse() -> Numbers:
+            cells = column.cells()
+            if column.suffix:
+                carries = np.strings.endswith(cells, column.suffix)
+                bare = np.strings.rstrip(np.strings.slice(cells, 0, -len(column.suffix)))
+                cells = np.where(carries, bare, cells)
+            mark = self._mark(column, cells) if decimal is None else _MARKS[decimal]
+            parsed = numbers.parse(cells, mark)
+            if column.suffix:  # Among 1.2K and 3.4K, a bare 950 is in another unit.
+                unlike = ~carries & (np.abs(parsed.values) > 0)
+                parsed.values[unlike], parsed.bad[unlike] = np.nan, True
+            return parsed
+
+        return self.kept(("numbers", column.name, decimal), parse)
+
+    def _mark(self, column: Column, cells: Strings) -> Mark:
+        mark, unclear = numbers.decimal_evidence(column.bare_sample)
+        if mark is None:
+            mark, unclear = numbers.decimal_evidence(numbers.telling_cells(cells))
+        if mark is not None or unclear is None:
+            return mark or "."
+        others = (c for other in self.columns[:50] if other.kind == "number" for c in other.sample)
+        if mark := numbers.decimal_evidence(others)[0]:
+            return mark
+        separator, comma = self.grid.separator, "," in unclear
+        # Beside 1,234, a bare 987 speaks for thousands: a fraction would be written 987,000.
+        bare = any(cell.isdecimal() and cell != "0" for cell in column.bare_sample)
+        if separator == "," or (separator != ";" and comma == bare):
+            return "."
+        if separator == ";" and comma != bare:
+            return ","
+        raise Question(
+            f"Column {quoted(column.name)}: in {quoted(unclear)} the "
+            f"{'comma' if comma else 'point'} could mark decimals or thousands, and no other "
+            "value settles it. Which is the decimal mark?",
+            Remedy("Point, as in 1,234.5", "decimal", "point"),
+            Remedy("Comma, as in 1.234,5", "decimal", "comma"),
+        )
+
+    def melted(self, across: dict[Column, str], label: str, value: str) -> "Table":
+        """One row for each cell of the `across` columns, with the label given for its column."""
+        count, body, header = len(across), self.layout.body, self.layout.header or 0
+        labels = np.array(list(across.values()), np.dtypes.StringDType())
+        length = len(body) * count
+        places = np.array([column.locate(body[:0])[1] for column in across])
+
+        def heading(rows: Whole) -> tuple[Whole, Whole]:
+            return np.full(len(rows), header), places[rows % count]
+
+        def cell(rows: Whole) -> tuple[Whole, Whole]:
+            return body[rows // count], places[rows % count]
+
+        others = [
+            column.drawn_from(lambda rows: rows // count, length)
+            for column in self.columns
+            if column not in across
+        ]
+        added = [
+            Column(
+                label, "", self.grid, length, heading, derived=lambda rows: labels[rows % count]
+            ),
+            Column(value, "", self.grid, length, cell),
+        ]
+        return replace(self, columns=_uniquely_named(others + added))
+
+
+_MARKS: dict[str, Mark] = {"point": ".", "comma": ","}
+
+
+def read_table(grid: Grid) -> Table:
+    layout = find_layout(grid)
+    body = layout.body
+    if grid.separator == separators.NONE and len(body):
+        body = np.arange(body[0], body[-1] + 1)  # In a single column, a blank line is a gap.
+        body = body[np.isin(body, layout.body) | (np.diff(grid.starts)[body] == 0)]
+    if not len(body):
+        raise InputError("The table has a header but no rows. Give at least 3 rows of values.")
+
+    def at(j: int) -> Locate:
+        return lambda rows: (body[rows], j)
+
+    # The bar that opens each row of a Markdown table parts no columns.
+    first = 0 if grid.separator == "|" and layout.columns[0] else 1
+    columns = [
+        Column(
+            layout.names.get(j, f"Column {first + j}"),
+            layout.units.get(j, ""),
+            grid,
+            len(body),
+            at(j),
+            has_name=j in layout.names,
+            position=first + j,
+        )
+        for j in layout.columns
+    ]
+    return Table(grid, layout, _uniquely_named(columns), layout.notes)
+
+
+def _uniquely_named(columns: list[Column]) -> list[Column]:
+    seen: Counter[str] = Counter()
+    unique = []
+    for column in columns:
+        name = column.name
+        while seen[name]:
+            seen[column.name] += 1
+            name = f"{column.name} ({seen[column.name]})"
+        seen[name] += 1
+        unique.append(column if name == column.name else replace(column, name=name))
+    return unique
+
+
+def _plain(name: str) -> str:
+    return " ".join(name.split()).casefold()

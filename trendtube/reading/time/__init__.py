@@ -1,0 +1,1 @@
+"""From columns to x: dates in all their spellings, or plain numbers."""

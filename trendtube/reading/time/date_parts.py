@@ -1,0 +1,172 @@
+"""A date spread over several columns: which they are, and the moments they make together."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from trendtube.errors import Note
+from trendtube.reading.tables import names
+from trendtube.reading.tables.column import Column
+from trendtube.reading.tables.table import Table
+from trendtube.reading.time import dates, fiscal, periods
+from trendtube.reading.time.date_spellings import month_number, seconds_of_day
+from trendtube.reading.time.dates import NO_DATE, Parsed
+from trendtube.reading.values.numbers import is_missing
+
+Parts = dict[str, Column]  # By role, the coarsest first.
+
+_CLOCK = {"hour": 3600, "minute": 60, "second": 1, "time": 1}
+_BY_NAME = {
+    "month": month_number,
+    "quarter": periods.quarter_number,
+    "season": periods.season_number,
+}
+_RANGES = {"month": (1, 12), "day": (1, 31), "hour": (0, 24), "minute": (0, 59), "second": (0, 59)}
+_HEAD = 400
+
+
+def around_year(table: Table, year: Column) -> Parts:
+    """The year, and the columns that place a row within it."""
+    found: Parts = {}
+    for column in table.columns:
+        role = names.part_of_date(column.name)
+        if column.kind == "text" and role in (None, "month", "quarter"):
+            role = _role_of_words(column.sample)
+        if role is not None and (column.kind == "number" or role in _BY_NAME):
+            found.setdefault(role, column)
+    following = table.columns[table.columns.index(year) + 1 : -1]
+    if unnamed := _told_by_order(year, following):
+        return {"year": year} | unnamed
+    for role, most, column in zip(("month", "day"), (12, 31), following, strict=False):
+        seen = set(column.sample_values)
+        if role not in found and not (seen <= set(range(1, most + 1)) and len(seen) > 0.9 * most):
+            break
+        found.setdefault(role, column)
+    for roles in ("month day", "day_of_year", "week", "month", "quarter", "season"):
+        if all(role in found for role in roles.split()):
+            return {"year": year} | {role: found[role] for role in roles.split()}
+    return {"year": year}
+
+
+def with_clock(table: Table, parts: Parts) -> Parts:
+    """These parts of a day, and the columns that tell its time."""
+    day = parts.get("x") or parts.get("day") or parts.get("day_of_year")
+    if day is None or ":" in day.sample[0]:
+        return parts
+    clock: Parts = {}
+    for column in table.columns:
+        role = "time" if column.kind == "time" else names.part_of_date(column.name)
+        if list(clock) == ["hour"] and names.may_be_minute(column.name):
+            role = "minute" if column.position == clock["hour"].position + 1 else role
+        if role in _CLOCK and column.kind != "text" and column not in parts.values():
+            clock.setdefault(role, column)
+    if "time" in clock:
+        # Beside dates that never repeat, a time of day is a measurement, such as a duration.
+        head = day.cells(np.arange(min(len(table), 50))).tolist()
+        wanted = len(set(head)) < len(head) or names.is_temporal(clock["time"].name)
+        return parts | {"time": clock["time"]} if wanted else parts
+    return parts | clock if "hour" in clock else parts
+
+
+def part_numbers(role: str, column: Column) -> NDArray[np.float64]:
+    """NaN for a missing cell or a row of totals, and −1 for a cell that is no such part."""
+    codes, texts = column.levels
+    return np.array([_part_number(role, text) for text in texts], float)[codes]
+
+
+def joined(parts: Parts, days: Parsed | None) -> Parsed:
+    """`days` is the part "x" as parsed, where there is one."""
+    given = {role: part_numbers(role, column) for role, column in parts.items() if role != "x"}
+    absent = np.isnan(sum(given.values()))
+    bad = np.any([values < 0 for values in given.values()], axis=0)
+    if days is None:
+        days = _days(parts["year"], given, ~absent & ~bad)
+    else:
+        absent |= np.isnat(days.values) & ~days.bad
+    seconds = sum((given[role] * _CLOCK[role] for role in given if role in _CLOCK), 0.0 * bad)
+    values = np.where(absent | bad, NO_DATE, days.values + dates.microseconds(seconds))
+    return replace(days, values=values, bad=np.isnat(values) & ~absent)
+
+
+def _days(
+    years: Column, given: dict[str, NDArray[np.float64]], usable: NDArray[np.bool_]
+) -> Parsed:
+    whole = {role: np.nan_to_num(values, nan=1).astype(np.int64) for role, values in given.items()}
+    year, ones = whole["year"], np.ones(len(usable), np.int64)
+    year[usable] = dates.full_years(year[usable])
+    notes: list[Note] = []
+    role = "week" if "week" in whole else "month"
+    if role in whole and usable.any():
+        year[usable], notes = fiscal.calendar_years(years, year[usable], role, whole[role][usable])
+    month = whole.get("month", whole.get("season", 3 * whole.get("quarter", ones) - 2))
+    days = dates.from_parts(year, month, whole.get("day", ones))
+    days += (whole.get("day_of_year", ones) - 1) * np.timedelta64(1, "D")
+    if "week" in whole:  # ISO weeks: the first is the one that holds 4 January.
+        weekday = (days.astype("datetime64[D]").astype(np.int64) + 6) % 7
+        days += (3 - weekday + 7 * (whole["week"] - 1)) * np.timedelta64(1, "D")
+    if "season" in whole:
+        notes.append(Note("Each three-month season is placed at its middle month."))
+    return Parsed(days, ~usable, tuple(notes))
+
+
+def _told_by_order(year: Column, following: list[Column]) -> Parts:
+    """Columns with no names are parts of the date while each puts rows in order that were tied."""
+    rows = np.arange(min(year.length, _HEAD))
+
+    def head(column: Column) -> NDArray[np.int64]:
+        cells = column.cells(rows).tolist()
+        return np.array([int(c) if re.fullmatch(r"[0-9]{1,4}", c) else -1 for c in cells])
+
+    parts: Parts = {}
+    key = years = head(year)
+    for (role, (least, most)), column in zip(_RANGES.items(), following, strict=False):
+        if column.has_name or np.diff(key).all():
+            break
+        part = head(column)
+        if role == "month" and (other := _role_of_count(years, part)):
+            return {other: column}
+        steps = np.diff(100 * key + part)
+        if part.min() < least or part.max() > most or (steps.min() < 0 < steps.max()):
+            break
+        parts[role], key = column, 100 * key + part
+    # Months alone must run on over the turn of the year, or they may be the numbers of groups.
+    turns = set(np.abs(np.diff(key))[np.diff(years) != 0])
+    if list(parts) == ["month"] and not turns <= {101 - 12}:
+        return {}
+    return parts if np.diff(key).all() else {}
+
+
+def _role_of_count(years: NDArray[np.int64], part: NDArray[np.int64]) -> str | None:
+    """Quarters, weeks and days of the year show by where their count starts again."""
+    turns = np.diff(years) != 0
+    if part.min() < 1 or (np.diff(part)[~turns] != 1).any() or (part[1:][turns] != 1).any():
+        return None
+    lasts = set(part[:-1][turns])
+    for role, ends in (("quarter", {4}), ("week", {52, 53}), ("day_of_year", {365, 366})):
+        if lasts and lasts <= ends:
+            return role
+    return "day_of_year" if not lasts and 53 < part.max() <= 366 else None
+
+
+def _role_of_words(cells: list[str]) -> str | None:
+    if set(cells) < {"I", "II", "III", "IV"}:  # Classes, more likely than quarters.
+        return None
+    for role in _BY_NAME:
+        if np.mean([_part_number(role, cell) > 0 for cell in cells]) > 0.7:
+            return role
+    return None
+
+
+def _part_number(role: str, cell: str) -> float:
+    if role == "time":
+        seconds = seconds_of_day(cell)
+        return seconds if seconds is not None else np.nan if is_missing(cell) else -1
+    if role == "year" and (year := fiscal.labelled_year(cell)):
+        return year
+    if role in _BY_NAME and (number := _BY_NAME[role](cell)):
+        return number
+    if match := re.fullmatch(rf"(?i){role[0]}?(\d{{1,4}})(\.0+)?", cell):
+        return np.nan if cell.casefold() == "m13" else int(match[1])
+    return np.nan if is_missing(cell) else -1

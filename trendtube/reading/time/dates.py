@@ -1,0 +1,220 @@
+"""A whole column of dates: the order of day and month, the century, the time zone."""
+
+import re
+from contextlib import suppress
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from trendtube.errors import InputError, Note, Question, Remedy, quoted
+from trendtube.reading.tables import names
+from trendtube.reading.time.date_spellings import Spelled, spelled_date
+from trendtube.reading.values.numbers import Strings, is_missing
+
+Moments = NDArray[np.datetime64]
+Whole = NDArray[np.int64]
+
+NO_DATE = np.datetime64("NaT", "us")
+_ISO = re.compile(r"\d{4}-\d\d-\d\d([T ]\d\d:\d\d(:\d\d(\.\d{1,6})?)?)?(?P<utc>Z|\+00:00)?")
+_YEAR_AND_COUNT = re.compile(r"^([12]\d{3})[-/_ ](\d\d?)$")
+_LAST_SHORT_YEAR = 50  # A series that ends in '50 or before ends in this century.
+_ORDERS = {"day": (2, 1, 0), "month": (2, 0, 1), "year": (0, 1, 2)}
+_ORDER_REMEDIES = tuple(
+    Remedy(f"{order.title()} first", "order_of_dates", order) for order in _ORDERS
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Parsed:
+    """A column as x: numbers or moments, NaN or NaT where there is none or the cell is `bad`.
+
+    `months` is given where periods of several lengths are mixed, and is 0 for a day.
+    """
+
+    values: np.ndarray
+    bad: NDArray[np.bool_]
+    notes: tuple[Note, ...] = ()
+    utc: bool = False
+    months: Whole | None = None
+
+
+def parse(cells: Strings, name: str, order: str | None) -> Parsed:
+    if quick := _plain_iso(cells):
+        return quick
+    codes, texts = pd.factorize(cells.astype(object))
+    spelled = [spelled_date(text) for text in _with_weeks_marked(texts.tolist(), name)]
+    known = np.array([date is not None for date in spelled], bool)
+    dates = [date for date in spelled if date is not None]
+    if not dates:
+        parsed = Parsed(np.empty(0), known[:0])
+    else:
+        parsed = _resolve(dates, texts[known], name, order)
+    values = np.full(len(texts), np.nan if parsed.values.dtype.kind == "f" else NO_DATE)
+    values[known] = parsed.values
+    bad = np.zeros(len(texts), bool)
+    bad[known], bad[~known] = parsed.bad, [not is_missing(text) for text in texts[~known]]
+    if parsed.months is not None:
+        months = np.zeros(len(texts), np.int64)
+        months[known] = parsed.months
+        parsed = replace(parsed, months=months[codes])
+    return replace(parsed, values=values[codes], bad=bad[codes])
+
+
+def from_parts(year: Whole, month: Whole, day: Whole) -> Moments:
+    """NaT where the calendar has no such day."""
+    months = (12 * (year - 1970) + month - 1).astype("datetime64[M]")
+    days = months.astype("datetime64[D]") + (day - 1)
+    real = (year > 0) & (year < 10_000) & (month >= 1) & (month <= 12)
+    real &= days.astype("datetime64[M]") == months
+    return np.where(real, days.astype("datetime64[us]"), NO_DATE)
+
+
+def microseconds(seconds: NDArray[np.floating]) -> NDArray[np.timedelta64]:
+    return np.rint(seconds * 1e6).astype("timedelta64[us]")
+
+
+def full_years(years: Whole) -> Whole:
+    """Give two-digit years the centuries that keep the series in one piece."""
+    short = years < 100
+    if not short.any():
+        return years
+    run = np.unwrap(years[short], period=100)
+    steps = np.diff(run)
+    if not ((steps >= 0).all() or (steps <= 0).all()):
+        distinct = np.unique(years[short])
+        last = distinct[np.diff(distinct, append=distinct[0] + 100).argmax()]
+        run = years[short] - 100 * (years[short] > last)
+    last = run.max() % 100
+    years = years.copy()
+    years[short] = run - run.max() + last + (2000 if last <= _LAST_SHORT_YEAR else 1900)
+    return years
+
+
+def _with_weeks_marked(texts: list[str], name: str) -> list[str]:
+    """2020-37 is a week, if it is not a lone slip among months, nor a year such as 2019-20."""
+    pairs = [match for text in texts if (match := _YEAR_AND_COUNT.fullmatch(text))]
+    pairs = [match for match in pairs if int(match[2]) != (int(match[1]) + 1) % 100]
+    beyond = sum(12 < int(match[2]) <= 53 for match in pairs)
+    if 2 * len(pairs) < len(texts) or not (names.is_week(name) or beyond > len(pairs) / 3):
+        return texts
+    return [_YEAR_AND_COUNT.sub(r"\1W\2", text) for text in texts]
+
+
+def _plain_iso(cells: Strings) -> Parsed | None:
+    """The quick way, for a column in which every cell is ISO 8601 of one length."""
+    first = _ISO.fullmatch(cells[0])
+    if first is None or (np.strings.str_len(cells) != len(cells[0])).any():
+        return None
+    if not first[1] and not first["utc"] and (np.strings.find(cells, "-") == 4).all():
+        with suppress(ValueError):  # NumPy is quicker still, but lax about times.
+            return Parsed(cells.astype("datetime64[us]"), np.zeros(len(cells), bool))
+    if first["utc"]:
+        if not np.strings.endswith(cells, first["utc"]).all():
+            return None
+        cells = np.strings.slice(cells, 0, first.start("utc"))
+    try:
+        values = pd.to_datetime(cells.astype(object), format="ISO8601")
+    except ValueError:
+        return None
+    if values.tz is not None:
+        return None
+    moments = values.to_numpy("datetime64[us]")
+    timed = bool(first["utc"]) and bool((moments != moments.astype("datetime64[D]")).any())
+    return Parsed(moments, np.zeros(len(cells), bool), utc=timed)
+
+
+def _resolve(dates: list[Spelled], texts: np.ndarray, name: str, order: str | None) -> Parsed:
+    numbers = np.array([date[1:4] for date in dates], np.int64)
+    open_order = np.array([date.form != "ymd" for date in dates])
+    notes = []
+    if any(date.is_interval for date in dates):
+        notes.append(Note("Each interval is placed at its start."))
+    if open_order.any():
+        short = np.array([date.form == "???" for date in dates])
+        if order is None or (order == "year" and not short.any()):
+            order, guessed = _infer_order(numbers, open_order, short, texts, name)
+            if guessed:
+                text = f"{quoted(texts[open_order][0])} is read {order} first."
+                others = tuple(r for r in _ORDER_REMEDIES[:2] if r.value != order)
+                notes.append(Note(text, remedies=others))
+        numbers = _in_order(numbers, open_order, order)
+
+    year, month, day = numbers.T
+    split_years = ((month % 100 == (year + 1) % 100) | (month == 0)) & (year > 999)
+    if not day.any() and (split_years.all() or not month.any()):
+        return Parsed(year.astype(np.float64), np.zeros(len(year), bool), tuple(notes))
+    if (year < 100).any():
+        _check_has_years(year, month, day, texts, name)
+        year = full_years(year)
+        span = " to ".join(map(str, sorted({year.min(), year.max()})))
+        notes.append(Note(f"Two-digit years are read as {span}."))
+    whole_years = (month == 0) & ~open_order
+    months = np.where(whole_years, 12, np.where(day, 0, [date.months for date in dates]))
+    month = month + whole_years
+    moments = from_parts(year, month, np.where(open_order, day, np.maximum(day, 1)))
+    seconds = np.array([date.seconds for date in dates])
+    offsets = np.array([date.utc_offset for date in dates], np.float64)
+    utc = bool(seconds.any() and np.isfinite(offsets).any())
+    if utc:
+        seconds -= offsets  # A time with no zone among zoned ones cannot be placed.
+        if np.nan_to_num(offsets).any():
+            notes.append(Note("Times are converted to UTC."))
+    moments = moments + microseconds(seconds)
+    return Parsed(moments, np.isnat(moments), tuple(notes), utc, months if np.ptp(months) else None)
+
+
+def _in_order(numbers: Whole, open_order: NDArray[np.bool_], order: str) -> Whole:
+    return np.where(open_order[:, None], numbers[:, _ORDERS[order]], numbers)
+
+
+def _infer_order(
+    numbers: Whole,
+    open_order: NDArray[np.bool_],
+    short: NDArray[np.bool_],
+    texts: np.ndarray,
+    name: str,
+) -> tuple[str, bool]:
+    """The order, and whether it is a guess: one that the calendar did not force."""
+    readings = {}
+    for order in ("day", "month", "year")[: 2 + bool(short[open_order].all())]:
+        year, month, day = _in_order(numbers, open_order, order)[open_order].T
+        readings[order] = from_parts(full_years(year), month, day)
+    failures = {order: int(np.isnat(days).sum()) for order, days in readings.items()}
+    possible = [order for order in readings if failures[order] == min(failures.values())]
+    if all(np.array_equal(readings[possible[0]], readings[o], equal_nan=True) for o in possible):
+        return possible[0], False
+
+    uneven = {order: _unevenness(readings[order]) for order in possible}
+    possible = [order for order in possible if uneven[order] <= 5 * min(uneven.values())]
+    example = texts[open_order][0]
+    if len(possible) > 1 and "/" in example and "year" in possible:
+        possible.remove("year")
+    if len(possible) == 1:
+        return possible[0], True
+    if "day" in possible and re.match(r"\d+\.\d+\.", example):
+        return "day", True  # Nobody writes the month first with dots.
+    differing = texts[open_order][readings[possible[0]] != readings[possible[1]]]
+    raise Question(
+        f"Column {quoted(name)}: the date {quoted([*differing, example][0])} reads either way, "
+        f"and no other settles it. Which comes first, the {' or the '.join(possible)}?",
+        *(remedy for remedy in _ORDER_REMEDIES if remedy.value in possible),
+    )
+
+
+def _unevenness(days: Moments) -> float:
+    """The longest gap over the usual one. The wrong order makes bursts with long gaps between."""
+    gaps = np.diff(np.unique(days[~np.isnat(days)])).astype(np.float64)
+    return float(gaps.max() / np.median(gaps)) if len(gaps) else 1.0
+
+
+def _check_has_years(year: Whole, month: Whole, day: Whole, texts: np.ndarray, name: str) -> None:
+    """In "Jan-30, Jan-31, Feb-01" the number is a day."""
+    restarts = (np.diff(month) != 0) & (np.abs(np.diff(year)) > 20) & (year[1:] <= 31)
+    runs = (np.diff(month) == 0).mean() > 0.5 if len(year) > 1 else False
+    if not day.any() and year.max() <= 31 and runs and restarts.any():
+        raise InputError(
+            f"Column {quoted(name)}: dates such as {quoted(texts[0])} have no year. "
+            "Add the year, or use the row number as x."
+        )

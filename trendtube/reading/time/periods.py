@@ -1,0 +1,53 @@
+"""Parts of a year by name, and the year that a merged cell gives to several of them."""
+
+import re
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from trendtube.reading.time.date_spellings import month_number
+
+PER_YEAR = {"month": 12, "week": 52, "day_of_year": 365}
+MOST_PER_YEAR = {"month": 12, "week": 53, "day_of_year": 366}
+_INITIALS = "djfmamjjasondj"
+_SEASONS = {_INITIALS[month - 1 : month + 2]: month for month in range(1, 13)}
+_ROMAN = {"i": 1, "ii": 2, "iii": 3, "iv": 4}
+_QUARTER = re.compile(
+    r"(?:q|qtr|quarter|quartal)\.? ?0?([1-4])|([1-4])(?:st|nd|rd|th|\.)? ?(?:q|qtr|quart\w+)"
+)
+
+
+def season_number(label: str) -> int | None:
+    """The middle month of a three-month season such as DJF."""
+    return _SEASONS.get(label.casefold())
+
+
+def quarter_number(label: str) -> int | None:
+    match = _QUARTER.fullmatch(label.casefold())
+    return int(match[1] or match[2]) if match else _ROMAN.get(label.casefold())
+
+
+def first_month(label: str) -> int | None:
+    """Where in the year a month or a quarter starts."""
+    quarter = quarter_number(label)
+    return 3 * quarter - 2 if quarter else month_number(label)
+
+
+def with_year(year: str, label: str) -> str:
+    """The month or quarter of that year, spelled as a date."""
+    quarter = quarter_number(label)
+    return f"{year} Q{quarter}" if quarter else f"{year} {label}"
+
+
+def year_sources(has_year: NDArray[np.bool_], places: NDArray[np.float64]) -> NDArray[np.int64]:
+    """For each entry, the one that gives its year, or itself if none does.
+
+    `places` are positions within the year. A year may stand at the start, the middle or the end
+    of its run of them, so the runs decide before mere order does.
+    """
+    steps = np.sign(np.nan_to_num(pd.Series(places).bfill().diff().to_numpy()))
+    runs = np.cumsum(steps == (1 if steps.sum() < 0 else -1))
+    own = pd.Series(np.arange(len(has_year)))
+    sources = own.where(has_year).groupby(runs).ffill().groupby(runs).bfill().ffill()
+    return sources.fillna(own).to_numpy(np.int64)

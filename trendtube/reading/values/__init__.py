@@ -1,0 +1,1 @@
+"""From cells to y: numbers, gaps and doubtful values."""

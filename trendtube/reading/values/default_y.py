@@ -1,0 +1,64 @@
+"""Which column is y when the user has not said."""
+
+import re
+
+import numpy as np
+
+from trendtube.errors import InputError, listed
+from trendtube.reading.files.grid import Whole
+from trendtube.reading.tables import groups, names
+from trendtube.reading.tables.column import Column
+from trendtube.reading.tables.table import Table
+from trendtube.reading.time import abscissa
+from trendtube.reading.time.abscissa import Abscissa
+from trendtube.reading.time.date_spellings import spelled_date
+
+
+def first_measured(table: Table, columns: list[Column], x: Abscissa, rows: Whole) -> Column:
+    if not columns:
+        raise InputError(
+            "Besides x, no column holds numbers: there are "
+            f"{listed(c.name for c in table.columns)}. Add a column of values, or pick another x."
+        )
+    for column in columns:
+        if names.is_the_value(column.name) and not _restates(table, column, x):
+            return column
+    doubtful = []
+    for column in columns:
+        numbers_groups = column is not columns[-1] and groups.explaining_repeats(
+            rows, x.columns, [column]
+        )
+        if len(set(column.sample)) > 1 and not numbers_groups and not _restates(table, column, x):
+            if not names.is_bookkeeping(column.name) and not _looks_like_flags(column):
+                return column
+            doubtful.append(column)
+    rest = doubtful or [column for column in columns if not _restates(table, column, x)]
+    return min(rest or columns, key=lambda column: names.is_bookkeeping(column.name))
+
+
+def _looks_like_flags(column: Column) -> bool:
+    values = column.sample_values
+    return len(values) >= 12 and len(set(values)) <= 3 and set(values) <= set(range(-1, 11))
+
+
+def _restates(table: Table, column: Column, x: Abscissa) -> bool:
+    """Whether the column is a label, a part of the date, or x again in other terms."""
+    name, values = column.name, column.sample_values
+    if names.part_of_date(name) or abscissa.is_counter(column) or not len(values):
+        return True
+    is_row_name = column.position == 1 and not column.has_name and table.columns[-1].has_name
+    if is_row_name or (names.is_identifier(name) and "index" not in name.casefold()):
+        return bool((values % 1 == 0).all())
+    if (names.is_temporal(name) and not values.any()) or re.fullmatch(r"(?i)week ?day|dow", name):
+        return True
+    steps = np.diff(values)
+    if abscissa.is_years(table, column) and names.is_temporal(name):
+        return True
+    if not x.columns or len(steps) < 2 or not (names.is_temporal(name) or values.min() > 1500):
+        return False
+    first_years = [spelled_date(cell) for cell in x.columns[0].sample]
+    if len(first_years) == len(values) and all(first_years):
+        years = np.array([max(date[1:4]) for date in first_years if date])
+        if (np.abs(values - years - 0.5) <= 0.55).all():
+            return True
+    return names.is_temporal(name) and bool((steps > 0).all() or (steps < 0).all())

@@ -1,0 +1,93 @@
+"""The numbers of y and of its standard error, and what must be said about doubtful cells."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from trendtube.errors import InputError, Note, Remedy, counted, listed, quoted
+from trendtube.reading.files.grid import Whole
+from trendtube.reading.plan import Plan
+from trendtube.reading.tables.column import Column
+from trendtube.reading.values import numbers
+
+_ANY_WORD = "*"
+
+
+def values_of(plan: Plan, column: Column, rows: Whole, notes: list[Note]) -> NDArray[np.float64]:
+    """NaN where a cell is missing, by its own words or by the user's."""
+    parsed = plan.table.numbers(column, plan.selection.decimal)
+    values, bad, bounded = parsed.values[rows], parsed.bad[rows], parsed.bounded[rows]
+    for code in map(str.strip, plan.selection.missing):
+        if not numbers.is_bound(code) and (number := numbers.to_number(code, ".")) is not None:
+            values[(values == number) & ~bounded] = np.nan
+        named = bad.copy() if code == _ANY_WORD else bad | bounded
+        cells = column.cells(rows[named])
+        is_prefix = code.endswith("*")
+        named[named] = np.strings.startswith(cells, code[:-1]) if is_prefix else cells == code
+        values[named], bad[named], bounded[named] = np.nan, False, False
+    if bad.any():
+        raise _not_numbers(plan, column, rows[bad])
+    if (huge := np.abs(values) > 1e150).any():
+        raise InputError(
+            f"{plan.table.place(column, rows[huge.argmax()])} is too large to compute with. "
+            "Correct it, or treat it as missing.",
+            Remedy("Treat it as missing", "missing", repr(float(values[huge.argmax()]))),
+        )
+    if bounded.any():
+        notes.append(_bounds_warning(column.cells(rows[bounded]).tolist()))
+    return values
+
+
+def weights_of(plan: Plan, column: Column, rows: Whole, notes: list[Note]) -> NDArray[np.float64]:
+    errors = values_of(plan, column, rows, notes)
+    if (unusable := ~((errors > 1e-100) & (errors < 1e100))).any():
+        raise InputError(
+            f"{plan.table.place(column, rows[unusable.argmax()])} is not a positive standard "
+            "error. Give one for every value, or do without the column."
+        )
+    return errors**-2.0
+
+
+def sentinel_warnings(y: NDArray[np.float64]) -> list[Note]:
+    if not len(y) or (code := numbers.sentinel(y)) is None:
+        return []
+    text = f"{code:.10g}"
+    why = "and no other value is negative" if code in (-1, -9) else "far from all other values"
+    return [
+        Note(
+            f"{text} occurs {counted(int((y == code).sum()), 'time')}, {why}. "
+            "It may be a code for missing.",
+            warning=True,
+            remedies=(Remedy(f"Treat {text} as missing", "missing", repr(code)),),
+        )
+    ]
+
+
+def _not_numbers(plan: Plan, column: Column, rows: Whole) -> InputError:
+    """One remedy must do for all such cells, or the user would meet them one by one."""
+    place = plan.table.place(column, rows[0])
+    first, *others = dict.fromkeys(column.cells(rows).tolist())
+    if column.suffix and (numbers.unit_suffix(first) or numbers.is_number(first)):
+        return InputError(
+            f"{place} is not in {quoted(column.suffix)}, as most cells are. "
+            "Write them all in one unit, or pick another column."
+        )
+    if not others:
+        return InputError(
+            f"{place} is not a number. Correct it, treat it as missing, or pick another column.",
+            Remedy(f"Treat {quoted(first, 20)} as missing", "missing", first),
+        )
+    return InputError(
+        f"{place} is not a number, nor {'is' if len(others) == 1 else 'are'} {listed(others, 3)}. "
+        "Correct them, treat them as missing, or pick another column.",
+        Remedy(f"Treat these {len(rows):,} cells as missing", "missing", _ANY_WORD),
+    )
+
+
+def _bounds_warning(cells: list[str]) -> Note:
+    codes = set(cells) if len(set(cells)) == 1 else {f"{cell[0]}*" for cell in cells}
+    return Note(
+        f"{counted(len(cells), 'cell gives', 'cells give')} only a bound, such as "
+        f"{quoted(cells[0])}. The bound is taken as the value.",
+        warning=True,
+        remedies=tuple(Remedy(f"Treat {c} as missing", "missing", c) for c in sorted(codes)),
+    )

@@ -1,0 +1,332 @@
+"""The linked figure: data and trend above, z in its tube below, and further panels on request."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from solver.fit import Fit
+from trendtube.analysis import extras
+from trendtube.analysis.axis import Floats
+from trendtube.analysis.lambda_map import knot_map, lambda_range
+from trendtube.analysis.result import Result
+from trendtube.analysis.series import Series
+from trendtube.reports.figures import style
+from trendtube.reports.figures.canvas import Canvas, Key
+from trendtube.reports.figures.style import PALETTES, Json
+from trendtube.reports.figures.viewport import Indices, Viewport
+from trendtube.reports.words import METHOD_NAMES
+
+_DATA = Key("Data", "data", "solid")
+_SPARSE = Key("Data", "muted", "solid")
+_DOTS = Key("Data", "muted", "circle")
+_TRUE_TREND = Key("True trend", "text", "dash")
+_TRUE_CORNERS = Key("True corner", "text", "dot")
+_FILTER = Key("Filter", "plain", "solid")
+_DUAL = Key("z", "plain", "solid")
+_HP = Key("Hodrick–Prescott", "hp", "dashdot")
+_VANISHED = Key("Vanished", "doubt", "x-thin")
+_TURNS = {1: Key("Turn up", "up", "triangle-up"), -1: Key("Turn down", "down", "triangle-down")}
+_DOTS_UP_TO = 700
+_RULES_UP_TO = 40
+_NARROW = 560  # pixels
+_FRAME_COLUMNS = 760  # For all lines together, which keeps a frame under 50 kB.
+
+
+@dataclass(frozen=True)
+class Look:
+    """How to draw a result. A `frame` holds only what moves with λ."""
+
+    theme: str = "light"
+    width: int = 1000
+    font_size: int = 12
+    frame: bool = False
+    tube: bool = True
+    truth: bool = True
+    sums: bool = False  # The residuals, and their running sum, between the data and z.
+    beside: Floats | None = None  # A refitted trend to set beside the filter's.
+
+
+@dataclass(frozen=True, eq=False)
+class Drawing:
+    figure: Json
+    keys: list[Key]
+    panels: int
+    map_axis: str | None
+
+
+def draw(result: Result, look: Look) -> Drawing:
+    problem, settings = result.problem, result.settings
+    moving_lines = 2 + 2 * settings.hp + settings.residuals
+    viewport = Viewport(
+        problem.series.axis,
+        settings.zoom,
+        int(np.clip(look.width - 100, 200, 1100)),
+        _FRAME_COLUMNS // moving_lines if look.frame else None,
+    )
+    canvas = Canvas(viewport, PALETTES[look.theme])
+    everything = (problem.series, *problem.companions)
+    most = 36 if len(everything) == 1 else 18
+    height = 1.4 if look.sums else 2.2 / len(everything) ** 0.5
+    panels = [
+        canvas.panel(height, style.inert(s.name, most), **(_log_axis(s) if problem.log else {}))
+        for s in everything
+    ]
+    hp = extras.hp_overlay(result) if settings.hp and extras.offers_hp(problem) else None
+
+    if not look.frame:
+        canvas.still = True
+        for panel, series in zip(panels, everything, strict=True):
+            _data(canvas, panel, series)
+        if look.truth:
+            _truth(canvas, panels[0], problem.series)
+        _best_fit(canvas, panels[0], result)
+        canvas.still = False
+    fit, offset = _shown_fit(result)
+    if hp is not None:
+        at = viewport.extremes(hp[0])
+        canvas.line(panels[0], at, problem.in_data_units(hp[0][at]), _HP)
+    _trends(canvas, panels, result, fit, offset)
+    if look.beside is not None:
+        at = viewport.outline(result.points)
+        canvas.line(panels[0], at, look.beside[at], Key("Refit", "restart", "solid"))
+    _points(canvas, panels[0], result)
+
+    if look.sums:
+        _sums(canvas, result)
+    if look.tube:
+        _tube(canvas, result, fit, offset, None if hp is None or offset else hp[1])
+    if settings.residuals:
+        _residuals(canvas, result)
+    map_axis = _map(canvas, result, look) if settings.map and not problem.uses_cvxpy else None
+    axis = problem.series.axis
+    x_title = "" if axis.is_dates and not axis.utc else style.inert(axis.name + " (UTC)" * axis.utc)
+    figure = canvas.figure(x_title, look.font_size, look.width < _NARROW)
+    count = sum(name.startswith("yaxis") for name in figure["layout"]) - 1
+    return Drawing(figure, list(canvas.keys.values()), count, map_axis)
+
+
+def standalone(result: Result, title: str) -> Json:
+    """The figure for a file, which carries its own title and legend."""
+    drawing = draw(result, Look(width=1200, font_size=14))
+    palette, layout = PALETTES["light"], drawing.figure["layout"]
+    layout["margin"] |= {"t": 110, "l": 90}
+    place = {"x": 0, "xref": "paper", "y": 0.975, "yanchor": "top"}
+    layout["title"] = {
+        "text": style.inert(title, 110),
+        "font": {"size": 18, "color": palette.text},
+    } | place
+    layout |= {"showlegend": True, "height": 420 + 130 * drawing.panels}
+    layout["legend"] = {"orientation": "h", "x": 0, "y": 1.045, "yanchor": "bottom"}
+    return drawing.figure
+
+
+def _log_axis(series: Series) -> Json:
+    """Left alone, Plotly writes 9,000 and then 10k."""
+    plain = series.y.min() >= 1e-4 and series.y.max() < 1e7
+    return {"type": "log", "minorloglabels": "complete", "tickformat": ",~r" if plain else "~s"}
+
+
+def _data(canvas: Canvas, panel: str, series: Series) -> None:
+    at = canvas.viewport.extremes(series.y)
+    if len(canvas.viewport) > 5 * canvas.viewport.columns and _is_rough(series.y[at]):
+        canvas.line(panel, at, series.y[at], _DATA, 1, opacity=0.75)
+    elif len(canvas.viewport) > min(_DOTS_UP_TO, canvas.viewport.columns):
+        canvas.line(panel, at, series.y[at], _SPARSE, 1, opacity=0.55)
+    else:
+        at = np.arange(canvas.viewport.first, canvas.viewport.stop)
+        hover = {"hoverinfo": "y+name", "hovertemplate": "%{y:,.7~g}"}
+        size = 7 if len(at) < 60 else 5.5 if len(at) < 250 else 4
+        canvas.markers(panel, at, series.y[at], _DOTS, size, opacity=0.65, **hover)
+
+
+def _is_rough(values: Floats) -> bool:
+    """Whether a line through them would fill a band, and so needs a lighter ink."""
+    return bool(np.abs(np.diff(values)).mean() > 0.04 * np.ptp(values))
+
+
+def _truth(canvas: Canvas, panel: str, series: Series) -> None:
+    if (truth := series.truth) is None:
+        return
+    if truth.corners is None:
+        at = canvas.viewport.extremes(truth.trend)
+    else:
+        at = canvas.viewport.outline(truth.corners)
+        canvas.rules(truth.corners, _TRUE_CORNERS, 0.55)
+    canvas.line(panel, at, truth.trend[at], _TRUE_TREND, 1.3)
+
+
+def _best_fit(canvas: Canvas, panel: str, result: Result) -> None:
+    if (best := result.best) is None:
+        return
+    view, units = canvas.viewport, result.problem.in_data_units
+    if best.season.any():
+        fitted = best.trend + best.season
+        at = view.extremes(fitted)
+        key = Key("Trend and season", "best", "faint")
+        canvas.line(panel, at, units(fitted[at]), key, 0.8, opacity=0.5, line={"dash": "solid"})
+    at = _outline(view, best.trend, best.change_points)
+    low, high = (units((best.trend + side * best.band)[at]) for side in (-1, 1))
+    canvas.ribbon(panel, at, low, high, Key("95% band", "best", "band"))
+    canvas.line(panel, at, units(best.trend[at]), Key("Best fit", "best", "solid"), 2.4)
+    if (ranges := result.pieces.position_ranges) is not None and len(ranges) <= 5 * _RULES_UP_TO:
+        canvas.intervals(
+            ranges[ranges[:, 1] > ranges[:, 0]], Key("95% for the position", "best", "interval")
+        )
+    at = view.distinct(best.outliers)
+    canvas.markers(
+        panel, at, result.problem.series.y[at], Key("Outlier", "doubt", "circle-open"), 10
+    )
+
+
+def _shown_fit(result: Result) -> tuple[Fit, int]:
+    """The step's own fit and where its window begins; otherwise the filter on all data."""
+    if result.step is None or result.step == 1:
+        return result.fit, 0
+    step = result.steps[result.step - 1]
+    return step.fit, step.window[0]
+
+
+def _outline(view: Viewport, trend: Floats, knots: Indices, offset: int = 0) -> Indices:
+    if len(knots) > view.columns / 4:
+        return view.extremes(trend, offset)
+    return view.outline(knots + offset, offset, offset + len(trend))
+
+
+def _trends(canvas: Canvas, panels: list[str], result: Result, fit: Fit, offset: int) -> None:
+    problem, view = result.problem, canvas.viewport
+    finished = result.step is None
+    trends = [result.trend, *result.companion_trends] if problem.companions else [fit.trend]
+    steps = {"line": {"shape": "hv"}} if problem.order == 0 else {}
+    for panel, trend in zip(panels, trends, strict=True):
+        at = _outline(view, trend, fit.knots, offset)
+        values = problem.in_data_units(trend[at - offset])
+        canvas.line(panel, at, values, _FILTER, 1.1 if finished else 2.4, **steps)
+    if finished and result.method == "restart":
+        at = _outline(view, result.trend, result.points)
+        key = Key(METHOD_NAMES["restart"], "restart", "solid")
+        canvas.line(panels[0], at, problem.in_data_units(result.trend[at]), key, 2.4, **steps)
+    if offset:
+        canvas.dim_outside(offset, offset + len(fit.trend) - 1)
+
+
+def _marks(result: Result) -> list[tuple[Key, Indices]]:
+    """The points on show, by what is to be said of them; the most telling first."""
+    if result.step is None:
+        return [(Key("Change point", result.method, "circle"), result.points)]
+    if result.step == 1:
+        suspects = result.staircase
+        trusted = np.setdiff1d(result.plain[0], suspects, assume_unique=True)
+        return [
+            (Key("Suspect", "doubt", "diamond"), suspects),
+            (Key("Change point", "plain", "circle"), trusted),
+        ]
+    step = result.steps[result.step - 1]
+    accepted = np.sort(np.concatenate([done.accepted for done in result.steps[: result.step]]))
+    return [
+        (_VANISHED, step.vanished),
+        (Key("Accepted", "restart", "circle"), accepted),
+        (Key("Not yet judged", "plain", "circle-open"), np.setdiff1d(step.change_points, accepted)),
+    ]
+
+
+def _points(canvas: Canvas, panel: str, result: Result) -> None:
+    view, problem = canvas.viewport, result.problem
+    marks = [(key, view.distinct(points, 3)) for key, points in _marks(result)]
+    few = sum(len(at) for _, at in marks) <= _RULES_UP_TO
+    trend = result.trend if result.step is None or problem.companions else result.fit.trend
+    labelled: dict[int, str] = {}
+    for key, at in marks:
+        canvas.rules(at if few else at[:0], Key("", key.colour, "solid"), 0.5)
+        at = at if few else view.distinct(at, 12)
+        canvas.markers(panel, at, problem.in_data_units(trend[at]), key, 10 if few else 5)
+        for point in _sharpest_first(at, trend).tolist() if few else ():
+            room = (8 * len(problem.series.axis.label(point)) + 6) / view.columns
+            shares = view.shares(np.array([point, *labelled]))
+            if 0 <= shares[0] <= 1 and (np.abs(shares[1:] - shares[0]) > room).all():
+                labelled[point] = key.colour
+    texts = [problem.series.axis.label(point) for point in labelled]
+    canvas.labels(np.array(list(labelled), np.int64), texts, list(labelled.values()))
+
+
+def _sharpest_first(points: Indices, trend: Floats) -> Indices:
+    """Where labels would collide, the greater change keeps its own."""
+    bends = trend[points - 1] - 2 * trend[points] + trend[np.minimum(points + 1, len(trend) - 1)]
+    return points[np.argsort(-np.abs(bends), kind="stable")]
+
+
+def _tube(canvas: Canvas, result: Result, fit: Fit, offset: int, hp_dual: Floats | None) -> None:
+    """z is drawn in units of λ, so the walls and the axis stand still while λ moves."""
+    view, palette = canvas.viewport, canvas.palette
+    unit, wall = result.lam or 1.0, float(result.lam > 0)
+    is_norm = bool(result.problem.companions)
+    dual = result.dual if is_norm else fit.dual
+    reach = max(wall, 0 if hp_dual is None else float(np.abs(hp_dual).max()) / unit) or 1.0
+    floor = 0 if is_norm else -wall
+    ticks = {floor: "−λ", wall: "+λ", 0: "0"}
+    panel = canvas.panel(
+        1,
+        "dual ‖z‖" if is_norm else "dual z",
+        range=[(-0.1 if is_norm else -1.25) * reach, 1.25 * reach],
+        tickvals=list(ticks),
+        ticktext=list(ticks.values()),
+        showgrid=False,
+    )
+    canvas.shade(panel, floor, wall, style.faded(palette.plain, 0.08))
+    for height in {wall, floor or wall}:
+        canvas.level(panel, height, style.faded(palette.plain, 0.55))
+    hover = "%{y:.4~f} λ"
+    if hp_dual is not None:
+        at = view.extremes(hp_dual)
+        canvas.line(panel, at, hp_dual[at] / unit, _HP, 1.4, hovertemplate=hover)
+    at = view.extremes(dual, offset)  # A touch of the wall is an extreme of its column.
+    width = 1.7 if len(fit.knots) < 200 else 0.8
+    canvas.line(
+        panel, at, dual[at - offset] / unit, _DUAL, width, listed=False, hovertemplate=hover
+    )
+    signs = np.ones(len(fit.knots)) if is_norm else np.sign(fit.sizes)
+    touches = {sign: view.distinct(fit.knots[signs == sign] + offset) for sign in _TURNS}
+    crowded = sum(map(len, touches.values())) > _RULES_UP_TO
+    for sign, at in touches.items():
+        key = Key("Touch", "plain", "circle") if is_norm else _TURNS[sign]
+        at = view.distinct(at, 12) if crowded else at
+        canvas.markers(panel, at, np.full(len(at), sign * wall), key, 6 if crowded else 11)
+    if offset and result.step:
+        at = view.distinct(result.steps[result.step - 1].vanished, 3)
+        at = at[(at >= offset) & (at < offset + len(dual))]
+        canvas.markers(panel, at, dual[at - offset] / unit, _VANISHED, 9)
+
+
+def _series_panel(canvas: Canvas, title: str, values: Floats, colour: str) -> None:
+    panel = canvas.panel(0.8, title, zeroline=True, zerolinecolor=canvas.palette.muted, nticks=4)
+    at = canvas.viewport.extremes(values)
+    canvas.line(panel, at, values[at], Key(title, colour, "solid"), 1, listed=False)
+
+
+def _sums(canvas: Canvas, result: Result) -> None:
+    _series_panel(canvas, "residual", result.residuals, "muted")
+    _series_panel(canvas, "sum", np.cumsum(result.residuals), "muted")
+
+
+def _residuals(canvas: Canvas, result: Result) -> None:
+    _series_panel(
+        canvas, "log residual" if result.problem.log else "residual", result.residuals, "muted"
+    )
+
+
+def _map(canvas: Canvas, result: Result, look: Look) -> str:
+    knots = knot_map(result.problem)
+    span = np.log10([knots.lowest / 1.15, lambda_range(result.problem)[1]]).tolist()
+    panel = canvas.panel(
+        1.9, "λ (click to set)", type="log", range=span, dtick=1, exponentformat="power"
+    )
+    view, now = canvas.viewport, np.full(2, max(result.lam, knots.lowest / 10))
+    canvas.line(
+        panel, np.array([view.first, view.stop - 1]), now, Key("λ", "plain", "solid"), listed=False
+    )
+    if not look.frame:
+        canvas.still = True
+        for sign, key in _TURNS.items():
+            shown = (knots.signs == sign) & (knots.knots >= view.first) & (knots.knots < view.stop)
+            canvas.markers(panel, knots.knots[shown], knots.lams[shown], key, 5)
+        canvas.still = False
+    return panel
