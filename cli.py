@@ -1,25 +1,25 @@
-"""The `trendtube` command: parses arguments, calls analysis, prints."""
+"""The `trendtube` command: parses arguments, calls the library, prints.
+
+Each command imports what it needs, so that `--help` and `--version` answer at once.
+"""
 
 import argparse
 import io
 import os
 import sys
 from collections.abc import Iterable
-from dataclasses import fields, replace
+from dataclasses import replace
 from importlib import metadata
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-import orjson
+from trendtube.analysis.settings import OPTIONS, Option, Settings
+from trendtube.errors import InputError, Note, Remedy, printable, quoted
+from trendtube.reading.files import disk
+from trendtube.spelling import with_flags
 
-from trendtube import limits
-from trendtube.analysis.settings import Settings
-from trendtube.errors import InputError, Note, Remedy, quoted
-from trendtube.reading.extract import extract
-from trendtube.reading.files.grid import read_grid
-from trendtube.reading.plan import make_plan
-from trendtube.reading.tables.table import Table, read_table
-from trendtube.spelling import as_advice
+if TYPE_CHECKING:
+    from trendtube.reading.tables.table import Table
 
 _COMMANDS = ("serve", "read", "fit")
 
@@ -31,6 +31,8 @@ def main(arguments: list[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="replace")
+    # BLAS threads would spin against the server's own, and make the last digit vary by machine.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     options = _parser().parse_args(arguments)
     try:
         return options.run(options)
@@ -60,11 +62,13 @@ def _serve(options: argparse.Namespace) -> int:
 
 
 def _read(options: argparse.Namespace) -> int:
+    from trendtube.reading.extract import extract
+    from trendtube.reading.plan import make_plan
+
     settings = _settings(options)
     series = extract(make_plan(_table(options), settings.selection))
     series = series.between(settings.start, settings.end)
-    _tell("note", f"x is {quoted(series.axis.name)}, y is {quoted(series.name)}: {series.summary}.")
-    _tell_notes(series.notes)
+    _tell_notes([series.understood, *series.notes])
     sys.stdout.writelines(series.axis.csv_beside({"y": series.y}))
     return 0
 
@@ -74,8 +78,6 @@ def _fit(options: argparse.Namespace) -> int:
     from trendtube.analysis import batch
     from trendtube.reports import export, tables, words
 
-    if settings.method != "best" and (settings.changes is not None or settings.at):
-        raise InputError("--changes and --at belong to the best fit. Add --method best.")
     results, failures = [], 0
     for group, result in batch.fit_groups(table, settings, options.by):
         lead = "".join(f"{name}={quoted(value)}: " for name, value in group.items())
@@ -85,10 +87,7 @@ def _fit(options: argparse.Namespace) -> int:
             continue
         series = result.problem.series
         if not group:
-            _tell(
-                "note",
-                f"x is {quoted(series.axis.name)}, y is {quoted(series.name)}: {series.summary}.",
-            )
+            _tell_notes([series.understood])
         notes = [note for note in series.notes if not note.warning] + words.cautions(result)
         _tell_notes(replace(note, text=lead + note.text) for note in notes)
         results.append((group, result))
@@ -99,7 +98,7 @@ def _fit(options: argparse.Namespace) -> int:
     elif options.format == "json":
         documents = [{"group": group} | export.summary(result) for group, result in results]
         document = documents if options.by else export.summary(results[0][1])
-        print(orjson.dumps(document, option=orjson.OPT_INDENT_2).decode())
+        print(export.as_json(document).decode())
     else:
         print("\n\n".join(tables.terminal_report(result) for _, result in results))
     if failures:
@@ -108,34 +107,21 @@ def _fit(options: argparse.Namespace) -> int:
 
 
 def _settings(options: argparse.Namespace) -> Settings:
-    given = {setting.name: getattr(options, setting.name, None) for setting in fields(Settings)}
-    asks_for_best = given["changes"] is not None or given["at"]
-    given["method"] = given["method"] or (
-        "restart" if given["lam"] and not asks_for_best else "best"
+    given = {option.setting: getattr(options, option.setting, None) for option in OPTIONS}
+    return Settings.from_options(
+        {k: v if isinstance(v, list) else [v] for k, v in given.items() if v is not None}
     )
-    given["at"] = [point for points in given["at"] or () for point in points.split(",")]
-    query = {k: v if isinstance(v, list) else [v] for k, v in given.items() if v is not None}
-    return Settings.from_query(query | {"source": ["upload"]})
 
 
-def _table(options: argparse.Namespace) -> Table:
+def _table(options: argparse.Namespace) -> "Table":
+    from trendtube.reading.files.grid import read_grid
+    from trendtube.reading.tables.table import read_table
+
     return read_table(read_grid(_bytes_of(options.file), options.sheet))
 
 
 def _bytes_of(name: str) -> bytes:
-    try:
-        if name != "-":
-            limits.check_file_size(Path(name).stat().st_size)
-        chunks, size = [], 0
-        with sys.stdin.buffer if name == "-" else Path(name).open("rb") as file:
-            while chunk := file.read(1 << 24):
-                chunks.append(chunk)
-                limits.check_file_size(size := size + len(chunk))
-        return b"".join(chunks)
-    except OSError as error:
-        raise InputError(
-            f"Cannot read {quoted(name, 200)}: {error.strerror}. Check the path."
-        ) from None
+    return disk.bytes_in(sys.stdin.buffer) if name == "-" else disk.bytes_at(Path(name))
 
 
 def _tell_notes(notes: Iterable[Note]) -> None:
@@ -144,9 +130,7 @@ def _tell_notes(notes: Iterable[Note]) -> None:
 
 
 def _tell(kind: str, text: str, remedies: tuple[Remedy, ...] = ()) -> None:
-    advice = f" ({' or '.join(map(as_advice, remedies))})" if remedies else ""
-    line = "".join(c if c.isprintable() else " " for c in f"{kind}: {text}{advice}")
-    print(line, file=sys.stderr)
+    print(printable(f"{kind}: {with_flags(text, remedies)}"), file=sys.stderr)
 
 
 def _version() -> str:
@@ -177,20 +161,9 @@ def _parser() -> argparse.ArgumentParser:
 
     fit = command("fit", "find where the trend changes")
     _add_selection(fit)
-    add = fit.add_argument_group("the fit").add_argument
-    on: dict[str, Any] = {"action": "store_const", "const": "1"}
-    add("--method", choices=("best", "restart", "plain"), help="restart with --lam, otherwise best")
-    add("--lam", metavar="L", help="λ, with x counted in median spacings")
-    exactly = fit.add_argument_group("fixing the change points").add_mutually_exclusive_group()
-    exactly.add_argument("--changes", metavar="K", help="the best K change points")
-    exactly.add_argument("--at", metavar="X,X", action="append", help="these change points")
-    add("--log", **on, help="fit the logarithm, and report percent changes")
-    add("--period", metavar="P", help="a season: samples, or day, week, year, none, auto")
-    add("--noise", choices=("auto", "white", "ar1"), help="the best fit's noise model")
-    add("--keep-outliers", **on, help="leave no sample out of the best fit")
-    add("--even", **on, help="treat rows as evenly spaced")
-    add("--order", choices=("0", "1", "2"), help="steps, lines (the default) or curves")
-    add("--with", dest="together", metavar="COL", action="append", help="share change points")
+    group = fit.add_argument_group("the fit")
+    _add_options(group, [option for option in OPTIONS if not option.selects])
+    add = group.add_argument
     add("--by", metavar="COL", action="append", default=[], help="fit each group of this column")
     add("--format", choices=("table", "json", "csv"), default="table", help="(default table)")
     fit.set_defaults(run=_fit)
@@ -200,25 +173,20 @@ def _parser() -> argparse.ArgumentParser:
 def _add_selection(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("file", metavar="FILE", help="a table or workbook; - for standard input")
     group = parser.add_argument_group("the series", "COL is a name or a position from 1")
-    add = group.add_argument
-    add("--x", metavar="COL", help='the column of x, or "Row number"')
-    add("--y", metavar="COL", help="the column of values")
-    add("--se", metavar="COL", help="a column of standard errors, for weights")
-    add("--where", metavar="COL=VALUE", action="append", help="keep these rows; * averages all")
-    add("--sheet", metavar="NAME", help="a workbook's sheet")
-    order = group.add_mutually_exclusive_group()
-    for first, example in (("day", "31/12/99"), ("month", "12/31/99"), ("year", "99/12/31")):
-        order.add_argument(
-            f"--{first}-first",
-            dest="order_of_dates",
-            action="store_const",
-            const=first,
-            help=f"dates are written as {example}",
+    _add_options(group, [option for option in OPTIONS if option.selects])
+
+
+def _add_options(group: argparse._ArgumentGroup, options: list[Option]) -> None:
+    questions = dict.fromkeys(option.question for option in options if option.question)
+    rivals = {question: group.add_mutually_exclusive_group() for question in questions}
+    for option in options:
+        how: dict[str, Any] = {"action": "store_const", "const": option.means}
+        if option.metavar:
+            how = {"action": "append" if option.repeats else "store", "metavar": option.metavar}
+        text = option.help.replace("%", "%%")
+        rivals.get(option.question, group).add_argument(
+            option.flag, dest=option.setting, help=text, **how
         )
-    add("--decimal", choices=("point", "comma"), help="the decimal mark")
-    add("--missing", metavar="VALUE", action="append", help="a value that means missing")
-    add("--from", dest="start", metavar="X", help="leave out what comes before")
-    add("--to", dest="end", metavar="X", help="leave out what comes after")
 
 
 if __name__ == "__main__":

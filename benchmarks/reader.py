@@ -19,7 +19,8 @@ from trendtube import limits
 from trendtube.analysis.series import Series
 from trendtube.reading.extract import extract
 from trendtube.reading.files.grid import read_grid
-from trendtube.reading.plan import Selection, make_plan
+from trendtube.reading.plan import make_plan
+from trendtube.reading.selection import Selection
 from trendtube.reading.tables.table import read_table
 
 _MILLION = 10**6

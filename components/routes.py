@@ -4,7 +4,6 @@ Views go through here rather than through Dash callbacks because the page must d
 itself, and go on after a failed one, to keep painting during a drag.
 """
 
-from collections.abc import Iterable
 from typing import Any
 from urllib.parse import quote
 
@@ -14,18 +13,18 @@ from werkzeug.exceptions import ClientDisconnected
 
 from components import widgets
 from components.explore import view
-from components.explore.outcome import title
 from components.lab import view as lab
 from components.learn import view as learn
-from components.report import report
 from components.workspace import Workspace
 from trendtube import limits
 from trendtube.analysis.result import Result
 from trendtube.analysis.settings import Settings
 from trendtube.errors import InputError
 from trendtube.reports import export
+from trendtube.reports.downloads import DOWNLOADS
 from trendtube.reports.figures.style import PALETTES
 from trendtube.reports.figures.trend import Look, standalone
+from trendtube.reports.words import title
 
 
 def routes(workspace: Workspace) -> Blueprint:
@@ -97,22 +96,11 @@ def routes(workspace: Workspace) -> Blueprint:
 
     @pages.get("/export/<kind>")
     def download(kind: str) -> Response:
+        if kind not in DOWNLOADS:
+            abort(404)
         settings = Settings.from_link(request.query_string.decode(errors="replace"))
         result, name = result_of(settings), view.source_name(workspace, settings)
-        content: Iterable[str] | bytes
-        if kind == "points.csv":
-            content, media = export.points_csv(result), "text/csv"
-        elif kind == "segments.csv":
-            content, media = export.segments_csv([({}, result)]).encode(), "text/csv"
-        elif kind == "result.json":
-            content, media = (
-                orjson.dumps(export.summary(result), option=orjson.OPT_INDENT_2),
-                "application/json",
-            )
-        elif kind == "report.html":
-            content, media = report(result, name).encode(), "text/html"
-        else:
-            abort(404)
+        content, media = DOWNLOADS[kind].write(result, name), DOWNLOADS[kind].media_type
         file_name = f"{export.file_stem(name, result)}-{kind}"
         plain = file_name.encode("ascii", "replace").decode().replace("?", "_")
         disposition = f"attachment; filename=\"{plain}\"; filename*=UTF-8''{quote(file_name)}"

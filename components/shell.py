@@ -16,18 +16,13 @@ from components.routes import routes
 from components.widgets import attributes, start_script
 from components.workspace import Workspace
 from trendtube.examples.generator import OPENING
+from trendtube.reports.downloads import DOWNLOADS
 
 _INDEX = """<!DOCTYPE html>
 <html lang="en">
 <head>{%metas%}<title>{%title%}</title><link rel="icon" href="PREFIXassets/icon.svg">{%css%}</head>
 <body>{%app_entry%}<footer>{%config%}{%scripts%}{%renderer%}</footer></body>
 </html>"""
-_EXPORTS = {
-    "points.csv": "Points (CSV): data, trend, residual, dual",
-    "segments.csv": "Segments (CSV)",
-    "result.json": "Result (JSON)",
-    "report.html": "Report (HTML)",
-}
 
 
 def build_app(config: Config) -> Dash:
@@ -112,7 +107,9 @@ def _header(root: str, current: str) -> Component:
 
 
 def _export_menu() -> Component:
-    files = [html.Button(label, **attributes(data_export=kind)) for kind, label in _EXPORTS.items()]
+    files = [
+        html.Button(file.label, **attributes(data_export=kind)) for kind, file in DOWNLOADS.items()
+    ]
     pictures = [
         html.Button(f"Figure ({kind.upper()})", **attributes(data_picture=kind))
         for kind in ("png", "svg")

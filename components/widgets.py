@@ -7,7 +7,7 @@ import orjson
 from dash import Dash, Input, Output, html
 from dash.development.base_component import Component
 
-from trendtube.errors import Note
+from trendtube.errors import Note, Remedy
 from trendtube.reports.figures.canvas import Key
 from trendtube.reports.tables import TextTable
 
@@ -34,8 +34,12 @@ def legend(keys: Iterable[Key]) -> list[Component]:
     ]
 
 
+def remedy_buttons(remedies: Iterable[Remedy], look: str = "link") -> list[Component]:
+    return [action(r.label, {r.setting: r.value}, look) for r in remedies if r.value is not None]
+
+
 def note(item: Note) -> Component:
-    remedies = [action(r.label, {r.setting: r.value}) for r in item.remedies]
+    remedies = remedy_buttons(item.remedies)
     return html.P(
         [html.Span(item.text), *remedies], className="note warning" if item.warning else "note"
     )

@@ -1,16 +1,20 @@
 """What the user is told when their input cannot be used, or deserves a remark."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 
 
 @dataclass(frozen=True)
 class Remedy:
-    """A setting that deals with a problem: a button on the page, a flag on the command line."""
+    """A setting that deals with a problem: a button on the page, a flag, or a keyword.
+
+    An empty `value` restores the default. None leaves the value to the user, and makes no button.
+    """
 
     label: str
     setting: str
-    value: str
+    value: str | None
 
 
 @dataclass(frozen=True)
@@ -32,8 +36,23 @@ class Question(InputError):
     """Nothing is wrong, but only the user can choose among the remedies."""
 
 
+@contextmanager
+def about(setting: str) -> Iterator[None]:
+    """Point errors that bring no remedy of their own to this setting."""
+    try:
+        yield
+    except InputError as error:
+        error.remedies = error.remedies or (Remedy("", setting, None),)
+        raise
+
+
+def printable(text: str) -> str:
+    """A name from a file must not steer the terminal."""
+    return "".join(c if c.isprintable() else " " for c in text)
+
+
 def quoted(text: str, most: int = 60) -> str:
-    text = "".join(c if c.isprintable() else " " for c in text[: most + 1])
+    text = printable(text[: most + 1])
     return f'"{text[:most]}…"' if len(text) > most else f'"{text}"'
 
 

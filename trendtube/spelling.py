@@ -1,31 +1,67 @@
-"""Settings as the command line spells them."""
+"""Settings as each way in spells them: flags for the command, keywords for Python."""
 
+import json
+import re
 import shlex
+from collections.abc import Callable, Iterable
 
-from trendtube.analysis.settings import Settings
+from trendtube.analysis.settings import OPTIONS, Option, Query
 from trendtube.errors import Remedy
 
-_FLAGS = {"together": "with", "start": "from", "end": "to", "keep_outliers": "keep-outliers"}
+_NUMBER = re.compile(r"-?(0|[1-9]\d*)(\.\d+)?(e[-+]\d+)?")
 
 
-def flag_for(setting: str, value: str) -> list[str]:
-    if setting == "order_of_dates":
-        return [f"--{value}-first"]
-    flag = f"--{_FLAGS.get(setting, setting)}"
-    if isinstance(getattr(Settings, setting), bool):
-        return [flag]
-    return [f"{flag}={value}"] if value.startswith("-") else [flag, value]
-
-
-def as_advice(remedy: Remedy) -> str:
-    """A remedy in the command line's terms."""
-    if not remedy.value:
-        return f"leave out {flag_for(remedy.setting, '')[0]}"
-    return shlex.join(flag_for(remedy.setting, remedy.value))
-
-
-def flags(settings: Settings, names: tuple[str, ...]) -> list[str]:
-    query = settings.to_query()
+def flags(query: Query) -> list[str]:
+    """The arguments that give these settings. Those that have no flag are left out."""
+    offered = {option.setting for option in OPTIONS}
     return [
-        word for name in names for value in query.get(name, ()) for word in flag_for(name, value)
+        word
+        for setting, values in query.items()
+        for value in values
+        if setting in offered
+        for word in _flag_words(_option(setting, value), value)
     ]
+
+
+def with_flags(text: str, remedies: Iterable[Remedy]) -> str:
+    return _advised(text, remedies, _as_flag)
+
+
+def with_keywords(text: str, remedies: Iterable[Remedy]) -> str:
+    return _advised(text, remedies, _as_keyword)
+
+
+def _advised(
+    text: str, remedies: Iterable[Remedy], spell: Callable[[Option, str | None], str]
+) -> str:
+    advice = " or ".join(spell(_option(r.setting, r.value), r.value) for r in remedies)
+    return f"{text} ({advice})" if advice else text
+
+
+def _option(setting: str, value: str | None) -> Option:
+    options = [option for option in OPTIONS if option.setting == setting]
+    return next((option for option in options if option.means == value), options[0])
+
+
+def _flag_words(option: Option, value: str) -> list[str]:
+    if not option.metavar:
+        return [option.flag]
+    return [f"{option.flag}={value}"] if value.startswith("-") else [option.flag, value]
+
+
+def _as_flag(option: Option, value: str | None) -> str:
+    if value is None:
+        return f"see {option.flag}"
+    return shlex.join(_flag_words(option, value)) if value else f"leave out {option.flag}"
+
+
+def _as_keyword(option: Option, value: str | None) -> str:
+    if not value:
+        return f"{'see' if value is None else 'leave out'} {option.keyword}="
+    if not option.metavar:
+        return f"{option.keyword}=True"
+    if "=" in option.metavar:
+        column, _, wanted = value.partition("=")
+        return f"{option.keyword}={json.dumps({column: wanted}, ensure_ascii=False)}"
+    literal = value if _NUMBER.fullmatch(value) else json.dumps(value, ensure_ascii=False)
+    return f"{option.keyword}={literal}"

@@ -6,7 +6,7 @@ from components.explore import controls
 from components.explore.outcome import check_text
 from components.widgets import start_script
 from components.workspace import Workspace
-from trendtube.analysis import extras
+from trendtube.analysis.cvxpy_check import check_with_cvxpy
 from trendtube.analysis.result import Result
 from trendtube.analysis.settings import Settings
 from trendtube.errors import InputError
@@ -34,8 +34,6 @@ def register(app: Dash, workspace: Workspace) -> None:
     def check(_clicks: int, link: object) -> str:
         try:
             settings = Settings.from_link(link)
-            return check_text(
-                extras.check_with_cvxpy(Result(workspace.problem(settings), settings))
-            )
+            return check_text(check_with_cvxpy(Result(workspace.problem(settings), settings)))
         except InputError as error:
             return str(error)

@@ -9,14 +9,11 @@ from dash.development.base_component import Component
 from components import widgets
 from components.explore import controls
 from components.widgets import Props, action, attributes
-from solver.bestfit.counts import most_points
-from trendtube.analysis import extras
+from trendtube.analysis import cvxpy_check
 from trendtube.analysis.lambda_map import lambda_range
 from trendtube.analysis.result import Result
 from trendtube.analysis.settings import as_text
 from trendtube.errors import counted
-from trendtube.examples.catalogue import EXAMPLES
-from trendtube.examples.generator import PRESETS
 from trendtube.reports import export, tables, words
 from trendtube.reports.formats import number
 
@@ -24,36 +21,25 @@ _PAGE = 20
 _MARK_ROOM = 0.16  # Of the slider's length: closer marks turn their labels away from each other.
 
 
-def title(result: Result, file_name: str) -> str:
-    settings, series = result.settings, result.problem.series
-    if settings.source == "generate":
-        return "Your own signal" if settings.corners else PRESETS[settings.signal].title
-    if settings.source == "example" and settings.y is None:
-        return EXAMPLES[settings.example or ""].title
-    return series.title if settings.source == "example" else f"{file_name} · {series.title}"
-
-
 def outcome_props(result: Result, file_name: str, page: int) -> Props:
     problem, settings = result.problem, result.settings
     offered = [
-        (name, label) for name, label in words.METHOD_NAMES.items() if name in problem.methods
+        (name, label) for name, label in words.METHOD_NAMES.items() if name in problem.form.methods
     ]
-    score = tables.score_table(result)
+    score, assumptions = tables.score_table(result), words.told(result).assumptions()
     props = controls.values(settings, ("noise", "period", "at", "keep_outliers"))
     props |= {
-        "figure-title": {"children": title(result, file_name)},
+        "figure-title": {"children": words.title(result, file_name)},
         "lambda-input": {"value": as_text(result.lam)},
         "lambda-auto": attributes(aria_pressed=str(settings.lam is None).lower()),
         controls.control_id("method"): {
             "options": widgets.options(offered),
-            "value": result.method,
+            "value": result.method.name,
         },
         "finding": {"children": words.finding(result)},
         "cautions": {"children": [widgets.note(note) for note in words.cautions(result)]},
-        "best-options": {"hidden": result.best is None},
-        "assumptions": {
-            "children": [words.assumptions(result), " ", html.Span("Change", className="cue")]
-        },
+        "best-options": {"hidden": not assumptions},
+        "assumptions": {"children": [assumptions, " ", html.Span("Change", className="cue")]},
         "score": {"children": score and widgets.table(score, "Points found, missed and false")},
         "command-line": {"children": export.command_line(result, file_name)},
         "shown-link": {"data": settings.to_link()},
@@ -66,11 +52,6 @@ def outcome_props(result: Result, file_name: str, page: int) -> Props:
         | _segments(result, page)
         | _check(result)
     )
-
-
-def step_count(result: Result) -> int:
-    """The restart's steps and then its result; 1 where there is no restart."""
-    return len(result.steps) + 1 if result.can_restart and result.best is None else 1
 
 
 def _slider(result: Result) -> Props:
@@ -104,23 +85,22 @@ def _slider(result: Result) -> Props:
 
 
 def _stepper(result: Result) -> Props:
-    count = step_count(result)
+    count = result.step_count
     position = result.step or count
     return {
-        "stepper": {"hidden": result.best is not None},
+        "stepper": {"hidden": not result.method.follows_lambda},
         "step-buttons": {"hidden": count == 1},
         "step-count": {"children": f"Step {position:,} of {count:,}"},
         "step-previous": {"disabled": position == 1},
         "step-next": {"disabled": position == count},
-        "step-caption": {"children": words.caption(result)},
+        "step-caption": {"children": words.told(result).caption()},
     }
 
 
 def _counter(result: Result) -> Props:
-    if result.best is None:
+    if (counts := result.method.counts) is None:
         return {"counter": {"hidden": True}}
-    settings, count = result.settings, len(result.points)
-    shares = extras.unexplained_by_count(result)
+    count, shares = len(result.points), counts.unexplained
     # Noise leaves the same misfit at every count, and would hide the differences between them.
     floor = min(shares.values(), default=0)
     tallest = max(shares.values(), default=0) - floor or 1.0
@@ -136,7 +116,7 @@ def _counter(result: Result) -> Props:
         for k, share in shares.items()
     ]
     caption: list[Any] = ["Bars: the misfit that more changes would remove. "]
-    if settings.changes is None and not settings.at:
+    if counts.automatic:
         caption.append("The data chose this number; λ moves only the filter and its tube.")
     else:
         caption.append(action("Let the data decide", {"changes": "", "at": ""}))
@@ -144,7 +124,7 @@ def _counter(result: Result) -> Props:
         "counter": {"hidden": False},
         "change-count": {"children": counted(count, "change")},
         "fewer-changes": {"disabled": count == 0},
-        "more-changes": {"disabled": count >= min(most_points(len(result.trend)), 1000)},
+        "more-changes": {"disabled": count >= counts.most},
         "count-plot": {"children": bars},
         "count-caption": {"children": caption},
     }
@@ -160,7 +140,7 @@ def _segments(result: Result, page: int) -> Props:
         html.Span(f"Segments {first + 1:,} to {stop:,} of {total:,}"),
         html.Button("Next", id="next-page", disabled=page == last),
     ]
-    label = f"Segments of the {words.METHOD_NAMES[result.method].lower()}"
+    label = f"Segments of the {result.method.title.lower()}"
     return {
         "segments": {"children": widgets.table(tables.segment_table(result, first, stop), label)},
         "pager": {"children": pager if last else []},
@@ -168,8 +148,8 @@ def _segments(result: Result, page: int) -> Props:
 
 
 def _check(result: Result) -> Props:
-    reason = extras.why_no_check(result.problem)
-    breach = f"{max(result.fit.violation, 1e-16):.0e}"
+    reason = cvxpy_check.why_no_check(result.problem)
+    breach = f"{max(result.filter.fit.violation, 1e-16):.0e}"
     return {
         "exactness": {"children": f"The filter meets its optimality conditions to {breach} of λ."},
         "check-cvxpy": {"disabled": reason is not None},
@@ -177,7 +157,7 @@ def _check(result: Result) -> Props:
     }
 
 
-def check_text(check: extras.Check) -> str:
+def check_text(check: cvxpy_check.Check) -> str:
     reference = check.reference
     if reference.status != "optimal":
         return f'CVXPY ended with status "{reference.status}", so it is no check at this λ.'

@@ -10,7 +10,7 @@ from components.explore import controls
 from components.explore.controls import control_id
 from components.widgets import Props
 from components.workspace import Choices, Workspace
-from trendtube.analysis import extras
+from trendtube.analysis.hp_overlay import offers_hp
 from trendtube.analysis.problem import Problem
 from trendtube.analysis.settings import Settings, as_text, names_in
 from trendtube.errors import InputError
@@ -30,7 +30,7 @@ def sidebar_props(workspace: Workspace, settings: Settings, problem: Problem | N
         f"{name}-panel": {"hidden": name != source} for name in ("generate", "example", "upload")
     }
     props |= controls.shown_if(
-        map=problem and not problem.uses_cvxpy, hp=problem and extras.offers_hp(problem)
+        map=problem and not problem.form.uses_cvxpy, hp=problem and offers_hp(problem)
     )
     props["generate-options"] = {"hidden": source != "generate"}
     name, choices = None, Choices()

@@ -7,7 +7,7 @@ from dash import html
 from dash.development.base_component import Component
 
 from components import widgets
-from components.explore.outcome import outcome_props, step_count
+from components.explore.outcome import outcome_props
 from components.explore.sidebar import sidebar_props
 from components.workspace import Workspace
 from trendtube.analysis.result import Result
@@ -49,11 +49,11 @@ def whole_view(workspace: Workspace, settings: Settings, look: Look, page: int) 
         "props": props,
         "sidebar": sidebar_props(workspace, settings, problem),
         "facts": {
-            "steps": step_count(result),
+            "steps": result.step_count,
             "step": result.step,
-            "method": result.method,
+            "method": result.method.name,
             "changes": len(result.points),
-            "onRelease": problem.uses_cvxpy,
+            "onRelease": problem.form.uses_cvxpy,
             "mapAxis": drawing.map_axis,
             "stem": export.file_stem(name, result),
         },
@@ -65,13 +65,13 @@ def frame(workspace: Workspace, settings: Settings, look: Look) -> Reply:
     problem = workspace.problem(settings)
     settings = replace(settings, hp=settings.hp and len(problem.data) <= _FRAME_HP_POINTS)
     result = Result(problem, settings)
-    hurried = result.method == "restart" and result.restart_work > _FRAME_RESTART_WORK
+    hurried = result.method is result.restart and result.filter.restart_work > _FRAME_RESTART_WORK
     if hurried:
         result = result.as_filter()
     caption = (
         "Showing the filter while λ moves. The restart follows."
         if hurried
-        else words.caption(result)
+        else words.told(result).caption()
     )
     return {"figure": draw(result, replace(look, frame=True)).figure, "caption": caption}
 
@@ -81,7 +81,7 @@ def source_name(workspace: Workspace, settings: Settings) -> str:
 
 
 def message(error: InputError) -> Component:
-    remedies = [widgets.action(r.label, {r.setting: r.value}, "") for r in error.remedies]
+    remedies = widgets.remedy_buttons(error.remedies, "")
     close = html.Button("Dismiss", id="dismiss", className="link")
     return html.Div(
         [html.P(str(error)), html.Div([*remedies, close], className="buttons")],

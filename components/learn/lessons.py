@@ -8,7 +8,9 @@ import numpy as np
 
 from solver import signals
 from solver.spline import refit, with_ends
-from trendtube.analysis import extras, lab
+from trendtube.analysis import lab
+from trendtube.analysis.hp_overlay import hp_overlay
+from trendtube.analysis.pieces import slopes_between
 from trendtube.analysis.result import Result
 from trendtube.analysis.settings import Settings
 from trendtube.errors import counted
@@ -53,7 +55,7 @@ def _lambda_dial(low: float, high: float, start: float) -> Dial:
 
 
 def _step_readout(_: float, result: Result) -> str:
-    count = len(result.steps) + 1
+    count = len(result.restart.steps) + 1
     return f"{result.step or count} of {count}"
 
 
@@ -76,20 +78,20 @@ def _false_points(result: Result, points: np.ndarray) -> np.ndarray:
 
 def _merging(result: Result) -> str:
     """Why the figure marks fewer points than the text counts corners."""
-    if len(result.points) == len(result.fit.knots):
+    if len(result.points) == len(result.filter.fit.knots):
         return ""
     return " Close corners that turn the same way are marked as one change point."
 
 
 def _observe_lambda(result: Result) -> str:
-    knots, top = len(result.fit.knots), number(result.problem.lam_max)
+    knots, top = len(result.filter.fit.knots), number(result.problem.lam_max)
     if result.lam == 0:
         return f"At λ = 0 bending is free, so the trend is the data itself, with {knots} corners."
     if not knots:
         return f"From λₘₐₓ = {top} on, no corner is worth its price. One straight line is left."
     bounds = with_ends(result.points, len(result.trend))
     shrunk, full = (
-        np.abs(np.diff(result.slopes_between(trend, bounds))).sum()
+        np.abs(np.diff(slopes_between(result.problem, trend, bounds))).sum()
         for trend in (result.trend, refit(result.problem.data, result.points))
     )
     return (
@@ -100,26 +102,27 @@ def _observe_lambda(result: Result) -> str:
 
 
 def _observe_hp(result: Result) -> str:
-    data, (trend, _) = result.problem.data, extras.hp_overlay(result)
+    data, (trend, _) = result.problem.data, hp_overlay(result)
     errors = [number(float(np.sum((data.y - one) ** 2)), 3) for one in (result.trend, trend)]
+    knots = len(result.filter.fit.knots)
     bends = int(np.count_nonzero(np.abs(np.diff(trend, 2)) > 1e-10))
     return (
         f"Both trends miss the data equally: squared error {errors[0]} and {errors[1]}. The ℓ1 "
-        f"trend bends at {counted(len(result.fit.knots), 'sample')}, the Hodrick–Prescott trend "
+        f"trend bends at {counted(knots, 'sample')}, the Hodrick–Prescott trend "
         f"at {bends}.{_merging(result)}"
     )
 
 
 def _observe_tube(result: Result) -> str:
-    knots, reach = result.fit.knots, float(np.abs(result.dual).max())
+    knots, reach = result.filter.fit.knots, float(np.abs(result.filter.fit.dual).max())
     if not len(knots):
         return (
             f"z reaches {number(reach)}, short of the walls at ±{number(result.lam)}. The trend "
             "is straight."
         )
     return (
-        f"z touches a wall at {words.places(result, knots)}, and the trend has a corner exactly "
-        f"there.{_merging(result)}"
+        f"z touches a wall at {words.places(result.problem, knots)}, and the trend has a corner "
+        f"exactly there.{_merging(result)}"
     )
 
 
@@ -132,11 +135,15 @@ def _observe_staircase(result: Result) -> str:
     last = generator.shape_of(result.settings)[-1][1] - 6
     false = _false_points(result, result.points)
     count = f"The filter finds {counted(len(result.points), 'point')}"
-    verdict = f"; false: {words.places(result, false)}." if len(false) else ", none of them false."
+    verdict = (
+        f"; false: {words.places(result.problem, false)}."
+        if len(false)
+        else ", none of them false."
+    )
     if last >= 0:
         kind = "The turns go opposite ways, so z must cross the tube between them."
         return f"{kind if last else 'There is only one turn now.'} {count}{verdict}"
-    middle = -result.dual[700:1300].max() / result.lam
+    middle = -result.filter.fit.dual[700:1300].max() / result.lam
     return (
         f"Both turns go down, and between them z stays beyond {number(middle, 2)} λ on the lower "
         f"side. {count}{verdict}"
@@ -145,15 +152,15 @@ def _observe_staircase(result: Result) -> str:
 
 def _observe_restart(result: Result) -> str:
     if result.step == 1:
-        false = len(_false_points(result, result.plain[0]))
+        false = len(_false_points(result, result.filter.points))
         return (
-            f"The filter finds {counted(len(result.plain[0]), 'point')}, {false} of them false. "
-            "The outer two can be trusted."
+            f"The filter finds {counted(len(result.filter.points), 'point')}, {false} of them "
+            "false. The outer two can be trusted."
         )
     if result.step is not None:
-        return words.caption(result)
+        return words.told(result).caption()
     false = len(_false_points(result, result.points))
-    return f"{words.caption(result)} False points left: {false}."
+    return f"{words.told(result).caption()} False points left: {false}."
 
 
 def _growth(values: Values) -> Settings:

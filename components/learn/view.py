@@ -32,7 +32,7 @@ def lesson_view(workspace: Workspace, slug: str, given: object, look: Look) -> d
     for dial in lesson.dials:
         props[f"readout-{dial.name}"] = {"children": dial.readout(values[dial.name], result)}
     if "step" in values:
-        props["slider-step"] = {"max": max(len(result.steps) + 1, values["step"])}
+        props["slider-step"] = {"max": max(len(result.restart.steps) + 1, values["step"])}
     return {"props": props}
 
 

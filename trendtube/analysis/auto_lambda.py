@@ -18,7 +18,7 @@ _MOST_RESTARTED = 30
 def auto_lambda(problem: Problem, settings: Settings) -> float:
     if problem.lam_max == 0:
         return 1.0
-    if "best" not in problem.methods:  # Nothing to agree with, so stay clear of the noise.
+    if "best" not in problem.form.methods:  # Nothing to agree with, so stay clear of the noise.
         least = problem.lam_max * 10 ** -(1 + problem.order / 2)
         return _rounded(max(problem.noise_level / (1 + problem.order), least))
     key = ("auto", *model_key(settings), settings.changes, settings.at)

@@ -15,9 +15,10 @@ from solver.fit import Fit
 from solver.inputs import Data, checked_data
 from trendtube.analysis.axis import SECONDS_IN, Floats
 from trendtube.analysis.cache import Cache
+from trendtube.analysis.forms import form_of
 from trendtube.analysis.series import Series
 from trendtube.analysis.settings import Settings
-from trendtube.errors import InputError, Remedy, quoted
+from trendtube.errors import InputError, Remedy, about, quoted
 from trendtube.reading.extract import extract
 from trendtube.reading.plan import make_plan
 from trendtube.reading.tables.table import Table
@@ -36,6 +37,7 @@ class Problem:
     ) -> None:
         self.series, self.companions, self.order = series, companions, settings.order
         self.log = settings.log and settings.source != "generate"
+        self.form = form_of(settings.order, 1 + len(companions))
         self.even = settings.even
         weights = series.weights
         if self.log and series.weights_are_errors and weights is not None:
@@ -47,7 +49,7 @@ class Problem:
             self.data: Data = checked_data(values, x, weights)
         except ValueError as error:
             raise InputError(f"These values are beyond double precision: {error}") from None
-        if self.uses_cvxpy and len(series) * (1 + len(companions)) > CVXPY_LIMIT:
+        if self.form.uses_cvxpy and len(series) * (1 + len(companions)) > CVXPY_LIMIT:
             raise InputError(
                 f"Curves and shared change points go through CVXPY, and are limited to "
                 f"{CVXPY_LIMIT:,} values. Use fewer points, or fit lines to one column.",
@@ -61,14 +63,6 @@ class Problem:
     @property
     def nbytes(self) -> int:
         return 50_000 + _BYTES_A_POINT * len(self.series) * (1 + len(self.companions))
-
-    @property
-    def uses_cvxpy(self) -> bool:
-        return self.order == 2 or bool(self.companions)
-
-    @property
-    def methods(self) -> tuple[str, ...]:
-        return ("plain", "restart", "best")[: 1 if self.uses_cvxpy else 2 + self.order]
 
     @cached_property
     def columns(self) -> tuple[Floats, Floats]:
@@ -93,7 +87,7 @@ class Problem:
 
     def fit(self, lam: float) -> Fit:
         try:
-            if self.uses_cvxpy:
+            if self.form.uses_cvxpy:
                 return self.answers.get(("fit", lam), lambda: self._fit_by_cvxpy(lam), lambda _: 1)
             fit = solve(self.data, lam, self.order, self._start)
         except ArithmeticError as error:
@@ -114,7 +108,8 @@ class Problem:
         return self.answers.get(("model", *model_key(settings)), compute, lambda _: 2)
 
     def best(self, settings: Settings) -> Segmentation:
-        at, n = self._given_points(settings.at), len(self.series)
+        with about("at"):
+            at, n = self._given_points(settings.at), len(self.series)
         if settings.changes is not None and settings.changes > most_points(n):
             raise InputError(
                 f"{n:,} points hold at most {most_points(n):,} change points. Ask for fewer.",
@@ -161,7 +156,8 @@ class Problem:
         if isinstance(period, str):
             if not series.axis.is_dates and not (series.axis.years and period == "year"):
                 raise InputError(
-                    f"x is not a date, so give the season in samples, not as {period}."
+                    f"x is not a date, so give the season in samples, not as {period}.",
+                    Remedy("", "period", None),
                 )
             period = (SECONDS_IN[period] if series.axis.is_dates else 1.0) / series.axis.step
         longest = (self.data.all_x()[-1] + 1) / 2
@@ -190,7 +186,8 @@ class Problem:
 def read_problem(table: Table, settings: Settings) -> Problem:
     plan = make_plan(table, settings.selection)
     series = extract(plan).between(settings.start, settings.end)
-    columns = dict.fromkeys(plan.table.column(name) for name in settings.together)
+    with about("together"):
+        columns = dict.fromkeys(plan.table.column(name) for name in settings.together)
     others = [extract(replace(plan, y=column)) for column in columns if column is not plan.y]
     if not others or settings.order != 1:
         return Problem(series, settings)

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from trendtube.analysis.axis import Axis, Floats
-from trendtube.errors import InputError, Note, counted
+from trendtube.errors import InputError, Note, about, counted, quoted
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,14 +43,20 @@ class Series:
         span = f"{axis.label(0)} to {axis.label(len(self) - 1)}" + (" UTC" if axis.utc else "")
         return "; ".join((f"{counted(len(self), 'point')}, {axis.cadence}, {span}", *self.remarks))
 
+    @property
+    def understood(self) -> Note:
+        return Note(f"x is {quoted(self.axis.name)}, y is {quoted(self.name)}: {self.summary}.")
+
     def between(self, start: str | None, end: str | None) -> "Series":
         if start is None and end is None:
             return self
         axis, first, stop = self.axis, 0, len(self)
         if start is not None:
-            first = int(np.searchsorted(axis.values, axis.bounds(start, "From")[0]))
+            with about("start"):
+                first = int(np.searchsorted(axis.values, axis.bounds(start, "From")[0]))
         if end is not None:
-            stop = int(np.searchsorted(axis.values, axis.bounds(end, "To")[1], side="right"))
+            with about("end"):
+                stop = int(np.searchsorted(axis.values, axis.bounds(end, "To")[1], side="right"))
         if stop - first < 3:
             raise InputError(
                 f"The chosen range holds {counted(max(stop - first, 0), 'point')}, and a trend "

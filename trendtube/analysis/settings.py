@@ -1,17 +1,22 @@
-"""One frozen value that describes an analysis, and its form in a link."""
+"""One frozen value that describes an analysis.
+
+Its fields are the one table behind links, the command's flags and the library's keywords.
+"""
 
 import math
 import re
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
+from keyword import iskeyword
 from typing import Any, Literal
 from urllib.parse import parse_qs, urlencode
 
-from trendtube.errors import InputError, quoted
-from trendtube.reading.plan import Selection
+from trendtube.errors import InputError, Remedy, quoted
+from trendtube.reading.selection import Selection
 
 LINK_VERSION = "1"
 MOST_GENERATED = 2_000_000
+MOST_CHANGES = 1000
 SIGNALS = ("example2", "example2-paper", "example1", "staircase", "zigzag", "line", "random")
 
 Query = dict[str, list[str]]
@@ -82,9 +87,44 @@ def _zoom(text: str) -> tuple[float, float]:
     return low, high
 
 
-def _setting(default: Any, parse: Parser, label: str, stage: str) -> Any:
-    """`stage` says what a setting affects: "generator", "file", "data", "fit" or "view"."""
-    return field(default=default, metadata={"parse": parse, "label": label, "stage": stage})
+@dataclass(frozen=True)
+class Option:
+    """A setting as a flag of the command and as a keyword of the library.
+
+    One with no `metavar` is a switch, which gives its setting the value that it `means`. `selects`
+    says that reading alone needs it. Of the options that answer one `question`, one may be given.
+    """
+
+    metavar: str
+    help: str
+    name: str = ""  # By default, that of the setting.
+    selects: bool = False
+    means: str = "1"
+    question: str = ""
+    setting: str = ""
+    repeats: bool = False
+
+    @property
+    def flag(self) -> str:
+        return "--" + self.name.replace("_", "-")
+
+    @property
+    def keyword(self) -> str:
+        return self.name + "_" * iskeyword(self.name)
+
+
+def _selector(metavar: str, help: str, name: str = "") -> Option:
+    return Option(metavar, help, name, selects=True)
+
+
+def _date_order(first: str, example: str) -> Option:
+    return Option("", f"dates are written as {example}", f"{first}_first", True, first, "dates")
+
+
+def _setting(default: Any, parse: Parser, label: str, stage: str, *options: Option) -> Any:
+    """`stage` says what it affects: "generator", "file", "data", "fit", "best" (fit) or "view"."""
+    about = {"parse": parse, "label": label, "stage": stage, "options": options}
+    return field(default=default, metadata=about)
 
 
 @dataclass(frozen=True)
@@ -108,30 +148,118 @@ class Settings:
 
     example: str | None = _setting(None, str, "Example", "file")
     upload: str | None = _setting(None, str, "Upload", "file")
-    sheet: str | None = _setting(None, str, "Sheet", "file")
-    x: str | None = _setting(None, str, "x", "file")
-    y: str | None = _setting(None, str, "y", "file")
-    se: str | None = _setting(None, str, "Standard error", "file")
-    where: tuple[str, ...] = _setting((), str, "Group", "file")
-    order_of_dates: str | None = _setting(None, _choice("day", "month", "year"), "Dates", "file")
-    decimal: str | None = _setting(None, _choice("point", "comma"), "Decimal mark", "file")
-    missing: tuple[str, ...] = _setting((), str, "Missing values", "file")
-    together: tuple[str, ...] = _setting((), str, "Other columns", "file")
-    start: str | None = _setting(None, str, "From", "file")
-    end: str | None = _setting(None, str, "To", "file")
-    log: bool = _setting(False, _flag, "Log scale", "file")
-    even: bool = _setting(False, _flag, "Evenly spaced", "file")
-
-    order: int = _setting(1, _number(0, 2, True), "Order", "data")
-    method: str = _setting("best", _choice("plain", "restart", "best"), "Method", "fit")
-    lam: float | None = _setting(None, _number(0, 1e300), "λ", "fit")
-    changes: int | None = _setting(None, _number(0, 1000, True), "Number of changes", "fit")
-    at: tuple[str, ...] = _setting((), str, "Change points", "fit")
-    period: str | float = _setting("auto", _period, "Season", "fit")
-    noise: Literal["auto", "white", "ar1"] = _setting(
-        "auto", _choice("auto", "white", "ar1"), "Noise model", "fit"
+    sheet: str | None = _setting(
+        None, str, "Sheet", "file", _selector("NAME", "a workbook's sheet, by name or position")
     )
-    keep_outliers: bool = _setting(False, _flag, "Keep outliers", "fit")
+    x: str | None = _setting(
+        None, str, "x", "file", _selector("COL", 'the column of x, or "Row number"')
+    )
+    y: str | None = _setting(None, str, "y", "file", _selector("COL", "the column of values"))
+    se: str | None = _setting(
+        None,
+        str,
+        "Standard error",
+        "file",
+        _selector("COL", "a column of standard errors, for weights"),
+    )
+    where: tuple[str, ...] = _setting(
+        (),
+        str,
+        "Group",
+        "file",
+        _selector("COL=VALUE", "keep the rows with this value; * averages all"),
+    )
+    order_of_dates: str | None = _setting(
+        None,
+        _choice("day", "month", "year"),
+        "Dates",
+        "file",
+        _date_order("day", "31/12/99"),
+        _date_order("month", "12/31/99"),
+        _date_order("year", "99/12/31"),
+    )
+    decimal: str | None = _setting(
+        None,
+        _choice("point", "comma"),
+        "Decimal mark",
+        "file",
+        _selector("point|comma", "the decimal mark"),
+    )
+    missing: tuple[str, ...] = _setting(
+        (), str, "Missing values", "file", _selector("VALUE", "a value that means missing")
+    )
+    together: tuple[str, ...] = _setting(
+        (),
+        str,
+        "Other columns",
+        "file",
+        Option("COL", "a column that shares the change points", "with"),
+    )
+    start: str | None = _setting(
+        None, str, "From", "file", _selector("X", "leave out what comes before", "from")
+    )
+    end: str | None = _setting(
+        None, str, "To", "file", _selector("X", "leave out what comes after", "to")
+    )
+    log: bool = _setting(
+        False,
+        _flag,
+        "Log scale",
+        "file",
+        Option("", "fit the logarithm, and report percent changes"),
+    )
+    even: bool = _setting(
+        False, _flag, "Evenly spaced", "file", Option("", "treat rows as evenly spaced")
+    )
+
+    order: int = _setting(
+        1,
+        _number(0, 2, True),
+        "Order",
+        "data",
+        Option("0|1|2", "steps, lines (the default) or curves"),
+    )
+    method: str = _setting(
+        "best",
+        _choice("plain", "restart", "best"),
+        "Method",
+        "fit",
+        Option("best|restart|plain", "by default restart if λ is given, and otherwise best"),
+    )
+    lam: float | None = _setting(
+        None, _number(0, 1e300), "λ", "fit", Option("L", "λ, with x counted in median spacings")
+    )
+    changes: int | None = _setting(
+        None,
+        _number(0, MOST_CHANGES, True),
+        "Number of changes",
+        "best",
+        Option("K", "the best fit with this many change points", question="points"),
+    )
+    at: tuple[str, ...] = _setting(
+        (),
+        str,
+        "Change points",
+        "best",
+        Option("X,X", "the best fit with these change points", question="points"),
+    )
+    period: str | float = _setting(
+        "auto",
+        _period,
+        "Season",
+        "best",
+        Option("P", "a season: samples, or day, week, year, none, auto"),
+    )
+    noise: Literal["auto", "white", "ar1"] = _setting(
+        "auto",
+        _choice("auto", "white", "ar1"),
+        "Noise model",
+        "best",
+        Option("auto|white|ar1", "the best fit's noise model"),
+    )
+    keep_outliers: bool = _setting(
+        False, _flag, "Keep outliers", "best", Option("", "leave no sample out of the best fit")
+    )
 
     step: int | None = _setting(None, _number(1, 10**7, True), "Step", "view")
     zoom: tuple[float, float] | None = _setting(None, _zoom, "Zoom", "view")
@@ -155,7 +283,8 @@ class Settings:
                     parsed = tuple(map(parse, texts))
                 except ValueError as error:
                     raise InputError(
-                        f"{label} cannot be {quoted(texts[-1])}. Give {error}."
+                        f"{label} cannot be {quoted(texts[-1])}. Give {error}.",
+                        Remedy("", setting.name, None),
                     ) from None
                 values[setting.name] = parsed if setting.default == () else parsed[-1]
         return cls(**values)
@@ -167,6 +296,22 @@ class Settings:
             raise InputError("The request holds no settings. Reload the page.")
         return cls.from_query(parse_qs(link))
 
+    @classmethod
+    def from_options(cls, given: Query) -> "Settings":
+        """From flags or keywords, where λ alone asks for the restart."""
+        at = [point for points in given.get("at", ()) for point in points.split(",")]
+        settings = cls.from_query(given | {"source": ["upload"], "at": at})
+        fixes_points = settings.changes is not None or bool(settings.at)
+        if not any(given.get("method", ())) and settings.lam is not None and not fixes_points:
+            return replace(settings, method="restart")
+        if fixes_points and settings.method != "best":
+            raise InputError(
+                "Only the best fit takes a number of changes, or their positions.",
+                Remedy("Use the best fit", "method", "best"),
+                Remedy("Let λ decide", "at" if settings.at else "changes", ""),
+            )
+        return settings
+
     def to_query(self) -> Query:
         """What differs from the defaults, without the settings of another source."""
         unused = "file" if self.source == "generate" else "generator"
@@ -176,6 +321,10 @@ class Settings:
             if value != setting.default and setting.metadata["stage"] != unused:
                 query[setting.name] = list(value) if setting.default == () else [as_text(value)]
         return query
+
+    def query_of(self, *stages: str) -> Query:
+        names = names_in(*stages)
+        return {name: texts for name, texts in self.to_query().items() if name in names}
 
     def to_link(self) -> str:
         return urlencode(self.to_query(), doseq=True, safe=":")
@@ -188,6 +337,13 @@ class Settings:
     @property
     def selection(self) -> Selection:
         return Selection(**{part.name: getattr(self, part.name) for part in fields(Selection)})
+
+
+OPTIONS = tuple(
+    replace(option, name=option.name or s.name, setting=s.name, repeats=s.default == ())
+    for s in fields(Settings)
+    for option in s.metadata["options"]
+)
 
 
 def names_in(*stages: str) -> list[str]:

@@ -2,7 +2,9 @@
 
 from dataclasses import dataclass
 
+from trendtube.errors import about
 from trendtube.reading.files.grid import Whole
+from trendtube.reading.selection import Selection
 from trendtube.reading.tables import groups
 from trendtube.reading.tables.column import Column
 from trendtube.reading.tables.groups import Group
@@ -11,20 +13,6 @@ from trendtube.reading.tables.table import Table
 from trendtube.reading.time import abscissa
 from trendtube.reading.time.abscissa import Abscissa
 from trendtube.reading.values.default_y import first_measured
-
-
-@dataclass(frozen=True)
-class Selection:
-    """What the user has said about a file. None leaves the choice to the reader."""
-
-    sheet: str | None = None
-    x: str | None = None
-    y: str | None = None
-    se: str | None = None
-    where: tuple[str, ...] = ()
-    order_of_dates: str | None = None
-    decimal: str | None = None
-    missing: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,8 +34,10 @@ def make_plan(source: Table, selection: Selection, labels: tuple[str, ...] = ())
     """`labels` names further columns that tell groups apart, and so are neither x nor y."""
     table, default_y, y_options = shaped(source, selection.y)
     options = table.kept("x options", lambda: abscissa.options(table))
-    y = table.column(selection.y) if selection.y and default_y is None else default_y
-    rows, chosen = groups.narrow(table, selection.where)
+    with about("y"):
+        y = table.column(selection.y) if selection.y and default_y is None else default_y
+    with about("where"):
+        rows, chosen = groups.narrow(table, selection.where)
     labelling = {table.column(name) for name in (*labels, *(group.column for group in chosen))}
     if selection.x is None:
         x = next(
@@ -56,8 +46,10 @@ def make_plan(source: Table, selection: Selection, labels: tuple[str, ...] = ())
             if y not in o.columns and not (o.columns and labelling.issuperset(o.columns))
         )
     else:
-        x = _named_x(table, options, selection.x)
-    se = table.column(selection.se) if selection.se else None
+        with about("x"):
+            x = _named_x(table, options, selection.x)
+    with about("se"):
+        se = table.column(selection.se) if selection.se else None
     measured = [c for c in table.columns if c.kind == "number" and c not in x.columns]
     # Averaging over a column settles its twins too, such as a country's code beside its name.
     keys = x.columns + [

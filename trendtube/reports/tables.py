@@ -5,7 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from trendtube.analysis.axis import Floats
-from trendtube.analysis.result import Result, percent
+from trendtube.analysis.pieces import percent
+from trendtube.analysis.result import Result
+from trendtube.errors import printable
 from trendtube.reports import words
 from trendtube.reports.formats import number
 
@@ -33,12 +35,12 @@ def segment_table(result: Result, first: int = 0, stop: int | None = None) -> Te
         "To": [label(pieces.bounds[j + 1]) for j in shown],
     }
     slopes = scaled(pieces.slopes)
-    if problem.order == 0:
+    if pieces.levels is not None:
         columns["Level"] = [
-            number(level, 5) for level in problem.in_data_units(result.levels[shown])
+            number(level, 5) for level in problem.in_data_units(pieces.levels[shown])
         ]
     else:
-        kind = "Growth" if log else "Mean slope" if problem.order == 2 else "Slope"
+        kind = "Growth" if log else problem.form.slope_name
         columns[f"{kind} per {pieces.unit}"] = [signed(slopes[j]) for j in shown]
     if pieces.slope_ranges is not None:
         ranges = scaled(pieces.slope_ranges)
@@ -48,7 +50,7 @@ def segment_table(result: Result, first: int = 0, stop: int | None = None) -> Te
         columns["Start, 95%"] = [
             " to ".join(dict.fromkeys(map(label, places[j - 1]))) if j else "" for j in shown
         ]
-    if problem.order == 1 and len(slopes) > 1 and not problem.companions:
+    if problem.form.has_corners and len(slopes) > 1:
         changes = np.diff(slopes)
         columns["Change of growth" if log else "Change of slope"] = [
             signed(changes[j - 1], " points" if log else "") if j else "" for j in shown
@@ -56,26 +58,21 @@ def segment_table(result: Result, first: int = 0, stop: int | None = None) -> Te
     if pieces.jumps.any():
         jumps = scaled(pieces.jumps)
         columns["Jump"] = [signed(jumps[j - 1]) if j and jumps[j - 1] else "" for j in shown]
-    for series, values in zip(problem.companions, result.companion_slopes, strict=True):
+    for series, values in zip(problem.companions, pieces.other_slopes, strict=True):
         columns[f"{series.name}, per {pieces.unit}"] = list(map(signed, scaled(values[shown])))
     return TextTable(list(columns), [list(row) for row in zip(*columns.values(), strict=True)])
 
 
 def score_table(result: Result) -> TextTable | None:
     """For generated data: each method's points against the true corners."""
-    methods = {"Filter": result.plain[0]}
-    if result.score(result.plain[0][:0]) is None:
+    if result.score(result.points[:0]) is None:
         return None
-    if result.can_restart:
-        methods["Restart"] = result.restarted
-    if result.best is not None:
-        methods["Best fit"] = result.points
-    scores = [score for points in methods.values() if (score := result.score(points))]
+    scores = {m.title: score for m in result.compared if (score := result.score(m.points))}
     rows = [
-        [name, *(f"{len(getattr(score, name.lower())):,}" for score in scores)]
+        [name, *(f"{len(getattr(score, name.lower())):,}" for score in scores.values())]
         for name in ("Found", "Missed", "False")
     ]
-    return TextTable(["True corners", *methods], rows)
+    return TextTable(["True corners", *scores], rows)
 
 
 def terminal_report(result: Result) -> str:
@@ -88,7 +85,6 @@ def terminal_report(result: Result) -> str:
         "",
         *("  ".join(map(str.rjust, row, widths)).rstrip() for row in cells),
         "",
-        words.method_line(result),
+        words.told(result).method_line(),
     ]
-    # A name from a file must not steer the terminal.
-    return "\n".join("".join(c if c.isprintable() else " " for c in line) for line in lines)
+    return "\n".join(map(printable, lines))

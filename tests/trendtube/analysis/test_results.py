@@ -5,7 +5,8 @@ import pandas as pd
 import pytest
 
 from solver import trend_filter
-from trendtube.analysis import extras, lambda_map
+from trendtube.analysis import lambda_map
+from trendtube.analysis.hp_overlay import hp_overlay
 from trendtube.analysis.result import Result
 from trendtube.analysis.settings import Settings
 from trendtube.errors import InputError
@@ -118,9 +119,9 @@ def test_a_season_comes_from_the_calendar_when_it_pays(uploaded):
     t, months = np.arange(120), pd.date_range("2001-01-01", periods=120, freq="MS")
     y = abs(t - 70) / 10 + noise(120, 0.1)
     seasonal = uploaded(table(months, y + 5 * np.sin(np.pi * t / 6)))
-    assert "Season: yearly" in words.assumptions(seasonal)
+    assert "Season: yearly" in words.told(seasonal).assumptions()
     assert seasonal.points.tolist() == [pytest.approx(70, abs=1)]
-    assert "Season: none" in words.assumptions(uploaded(table(months, y)))
+    assert "Season: none" in words.told(uploaded(table(months, y))).assumptions()
 
 
 def test_given_points_and_their_errors(uploaded):
@@ -139,13 +140,13 @@ def test_the_opening_draw_has_a_false_point_that_is_suspected_and_removed(analys
         ["Missed", "0", "0"],
         ["False", "1", "0"],
     ]
-    assert result.staircase.tolist() == result.steps[1].vanished.tolist()
+    assert result.filter.suspects.tolist() == result.restart.steps[1].vanished.tolist()
 
 
 @pytest.mark.parametrize("signal", ["example1", "example2", "zigzag", "line"])
 def test_auto_finds_a_lambda_at_which_the_restart_agrees_with_the_best_fit(analysed, signal):
     result = analysed(Settings(signal=signal))
-    assert result.restarted.tolist() == pytest.approx(result.points.tolist(), abs=500)
+    assert result.restart.points.tolist() == pytest.approx(result.points.tolist(), abs=500)
 
 
 @pytest.mark.parametrize("name", EXAMPLES)
@@ -164,8 +165,8 @@ def test_the_map_shows_the_knots_of_each_lambda(analysed):
 
 def test_the_overlay_has_the_filters_residual_error(analysed):
     result = analysed(Settings(n=500, lam=300.0, method="plain"))
-    y, (overlay, _) = result.problem.data.y, extras.hp_overlay(result)
-    assert np.sum((y - overlay) ** 2) == pytest.approx(np.sum(result.residuals**2), rel=1e-3)
+    y, (overlay, _) = result.problem.data.y, hp_overlay(result)
+    assert np.sum((y - overlay) ** 2) == pytest.approx(np.sum(result.method.residuals**2), rel=1e-3)
 
 
 def test_cvxpy_variants_state_their_limit(analysed):

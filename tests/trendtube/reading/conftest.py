@@ -2,7 +2,8 @@ import pytest
 
 from trendtube.reading.extract import extract
 from trendtube.reading.files.grid import read_grid
-from trendtube.reading.plan import Selection, make_plan
+from trendtube.reading.plan import make_plan
+from trendtube.reading.selection import Selection
 from trendtube.reading.tables.table import read_table
 
 

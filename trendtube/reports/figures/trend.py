@@ -4,17 +4,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solver.fit import Fit
-from trendtube.analysis import extras
 from trendtube.analysis.axis import Floats
+from trendtube.analysis.hp_overlay import hp_overlay, offers_hp
 from trendtube.analysis.lambda_map import knot_map, lambda_range
+from trendtube.analysis.methods.method import Method, Stage
+from trendtube.analysis.problem import Problem
 from trendtube.analysis.result import Result
 from trendtube.analysis.series import Series
 from trendtube.reports.figures import style
 from trendtube.reports.figures.canvas import Canvas, Key
 from trendtube.reports.figures.style import PALETTES, Json
 from trendtube.reports.figures.viewport import Indices, Viewport
-from trendtube.reports.words import METHOD_NAMES
 
 _DATA = Key("Data", "data", "solid")
 _SPARSE = Key("Data", "muted", "solid")
@@ -25,6 +25,12 @@ _FILTER = Key("Filter", "plain", "solid")
 _DUAL = Key("z", "plain", "solid")
 _HP = Key("Hodrick–Prescott", "hp", "dashdot")
 _VANISHED = Key("Vanished", "doubt", "x-thin")
+_MARKS = {
+    "suspect": Key("Suspect", "doubt", "diamond"),
+    "vanished": _VANISHED,
+    "accepted": Key("Accepted", "restart", "circle"),
+    "pending": Key("Not yet judged", "plain", "circle-open"),
+}
 _TURNS = {1: Key("Turn up", "up", "triangle-up"), -1: Key("Turn down", "down", "triangle-down")}
 _DOTS_UP_TO = 700
 _RULES_UP_TO = 40
@@ -55,7 +61,7 @@ class Drawing:
 
 
 def draw(result: Result, look: Look) -> Drawing:
-    problem, settings = result.problem, result.settings
+    problem, settings, method = result.problem, result.settings, result.method
     moving_lines = 2 + 2 * settings.hp + settings.residuals
     viewport = Viewport(
         problem.series.axis,
@@ -71,7 +77,7 @@ def draw(result: Result, look: Look) -> Drawing:
         canvas.panel(height, style.inert(s.name, most), **(_log_axis(s) if problem.log else {}))
         for s in everything
     ]
-    hp = extras.hp_overlay(result) if settings.hp and extras.offers_hp(problem) else None
+    hp = hp_overlay(result) if settings.hp and offers_hp(problem) else None
 
     if not look.frame:
         canvas.still = True
@@ -79,25 +85,28 @@ def draw(result: Result, look: Look) -> Drawing:
             _data(canvas, panel, series)
         if look.truth:
             _truth(canvas, panels[0], problem.series)
-        _best_fit(canvas, panels[0], result)
+        if not method.follows_lambda:
+            _answer(canvas, panels[0], method)
         canvas.still = False
-    fit, offset = _shown_fit(result)
+    stage = method.stage
     if hp is not None:
         at = viewport.extremes(hp[0])
         canvas.line(panels[0], at, problem.in_data_units(hp[0][at]), _HP)
-    _trends(canvas, panels, result, fit, offset)
+    _filter(canvas, panels, result.problem, stage)
+    if method.follows_lambda and stage.number is None:
+        _answer(canvas, panels[0], method)
     if look.beside is not None:
         at = viewport.outline(result.points)
         canvas.line(panels[0], at, look.beside[at], Key("Refit", "restart", "solid"))
-    _points(canvas, panels[0], result)
+    _points(canvas, panels[0], result, stage)
 
     if look.sums:
         _sums(canvas, result)
     if look.tube:
-        _tube(canvas, result, fit, offset, None if hp is None or offset else hp[1])
+        _tube(canvas, result, stage, None if hp is None or stage.offset else hp[1])
     if settings.residuals:
         _residuals(canvas, result)
-    map_axis = _map(canvas, result, look) if settings.map and not problem.uses_cvxpy else None
+    map_axis = _map(canvas, result, look) if settings.map and not problem.form.uses_cvxpy else None
     axis = problem.series.axis
     x_title = "" if axis.is_dates and not axis.utc else style.inert(axis.name + " (UTC)" * axis.utc)
     figure = canvas.figure(x_title, look.font_size, look.width < _NARROW)
@@ -155,35 +164,31 @@ def _truth(canvas: Canvas, panel: str, series: Series) -> None:
     canvas.line(panel, at, truth.trend[at], _TRUE_TREND, 1.3)
 
 
-def _best_fit(canvas: Canvas, panel: str, result: Result) -> None:
-    if (best := result.best) is None:
-        return
-    view, units = canvas.viewport, result.problem.in_data_units
-    if best.season.any():
-        fitted = best.trend + best.season
+def _answer(canvas: Canvas, panel: str, method: Method) -> None:
+    """A finished trend, with whatever its method knows beside it."""
+    view, problem, colour = canvas.viewport, method.problem, method.name
+    units = problem.in_data_units
+    if method.season is not None and method.season.any():
+        fitted = method.trend + method.season
         at = view.extremes(fitted)
-        key = Key("Trend and season", "best", "faint")
+        key = Key("Trend and season", colour, "faint")
         canvas.line(panel, at, units(fitted[at]), key, 0.8, opacity=0.5, line={"dash": "solid"})
-    at = _outline(view, best.trend, best.change_points)
-    low, high = (units((best.trend + side * best.band)[at]) for side in (-1, 1))
-    canvas.ribbon(panel, at, low, high, Key("95% band", "best", "band"))
-    canvas.line(panel, at, units(best.trend[at]), Key("Best fit", "best", "solid"), 2.4)
-    if (ranges := result.pieces.position_ranges) is not None and len(ranges) <= 5 * _RULES_UP_TO:
+    at = _outline(view, method.trend, method.points)
+    if method.band is not None:
+        low, high = (units((method.trend + side * method.band)[at]) for side in (-1, 1))
+        canvas.ribbon(panel, at, low, high, Key("95% band", colour, "band"))
+    key = Key(method.title, colour, "solid")
+    canvas.line(panel, at, units(method.trend[at]), key, 2.4, **_line_shape(problem))
+    if (ranges := method.pieces.position_ranges) is not None and len(ranges) <= 5 * _RULES_UP_TO:
         canvas.intervals(
-            ranges[ranges[:, 1] > ranges[:, 0]], Key("95% for the position", "best", "interval")
+            ranges[ranges[:, 1] > ranges[:, 0]], Key("95% for the position", colour, "interval")
         )
-    at = view.distinct(best.outliers)
-    canvas.markers(
-        panel, at, result.problem.series.y[at], Key("Outlier", "doubt", "circle-open"), 10
-    )
+    if len(at := view.distinct(method.outliers)):
+        canvas.markers(panel, at, problem.series.y[at], Key("Outlier", "doubt", "circle-open"), 10)
 
 
-def _shown_fit(result: Result) -> tuple[Fit, int]:
-    """The step's own fit and where its window begins; otherwise the filter on all data."""
-    if result.step is None or result.step == 1:
-        return result.fit, 0
-    step = result.steps[result.step - 1]
-    return step.fit, step.window[0]
+def _line_shape(problem: Problem) -> Json:
+    return {"line": {"shape": "hv"}} if problem.form.has_levels else {}
 
 
 def _outline(view: Viewport, trend: Floats, knots: Indices, offset: int = 0) -> Indices:
@@ -192,48 +197,23 @@ def _outline(view: Viewport, trend: Floats, knots: Indices, offset: int = 0) -> 
     return view.outline(knots + offset, offset, offset + len(trend))
 
 
-def _trends(canvas: Canvas, panels: list[str], result: Result, fit: Fit, offset: int) -> None:
-    problem, view = result.problem, canvas.viewport
-    finished = result.step is None
-    trends = [result.trend, *result.companion_trends] if problem.companions else [fit.trend]
-    steps = {"line": {"shape": "hv"}} if problem.order == 0 else {}
-    for panel, trend in zip(panels, trends, strict=True):
-        at = _outline(view, trend, fit.knots, offset)
+def _filter(canvas: Canvas, panels: list[str], problem: Problem, stage: Stage) -> None:
+    width, offset = 1.1 if stage.number is None else 2.4, stage.offset
+    for panel, trend in zip(panels, stage.trends, strict=True):
+        at = _outline(canvas.viewport, trend, stage.fit.knots, offset)
         values = problem.in_data_units(trend[at - offset])
-        canvas.line(panel, at, values, _FILTER, 1.1 if finished else 2.4, **steps)
-    if finished and result.method == "restart":
-        at = _outline(view, result.trend, result.points)
-        key = Key(METHOD_NAMES["restart"], "restart", "solid")
-        canvas.line(panels[0], at, problem.in_data_units(result.trend[at]), key, 2.4, **steps)
+        canvas.line(panel, at, values, _FILTER, width, **_line_shape(problem))
     if offset:
-        canvas.dim_outside(offset, offset + len(fit.trend) - 1)
+        canvas.dim_outside(offset, offset + len(stage.fit.trend) - 1)
 
 
-def _marks(result: Result) -> list[tuple[Key, Indices]]:
-    """The points on show, by what is to be said of them; the most telling first."""
-    if result.step is None:
-        return [(Key("Change point", result.method, "circle"), result.points)]
-    if result.step == 1:
-        suspects = result.staircase
-        trusted = np.setdiff1d(result.plain[0], suspects, assume_unique=True)
-        return [
-            (Key("Suspect", "doubt", "diamond"), suspects),
-            (Key("Change point", "plain", "circle"), trusted),
-        ]
-    step = result.steps[result.step - 1]
-    accepted = np.sort(np.concatenate([done.accepted for done in result.steps[: result.step]]))
-    return [
-        (_VANISHED, step.vanished),
-        (Key("Accepted", "restart", "circle"), accepted),
-        (Key("Not yet judged", "plain", "circle-open"), np.setdiff1d(step.change_points, accepted)),
-    ]
-
-
-def _points(canvas: Canvas, panel: str, result: Result) -> None:
+def _points(canvas: Canvas, panel: str, result: Result, stage: Stage) -> None:
     view, problem = canvas.viewport, result.problem
-    marks = [(key, view.distinct(points, 3)) for key, points in _marks(result)]
+    finder = result.method if stage.number is None else result.filter
+    keys = _MARKS | {"found": Key("Change point", finder.name, "circle")}
+    marks = [(keys[verdict], view.distinct(points, 3)) for verdict, points in stage.marks.items()]
     few = sum(len(at) for _, at in marks) <= _RULES_UP_TO
-    trend = result.trend if result.step is None or problem.companions else result.fit.trend
+    trend = finder.trend
     labelled: dict[int, str] = {}
     for key, at in marks:
         canvas.rules(at if few else at[:0], Key("", key.colour, "solid"), 0.5)
@@ -254,12 +234,12 @@ def _sharpest_first(points: Indices, trend: Floats) -> Indices:
     return points[np.argsort(-np.abs(bends), kind="stable")]
 
 
-def _tube(canvas: Canvas, result: Result, fit: Fit, offset: int, hp_dual: Floats | None) -> None:
+def _tube(canvas: Canvas, result: Result, stage: Stage, hp_dual: Floats | None) -> None:
     """z is drawn in units of λ, so the walls and the axis stand still while λ moves."""
     view, palette = canvas.viewport, canvas.palette
     unit, wall = result.lam or 1.0, float(result.lam > 0)
-    is_norm = bool(result.problem.companions)
-    dual = result.dual if is_norm else fit.dual
+    is_norm = not result.filter.dual_is_signed
+    fit, dual, offset = stage.fit, stage.fit.dual, stage.offset
     reach = max(wall, 0 if hp_dual is None else float(np.abs(hp_dual).max()) / unit) or 1.0
     floor = 0 if is_norm else -wall
     ticks = {floor: "−λ", wall: "+λ", 0: "0"}
@@ -290,8 +270,8 @@ def _tube(canvas: Canvas, result: Result, fit: Fit, offset: int, hp_dual: Floats
         key = Key("Touch", "plain", "circle") if is_norm else _TURNS[sign]
         at = view.distinct(at, 12) if crowded else at
         canvas.markers(panel, at, np.full(len(at), sign * wall), key, 6 if crowded else 11)
-    if offset and result.step:
-        at = view.distinct(result.steps[result.step - 1].vanished, 3)
+    if "vanished" in stage.marks:
+        at = view.distinct(stage.marks["vanished"], 3)
         at = at[(at >= offset) & (at < offset + len(dual))]
         canvas.markers(panel, at, dual[at - offset] / unit, _VANISHED, 9)
 
@@ -303,13 +283,16 @@ def _series_panel(canvas: Canvas, title: str, values: Floats, colour: str) -> No
 
 
 def _sums(canvas: Canvas, result: Result) -> None:
-    _series_panel(canvas, "residual", result.residuals, "muted")
-    _series_panel(canvas, "sum", np.cumsum(result.residuals), "muted")
+    _series_panel(canvas, "residual", result.method.residuals, "muted")
+    _series_panel(canvas, "sum", np.cumsum(result.method.residuals), "muted")
 
 
 def _residuals(canvas: Canvas, result: Result) -> None:
     _series_panel(
-        canvas, "log residual" if result.problem.log else "residual", result.residuals, "muted"
+        canvas,
+        "log residual" if result.problem.log else "residual",
+        result.method.residuals,
+        "muted",
     )
 
 

@@ -6,7 +6,6 @@ from pathlib import Path
 import jinja2
 from plotly.offline import get_plotlyjs
 
-from components.explore.outcome import title
 from trendtube.analysis.result import Result
 from trendtube.analysis.settings import Settings
 from trendtube.reports import export, tables, words
@@ -17,7 +16,7 @@ _MOST_ROWS = 2000
 
 
 def report(result: Result, file_name: str) -> str:
-    heading = title(result, file_name)
+    told = words.told(result)
     labels = {setting.name: setting.metadata["label"] for setting in fields(Settings)}
     query = result.settings.to_query()
     # An upload's id would give every reader of the report the whole file.
@@ -28,16 +27,13 @@ def report(result: Result, file_name: str) -> str:
     }
     template = Path(__file__).with_name("report.html").read_text(encoding="utf-8")
     return jinja2.Template(template, autoescape=True).render(
-        title=heading,
+        title=words.title(result, file_name),
         summary=result.problem.series.summary,
         finding=words.finding(result),
         notes=[note.text for note in (*result.problem.series.notes, *words.cautions(result))],
         table=tables.segment_table(result, 0, _MOST_ROWS),
         rows_left_out=max(len(result.points) + 1 - _MOST_ROWS, 0),
-        method=result.method,
-        method_line=words.method_line(result),
-        order=result.problem.order,
-        together=bool(result.problem.companions),
+        method=[told.method_line(), words.objective(result.problem.form), told.explanation],
         settings=listed,
         command=export.command_line(result, file_name),
         figure=standalone(result.finished(), "") | {"config": style.CONFIG | {"responsive": True}},

@@ -1,0 +1,27 @@
+"""What a trend is made of, and what follows from that."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Form:
+    """Others ask these fields, rather than work them out from the order and the columns."""
+
+    order: int
+    changing: str  # What changes at a change point.
+    methods: tuple[str, ...]  # The last stands in for one that is not on offer.
+    slope_name: str = "Slope"
+    has_levels: bool = False  # A segment has a level, and no slope.
+    has_corners: bool = False  # One change of slope describes a change point.
+    uses_cvxpy: bool = False
+    norm: str = ""  # How the changes of several columns are summed.
+
+
+STEPS = Form(0, "level", ("plain", "restart"), has_levels=True)
+LINES = Form(1, "slope", ("plain", "restart", "best"), has_corners=True)
+CURVES = Form(2, "curvature", ("plain",), "Mean slope", uses_cvxpy=True)
+SHARED_LINES = Form(1, "slope", ("plain",), uses_cvxpy=True, norm="Euclidean")
+
+
+def form_of(order: int, columns: int) -> Form:
+    return SHARED_LINES if columns > 1 else (STEPS, LINES, CURVES)[order]

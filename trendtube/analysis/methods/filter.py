@@ -1,0 +1,114 @@
+"""The ℓ1 filter at one λ. Every result has one, since the tube shows it."""
+
+from dataclasses import replace
+from functools import cached_property
+from typing import Any, ClassVar
+
+import numpy as np
+
+from solver import monitor
+from solver.compiled import Floats, Indices
+from solver.fit import Fit
+from solver.restart import default_gap, merge_knots
+from trendtube.analysis.auto_lambda import auto_lambda
+from trendtube.analysis.methods.method import Method, Stage
+from trendtube.analysis.pieces import Pieces, measured
+
+_MOST_RESTART_WORK = 5e8
+_STEP_OVERHEAD = 10_000  # A step's fixed cost, in samples.
+
+
+class Filter(Method):
+    name, title = "plain", "Filter"
+    dual_is_signed: ClassVar[bool] = True
+
+    @cached_property
+    def lam(self) -> float:
+        given = self.settings.lam
+        return auto_lambda(self.problem, self.settings) if given is None else given
+
+    @cached_property
+    def fit(self) -> Fit:
+        return self.problem.fit(self.lam)
+
+    @property
+    def points(self) -> Indices:
+        return self._points_and_signs[0]
+
+    @property
+    def trend(self) -> Floats:
+        return self.trends[0]
+
+    @property
+    def trends(self) -> list[Floats]:
+        return [self.fit.trend]
+
+    @cached_property
+    def suspects(self) -> Indices:
+        """The points that the monitor takes for a stair-case."""
+        if self.problem.form.uses_cvxpy:
+            return self.points[:0]
+        return monitor.staircase_points(self.fit, *self._points_and_signs)
+
+    @property
+    def stage(self) -> Stage:
+        trusted = np.setdiff1d(self.points, self.suspects, assume_unique=True)
+        return Stage(1, self.fit, self.trends, {"suspect": self.suspects, "found": trusted})
+
+    def behind(self, points: Indices) -> Stage:
+        """The filter as the background of another method's finished result."""
+        return Stage(None, self.fit, self.trends, {"found": points})
+
+    @property
+    def restart_work(self) -> int:
+        return len(self.points) * (len(self.problem.data) + _STEP_OVERHEAD)
+
+    @property
+    def can_restart(self) -> bool:
+        return "restart" in self.problem.form.methods and self.restart_work <= _MOST_RESTART_WORK
+
+    def noise_could_explain(self, points: Indices, known: Indices) -> bool:
+        """Whether noise alone could have made some of the points, the `known` ones apart."""
+        problem = self.problem
+        if self.lam >= problem.noise_level or not len(points):
+            return False
+        if problem.form.uses_cvxpy:
+            return self.lam < problem.noise_level / 10
+        return monitor.noise_could_explain(problem.data, points, self.sigma, known, problem.order)
+
+    @cached_property
+    def _points_and_signs(self) -> tuple[Indices, Floats]:
+        return merge_knots(self.problem.data, self.fit, default_gap(len(self.problem.data)))
+
+
+class SharedFilter(Filter):
+    """Several columns with the same knots. In `fit`, z and the sizes are norms across them."""
+
+    dual_is_signed = False
+
+    @cached_property
+    def fit(self) -> Fit:
+        fit = self.problem.fit(self.lam)
+        sizes, dual = (np.linalg.norm(part, axis=1) for part in (fit.sizes, fit.dual))
+        return replace(fit, sizes=sizes, dual=dual)
+
+    @property
+    def trends(self) -> list[Floats]:
+        trends, factors = self.fit.trend, self.problem.columns[1]
+        return [trends[:, 0], *(trends / factors).T[1:]]
+
+    @cached_property
+    def pieces(self) -> Pieces:
+        return measured(self.problem, self.points, *self.trends)
+
+    def own_fields(self) -> dict[str, Any]:
+        others = zip(self.problem.companions, self.pieces.other_slopes, strict=True)
+        return {"other_columns": [{"name": s.name, "slopes": v.tolist()} for s, v in others]}
+
+    def own_columns(self) -> dict[str, np.ndarray]:
+        columns = {}
+        others = zip(self.problem.companions, self.trends[1:], strict=True)
+        for number, (series, trend) in enumerate(others, 2):
+            columns[f"data_{number}"] = series.y
+            columns[f"trend_{number}"] = self.problem.in_data_units(trend)
+        return columns

@@ -1,0 +1,109 @@
+"""What words, tables, figures and exports may ask of any method."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, ClassVar, Literal
+
+import numpy as np
+
+from solver.compiled import Floats, Indices
+from solver.fit import Fit
+from trendtube.analysis.pieces import Pieces, measured
+from trendtube.analysis.problem import Problem
+from trendtube.analysis.settings import Query, Settings
+
+Marks = dict[Literal["found", "suspect", "vanished", "accepted", "pending"], Indices]
+
+
+@dataclass(frozen=True, eq=False)
+class Stage:
+    """A run of the filter, on the window that begins at sample `offset`, and the points on show.
+
+    `number` counts the restart's steps from 1, and is None for a finished result. `trends` has one
+    for each column. The most telling `marks` come first.
+    """
+
+    number: int | None
+    fit: Fit
+    trends: list[Floats]
+    marks: Marks
+    offset: int = 0
+
+
+@dataclass(frozen=True)
+class Counts:
+    """The numbers of changes open to choice, with the share of the variance that some leave."""
+
+    unexplained: dict[int, float]
+    most: int
+    automatic: bool
+
+
+class Method(ABC):
+    """Each part is computed on first use, so that a frame of a drag pays only for what it draws.
+
+    Arrays are on the solver's scale. The defaults suit a method that gives only points and a trend.
+    """
+
+    name: ClassVar[str]  # In links, flags and files, and the name of its colour.
+    title: ClassVar[str]
+    follows_lambda: ClassVar[bool] = True
+
+    def __init__(self, problem: Problem, settings: Settings) -> None:
+        self.problem, self.settings = problem, settings
+
+    @property
+    @abstractmethod
+    def points(self) -> Indices: ...
+
+    @property
+    @abstractmethod
+    def trend(self) -> Floats:
+        """Of the first column, if there are several."""
+
+    @property
+    @abstractmethod
+    def stage(self) -> Stage:
+        """What the figure shows of the filter."""
+
+    @cached_property
+    def pieces(self) -> Pieces:
+        return measured(self.problem, self.points, self.trend)
+
+    @property
+    def sigma(self) -> float:
+        return self.problem.sigma
+
+    @property
+    def band(self) -> Floats | None:
+        """Half the width of the trend's 95% band."""
+        return None
+
+    @property
+    def season(self) -> Floats | None:
+        return None
+
+    @property
+    def outliers(self) -> Indices:
+        return np.empty(0, np.int64)
+
+    @property
+    def counts(self) -> Counts | None:
+        return None
+
+    @cached_property
+    def residuals(self) -> Floats:
+        return self.problem.data.y - self.trend - (0 if self.season is None else self.season)
+
+    def own_fields(self) -> dict[str, Any]:
+        """What it adds to the JSON."""
+        return {}
+
+    def own_columns(self) -> dict[str, np.ndarray]:
+        """What it adds to the table of points."""
+        return {}
+
+    def own_settings(self) -> Query:
+        """What it takes, beside the data, the method and λ, to get this answer again."""
+        return {}

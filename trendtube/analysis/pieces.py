@@ -1,0 +1,82 @@
+"""A trend's segments, with slopes in a unit that suits the data."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from solver.compiled import EPSILON, Floats, Indices
+from solver.spline import with_ends
+from trendtube.analysis.problem import Problem
+
+_ROUNDING = 1e-11  # Of the range of the data.
+_ABSURD_GROWTH = 7.0  # e⁷ is a thousandfold: beyond that, a yearly rate tells nobody anything.
+
+
+@dataclass(frozen=True, eq=False)
+class Pieces:
+    """The segments between `bounds`, with slopes per `unit`. None is what a method does not give.
+
+    On a log scale slopes, jumps and levels are those of the natural logarithm. `other_slopes`
+    belong to the columns that share the change points.
+    """
+
+    bounds: Indices
+    unit: str
+    slopes: Floats
+    jumps: Floats
+    levels: Floats | None = None
+    slope_ranges: Floats | None = None
+    position_ranges: Indices | None = None
+    other_slopes: tuple[Floats, ...] = ()
+
+
+def measured(problem: Problem, points: Indices, trend: Floats, *others: Floats) -> Pieces:
+    """Read off a trend that is on the solver's scale."""
+    bounds = with_ends(points, len(trend))
+    slopes = _without_dust(problem, slopes_between(problem, trend, bounds), bounds)
+    jumps, levels = np.zeros(len(points)), None
+    if problem.form.has_levels:
+        starts = np.concatenate(([0], points))
+        levels = np.add.reduceat(trend, starts) / np.diff(starts, append=len(trend))
+        slopes, jumps = 0 * slopes, np.diff(levels)
+    unit, per_unit = _slope_unit(problem, slopes)
+    beside = tuple(per_unit * slopes_between(problem, other, bounds) for other in others)
+    return Pieces(bounds, unit, per_unit * slopes, jumps, levels, other_slopes=beside)
+
+
+def estimated(
+    problem: Problem, points: Indices, slopes: Floats, jumps: Floats, position_ranges: Indices
+) -> Pieces:
+    """`slopes` has a row for each segment: the slope per spacing, and the ends of its interval."""
+    bounds = with_ends(points, len(problem.data))
+    slopes = np.column_stack([_without_dust(problem, column, bounds) for column in slopes.T])
+    unit, per_unit = _slope_unit(problem, slopes[:, 0])
+    slopes = per_unit * slopes
+    return Pieces(bounds, unit, slopes[:, 0], jumps, None, slopes[:, 1:], position_ranges)
+
+
+def slopes_between(problem: Problem, trend: Floats, bounds: Indices) -> Floats:
+    return np.diff(trend[bounds]) / np.maximum(np.diff(problem.data.x_at(bounds)), 1e-300)
+
+
+def percent(log_change: Floats) -> Floats:
+    return 100 * np.expm1(np.minimum(log_change, 700))
+
+
+def _without_dust(problem: Problem, slopes: Floats, bounds: Indices) -> Floats:
+    """A level stretch comes out of the solver with a slope of rounding error."""
+    data = problem.data
+    low, high = data.y.min(), data.y.max()
+    dust = _ROUNDING * (high - low) + 4 * EPSILON * max(-low, high)
+    return np.where(np.abs(slopes) * np.diff(data.x_at(bounds)) <= dust, 0.0, slopes)
+
+
+def _slope_unit(problem: Problem, slopes: Floats) -> tuple[str, float]:
+    """The unit, and how many spacings make one."""
+    axis = problem.series.axis
+    if problem.even and axis.positions is not None:
+        return "row", 1.0
+    unit = axis.unit
+    if problem.log and axis.is_dates and not axis.clock:
+        unit = "year" if np.abs(slopes).max() * axis.steps_in("year") < _ABSURD_GROWTH else unit
+    return unit, axis.steps_in(unit)

@@ -1,0 +1,27 @@
+"""The bytes of a file, up to the limit."""
+
+from pathlib import Path
+from typing import IO
+
+from trendtube import limits
+from trendtube.errors import InputError, quoted
+
+
+def bytes_at(path: Path) -> bytes:
+    try:
+        limits.check_file_size(path.stat().st_size)
+        with path.open("rb") as file:
+            return bytes_in(file)
+    except OSError as error:
+        raise InputError(
+            f"Cannot read {quoted(str(path), 200)}: {error.strerror}. Check the path."
+        ) from None
+
+
+def bytes_in(stream: IO[bytes]) -> bytes:
+    """A pipe does not tell its size, so it is checked as it comes."""
+    chunks, size = [], 0
+    while chunk := stream.read(1 << 24):
+        chunks.append(chunk)
+        limits.check_file_size(size := size + len(chunk))
+    return b"".join(chunks)

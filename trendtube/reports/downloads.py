@@ -1,0 +1,37 @@
+"""The files that a result can be saved as. The Export menu and /export/ offer each of these."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+
+from trendtube.analysis.result import Result
+from trendtube.reports import export
+from trendtube.reports.report import report
+
+
+@dataclass(frozen=True)
+class Download:
+    """`write` takes a result and the name of its source. A long file comes in pieces."""
+
+    label: str
+    media_type: str
+    write: Callable[[Result, str], Iterable[str] | bytes]
+
+
+DOWNLOADS = {
+    "points.csv": Download(
+        "Points (CSV): data, trend, residual, dual",
+        "text/csv",
+        lambda result, _: export.points_csv(result),
+    ),
+    "segments.csv": Download(
+        "Segments (CSV)", "text/csv", lambda result, _: export.segments_csv([({}, result)]).encode()
+    ),
+    "result.json": Download(
+        "Result (JSON)",
+        "application/json",
+        lambda result, _: export.as_json(export.summary(result)),
+    ),
+    "report.html": Download(
+        "Report (HTML)", "text/html", lambda result, name: report(result, name).encode()
+    ),
+}

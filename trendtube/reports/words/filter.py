@@ -1,0 +1,78 @@
+"""The filter in words."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from solver.compiled import Indices
+from trendtube.analysis.forms import Form
+from trendtube.analysis.methods.filter import Filter
+from trendtube.errors import Note, Remedy, counted
+from trendtube.reports.formats import number
+from trendtube.reports.words.telling import Telling, places
+
+
+@dataclass
+class FilterTelling(Telling):
+    filter: Filter
+
+    def caption(self) -> str:
+        filter, points = self.filter, self.filter.points
+        if not len(points):
+            reach, lam = float(np.abs(filter.fit.dual).max()), filter.lam
+            near = f"reaches only {number(reach / lam, 2)} λ" if lam > reach > 0 else "stays inside"
+            return f"No change point: z {near}, and the trend changes only where z touches a wall."
+        found = f"The filter finds {counted(len(points), 'change point')}, where z touches a wall."
+        if not filter.can_restart or len(points) < 2:
+            return found
+        if filter.problem.form.has_corners and len(filter.suspects) == 1:
+            found += f" The one at {places(filter.problem, filter.suspects)} looks false."
+        return f"{found} Next, the restart keeps the first and last and refits between them."
+
+    def cautions(self) -> list[Note]:
+        points, suspects = self.filter.points, self.filter.suspects
+        return self._no_restart() + self._staircase() + self.under_noise(points, suspects)
+
+    def method_line(self) -> str:
+        return f"{self.filter.title} at λ = {number(self.filter.lam, 6)}."
+
+    def under_noise(self, points: Indices, known: Indices) -> list[Note]:
+        if not self.filter.noise_could_explain(points, known):
+            return []
+        text = (
+            f"λ is under the noise level ({number(self.filter.problem.noise_level, 2)}), and some "
+            "of these points are no stronger than noise alone could make them."
+        )
+        return [Note(text, True)]
+
+    def _no_restart(self) -> list[Note]:
+        filter = self.filter
+        wanted = filter.settings.method != filter.name and "restart" in filter.problem.form.methods
+        if not wanted or filter.can_restart:
+            return []
+        text = (
+            f"The filter has {len(filter.points):,} change points at this λ, too many to restart "
+            "between, so this is the filter’s own answer. Raise λ."
+        )
+        return [Note(text, True, (Remedy("", "lam", None),))]
+
+    def _staircase(self) -> list[Note]:
+        if not len(suspects := self.filter.suspects):
+            return []
+        one, where = len(suspects) == 1, places(self.filter.problem, suspects)
+        text = (
+            f"Stair-case: the {'point' if one else 'points'} at {where} "
+            f"{'lies' if one else 'lie'} between two changes in the same direction while z hugs "
+            f"the wall, so {'it' if one else 'some'} may be false."
+        )
+        return [Note(text, True, (Remedy("Show the restart", "method", "restart"),))]
+
+
+def objective(form: Form) -> str:
+    across = f", taken across the columns as a {form.norm} norm" if form.norm else ""
+    return (
+        "The filter minimises half the weighted squared error plus λ times the summed size of the "
+        f"changes of {form.changing}{across} (ℓ1 trend filtering: Kim, Koh, Boyd and Gorinevsky, "
+        "2009). Its dual z stays between −λ and +λ, and the filter’s trend changes only where z "
+        "touches a wall."
+    )

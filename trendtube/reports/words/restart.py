@@ -1,0 +1,64 @@
+"""The restart in words, step by step."""
+
+from dataclasses import dataclass
+
+from solver.restart import Step
+from trendtube.analysis.methods.restart import Restart
+from trendtube.errors import Note, counted
+from trendtube.reports.formats import number
+from trendtube.reports.words.filter import FilterTelling
+from trendtube.reports.words.telling import Telling, places
+
+
+@dataclass
+class RestartTelling(Telling):
+    restart: Restart
+
+    explanation = (
+        "The restart (Rojas and Wahlberg) accepts the first and the last change point, filters "
+        "again between them, and repeats. That removes false points between changes in the same "
+        "direction. The trend is then refitted through the accepted points by least squares."
+    )
+
+    def caption(self) -> str:
+        position = self.restart.stage.number
+        if position is None:
+            return self._closing_caption()
+        if position == 1:
+            return FilterTelling(self.restart.filter).caption()
+        return self._step_caption(self.restart.steps[position - 1])
+
+    def cautions(self) -> list[Note]:
+        points = self.restart.points
+        return FilterTelling(self.restart.filter).under_noise(points, points[:0])
+
+    def method_line(self) -> str:
+        return f"{self.restart.title} at λ = {number(self.restart.filter.lam, 6)}."
+
+    def _step_caption(self, step: Step) -> str:
+        problem, lam = self.restart.problem, self.restart.filter.lam
+        label = problem.series.axis.label
+        first, last = step.window
+        text = f"Restarted on {label(first)} to {label(last)}"
+        if len(step.vanished) == 1:
+            text += f": the point at {places(problem, step.vanished)} is gone"
+            if lam and first <= step.vanished[0] <= last:
+                share = abs(step.fit.dual[step.vanished[0] - first]) / lam
+                text += f"; |z| there is {share:.2f} λ"
+        elif len(step.vanished):
+            text += f": the points at {places(problem, step.vanished)} are gone"
+        if not len(step.accepted):
+            return f"{text}. No change point is left in this window."
+        outer = "" if len(step.change_points) <= 2 else "the outer two, "
+        return f"{text}. It accepts {outer}{places(problem, step.accepted)}."
+
+    def _closing_caption(self) -> str:
+        before, after = len(self.restart.filter.points), len(self.restart.points)
+        if not after:
+            return "No change point at this λ, so the result is the least-squares fit with none."
+        had = f"where the filter had {before:,}" if after != before else "as many as the filter had"
+        return (
+            f"Result: {counted(after, 'change point')}, {had}. The trend is refitted through "
+            f"{'it' if after == 1 else 'them'} by least squares, which undoes the filter’s "
+            "shrinkage."
+        )

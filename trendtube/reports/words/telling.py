@@ -1,0 +1,32 @@
+"""What each method must be able to say of itself."""
+
+from abc import ABC, abstractmethod
+
+from solver.compiled import Indices
+from trendtube.analysis.problem import Problem
+from trendtube.errors import Note
+from trendtube.reports.formats import in_words
+
+
+class Telling(ABC):
+    explanation = ""  # For the report, after that of the filter.
+
+    @abstractmethod
+    def caption(self) -> str:
+        """What the figure shows at this step."""
+
+    @abstractmethod
+    def cautions(self) -> list[Note]: ...
+
+    @abstractmethod
+    def method_line(self) -> str:
+        """The method's name, and what its answer rests on."""
+
+    def assumptions(self) -> str:
+        """What it chose for itself, and the user may overrule."""
+        return ""
+
+
+def places(problem: Problem, points: Indices, most: int = 4) -> str:
+    labels = [problem.series.axis.label(point) for point in points[:most].tolist()]
+    return in_words(labels + [""] * (len(points) - len(labels)), most)
