@@ -121,7 +121,7 @@ def _table(options: argparse.Namespace) -> "Table":
 
 
 def _bytes_of(name: str) -> bytes:
-    return disk.bytes_in(sys.stdin.buffer) if name == "-" else disk.bytes_at(Path(name))
+    return disk.standard_input() if name == "-" else disk.bytes_at(Path(name))
 
 
 def _tell_notes(notes: Iterable[Note]) -> None:

@@ -5,6 +5,7 @@ import io
 import logging
 import socket
 import time
+from typing import Any
 
 import waitress
 from flask import Flask
@@ -20,19 +21,26 @@ _THREADS = 8
 
 def serve(server: Flask, host: str, port: int, preload: tuple[str, bytes] | None = None) -> None:
     """Serve until interrupted. `preload` is the name and the bytes of a file to open on."""
-    listener = _listen(host, port)
+    listener = listen(host, port, "--port ")
     workspace = server.config["WORKSPACE"]
     if preload is not None:
         upload_id, _ = workspace.accept(io.BytesIO(preload[1]), preload[0], len(preload[1]))
         server.config["OPENING"] = Settings(source="upload", upload=upload_id).to_link()
     prepare(workspace)
-    logging.getLogger("waitress.queue").setLevel(logging.ERROR)
+    logging.basicConfig()
     shown = f"[{host}]" if ":" in host else host
     address = f"http://{shown}:{listener.getsockname()[1]}{workspace.config.prefix}"
     print(f"Trendtube is at {address} (Ctrl+C stops it)", flush=True)
+    server_on(listener, server).run()
+
+
+def server_on(listener: socket.socket, app: Flask, channels: dict[int, Any] | None = None) -> Any:
+    """Waitress, not yet running. It keeps its open sockets in `channels`."""
+    logging.getLogger("waitress.queue").setLevel(logging.ERROR)
     # Waitress receives a body whole before the app sees it, so it needs a limit of its own.
-    waitress.serve(
-        server,
+    return waitress.create_server(
+        app,
+        channels,
         sockets=[listener],
         threads=_THREADS,
         max_request_body_size=2 * limits.FILE_BYTES,
@@ -49,9 +57,10 @@ def prepare(workspace: Workspace) -> None:
     print(f"ready in {time.perf_counter() - started:.1f} s.", flush=True)
 
 
-def _listen(host: str, port: int) -> socket.socket:
-    if not 0 <= port <= 65_535:
-        raise InputError(f"There is no port {port}. Give one from 1 to 65535.")
+def listen(host: str, port: int, spelled: str) -> socket.socket:
+    """`spelled` is how the caller gives a port."""
+    if not isinstance(port, int) or not 0 <= port <= 65_535:
+        raise InputError(f"There is no port {port!r}. Give one from 1 to 65535.")
     try:
         return socket.create_server(
             (host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET
@@ -59,10 +68,10 @@ def _listen(host: str, port: int) -> socket.socket:
     except OSError as error:
         if error.errno == errno.EADDRINUSE:
             raise InputError(
-                f"Port {port} is in use, perhaps by another Trendtube. Stop that, or pass --port "
-                f"{port + 1}."
+                f"Port {port} is in use, perhaps by another Trendtube. Stop that, or pass "
+                f"{spelled}{port + 1}."
             ) from None
         raise InputError(
-            f"Cannot listen on {quoted(host)}, port {port}: {error.strerror}. Try another --host "
-            "or --port."
+            f"Cannot listen on {quoted(host)}, port {port}: {error.strerror}. Try another "
+            "address or port."
         ) from None

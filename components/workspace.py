@@ -1,5 +1,6 @@
 """From settings to a problem: reading, generating, and keeping what was costly."""
 
+import secrets
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import IO
@@ -16,6 +17,8 @@ from trendtube.reading.files.grid import read_grid
 from trendtube.reading.plan import make_plan
 from trendtube.reading.tables.groups import Group
 from trendtube.reading.tables.table import Table, read_table
+
+_HELD_NAME = "Python data"
 
 
 @dataclass(frozen=True)
@@ -38,6 +41,7 @@ class Workspace:
         self.config = config
         self.store = UploadStore(config.uploads, config.upload_days, config.quota_bytes)
         self._cache = Cache(config.cache_bytes)
+        self._held: dict[str, Table] = {}
 
     def problem(self, settings: Settings) -> Problem:
         if settings.source == "generate":
@@ -46,7 +50,7 @@ class Workspace:
                 lambda: Problem(generated_series(settings), settings),
                 lambda problem: problem.nbytes,
             )
-        self.file(settings)  # Another worker may have deleted it since it was cached.
+        self.name(settings)  # Another worker may have deleted it since it was cached.
         return self._cache.get(
             settings.data_key(),
             lambda: read_problem(self._table(settings), settings),
@@ -54,17 +58,22 @@ class Workspace:
         )
 
     def choices(self, settings: Settings) -> Choices:
-        self.file(settings)
+        self.name(settings)
         key = ("choices", *settings.data_key())
         return self._cache.get(key, lambda: self._choices(settings), _size_of_choices)
 
-    def file(self, settings: Settings) -> tuple[str, Path]:
-        """The name and the place of the example or upload."""
-        if settings.source == "example":
-            example = find_example(settings.example)
-            return example.file, example.path
-        upload = self.store.open(settings.upload or "")
-        return upload.name, upload.path
+    def name(self, settings: Settings) -> str:
+        """Of the example or upload, which must still be there."""
+        return _HELD_NAME if self._held_table(settings) else self._file(settings)[0]
+
+    def hold(self, data: Path | Table) -> str:
+        """Take data from this process as an upload, and return its id."""
+        if isinstance(data, Path):
+            with data.open("rb") as file:
+                return self.accept(file, data.name, None)[0]
+        upload_id = secrets.token_hex(16)
+        self._held[upload_id] = data
+        return upload_id
 
     def accept(self, stream: IO[bytes], name: str, size: int | None) -> tuple[str, str]:
         """Store a file if it holds a table. Return its id and its owner's token."""
@@ -77,11 +86,26 @@ class Workspace:
         return upload.id, token
 
     def delete(self, upload_id: str, token: str) -> None:
+        if upload_id in self._held:
+            raise InputError("This data is held by Python, not stored. Stop the dashboard there.")
         self.store.delete(upload_id, token)
         self._cache.drop(lambda key: upload_id in key)
 
+    def _file(self, settings: Settings) -> tuple[str, Path]:
+        """The name and the place of the example or upload."""
+        if settings.source == "example":
+            example = find_example(settings.example)
+            return example.file, example.path
+        upload = self.store.open(settings.upload or "")
+        return upload.name, upload.path
+
+    def _held_table(self, settings: Settings) -> Table | None:
+        return self._held.get(settings.upload or "") if settings.source == "upload" else None
+
     def _table(self, settings: Settings) -> Table:
-        _, path = self.file(settings)
+        if held := self._held_table(settings):
+            return held
+        _, path = self._file(settings)
         return self._cache.get(
             ("table", settings.source, settings.example, settings.upload, settings.sheet),
             lambda: read_table(read_grid(path.read_bytes(), settings.sheet)),

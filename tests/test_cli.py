@@ -70,6 +70,7 @@ def test_one_bad_group_is_reported_and_the_others_finish(run):
         ("", (), "is empty"),
         (KINK, ("--y", "w"), 'There is no column "w"'),
         (KINK, ("--lam", "-1"), "λ cannot be"),
+        (KINK, ("--noise", "pink"), "one of auto, white, ar1. (see --noise)"),
         (KINK, ("--method", "plain", "--changes", "1"), "--method best"),
         (KINK.replace("1993,22", "1993,n.v."), (), 'Column "v", row 5: "n.v."'),
         (PANEL, (), "--where"),

@@ -15,6 +15,16 @@ import pytest
 from tests.browser.server import ROOT, Server
 
 SOURCES = ("solver", "trendtube", "components", "assets")
+SCRIPT = """
+import json, sys
+import trendtube as tt
+
+assert tt.__file__.startswith(sys.prefix)
+result = tt.fit("kink.csv")
+assert "<table" in result._repr_html_()
+tt.explore("kink.csv").stop()
+print(json.dumps(result.to_dict()))
+"""
 
 
 def pip(*arguments):
@@ -44,7 +54,7 @@ def installed(tmp_path):
     return home
 
 
-def test_it_fits_a_file_and_serves_the_whole_dashboard(installed, tmp_path):
+def test_the_page_the_command_and_the_library_work(installed, tmp_path):
     command, elsewhere = installed / "bin/trendtube", {"XDG_CACHE_HOME": str(tmp_path / "cache")}
     before = sorted(installed.rglob("*"))
     with Server(tmp_path, (command, "--port", "{port}"), tmp_path, **elsewhere) as server:
@@ -57,4 +67,11 @@ def test_it_fits_a_file_and_serves_the_whole_dashboard(installed, tmp_path):
         [command, "fit", "kink.csv", "--format", "json"], cwd=tmp_path, env=os.environ | elsewhere
     )
     assert json.loads(printed)["change_points"][0]["x"] == 12
+    for script in ("analysis.py", "app.py"):  # Both stand beside the one that runs.
+        Path(tmp_path, script).write_text(SCRIPT)
+    answered = subprocess.check_output(
+        [installed / "bin/python", "app.py"], cwd=tmp_path, env=os.environ | elsewhere
+    )
+    assert json.loads(answered.splitlines()[-1]) == json.loads(printed)
+    assert list(installed.glob("lib/*/site-packages/trendtube/py.typed"))
     assert sorted(installed.rglob("*")) == before

@@ -1,6 +1,35 @@
-"""A person's data and settings in, a result out. Internal: use the command line or `solver`."""
+"""Where did the trend change?
 
-import os
+    import trendtube as tt
 
-# Requests run side by side already. BLAS threads would only spin against them, at 4× the time.
-os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    result = tt.fit(series, log=True)   # or a path, a DataFrame, an array, a list
+    result.finding                      # 'Rose 0.7% a year until 2014, then fell 3.1% a year.'
+    result.changes                      # a DataFrame; so are .segments and .points
+    result.figure()                     # a Plotly figure
+
+The names in `__all__` are the whole public interface. The modules behind them are internal.
+"""
+
+from typing import TYPE_CHECKING
+
+from trendtube import shadowing
+from trendtube.errors import InputError
+
+__all__ = ["InputError", "explore", "fit", "fit_each", "read"]
+
+shadowing.check("solver")
+
+if TYPE_CHECKING:
+    from trendtube.library.functions import explore, fit, fit_each, read
+else:
+
+    def __getattr__(name: str) -> object:
+        """Loaded on first use: the command's `--help` passes here too, and needs no pandas."""
+        if name not in __all__:
+            raise AttributeError(f"module 'trendtube' has no attribute {name!r}")
+        from trendtube.library import functions
+
+        return getattr(functions, name)
+
+    def __dir__() -> list[str]:
+        return [*__all__, *(name for name in globals() if name.startswith("__"))]

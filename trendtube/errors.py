@@ -25,7 +25,7 @@ class Note:
 
 
 class InputError(ValueError):
-    """The message names the place, the cause and the remedy."""
+    """Data or a setting cannot be used. The message names the place, the cause and the remedy."""
 
     def __init__(self, message: str, *remedies: Remedy) -> None:
         super().__init__(message)

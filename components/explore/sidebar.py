@@ -38,7 +38,7 @@ def sidebar_props(workspace: Workspace, settings: Settings, problem: Problem | N
         props |= _generator(settings)
     else:
         with suppress(InputError):  # The message says what is wrong with the file.
-            name, choices = workspace.file(settings)[0], workspace.choices(settings)
+            name, choices = workspace.name(settings), workspace.choices(settings)
         props |= _reading(settings, choices, problem)
     if source == "example" and (example := EXAMPLES.get(settings.example or "")):
         props["example-credit"] = {"children": f"{example.source} {example.licence}."}

@@ -77,7 +77,7 @@ def frame(workspace: Workspace, settings: Settings, look: Look) -> Reply:
 
 
 def source_name(workspace: Workspace, settings: Settings) -> str:
-    return settings.signal if settings.source == "generate" else workspace.file(settings)[0]
+    return settings.signal if settings.source == "generate" else workspace.name(settings)
 
 
 def message(error: InputError) -> Component:

@@ -5,6 +5,8 @@ import json
 import pytest
 from playwright.sync_api import expect
 
+import trendtube
+
 KINK = "year,sales\n" + "".join(f"{x},{10 + abs(x - 2005)}\n" for x in range(1990, 2021))
 PANEL = "country,year,v\n" + "".join(
     f"{country},{x},{abs(x - corner)}\n"
@@ -108,3 +110,11 @@ def test_names_stay_text_on_the_page_and_in_the_report(tab, tmp_path):
     tab.page.goto(report.as_uri())
     expect(tab["h1"]).to_have_text(f"<i>.csv · {name}")
     expect(tab[".ytitle"]).to_have_text(name)
+
+
+def test_data_from_python_opens_on_the_page(new_tab):
+    with trendtube.explore([abs(x - 12) for x in range(1, 31)]) as dashboard:
+        tab = new_tab(dashboard.url.rstrip("/")).open()
+        expect(tab["#finding"]).to_have_text("Fell 1 per row until 12, then rose 1 per row.")
+        expect(tab["#command-line"]).to_contain_text("-points.csv --x x --y data")
+        tab.page.goto("about:blank")

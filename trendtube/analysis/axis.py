@@ -206,7 +206,11 @@ class Axis:
                 spelled = dates.spelled_date(text)
                 unit = "Y" if whole_year else "D" if spelled and spelled.third else "M"
                 if ":" in text:
-                    return parsed[0], parsed[0]
+                    moment = parsed[0]
+                    if self.utc and spelled and spelled.utc_offset and not spelled.seconds:
+                        # Alone, a midnight is read as a local day. Here it is a moment.
+                        moment -= np.timedelta64(round(spelled.utc_offset), "s")
+                    return moment, moment
                 after = parsed[0].astype(f"datetime64[{unit}]") + (3 if "q" in text.lower() else 1)
                 return parsed[0], after - np.timedelta64(1, "us")
         raise InputError(

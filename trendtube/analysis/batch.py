@@ -17,7 +17,7 @@ def fit_groups(
 ) -> Iterator[tuple[dict[str, str], Result | InputError]]:
     """A result or an error for each combination of the `by` columns; with none, for the whole."""
     if not by:
-        yield {}, _finished(table, settings)
+        yield {}, fit_whole(table, settings)
         return
     plan = make_plan(table, settings.selection, labels=tuple(by))
     columns = list(dict.fromkeys(plan.table.column(name) for name in by))
@@ -27,12 +27,12 @@ def fit_groups(
         group = {column.name: value for column, value in zip(columns, values, strict=True)}
         where = (*settings.where, *(f"{name}={value}" for name, value in group.items()))
         try:
-            yield group, _finished(table, replace(settings, where=where))
+            yield group, fit_whole(table, replace(settings, where=where))
         except InputError as error:
             yield group, error
 
 
-def _finished(table: Table, settings: Settings) -> Result:
+def fit_whole(table: Table, settings: Settings) -> Result:
     result = Result(read_problem(table, settings), settings)
     _ = result.pieces, result.lam  # Parts are lazy, and their errors belong to this series.
     return result

@@ -17,6 +17,10 @@ class Cache:
         self._pending: dict[Hashable, threading.Lock] = {}
         self._lock = threading.Lock()
 
+    def __reduce__(self) -> tuple[type["Cache"], tuple[int]]:
+        """Locks cannot be pickled, so a result that goes to another process starts afresh."""
+        return Cache, (self._most_bytes,)
+
     @property
     def size(self) -> int:
         return sum(size for _, size in self._entries.values())

@@ -29,6 +29,7 @@ class Series:
     remarks: tuple[str, ...] = ()
     notes: tuple[Note, ...] = ()
     truth: Truth | None = None
+    in_file: bool = False
 
     def __len__(self) -> int:
         return len(self.y)

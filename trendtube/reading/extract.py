@@ -68,6 +68,7 @@ def extract(plan: Plan) -> Series:
         weights_are_errors=plan.se is not None,
         remarks=tuple(skipped),
         notes=tuple(notes),
+        in_file=table.in_file,
     )
 
 

@@ -118,10 +118,10 @@ def file_stem(source_name: str, result: Result) -> str:
 
 
 def command_line(result: Result, source_name: str) -> str:
-    """For an upload the command reads the user's file; otherwise, the exported points."""
+    """For an uploaded file the command reads that file; otherwise, the exported points."""
     settings = result.settings
     query = settings.query_of("file", "data")
-    if settings.source == "upload":
+    if settings.source == "upload" and result.problem.series.in_file:
         file = f"./{source_name}" if source_name.startswith("-") else source_name
     else:
         file = f"{file_stem(source_name, result)}-points.csv"

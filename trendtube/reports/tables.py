@@ -7,7 +7,7 @@ import numpy as np
 from trendtube.analysis.axis import Floats
 from trendtube.analysis.pieces import percent
 from trendtube.analysis.result import Result
-from trendtube.errors import printable
+from trendtube.errors import counted, printable
 from trendtube.reports import words
 from trendtube.reports.formats import number
 
@@ -75,16 +75,20 @@ def score_table(result: Result) -> TextTable | None:
     return TextTable(["True corners", *scores], rows)
 
 
-def terminal_report(result: Result) -> str:
-    table = segment_table(result)
+def rows_left_out(result: Result, most_rows: int | None) -> list[str]:
+    count = len(result.points) + 1 - most_rows if most_rows else 0
+    return [f"{counted(count, 'more segment')} not shown."] if count > 0 else []
+
+
+def terminal_table(result: Result, most_rows: int | None = None) -> str:
+    table = segment_table(result, 0, most_rows)
     cells = [table.headings, *table.rows]
     widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
-    lines = [
-        result.problem.series.title,
-        words.finding(result),
-        "",
-        *("  ".join(map(str.rjust, row, widths)).rstrip() for row in cells),
-        "",
-        words.told(result).method_line(),
-    ]
-    return "\n".join(map(printable, lines))
+    lines = ["  ".join(map(str.rjust, row, widths)).rstrip() for row in cells]
+    return "\n".join(map(printable, lines + rows_left_out(result, most_rows)))
+
+
+def terminal_report(result: Result, most_rows: int | None = None) -> str:
+    title, finding = map(printable, (result.problem.series.title, words.finding(result)))
+    table, method = terminal_table(result, most_rows), words.told(result).method_line()
+    return f"{title}\n{finding}\n\n{table}\n\n{method}"

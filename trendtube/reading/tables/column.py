@@ -23,7 +23,8 @@ _SAMPLE = 300
 class Column:
     """`position` counts from 1 as in the file, and is 0 for a column that the reader made.
 
-    `derived` gives the cells where they are not the file's own words.
+    `derived` gives the cells where they are not the file's own words. A frame's column of
+    numbers or of dates has its `floats` or its `moments` too, and so needs no parsing.
     """
 
     name: str
@@ -34,6 +35,8 @@ class Column:
     has_name: bool = True
     position: int = 0
     derived: Callable[[Whole], Strings] | None = None
+    floats: Callable[[], NDArray[np.float64]] | None = None
+    moments: pd.Series | None = None
 
     def cells(self, rows: Whole | None = None) -> Strings:
         rows = np.arange(self.length) if rows is None else rows
@@ -46,6 +49,8 @@ class Column:
             length=length,
             locate=lambda rows: self.locate(source(rows)),
             derived=lambda rows: self.cells(source(rows)),
+            floats=None,
+            moments=None,
         )
 
     @cached_property

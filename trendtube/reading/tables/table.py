@@ -30,6 +30,11 @@ class Table:
     def __len__(self) -> int:
         return self.columns[0].length
 
+    @property
+    def in_file(self) -> bool:
+        """A table made from a frame has an empty grid: its columns bring their own cells."""
+        return len(self.grid) > 0
+
     def kept(self, key: Hashable, compute: Callable[[], _Value]) -> _Value:
         """Parse once, however many groups are then taken from the table."""
         with suppress(KeyError):  # Another thread may clear it at any moment.
@@ -74,6 +79,8 @@ class Table:
         """As `numbers.parse`, with the decimal mark worked out unless it is given."""
 
         def parse() -> Numbers:
+            if column.floats:
+                return numbers.checked(column.floats())
             cells = column.cells()
             if column.suffix:
                 carries = np.strings.endswith(cells, column.suffix)
@@ -125,6 +132,11 @@ class Table:
         def cell(rows: Whole) -> tuple[Whole, Whole]:
             return body[rows // count], places[rows % count]
 
+        stacked = floats = None
+        if not self.in_file:
+            stacked = np.column_stack([column.cells() for column in across]).ravel().__getitem__
+        if all(column.floats for column in across):
+            floats = np.column_stack([c.floats() for c in across if c.floats]).ravel
         others = [
             column.drawn_from(lambda rows: rows // count, length)
             for column in self.columns
@@ -134,9 +146,9 @@ class Table:
             Column(
                 label, "", self.grid, length, heading, derived=lambda rows: labels[rows % count]
             ),
-            Column(value, "", self.grid, length, cell),
+            Column(value, "", self.grid, length, cell, derived=stacked, floats=floats),
         ]
-        return replace(self, columns=_uniquely_named(others + added))
+        return replace(self, columns=uniquely_named(others + added))
 
 
 _MARKS: dict[str, Mark] = {"point": ".", "comma": ","}
@@ -168,10 +180,10 @@ def read_table(grid: Grid) -> Table:
         )
         for j in layout.columns
     ]
-    return Table(grid, layout, _uniquely_named(columns), layout.notes)
+    return Table(grid, layout, uniquely_named(columns), layout.notes)
 
 
-def _uniquely_named(columns: list[Column]) -> list[Column]:
+def uniquely_named(columns: list[Column]) -> list[Column]:
     seen: Counter[str] = Counter()
     unique = []
     for column in columns:

@@ -120,6 +120,8 @@ def _plain_x(numeric: list[Column]) -> list[Column]:
 
 
 def _single(table: Table, column: Column, order: str | None, decimal: str | None) -> Parsed:
+    if column.moments is not None:
+        return dates.from_moments(column.moments)
     if column.kind == "time":
         seconds = date_parts.part_numbers("time", column)
         note = Note(f"{quoted(column.sample[0])} is read as hours and minutes.")

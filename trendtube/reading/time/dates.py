@@ -21,6 +21,7 @@ _ISO = re.compile(r"\d{4}-\d\d-\d\d([T ]\d\d:\d\d(:\d\d(\.\d{1,6})?)?)?(?P<utc>Z
 _YEAR_AND_COUNT = re.compile(r"^([12]\d{3})[-/_ ](\d\d?)$")
 _LAST_SHORT_YEAR = 50  # A series that ends in '50 or before ends in this century.
 _ORDERS = {"day": (2, 1, 0), "month": (2, 0, 1), "year": (0, 1, 2)}
+_CONVERTED = Note("Times are converted to UTC.")
 _ORDER_REMEDIES = tuple(
     Remedy(f"{order.title()} first", "order_of_dates", order) for order in _ORDERS
 )
@@ -60,6 +61,19 @@ def parse(cells: Strings, name: str, order: str | None) -> Parsed:
         months[known] = parsed.months
         parsed = replace(parsed, months=months[codes])
     return replace(parsed, values=values[codes], bad=bad[codes])
+
+
+def from_moments(moments: pd.Series) -> Parsed:
+    """A frame's own dates. As in a file, times in a zone become UTC, and whole days stay local."""
+    local, fine = (
+        moments.dt.tz_localize(None).to_numpy("datetime64[us]"),
+        np.zeros(len(moments), bool),
+    )
+    known = ~np.isnat(local)
+    if moments.dt.tz is None or (local == local.astype("datetime64[D]"))[known].all():
+        return Parsed(local, fine)
+    utc = moments.dt.tz_convert(None).to_numpy("datetime64[us]")
+    return Parsed(utc, fine, (_CONVERTED,) if (utc != local)[known].any() else (), utc=True)
 
 
 def from_parts(year: Whole, month: Whole, day: Whole) -> Moments:
@@ -160,7 +174,7 @@ def _resolve(dates: list[Spelled], texts: np.ndarray, name: str, order: str | No
     if utc:
         seconds -= offsets  # A time with no zone among zoned ones cannot be placed.
         if np.nan_to_num(offsets).any():
-            notes.append(Note("Times are converted to UTC."))
+            notes.append(_CONVERTED)
     moments = moments + microseconds(seconds)
     return Parsed(moments, np.isnat(moments), tuple(notes), utc, months if np.ptp(months) else None)
 

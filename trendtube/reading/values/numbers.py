@@ -133,6 +133,12 @@ def parse(cells: Strings, mark: Mark) -> Numbers:
     return Numbers(values, bad | infinite, bounded)
 
 
+def checked(values: NDArray[np.float64]) -> Numbers:
+    """Numbers that were never text."""
+    infinite = np.isinf(values)
+    return Numbers(np.where(infinite, np.nan, values), infinite, np.zeros(len(values), bool))
+
+
 def sentinel(values: NDArray[np.float64]) -> float | None:
     """An extreme such as −999 or 9999.9, far from all other values: a likely code for missing."""
     for extreme in (values.min(), values.max()):

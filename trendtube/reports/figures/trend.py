@@ -116,17 +116,35 @@ def draw(result: Result, look: Look) -> Drawing:
 
 def standalone(result: Result, title: str) -> Json:
     """The figure for a file, which carries its own title and legend."""
-    drawing = draw(result, Look(width=1200, font_size=14))
-    palette, layout = PALETTES["light"], drawing.figure["layout"]
+    drawing = _titled(draw(result, Look(width=1200, font_size=14)), title, 18)
+    layout = drawing.figure["layout"]
     layout["margin"] |= {"t": 110, "l": 90}
-    place = {"x": 0, "xref": "paper", "y": 0.975, "yanchor": "top"}
-    layout["title"] = {
-        "text": style.inert(title, 110),
-        "font": {"size": 18, "color": palette.text},
-    } | place
-    layout |= {"showlegend": True, "height": 420 + 130 * drawing.panels}
-    layout["legend"] = {"orientation": "h", "x": 0, "y": 1.045, "yanchor": "bottom"}
+    layout["height"] = 420 + 130 * drawing.panels
+    layout["legend"] |= {"y": 1.045, "yanchor": "bottom"}
     return drawing.figure
+
+
+def compact(result: Result, title: str) -> Json:
+    """The figure for a notebook, whose width is not known: the legend may wrap, so it is below."""
+    drawing = _titled(draw(result, Look(width=900)), title, 15)
+    layout = drawing.figure["layout"]
+    layout["margin"] |= {"t": 60 if title else 28, "b": 90}
+    layout["height"] = 260 + 130 * drawing.panels
+    layout["legend"] |= {"y": 0, "yref": "container", "yanchor": "bottom"}
+    return drawing.figure
+
+
+def _titled(drawing: Drawing, title: str, size: int) -> Drawing:
+    heading = {
+        "text": style.inert(title, 110),
+        "font": {"size": size, "color": PALETTES["light"].text},
+    }
+    drawing.figure["layout"] |= {
+        "title": heading | {"x": 0, "xref": "paper", "y": 0.975, "yanchor": "top"},
+        "showlegend": True,
+        "legend": {"orientation": "h", "x": 0},
+    }
+    return drawing
 
 
 def _log_axis(series: Series) -> Json:

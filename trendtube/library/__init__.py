@@ -1,0 +1,1 @@
+"""What `import trendtube` offers: a thin layer over the reader, the analysis and the reports."""

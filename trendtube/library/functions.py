@@ -1,0 +1,174 @@
+"""The four public functions."""
+
+import warnings
+from collections.abc import Hashable, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from functools import cache
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from trendtube import shadowing
+from trendtube.analysis import batch
+from trendtube.analysis.problem import read_problem
+from trendtube.analysis.result import Result as Analysis
+from trendtube.analysis.settings import OPTIONS
+from trendtube.errors import InputError, Question
+from trendtube.library import notebook
+from trendtube.library.blas import one_blas_thread
+from trendtube.library.keywords import takes
+from trendtube.library.positions import index_of
+from trendtube.library.results import Result, Results, notes_on
+from trendtube.library.sources import X_UNIT, Data, Source, open_source
+from trendtube.reading.extract import extract
+from trendtube.reading.frames import column_name
+from trendtube.reading.plan import make_plan
+from trendtube.spelling import with_keywords
+
+if TYPE_CHECKING:
+    from components.background import Dashboard
+
+_SELECTORS = tuple(option for option in OPTIONS if option.selects)
+_LOST_WEIGHTS = (
+    "These points have unequal weights, which a Series cannot hold. To keep them, pass the data "
+    "itself to fit."
+)
+
+
+@takes(_SELECTORS)
+def read(data: Data, **options: Any) -> pd.Series:
+    """Read one series from a file as it was downloaded: text of any layout, or a workbook.
+
+        series = tt.read("gdp.xlsx", where={"Country": "Peru"})
+
+    Args:
+        data: A path, or anything else that `fit` takes.
+
+    Returns:
+        The values, indexed by x in ascending order, without missing values and with repeats
+        averaged. `attrs["notes"]` says how they were read. A doubt is issued as a UserWarning.
+
+    Raises:
+        InputError: The data cannot be read, or only you can settle how. It says what to do.
+    """
+    with _naming_keywords():
+        source = open_source(data, options, _SELECTORS)
+        settings = source.settings
+        series = extract(make_plan(source.table, settings.selection))
+        series = series.between(settings.start, settings.end)
+    doubts = [with_keywords(note.text, note.remedies) for note in series.notes if note.warning]
+    if series.weights is not None and series.weights.min() < series.weights.max():
+        doubts.append(_LOST_WEIGHTS)
+    for text in doubts:
+        warnings.warn(text, stacklevel=2)
+    index = index_of(series.axis, source.zone_of(series.axis.name))
+    values = pd.Series(series.y, index, name=series.title)
+    values.attrs["notes"] = notes_on(series) + doubts
+    if series.axis.given_unit:
+        values.attrs[X_UNIT] = series.axis.given_unit
+    return values
+
+
+@takes(OPTIONS)
+def fit(data: Data, **options: Any) -> Result:
+    """Find where the trend of a series changes, as `trendtube fit` does.
+
+        result = tt.fit(series, log=True)
+        result = tt.fit(frame, x="Year", y="GDP", changes=2)
+
+    Args:
+        data: A path; a Series, whose index is x; a DataFrame; or an array or a list, which is
+            numbered from 1 unless `x` is an array too. It is never changed. Missing values are
+            left out, x is sorted, and repeated x are averaged, as in a file.
+
+    Returns:
+        A result that shows itself in a notebook. It has `finding`, `warnings` and `notes` in
+        words, the DataFrames `changes`, `segments` and `points`, `figure()` and `to_dict()`.
+
+    Raises:
+        InputError: The data or a keyword's value cannot be used. It says what to do.
+    """
+    with _naming_keywords(), one_blas_thread():
+        source = open_source(data, options)
+        return _result(source, batch.fit_whole(source.table, source.settings))
+
+
+@takes(OPTIONS)
+def fit_each(data: Data, by: Hashable | Sequence[Hashable], **options: Any) -> Results:
+    """Fit each group of a long table, as `trendtube fit --by` does.
+
+        many = tt.fit_each(frame, by="Country", y="GDP")
+        many["Peru"], many.summary, many.failures
+
+    Args:
+        data: A path, a DataFrame, or a Series with several levels in its index.
+        by: The column that tells the series apart, or a list of them.
+
+    Returns:
+        A mapping from each group to its result. `summary` is a DataFrame with a row for each, and
+        `failures` says why any other group could not be fitted.
+
+    Raises:
+        InputError: The table cannot be read, or no group can be fitted.
+    """
+    columns = [column_name(name) for name in (by if isinstance(by, list | tuple) else [by])]
+    if not columns:
+        raise InputError("by names no column. Name one, or use fit for a single series.")
+    results: dict[Hashable, Result] = {}
+    failures: dict[Hashable, str] = {}
+    with _naming_keywords(), one_blas_thread():
+        source = open_source(data, options)
+        labels = cache(source.labels_of)
+        for group, outcome in batch.fit_groups(source.table, source.settings, columns):
+            values = tuple(labels(name).get(text, text) for name, text in group.items())
+            key = values if len(values) > 1 else values[0]
+            if isinstance(outcome, InputError):
+                failures[key] = with_keywords(str(outcome), outcome.remedies)
+            else:
+                results[key] = _result(source, outcome)
+    if not results:
+        key, reason = next(iter(failures.items()))
+        raise InputError(f"No group could be fitted. For {key!r}: {reason}")
+    return Results(list(group), results, failures)
+
+
+@takes(OPTIONS)
+def explore(data: Data, *, port: int = 0, **options: Any) -> "Dashboard":
+    """Open the dashboard on this data, for this machine only. Shows its link and returns at once.
+
+        dashboard = tt.explore(series, log=True)
+        dashboard.stop()
+
+    Args:
+        data: Anything that `fit` takes. The dashboard keeps a copy until it stops.
+        port: The port on 127.0.0.1. By default, any free one.
+
+    Returns:
+        The running dashboard, with `url`, `stop()` and `wait()`. It ends with Python, so a script
+        should call `wait()`. In a `with` block it stops at the end.
+
+    Raises:
+        InputError: The data or a keyword's value cannot be used, or the port is taken.
+    """
+    shadowing.check("components")
+    from components.background import Dashboard
+
+    with _naming_keywords():
+        source = open_source(data, options)
+        with suppress(Question):  # The page can ask it.
+            read_problem(source.table, source.settings)
+    dashboard = Dashboard(source.path or source.table, source.settings, port)
+    notebook.announce(dashboard.url)
+    return dashboard
+
+
+def _result(source: Source, analysis: Analysis) -> Result:
+    return Result(analysis, source.zone_of(analysis.problem.series.axis.name))
+
+
+@contextmanager
+def _naming_keywords() -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise InputError(with_keywords(str(error), error.remedies)) from None

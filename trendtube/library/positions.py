@@ -1,0 +1,23 @@
+"""Positions on the x axis as pandas holds them: real dates, durations or numbers."""
+
+from datetime import tzinfo
+
+import numpy as np
+import pandas as pd
+
+from trendtube.analysis.axis import Axis
+
+
+def index_of(axis: Axis, zone: tzinfo | None = None) -> pd.Index:
+    """`zone` is the one that the caller's own dates had."""
+    values = axis.values
+    if axis.clock:
+        return pd.TimedeltaIndex(values - np.datetime64(0, "us"), name=axis.name)
+    if not axis.is_dates:
+        whole = (values % 1 == 0).all() and np.abs(values).max() < 1e15
+        return pd.Index(values.astype(np.int64) if whole else values, name=axis.name, copy=True)
+    dates = pd.DatetimeIndex(values, name=axis.name, copy=True)
+    if axis.utc:
+        return dates.tz_localize("UTC").tz_convert(zone or "UTC")
+    # Whole days are read as the local days that they are. A few zones change clocks at midnight.
+    return dates.tz_localize(zone, np.ones(len(dates), bool), "shift_forward")

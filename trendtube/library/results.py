@@ -1,0 +1,169 @@
+"""What `fit` and `fit_each` return. Every public member here is a promise to keep."""
+
+from collections.abc import Hashable, Iterator, Mapping
+from datetime import tzinfo
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import orjson
+import pandas as pd
+
+from trendtube.analysis.result import Result as Analysis
+from trendtube.analysis.series import Series
+from trendtube.errors import printable
+from trendtube.library import notebook
+from trendtube.library.blas import one_blas_thread
+from trendtube.library.positions import index_of
+from trendtube.reports import export, tables, words
+from trendtube.spelling import with_keywords
+
+if TYPE_CHECKING:
+    from plotly.graph_objects import Figure
+
+_MOST_ROWS = 30
+
+
+class Result:
+    """Where the trend of one series changes.
+
+    It shows itself in a notebook and prints as text. The tables have the fields of the command's
+    JSON and CSV, with NaN or NaT where one does not apply. Each is a fresh copy, free to change.
+    """
+
+    def __init__(self, analysis: Analysis, zone: tzinfo | None = None) -> None:
+        self._analysis = analysis
+        self._x = index_of(analysis.problem.series.axis, zone)
+        self._cautions = words.cautions(analysis)
+
+    @property
+    def finding(self) -> str:
+        """What the trend did, in a sentence."""
+        return words.finding(self._analysis)
+
+    @property
+    def warnings(self) -> list[str]:
+        """Reasons for caution, each with the keywords that deal with it."""
+        return [with_keywords(note.text, note.remedies) for note in self._cautions]
+
+    @property
+    def notes(self) -> list[str]:
+        """How the data was read: what x and y are, and what was left out or averaged."""
+        return notes_on(self._analysis.problem.series)
+
+    @property
+    def changes(self) -> pd.DataFrame:
+        """A row for each change point: x, index, slope_change, jump, x_low, x_high."""
+        return self._frame(export.change_columns(self._analysis, self._x.take), "x_low", "x_high")
+
+    @property
+    def segments(self) -> pd.DataFrame:
+        """A row for each piece: start, end, slope, percent_change, their 95% intervals, level."""
+        return self._frame(export.segment_columns(self._analysis, self._x.take))
+
+    @property
+    def points(self) -> pd.DataFrame:
+        """A row for each sample: x, data, trend, residual, dual, and the best fit's band."""
+        with one_blas_thread():
+            return self._frame({"x": self._x} | export.point_columns(self._analysis))
+
+    def figure(self) -> "Figure":
+        """The data and the trend, above the dual variable in its tube, as a Plotly figure."""
+        return notebook.plotly_figure(self._analysis, self._analysis.problem.series.title)
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `trendtube fit --format json` prints."""
+        return orjson.loads(export.as_json(export.summary(self._analysis)))
+
+    def __repr__(self) -> str:
+        series = self._analysis.problem.series
+        lines = [f"Warning: {text}" for text in self.warnings] + [f"{series.summary}."]
+        report = tables.terminal_report(self._analysis, _MOST_ROWS)
+        return "\n".join([report, *map(printable, lines + self.notes[1:])])
+
+    def _repr_html_(self) -> str:
+        return notebook.whole_html(self._analysis, self.warnings, self.notes, _MOST_ROWS)
+
+    def _ipython_display_(self) -> None:
+        notebook.show(self._analysis, self.warnings, self.notes, _MOST_ROWS)
+
+    def _frame(self, columns: export.Columns, *positions: str) -> pd.DataFrame:
+        """An absent column of `positions` keeps the type of dates."""
+        frame = pd.DataFrame({k: np.nan if v is None else v for k, v in columns.items()})
+        for name in positions:
+            if columns[name] is None:
+                frame[name] = frame["x"].where(np.zeros(len(frame), bool))
+        return frame
+
+
+class Results(Mapping[Hashable, Result]):
+    """A result for each group, under its value; under a tuple if `by` is several columns."""
+
+    def __init__(
+        self, by: list[str], results: dict[Hashable, Result], failures: dict[Hashable, str]
+    ) -> None:
+        self._by, self._results, self._failures = by, results, failures
+
+    @property
+    def summary(self) -> pd.DataFrame:
+        """A row for each series that was fitted: its group, and how its trend last changed."""
+        return pd.DataFrame([self._row(key, result) for key, result in self.items()])
+
+    @property
+    def failures(self) -> dict[Hashable, str]:
+        """Why each of the other groups could not be fitted."""
+        return dict(self._failures)
+
+    def __getitem__(self, key: Hashable) -> Result:
+        if key in self._failures:
+            raise KeyError(f"{key!r} could not be fitted. {self._failures[key]}")
+        return self._results[key]
+
+    def __iter__(self) -> Iterator[Hashable]:
+        return iter(self._results)
+
+    def __len__(self) -> int:
+        return len(self._results)
+
+    def __repr__(self) -> str:
+        return "\n".join(map(printable, [*self._findings(), *self._remarks()]))
+
+    def _repr_html_(self) -> str:
+        shown = list(self.items())[:_MOST_ROWS]
+        rows = [[_name(key), r.finding, " ".join(r.warnings)] for key, r in shown]
+        table = tables.TextTable([", ".join(self._by), "Finding", "Warnings"], rows)
+        return notebook.many_html(table, self._remarks())
+
+    def _findings(self) -> Iterator[str]:
+        for key, result in list(self.items())[:_MOST_ROWS]:
+            yield f"{_name(key)}: {result.finding}"
+            yield from (f"  Warning: {text}" for text in result.warnings)
+
+    def _remarks(self) -> list[str]:
+        failed = [f"{_name(key)} was not fitted. {why}" for key, why in self._failures.items()]
+        more = {"summary": len(self) - _MOST_ROWS, "failures": len(failed) - _MOST_ROWS}
+        return failed[:_MOST_ROWS] + [f"{n:,} more in .{k}." for k, n in more.items() if n > 0]
+
+    def _row(self, key: Any, result: Result) -> dict[str, Any]:
+        changes, last = result.changes, result.segments.iloc[-1]
+        row = {
+            "n": len(result._x),
+            "changes": len(changes),
+            "last_change": changes["x"].max(),
+            "last_slope": last["slope"],
+            "slope_unit": result._analysis.pieces.unit,
+            "last_percent_change": last["percent_change"],
+            "finding": result.finding,
+            "warnings": " ".join(result.warnings),
+        }
+        # A group's column may bear one of these names, and must not overwrite it.
+        by = [f"{name} (group)" if name in row else name for name in self._by]
+        return dict(zip(by, key if len(by) > 1 else (key,), strict=True)) | row
+
+
+def notes_on(series: Series) -> list[str]:
+    notes = (series.understood, *series.notes)
+    return [with_keywords(note.text, note.remedies) for note in notes if not note.warning]
+
+
+def _name(key: Hashable) -> str:
+    return ", ".join(map(str, key if isinstance(key, tuple) else (key,))) or "(blank)"

@@ -1,0 +1,162 @@
+"""Whatever a caller passes as data, as a table and the settings that pick its series."""
+
+import os
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from datetime import tzinfo
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from trendtube.analysis.settings import OPTIONS, Option, Settings
+from trendtube.errors import InputError
+from trendtube.library.keywords import settings_from
+from trendtube.reading.files import disk
+from trendtube.reading.files.grid import read_grid
+from trendtube.reading.frames import column_name, columns_of, frame_table
+from trendtube.reading.tables import names
+from trendtube.reading.tables.shapes import shaped
+from trendtube.reading.tables.table import Table, read_table
+from trendtube.reading.time import abscissa, stamps
+
+Data = str | os.PathLike[str] | pd.Series | pd.DataFrame | np.ndarray | Sequence[Any]
+X_UNIT = "x_unit"  # In the attrs of a Series from `read`.
+
+
+@dataclass(frozen=True, eq=False)
+class Source:
+    """`path` is a file's. `originals` are a frame's columns by their names in the table."""
+
+    table: Table
+    settings: Settings
+    path: Path | None = None
+    originals: Mapping[str, pd.Series] = field(default_factory=dict)
+
+    def zone_of(self, column: str) -> tzinfo | None:
+        return (
+            getattr(self.originals[column].dtype, "tz", None) if column in self.originals else None
+        )
+
+    def labels_of(self, column: str) -> dict[str, Hashable]:
+        """From a column's cells to the values that the caller knows them by."""
+        if column not in self.originals:
+            return {}
+        codes, texts = self.table.column(column).levels
+        firsts = self.originals[column].iloc[np.unique(codes, return_index=True)[1]].tolist()
+        return {text: value for text, value in zip(texts, firsts, strict=True) if text}
+
+
+def open_source(
+    data: Data, given: Mapping[str, Any], options: Iterable[Option] = OPTIONS
+) -> Source:
+    if isinstance(data, str | os.PathLike):
+        settings, path = settings_from(given, options), Path(data).expanduser()
+        return Source(read_table(read_grid(disk.bytes_at(path), settings.sheet)), settings, path)
+    if isinstance(data, pd.DataFrame):
+        # A column under several levels of headings is named by a tuple.
+        labels = {
+            k: column_name(v) for k in ("x", "y", "se") if isinstance(v := given.get(k), tuple)
+        }
+        return _of_frame(data, settings_from({**given, **labels}, options))
+    beside = {k: given[k] for k in ("x", "se") if pd.api.types.is_list_like(given.get(k))}
+    settings = settings_from({k: v for k, v in given.items() if k not in beside}, options)
+    return _of_values(data, beside, settings)
+
+
+def _of_values(data: Any, beside: Mapping[str, Any], settings: Settings) -> Source:
+    """One series, with the x and the standard errors that may come `beside` it."""
+    values = _as_series(data, "The data")
+    frame = values.to_frame("y" if values.name in (None, "") else values.name)
+    levels = _levels(values.index) if isinstance(data, pd.Series) else []
+    for keyword, given in beside.items():
+        column = _as_series(given, keyword)
+        if len(column) != len(values):
+            raise InputError(
+                f"{keyword} has {len(column):,} values and the data has {len(values):,}. "
+                "Give one for each."
+            )
+        if keyword == "x":
+            levels = _levels(pd.Index(column.array, name=column.name or "x"))
+        else:
+            frame.insert(1, keyword, column.array, allow_duplicates=True)
+    counts_rows = isinstance(values.index, pd.RangeIndex) and _is_default(values.index)
+    unit = "" if "x" in beside else values.attrs.get(X_UNIT, "row" if counts_rows else "")
+    source = _source(frame, levels, settings, unit)
+    named = list(source.originals)
+    x = named[0] if len(levels) == 1 else None if levels else abscissa.ROW_NUMBER
+    se = named[-1] if "se" in beside else settings.se
+    chosen = replace(settings, x=settings.x or x, y=settings.y or named[len(levels)], se=se)
+    return replace(source, settings=chosen)
+
+
+def _of_frame(frame: pd.DataFrame, settings: Settings) -> Source:
+    """The index is x if it holds times, or holds numbers and no column is plainly x."""
+    index = frame.index
+    if _is_leftover(index) and not _may_be_x(frame):
+        return _source(frame, [], settings)
+    source = _source(frame, _levels(index), settings)
+    first = source.table.columns[0]
+    if settings.x or index.nlevels > 1 or first.kind == "text":
+        return source
+    if first.kind == "number" and _has_own_x(_source(frame, [], settings).table):
+        return _source(frame, [], settings) if _is_leftover(index) else source
+    return replace(source, settings=replace(settings, x=first.name))
+
+
+def _source(
+    frame: pd.DataFrame, levels: list[pd.Index], settings: Settings, unit: str = ""
+) -> Source:
+    parts = columns_of(frame, levels)
+    table = frame_table(parts, len(levels), unit)
+    originals = {column.name: part for column, part in zip(table.columns, parts, strict=True)}
+    return Source(table, settings, None, originals)
+
+
+def _as_series(data: Any, what: str) -> pd.Series:
+    if isinstance(data, pd.Series):
+        return data
+    is_array = hasattr(data, "__array__") and not isinstance(data, np.generic)
+    if not is_array and (isinstance(data, bytes) or not isinstance(data, Sequence)):
+        raise InputError(
+            f"{what} cannot be of type {type(data).__name__}. "
+            "Give a path, a Series, a DataFrame, an array or a list."
+        )
+    if not isinstance(data, Sequence | pd.Index | pd.api.extensions.ExtensionArray):
+        data = np.asanyarray(data)
+        data = data.astype(data.dtype.newbyteorder("="), copy=False)  # As from netCDF or FITS.
+        data = data[:, 0] if data.shape[1:] == (1,) else data
+    if getattr(data, "ndim", 1) != 1 or any(map(pd.api.types.is_list_like, list(data[:1]))):
+        raise InputError(
+            f"{what} must have one dimension. Give one column of it, or make it a DataFrame."
+        )
+    return pd.Series(data)
+
+
+def _levels(index: pd.Index) -> list[pd.Index]:
+    levels = [index.get_level_values(k) for k in range(index.nlevels)]
+    return [level.rename("index") if level.name in (None, "") else level for level in levels]
+
+
+def _is_default(index: pd.Index) -> bool:
+    return index.name is None and index.equals(pd.RangeIndex(len(index)))
+
+
+def _is_leftover(index: pd.Index) -> bool:
+    """Unnamed whole numbers are mostly the rows that some earlier step kept."""
+    return index.name is None and index.dtype.kind in "iu"
+
+
+def _may_be_x(frame: pd.DataFrame) -> bool:
+    if _is_default(frame.index):
+        return False
+    return frame.shape[1] == 1 or 1500 <= frame.index.min() <= frame.index.max() <= 2200
+
+
+def _has_own_x(table: Table) -> bool:
+    long = shaped(table, None)[0]
+    return any(
+        column.kind != "number" or names.is_abscissa(column.name) or stamps.are_stamps(column)
+        for column in abscissa.options(long)[0].columns
+    )
