@@ -30,6 +30,7 @@ class Series:
     notes: tuple[Note, ...] = ()
     truth: Truth | None = None
     in_file: bool = False
+    in_workbook: bool = False
 
     def __len__(self) -> int:
         return len(self.y)

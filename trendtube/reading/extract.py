@@ -69,6 +69,7 @@ def extract(plan: Plan) -> Series:
         remarks=tuple(skipped),
         notes=tuple(notes),
         in_file=table.in_file,
+        in_workbook=bool(table.grid.sheet),
     )
 
 
@@ -83,7 +84,8 @@ def _quantity(plan: Plan) -> str:
 def _with_unit(column: Column) -> str:
     named = any(f"{a}{column.suffix}{b}" in column.name for a, b in ("()", "[]"))
     unit = column.unit or ("" if named else column.suffix)
-    return f"{column.name} ({unit})" if unit else column.name
+    name = column.meaning or column.name
+    return f"{name} ({unit})" if unit else name
 
 
 def _look_like_years(x: np.ndarray, name: str) -> bool:

@@ -224,3 +224,21 @@ def test_a_mostly_blank_category_is_asked_last(points):
 def test_a_dated_title_over_years_that_come_before_the_names(points):
     text = "2019-07-10,Updated\n\n2003,2002,2001,2000,Name\n1,2,4,3,Chad\n5,6,7,8,Peru\n"
     assert points(text, where=("Name=Chad",)) == ([2000, 2001, 2002, 2003], [3, 4, 2, 1])
+
+
+@pytest.mark.parametrize(
+    ("above", "name"),
+    [
+        ("", "Value by month"),
+        ("Rain at Kew (mm)\n", "Rain at Kew (mm)"),
+        ("# Rain at Kew\n# Updated daily\n", "Rain at Kew"),
+        ("From https://example.org/rain\n", "Value by month"),
+    ],
+)
+def test_a_grid_of_months_is_named_by_its_title_and_not_by_its_columns(read, above, name):
+    assert read(above + GRID).name == read(above + GRID, y="Jan-Dec").name == name
+
+
+def test_a_grid_of_quarters_is_not_named_by_its_columns(read):
+    text = "Year,Q1,Q2,Q3,Q4\n" + "".join(f"{2000 + k},1,{k},3,4\n" for k in range(4))
+    assert read(text).name == "Value by quarter"

@@ -24,7 +24,8 @@ class Column:
     """`position` counts from 1 as in the file, and is 0 for a column that the reader made.
 
     `derived` gives the cells where they are not the file's own words. A frame's column of
-    numbers or of dates has its `floats` or its `moments` too, and so needs no parsing.
+    numbers or of dates has its `floats` or its `moments` too, and so needs no parsing. `meaning`
+    is what to call its values where `name` only says which columns they came from.
     """
 
     name: str
@@ -37,6 +38,7 @@ class Column:
     derived: Callable[[Whole], Strings] | None = None
     floats: Callable[[], NDArray[np.float64]] | None = None
     moments: pd.Series | None = None
+    meaning: str = ""
 
     def cells(self, rows: Whole | None = None) -> Strings:
         rows = np.arange(self.length) if rows is None else rows

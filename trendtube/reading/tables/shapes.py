@@ -16,10 +16,11 @@ from trendtube.reading.time import abscissa, date_parts, fiscal, periods
 from trendtube.reading.time.date_spellings import month_number, spelled_date
 
 _MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
+_LONGEST_TITLE = 80
 
 
 class _YearGrid(NamedTuple):
-    """Columns for the parts of a year with their labels, the series' name, and the part's."""
+    """Columns for the parts of a year with their labels, their name together, and the part's."""
 
     labels: dict[Column, str]
     name: str
@@ -103,10 +104,24 @@ def _unnamed_months(table: Table) -> dict[Column, int]:
 
 def _melted_grid(table: Table, grid: _YearGrid) -> Table:
     long = table.melted(grid.labels, grid.part, grid.name)
+    *others, values = long.columns
+    meaning = _title(table) or f"Value by {grid.part.lower()}"
+    long = replace(long, columns=[*others, replace(values, meaning=meaning)])
     if any(column.has_name for column in grid.labels):
         return long
     note = Note("The twelve columns after the year are read as January to December.")
     return replace(long, notes=(*long.notes, note))
+
+
+def _title(table: Table) -> str:
+    """The first line above the table, if it is a phrase short enough to name the values."""
+    if not table.layout.titles:
+        return ""
+    cells = filter(None, table.grid.row(int(table.grid.filled_rows[0])))
+    title = " ".join(" ".join(cells).lstrip("#% ").split())
+    words = re.findall(r"[^\W\d_]{2,}", title)
+    is_phrase = 2 * len("".join(words)) > len(title) and "://" not in title
+    return title if is_phrase and len(title) <= _LONGEST_TITLE else ""
 
 
 def _holds_years(table: Table, column: Column) -> bool:
