@@ -62,20 +62,21 @@ def _serve(options: argparse.Namespace) -> int:
 
 
 def _read(options: argparse.Namespace) -> int:
+    from trendtube.analysis import idle
     from trendtube.reading.extract import extract
     from trendtube.reading.plan import make_plan
 
     settings = _settings(options)
     series = extract(make_plan(_table(options), settings.selection))
     series = series.between(settings.start, settings.end)
-    _tell_notes([series.understood, *series.notes])
+    _tell_notes([series.understood, *series.notes, *idle.in_reading(series, settings)])
     sys.stdout.writelines(series.axis.csv_beside({"y": series.y}))
     return 0
 
 
 def _fit(options: argparse.Namespace) -> int:
     settings, table = _settings(options), _table(options)
-    from trendtube.analysis import batch
+    from trendtube.analysis import batch, idle
     from trendtube.reports import export, tables, words
 
     results, failures = [], 0
@@ -93,6 +94,8 @@ def _fit(options: argparse.Namespace) -> int:
         results.append((group, result))
     if not results:
         return 2
+    first, *others = (idle.in_fitting(result) for _, result in results)
+    _tell_notes(note for note in first if all(note in notes for notes in others))
     if options.format == "csv":
         sys.stdout.write(export.segments_csv(results))
     elif options.format == "json":

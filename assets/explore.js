@@ -8,8 +8,8 @@ window.trendtube.explore = (() => {
   const RESELECT = { ...REFIT, zoom: null, start: null, end: null };
   // What no longer makes sense once a setting has changed.
   const RESETS = {
-    sheet: { ...RESELECT, x: null, y: null, se: null, where: null, together: null },
-    x: RESELECT,
+    sheet: { ...RESELECT, x: null, y: null, se: null, where: null, together: null, per: null },
+    x: { ...RESELECT, per: null },
     y: { ...REFIT, se: null },
     where: { ...REFIT, zoom: null },
     n: { ...REFIT, zoom: null },

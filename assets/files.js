@@ -48,7 +48,7 @@ window.trendtube.files = (() => {
   }
 
   async function download(kind) {
-    const href = `${core.root}export/${kind}?${state.link}`;
+    const href = `${core.root}export/${kind}?${state.changed(state.link, { per: state.all("per")[0] ?? state.facts.per })}`;
     try {
       const response = await fetch(href);
       if (response.ok) core.saveBlob(await response.blob(), `${state.facts.stem}-${kind}`);

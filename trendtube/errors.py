@@ -10,11 +10,13 @@ class Remedy:
     """A setting that deals with a problem: a button on the page, a flag, or a keyword.
 
     An empty `value` restores the default. None leaves the value to the user, and makes no button.
+    `undoes` is the value that is given up, where several flags share the setting.
     """
 
     label: str
     setting: str
     value: str | None
+    undoes: str = ""
 
 
 @dataclass(frozen=True)

@@ -34,7 +34,7 @@ def with_keywords(text: str, remedies: Iterable[Remedy]) -> str:
 def _advised(
     text: str, remedies: Iterable[Remedy], spell: Callable[[Option, str | None], str]
 ) -> str:
-    advice = " or ".join(spell(_option(r.setting, r.value), r.value) for r in remedies)
+    advice = " or ".join(spell(_option(r.setting, r.undoes or r.value), r.value) for r in remedies)
     return f"{text} ({advice})" if advice else text
 
 

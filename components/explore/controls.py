@@ -16,7 +16,7 @@ TYPED = (
 TICKED = ("heavy_tails", "log", "even", "keep_outliers", "residuals", "hp", "map")
 PICKED = (
     "source", "signal", "example", "sheet", "x", "y", "se", "together",
-    "order_of_dates", "decimal", "order", "method", "noise",
+    "order_of_dates", "decimal", "order", "method", "noise", "per",
 )  # fmt: skip
 LISTS = {"at": ", ", "missing": "; "}  # Typed settings that hold several values, and their joints.
 

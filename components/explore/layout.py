@@ -9,7 +9,7 @@ from components.explore import controls
 from components.explore.controls import box_id, menu, switch, ticked, typed
 from components.widgets import action, attributes
 from trendtube import limits
-from trendtube.analysis.settings import as_text, names_in
+from trendtube.analysis.settings import PER, as_text, names_in
 from trendtube.examples.catalogue import EXAMPLES
 from trendtube.examples.generator import OPENING, PRESETS
 from trendtube.reports.figures import style
@@ -136,6 +136,7 @@ def _reading() -> Component:
             menu("y", "Values (y)"),
             menu("x", "Time or position (x)"),
             ticked("log", "Log scale: changes in percent"),
+            menu("per", "Slopes per", [(unit, unit.title()) for unit in PER[1:]], clearable=True),
         ],
         id="reading-panel",
         className="stack",

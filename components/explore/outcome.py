@@ -9,7 +9,7 @@ from dash.development.base_component import Component
 from components import widgets
 from components.explore import controls
 from components.widgets import Props, action, attributes
-from trendtube.analysis import cvxpy_check
+from trendtube.analysis import cvxpy_check, idle
 from trendtube.analysis.lambda_map import lambda_range
 from trendtube.analysis.result import Result
 from trendtube.analysis.settings import as_text
@@ -27,6 +27,7 @@ def outcome_props(result: Result, file_name: str, page: int) -> Props:
         (name, label) for name, label in words.METHOD_NAMES.items() if name in problem.form.methods
     ]
     score, assumptions = tables.score_table(result), words.told(result).assumptions()
+    notes = words.cautions(result) + idle.in_fitting(result)
     props = controls.values(settings, ("noise", "period", "at", "keep_outliers"))
     props |= {
         "figure-title": {"children": words.title(result, file_name)},
@@ -37,11 +38,11 @@ def outcome_props(result: Result, file_name: str, page: int) -> Props:
             "value": result.method.name,
         },
         "finding": {"children": words.finding(result)},
-        "cautions": {"children": [widgets.note(note) for note in words.cautions(result)]},
+        "cautions": {"children": [widgets.note(note) for note in notes]},
         "best-options": {"hidden": not assumptions},
         "assumptions": {"children": [assumptions, " ", html.Span("Change", className="cue")]},
         "score": {"children": score and widgets.table(score, "Points found, missed and false")},
-        "command-line": {"children": export.command_line(result, file_name)},
+        "command-line": {"children": export.command_line(result.as_spoken(), file_name)},
         "shown-link": {"data": settings.to_link()},
     }
     return (
@@ -51,6 +52,7 @@ def outcome_props(result: Result, file_name: str, page: int) -> Props:
         | _counter(result)
         | _segments(result, page)
         | _check(result)
+        | _per(result)
     )
 
 
@@ -145,6 +147,12 @@ def _segments(result: Result, page: int) -> Props:
         "segments": {"children": widgets.table(tables.segment_table(result, first, stop), label)},
         "pager": {"children": pager if last else []},
     }
+
+
+def _per(result: Result) -> Props:
+    per, unit = result.settings.per, result.spoken_pieces.unit
+    menu = {"value": None if per == "auto" else per, "placeholder": f"Auto: {unit}"}
+    return {controls.control_id("per"): menu} | controls.shown_if(per=result.has_rates)
 
 
 def _check(result: Result) -> Props:

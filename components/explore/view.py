@@ -55,6 +55,7 @@ def whole_view(workspace: Workspace, settings: Settings, look: Look, page: int) 
             "changes": len(result.points),
             "onRelease": problem.form.uses_cvxpy,
             "mapAxis": drawing.map_axis,
+            "per": result.as_spoken().settings.per,
             "stem": export.file_stem(name, result),
         },
     }

@@ -118,3 +118,16 @@ def test_data_from_python_opens_on_the_page(new_tab):
         expect(tab["#finding"]).to_have_text("Fell 1 per row until 12, then rose 1 per row.")
         expect(tab["#command-line"]).to_contain_text("-points.csv --x x --y data")
         tab.page.goto("about:blank")
+
+
+def test_exports_have_the_unit_of_slopes_on_screen(tab):
+    def exported():
+        content = tab.click("#export summary").download("[data-export='result.json']")[1]
+        return json.loads(content)["slope_unit"]
+
+    expect(tab.open()["#set-per"]).to_be_hidden()
+    tab.open("/?source=example&example=co2")
+    expect(tab["#segments"]).to_contain_text("Slope per year")
+    assert exported() == "year"
+    expect(tab.pick("#set-per", "Decade")["#finding"]).to_contain_text("a decade")
+    assert (tab.link["per"], exported()) == ("decade", "decade")

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 class Form:
     """Others ask these fields, rather than work them out from the order and the columns."""
 
+    name: str
     order: int
     changing: str  # What changes at a change point.
     methods: tuple[str, ...]  # The last stands in for one that is not on offer.
@@ -17,10 +18,10 @@ class Form:
     norm: str = ""  # How the changes of several columns are summed.
 
 
-STEPS = Form(0, "level", ("plain", "restart"), has_levels=True)
-LINES = Form(1, "slope", ("plain", "restart", "best"), has_corners=True)
-CURVES = Form(2, "curvature", ("plain",), "Mean slope", uses_cvxpy=True)
-SHARED_LINES = Form(1, "slope", ("plain",), uses_cvxpy=True, norm="Euclidean")
+STEPS = Form("steps", 0, "level", ("plain", "restart"), has_levels=True)
+LINES = Form("lines", 1, "slope", ("plain", "restart", "best"), has_corners=True)
+CURVES = Form("curves", 2, "curvature", ("plain",), "Mean slope", uses_cvxpy=True)
+SHARED_LINES = Form("several columns", 1, "slope", ("plain",), uses_cvxpy=True, norm="Euclidean")
 
 
 def form_of(order: int, columns: int) -> Form:

@@ -15,7 +15,7 @@ from solver.fit import Fit
 from solver.inputs import Data, checked_data
 from trendtube.analysis.axis import SECONDS_IN, Floats
 from trendtube.analysis.cache import Cache
-from trendtube.analysis.forms import form_of
+from trendtube.analysis.forms import Form, form_of
 from trendtube.analysis.series import Series
 from trendtube.analysis.settings import Settings
 from trendtube.errors import InputError, Remedy, about, quoted
@@ -35,9 +35,11 @@ class Problem:
     def __init__(
         self, series: Series, settings: Settings, companions: tuple[Series, ...] = ()
     ) -> None:
-        self.series, self.companions, self.order = series, companions, settings.order
+        self.series: Series = series
+        self.companions: tuple[Series, ...] = companions
+        self.order: int = settings.order
         self.log = settings.log and settings.source != "generate"
-        self.form = form_of(settings.order, 1 + len(companions))
+        self.form: Form = form_of(settings.order, 1 + len(companions))
         self.even = settings.even
         weights = series.weights
         if self.log and series.weights_are_errors and weights is not None:

@@ -5,6 +5,7 @@ from functools import cached_property
 
 from solver import signals
 from solver.compiled import Floats, Indices
+from trendtube.analysis import slope_units
 from trendtube.analysis.methods.best_fit import BestFit
 from trendtube.analysis.methods.filter import Filter, SharedFilter
 from trendtube.analysis.methods.method import Method
@@ -52,9 +53,20 @@ class Result:
     def trend(self) -> Floats:
         return self.method.trend
 
-    @property
+    @cached_property
     def pieces(self) -> Pieces:
-        return self.method.pieces
+        """With slopes as files give them."""
+        return slope_units.for_files(self.problem, self.method.pieces, self.settings.per)
+
+    @cached_property
+    def spoken_pieces(self) -> Pieces:
+        """With slopes as the page and the words give them."""
+        return slope_units.for_people(self.problem, self.method.pieces, self.settings.per)
+
+    @property
+    def has_rates(self) -> bool:
+        """Whether there are slopes, and per a unit of time."""
+        return self.pieces.levels is None and bool(slope_units.time_unit(self.pieces.unit))
 
     @property
     def step(self) -> int | None:
@@ -79,6 +91,13 @@ class Result:
     def finished(self) -> "Result":
         """Past the last step of the restart, where the figure shows what the tables list."""
         return self._with(replace(self.settings, step=None))
+
+    def as_spoken(self) -> "Result":
+        """With the unit on screen as a setting, so that files made from it have that unit too."""
+        unit = self.spoken_pieces.unit
+        if not self.has_rates or unit == self.pieces.unit:
+            return self
+        return self._with(replace(self.settings, per=slope_units.time_unit(unit)))
 
     def score(self, points: Indices) -> signals.Score | None:
         truth = self.problem.series.truth

@@ -18,6 +18,19 @@ LINK_VERSION = "1"
 MOST_GENERATED = 2_000_000
 MOST_CHANGES = 1000
 SIGNALS = ("example2", "example2-paper", "example1", "staircase", "zigzag", "line", "random")
+PER = (
+    "auto",
+    "second",
+    "minute",
+    "hour",
+    "day",
+    "week",
+    "month",
+    "quarter",
+    "year",
+    "decade",
+    "century",
+)
 
 Query = dict[str, list[str]]
 Parser = Callable[[str], Any]
@@ -261,11 +274,21 @@ class Settings:
         False, _flag, "Keep outliers", "best", Option("", "leave no sample out of the best fit")
     )
 
+    per: str | None = _setting(
+        None,
+        _choice(*PER),
+        "Slopes per",
+        "view",
+        Option("UNIT", "the unit of slopes, from second to century; auto suits the span"),
+    )
     step: int | None = _setting(None, _number(1, 10**7, True), "Step", "view")
     zoom: tuple[float, float] | None = _setting(None, _zoom, "Zoom", "view")
     residuals: bool = _setting(False, _flag, "Residuals", "view")
     hp: bool = _setting(False, _flag, "Hodrick–Prescott trend", "view")
     map: bool = _setting(False, _flag, "λ map", "view")
+
+    # Not a setting: the names of the flags or keywords that were typed, defaults among them.
+    stated: frozenset[str] = field(default=frozenset(), compare=False)
 
     @classmethod
     def from_query(cls, query: Mapping[str, Sequence[str]]) -> "Settings":
@@ -273,7 +296,7 @@ class Settings:
         if list(query.get("v", [LINK_VERSION])) != [LINK_VERSION]:
             raise InputError("This link comes from a newer Trendtube. Upgrade to open it.")
         values: dict[str, Any] = {}
-        for setting in fields(cls):
+        for setting in _FIELDS:
             texts = [text for text in query.get(setting.name, ()) if text != ""]
             if texts:
                 label, parse = setting.metadata["label"], setting.metadata["parse"]
@@ -301,6 +324,7 @@ class Settings:
         """From flags or keywords, where λ alone asks for the restart."""
         at = [point for points in given.get("at", ()) for point in points.split(",")]
         settings = cls.from_query(given | {"source": ["upload"], "at": at})
+        settings = replace(settings, stated=frozenset(k for k, v in given.items() if any(v)))
         fixes_points = settings.changes is not None or bool(settings.at)
         if not any(given.get("method", ())) and settings.lam is not None and not fixes_points:
             return replace(settings, method="restart")
@@ -316,7 +340,7 @@ class Settings:
         """What differs from the defaults, without the settings of another source."""
         unused = "file" if self.source == "generate" else "generator"
         query = {"v": [LINK_VERSION]}
-        for setting in fields(self):
+        for setting in _FIELDS:
             value = getattr(self, setting.name)
             if value != setting.default and setting.metadata["stage"] != unused:
                 query[setting.name] = list(value) if setting.default == () else [as_text(value)]
@@ -332,22 +356,29 @@ class Settings:
     def data_key(self) -> tuple[Any, ...]:
         """Equal for settings that lead to the same numbers for the solver."""
         stages = ("data", "generator" if self.source == "generate" else "file")
-        return tuple(getattr(self, s.name) for s in fields(self) if s.metadata["stage"] in stages)
+        return tuple(getattr(self, s.name) for s in _FIELDS if s.metadata["stage"] in stages)
+
+    @property
+    def given(self) -> frozenset[str]:
+        """What the user asked for. A page always has a method and a λ, and shows what they do."""
+        return self.stated | (self.to_query().keys() - {"v", "method", "lam"})
 
     @property
     def selection(self) -> Selection:
         return Selection(**{part.name: getattr(self, part.name) for part in fields(Selection)})
 
 
+_FIELDS = tuple(setting for setting in fields(Settings) if setting.metadata)
+LABELS = {setting.name: setting.metadata["label"] for setting in _FIELDS}
 OPTIONS = tuple(
     replace(option, name=option.name or s.name, setting=s.name, repeats=s.default == ())
-    for s in fields(Settings)
+    for s in _FIELDS
     for option in s.metadata["options"]
 )
 
 
 def names_in(*stages: str) -> list[str]:
-    return [setting.name for setting in fields(Settings) if setting.metadata["stage"] in stages]
+    return [setting.name for setting in _FIELDS if setting.metadata["stage"] in stages]
 
 
 def as_text(value: object) -> str:

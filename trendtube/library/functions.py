@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from trendtube import shadowing
-from trendtube.analysis import batch
+from trendtube.analysis import batch, idle
 from trendtube.analysis.problem import read_problem
 from trendtube.analysis.result import Result as Analysis
 from trendtube.analysis.settings import OPTIONS
@@ -63,7 +63,7 @@ def read(data: Data, **options: Any) -> pd.Series:
         warnings.warn(text, stacklevel=2)
     index = index_of(series.axis, source.zone_of(series.axis.name))
     values = pd.Series(series.y, index, name=series.title)
-    values.attrs["notes"] = notes_on(series) + doubts
+    values.attrs["notes"] = notes_on(series, idle.in_reading(series, settings)) + doubts
     if series.axis.given_unit:
         values.attrs[X_UNIT] = series.axis.given_unit
     return values

@@ -8,9 +8,10 @@ import numpy as np
 import orjson
 import pandas as pd
 
+from trendtube.analysis import idle
 from trendtube.analysis.result import Result as Analysis
 from trendtube.analysis.series import Series
-from trendtube.errors import printable
+from trendtube.errors import Note, printable
 from trendtube.library import notebook
 from trendtube.library.blas import one_blas_thread
 from trendtube.library.positions import index_of
@@ -47,8 +48,11 @@ class Result:
 
     @property
     def notes(self) -> list[str]:
-        """How the data was read: what x and y are, and what was left out or averaged."""
-        return notes_on(self._analysis.problem.series)
+        """How the data was read: what x and y are, and what was left out or averaged.
+
+        A keyword that had no effect is named here too.
+        """
+        return notes_on(self._analysis.problem.series, idle.in_fitting(self._analysis))
 
     @property
     def changes(self) -> pd.DataFrame:
@@ -160,8 +164,8 @@ class Results(Mapping[Hashable, Result]):
         return dict(zip(by, key if len(by) > 1 else (key,), strict=True)) | row
 
 
-def notes_on(series: Series) -> list[str]:
-    notes = (series.understood, *series.notes)
+def notes_on(series: Series, more: list[Note]) -> list[str]:
+    notes = (series.understood, *series.notes, *more)
     return [with_keywords(note.text, note.remedies) for note in notes if not note.warning]
 
 

@@ -128,7 +128,10 @@ def command_line(result: Result, source_name: str) -> str:
         others = [name for name in result.method.own_columns() if name.startswith("data_")]
         kept = {name: query[name] for name in ("log", "even", "order") if name in query}
         query = {"x": ["x"], "y": ["data"], "together": others} | kept
-    query |= {"method": [result.method.name], "lam": [as_text(result.lam)]}
+    query["method"] = [result.method.name]
+    if result.method.follows_lambda or settings.lam is not None:
+        query["lam"] = [as_text(result.lam)]
+    query |= {"per": [settings.per]} if settings.per else {}
     return shlex.join(["trendtube", "fit", file, *flags(query | result.method.own_settings())])
 
 

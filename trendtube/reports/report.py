@@ -1,13 +1,13 @@
 """The report: one HTML file with the figure, the table, the settings and the method."""
 
-from dataclasses import fields
 from pathlib import Path
 
 import jinja2
 from plotly.offline import get_plotlyjs
 
+from trendtube.analysis import idle
 from trendtube.analysis.result import Result
-from trendtube.analysis.settings import Settings
+from trendtube.analysis.settings import LABELS
 from trendtube.reports import export, tables, words
 from trendtube.reports.figures import style
 from trendtube.reports.figures.trend import standalone
@@ -17,20 +17,20 @@ _MOST_ROWS = 2000
 
 def report(result: Result, file_name: str) -> str:
     told = words.told(result)
-    labels = {setting.name: setting.metadata["label"] for setting in fields(Settings)}
     query = result.settings.to_query()
     # An upload's id would give every reader of the report the whole file.
     listed = {
-        labels[name]: "yes" if getattr(result.settings, name) is True else ", ".join(values)
+        LABELS[name]: "yes" if getattr(result.settings, name) is True else ", ".join(values)
         for name, values in query.items()
         if name not in ("v", "upload")
     }
+    notes = (*result.problem.series.notes, *words.cautions(result), *idle.in_fitting(result))
     template = Path(__file__).with_name("report.html").read_text(encoding="utf-8")
     return jinja2.Template(template, autoescape=True).render(
         title=words.title(result, file_name),
         summary=result.problem.series.summary,
         finding=words.finding(result),
-        notes=[note.text for note in (*result.problem.series.notes, *words.cautions(result))],
+        notes=[note.text for note in notes],
         table=tables.segment_table(result, 0, _MOST_ROWS),
         rows_left_out=max(len(result.points) + 1 - _MOST_ROWS, 0),
         method=[told.method_line(), words.objective(result.problem.form), told.explanation],

@@ -20,7 +20,7 @@ class TextTable:
 
 def segment_table(result: Result, first: int = 0, stop: int | None = None) -> TextTable:
     """Segments `first` up to `stop`. A change is listed with the segment that it begins."""
-    problem, pieces = result.problem, result.pieces
+    problem, pieces = result.problem, result.spoken_pieces
     label, log = problem.series.axis.label, problem.log
     shown = range(len(pieces.slopes))[first:stop]
 

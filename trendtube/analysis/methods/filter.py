@@ -13,6 +13,7 @@ from solver.restart import default_gap, merge_knots
 from trendtube.analysis.auto_lambda import auto_lambda
 from trendtube.analysis.methods.method import Method, Stage
 from trendtube.analysis.pieces import Pieces, measured
+from trendtube.analysis.slope_units import for_files
 
 _MOST_RESTART_WORK = 5e8
 _STEP_OVERHEAD = 10_000  # A step's fixed cost, in samples.
@@ -102,7 +103,8 @@ class SharedFilter(Filter):
         return measured(self.problem, self.points, *self.trends)
 
     def own_fields(self) -> dict[str, Any]:
-        others = zip(self.problem.companions, self.pieces.other_slopes, strict=True)
+        pieces = for_files(self.problem, self.pieces, self.settings.per)
+        others = zip(self.problem.companions, pieces.other_slopes, strict=True)
         return {"other_columns": [{"name": s.name, "slopes": v.tolist()} for s, v in others]}
 
     def own_columns(self) -> dict[str, np.ndarray]:

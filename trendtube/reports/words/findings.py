@@ -5,12 +5,12 @@ import numpy as np
 from trendtube.analysis import forms
 from trendtube.analysis.pieces import percent
 from trendtube.analysis.result import Result
+from trendtube.analysis.slope_units import time_unit
 from trendtube.reports.formats import number, spoken
 from trendtube.reports.words.telling import places
 
 _TOLD_IN_FULL = 4  # segments
 _UNPLACED = 0.8  # An interval over this share of the data says nothing of where.
-_CALENDAR_UNITS = ("second", "minute", "day", "week", "month", "year")
 
 
 def finding(result: Result) -> str:
@@ -37,33 +37,30 @@ def _of_segments(result: Result) -> str:
         return _digest(result)
     sentence = _motion(result, 0)
     for j in range(count):
-        jump = f"{_jump(result, j)} and " if result.pieces.jumps[j] else ""
+        jump = f"{_jump(result, j)} and " if result.spoken_pieces.jumps[j] else ""
         sentence += f" until {_place(result, j)}, then {jump}{_motion(result, j + 1)}"
     return f"{sentence[0].upper()}{sentence[1:]}."
 
 
 def _subject(result: Result) -> str:
-    return "trend" if result.pieces.levels is None else "level"
+    return "trend" if result.spoken_pieces.levels is None else "level"
 
 
 def _rate(result: Result, slope: float) -> str:
     """The size of a slope with its unit, as in "0.7% a year"."""
-    unit = result.pieces.unit
-    named = unit in (
-        *_CALENDAR_UNITS,
-        "hour",
-        "sample",
-        "row",
-        result.problem.series.axis.given_unit,
-    )
-    per = "an" if unit == "hour" else "a" if unit in _CALENDAR_UNITS else "per"
-    return f"{_amount(result, slope)} {per} {unit if named else f'unit of {unit}'}"
+    unit = result.spoken_pieces.unit
+    if unit == time_unit(unit):
+        return f"{_amount(result, slope)} {'an' if unit == 'hour' else 'a'} {unit}"
+    named = unit in ("sample", "row", result.problem.series.axis.given_unit)
+    return f"{_amount(result, slope)} per {unit if named else f'unit of {unit}'}"
 
 
 def _amount(result: Result, change: float) -> str:
     if not result.problem.log:
         return spoken(abs(change))
     size = abs(float(percent(np.array(change))))
+    if change < 0 and size > 99.5:  # Nothing positive falls by all of itself.
+        return "over 99%"
     return f"{number(size, 1 if 0.3 <= size < 0.95 else 2)}%"
 
 
@@ -72,7 +69,7 @@ def _times(count: int) -> str:
 
 
 def _motion(result: Result, j: int) -> str:
-    pieces, problem = result.pieces, result.problem
+    pieces, problem = result.spoken_pieces, result.problem
     if pieces.levels is not None:
         return f"held at {number(float(problem.in_data_units(pieces.levels[j])), 4)}"
     slope = float(pieces.slopes[j])
@@ -101,12 +98,12 @@ def _motion(result: Result, j: int) -> str:
 
 
 def _jump(result: Result, j: int) -> str:
-    size = float(result.pieces.jumps[j])
+    size = float(result.spoken_pieces.jumps[j])
     return f"jumped {'up' if size > 0 else 'down'} by {_amount(result, size)}"
 
 
 def _place(result: Result, j: int) -> str:
-    axis, ranges = result.problem.series.axis, result.pieces.position_ranges
+    axis, ranges = result.problem.series.axis, result.spoken_pieces.position_ranges
     if ranges is None or ranges[j, 0] == ranges[j, 1]:
         return axis.label(result.points[j])
     if np.ptp(ranges[j]) > _UNPLACED * len(axis):
@@ -115,7 +112,7 @@ def _place(result: Result, j: int) -> str:
 
 
 def _digest(result: Result) -> str:
-    pieces, count = result.pieces, len(result.points)
+    pieces, count = result.spoken_pieces, len(result.points)
     what = _subject(result)
     jumps = int(np.count_nonzero(pieces.jumps))
     if jumps:

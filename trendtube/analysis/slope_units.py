@@ -1,0 +1,63 @@
+"""The unit of time that slopes are given in: one for people, and one for files."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from trendtube.analysis.axis import SECONDS_IN
+from trendtube.analysis.pieces import Pieces
+from trendtube.analysis.problem import Problem
+
+_YEAR = SECONDS_IN["year"]
+_SECONDS = SECONDS_IN | {"quarter": _YEAR / 4, "decade": 10 * _YEAR, "century": 100 * _YEAR}
+_SHORT = {"s": "second", "sec": "second", "min": "minute", "h": "hour", "hr": "hour", "yr": "year"}
+# How many of a unit the data must span before a person would speak in it.
+_SUITS_FROM = {
+    "minute": 5, "hour": 4, "day": 4, "week": 8, "month": 6, "year": 3, "decade": 6,
+    "century": 10,
+}  # fmt: skip
+_STEEPEST = 3.0  # Of the logarithm. Past twentyfold or −95%, a percentage is hard to picture.
+
+
+def time_unit(name: str) -> str | None:
+    """The unit of time that a unit of x stands for, if any."""
+    name = name.casefold()
+    return next((n for n in (_SHORT.get(name), name, name[:-1]) if n in _SECONDS), None)
+
+
+def for_people(problem: Problem, pieces: Pieces, per: str | None) -> Pieces:
+    """In the unit asked for, and otherwise in the one that suits the span."""
+    if (own := time_unit(pieces.unit)) is None or pieces.levels is not None:
+        return pieces
+    unit = _suited(problem, pieces, own) if per in (None, "auto") else per
+    if unit is None or unit == own:
+        return pieces
+    factor = _SECONDS[unit] / _SECONDS[own]
+    return replace(
+        pieces,
+        unit=unit,
+        slopes=factor * pieces.slopes,
+        slope_ranges=None if pieces.slope_ranges is None else factor * pieces.slope_ranges,
+        other_slopes=tuple(factor * slopes for slopes in pieces.other_slopes),
+    )
+
+
+def for_files(problem: Problem, pieces: Pieces, per: str | None) -> Pieces:
+    """Scripts rely on the unit, so it changes only on request."""
+    return pieces if per is None else for_people(problem, pieces, per)
+
+
+def _suited(problem: Problem, pieces: Pieces, own: str) -> str:
+    axis = problem.series.axis
+    finest = time_unit(axis.unit) or own
+    span = problem.data.x_at(pieces.bounds[-1:])[0] * axis.step
+    span *= 1 if axis.is_dates else _SECONDS[finest]
+    suited = [unit for unit, least in _SUITS_FROM.items() if span >= least * _SECONDS[unit]]
+    if problem.log:  # Growth is quoted by the year, however long the record.
+        steepest = max(np.abs(slopes).max() for slopes in (pieces.slopes, *pieces.other_slopes))
+        suited = [
+            unit
+            for unit in suited
+            if _SECONDS[unit] <= _YEAR and steepest * _SECONDS[unit] / _SECONDS[own] < _STEEPEST
+        ]
+    return max([finest, *suited], key=_SECONDS.__getitem__)
