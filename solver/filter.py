@@ -5,7 +5,7 @@ import math
 from numpy.typing import ArrayLike
 
 from solver.compiled import Floats, Indices
-from solver.conic import fit_curves
+from solver.curves.active_set import fit_curves
 from solver.fit import Fit
 from solver.inputs import Data, check_order, checked_data, checked_lambda
 from solver.lines import fit_lines
@@ -30,8 +30,7 @@ def trend_filter(
         lam: λ, zero or more.
         x: Strictly increasing positions; 0..N−1 by default.
         weights: Positive weights; ones by default.
-        order: 1 penalises changes of slope and 0 changes of level, both exactly. 2 penalises
-            changes of curvature, through CVXPY.
+        order: 1 penalises changes of slope, 0 changes of level and 2 changes of curvature.
         start: An earlier fit of the same data. It saves time and does not change the answer.
 
     Raises:
@@ -72,4 +71,4 @@ def solve(
     """`trend_filter` on checked data. `start` holds knots and their sizes."""
     if order == 1:
         return fit_lines(data, lam, start)
-    return fit_steps(data, lam) if order == 0 else fit_curves(data, lam)
+    return fit_steps(data, lam) if order == 0 else fit_curves(data, lam, start)

@@ -1,0 +1,128 @@
+"""Fit, drop and add, until the knots are those of the best trend of parabolas."""
+
+import math
+
+import numpy as np
+
+from solver.compiled import EPSILON, Floats, Indices
+from solver.curves import dual_kernels, spline_kernels
+from solver.curves.dual_kernels import BLOCK
+from solver.curves.spline_kernels import State
+from solver.fit import Fit
+from solver.inputs import Data
+
+_RADII = (2, 16)  # Shortcuts to try before the safe step, which is quadratic in the knots.
+_FEW_KNOTS = 48  # Up to here the safe step is cheap.
+_NEGLIGIBLE = 1e-12  # Of λ: an excess of |z| that is in the last digits.
+_PATIENCE = 500
+_ACCEPTED_VIOLATION = 1e-5
+_NO_WALLS = 1e200
+_NO_KNOTS = np.empty(0, np.int64)
+_NO_ROWS = np.empty((0, 10))
+
+
+def fit_curves(data: Data, lam: float, start: tuple[Indices, Floats] | None = None) -> Fit:
+    """A knot at t is a change of curvature between t and t + 1.
+
+    `start` holds knots and their sizes, of which only the signs matter.
+    """
+    x, w, y = data.all_x(), data.all_weights(), data.y
+    resolution = 4 * EPSILON * float(max(y.max(), -y.min()))
+    if lam == 0:
+        return _interpolate(x, y, resolution)
+    r, largest = _without_parabola(x, w, y)
+    if largest <= resolution:
+        return Fit(y.copy(), np.zeros(len(y)), _NO_KNOTS, np.empty(0), lam, 0.0, 0.0)
+
+    scale = math.ldexp(1.0, max(math.frexp(largest)[1], -1000))  # A power of two scales exactly.
+    r /= scale
+    wall = min(lam / scale, _NO_WALLS)
+    state = _optimal_knots(x, w, r, *_pieces(len(y), *start or (_NO_KNOTS, np.empty(0))), wall)
+
+    ends, signs, rows, basis, a = state
+    arcs, dual = spline_kernels.arcs_and_anchors(state, wall), np.empty(len(y))
+    dual_kernels.subtract(x, r, ends, rows, arcs)
+    squares, violation = dual_kernels.certify(x, w, r, dual, ends, signs, rows, arcs, wall)
+    if not (violation <= _ACCEPTED_VIOLATION and math.isfinite(squares)):
+        raise ArithmeticError(
+            "The fit cannot be made optimal: the values, weights or steps in x span more than "
+            "double precision can resolve. Rescale them, or leave extreme ones out."
+        )
+    penalty = wall * float(spline_kernels.bends_of(basis, a, signs).sum())
+    visible, sizes = spline_kernels.visible_knots(basis, a, signs, resolution / scale)
+    r *= -scale
+    r += y
+    dual *= scale
+    objective = (squares / 2 + penalty) * scale * scale
+    return Fit(r, dual, ends[visible], scale * sizes, lam, objective, violation)
+
+
+def _pieces(n: int, knots: Indices, sizes: Floats) -> tuple[Indices, Floats]:
+    """Each piece's last sample, and the sign of the knot there."""
+    inner = knots < n - 2  # A fit of a lower order may have knots where a curve cannot.
+    ends = np.concatenate(([0], knots[inner], [n - 2, n - 1]))
+    return ends, np.concatenate(([0.0], np.sign(sizes[inner]), [0.0, 0.0]))
+
+
+def _without_parabola(x: Floats, w: Floats, y: Floats) -> tuple[Floats, float]:
+    """y less its least-squares parabola, and the largest of what is left."""
+    r = y - y[len(y) // 2]
+    ends, signs = _pieces(len(y), _NO_KNOTS, np.empty(0))
+    for _ in range(2):  # The second round takes out the rounding of the first.
+        rows = spline_kernels.summarise(x, w, r, _NO_ROWS, BLOCK, ends, _NO_KNOTS, _NO_ROWS)
+        state = spline_kernels.step_back(ends, signs, rows, np.zeros(len(ends)), 0.0, 0)
+        arcs = spline_kernels.arcs_and_anchors(state, 0.0)
+        largest = dual_kernels.subtract(x, r, ends, rows, arcs)
+    return r, largest
+
+
+def _optimal_knots(
+    x: Floats, w: Floats, r: Floats, ends: Indices, signs: Floats, lam: float
+) -> State:
+    """Add knots where z leaves the tube and drop those that bend the wrong way, until none does."""
+    block_ends = np.arange(BLOCK - 1, len(r) - 1, BLOCK)
+    blocks = spline_kernels.summarise(x, w, r, _NO_ROWS, BLOCK, block_ends, _NO_KNOTS, _NO_ROWS)
+    samples, bounds = (x, w, r, blocks), dual_kernels.block_bounds(x, r, blocks)
+    rows = spline_kernels.summarise(*samples, BLOCK, ends, _NO_KNOTS, _NO_ROWS)
+    state = spline_kernels.step_back(ends, signs, rows, np.zeros(len(ends)), lam, 0)
+    leniency, passes = 1.0, 0
+    while True:
+        old_ends, signs, old_rows, basis, a = state
+        arcs = spline_kernels.arcs_and_anchors(state, lam)
+        bends = spline_kernels.bends_of(basis, a, signs)
+        ends, signs, bends, excess = dual_kernels.add_violators(
+            *samples, bounds, old_ends, signs, old_rows, arcs, bends, lam, leniency
+        )
+        if len(ends) == len(old_ends):
+            return state
+        rows = spline_kernels.summarise(*samples, BLOCK, ends, old_ends, old_rows)
+        state, improved = _descend(state, ends, signs, rows, bends, excess, lam)
+        passes += 1
+        if not improved or excess.max() < _NEGLIGIBLE * lam or passes > _PATIENCE:
+            leniency *= 4  # Only rounding is left to chase, and on ties it would cycle.
+
+
+def _descend(
+    before: State,
+    ends: Indices,
+    signs: Floats,
+    rows: Floats,
+    bends: Floats,
+    excess: Floats,
+    lam: float,
+) -> tuple[State, bool]:
+    """Refit with the new knots. Return the next state and whether the objective fell."""
+    for radius in (*_RADII, len(ends)) if len(ends) > _FEW_KNOTS else (len(ends),):
+        copies = ends.copy(), signs.copy(), rows.copy(), bends.copy()
+        state = spline_kernels.step_back(*copies, lam, radius)
+        if spline_kernels.improvement(before, state, ends, rows, excess) > 0:
+            return state, True
+    return state, False
+
+
+def _interpolate(x: Floats, y: Floats, resolution: float) -> Fit:
+    """At λ = 0 the trend is the data: each sample is a piece, and its own coefficient."""
+    basis = spline_kernels.basis_on(np.column_stack((x, x)))
+    signs = np.sign(spline_kernels.bends_of(basis, y, np.ones(len(y))))
+    knots, sizes = spline_kernels.visible_knots(basis, y, signs, resolution)
+    return Fit(y.copy(), np.zeros(len(y)), knots, sizes, 0.0, 0.0, 0.0)
