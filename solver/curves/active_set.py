@@ -11,8 +11,11 @@ from solver.curves.spline_kernels import State
 from solver.fit import Fit
 from solver.inputs import Data
 
-_RADII = (2, 16)  # Shortcuts to try before the safe step, which is quadratic in the knots.
-_FEW_KNOTS = 48  # Up to here the safe step is cheap.
+Samples = tuple[Floats, Floats, Floats, Floats]  # x, w, r, and a row for each block
+
+_SHORTCUTS = ((2, 30), (16, 30))  # `step_back`'s radius and turns, to try before the safe step.
+_CRAWLING = 100  # Passes: each about doubles the knots or halves their errors, unless it crawls.
+_NARROWER = 0.75
 _NEGLIGIBLE = 1e-12  # Of λ: an excess of |z| that is in the last digits.
 _PATIENCE = 500
 _ACCEPTED_VIOLATION = 1e-5
@@ -37,7 +40,8 @@ def fit_curves(data: Data, lam: float, start: tuple[Indices, Floats] | None = No
     scale = math.ldexp(1.0, max(math.frexp(largest)[1], -1000))  # A power of two scales exactly.
     r /= scale
     wall = min(lam / scale, _NO_WALLS)
-    state = _optimal_knots(x, w, r, *_pieces(len(y), *start or (_NO_KNOTS, np.empty(0))), wall)
+    ends, signs = _pieces(len(y), *start or (_NO_KNOTS, np.empty(0)))
+    state = _optimal_knots(*_summarised(x, w, r), ends, signs, wall)
 
     ends, signs, rows, basis, a = state
     arcs, dual = spline_kernels.arcs_and_anchors(state, wall), np.empty(len(y))
@@ -69,23 +73,29 @@ def _without_parabola(x: Floats, w: Floats, y: Floats) -> tuple[Floats, float]:
     r = y - y[len(y) // 2]
     ends, signs = _pieces(len(y), _NO_KNOTS, np.empty(0))
     for _ in range(2):  # The second round takes out the rounding of the first.
-        rows = spline_kernels.summarise(x, w, r, _NO_ROWS, BLOCK, ends, _NO_KNOTS, _NO_ROWS)
-        state = spline_kernels.step_back(ends, signs, rows, np.zeros(len(ends)), 0.0, 0)
+        state = _refit((x, w, r, _NO_ROWS), ends, signs, 0.0)
         arcs = spline_kernels.arcs_and_anchors(state, 0.0)
-        largest = dual_kernels.subtract(x, r, ends, rows, arcs)
+        largest = dual_kernels.subtract(x, r, ends, state[2], arcs)
     return r, largest
 
 
+def _summarised(x: Floats, w: Floats, r: Floats) -> tuple[Samples, Floats]:
+    ends = np.arange(BLOCK - 1, len(r) - 1, BLOCK)
+    blocks = spline_kernels.summarise(x, w, r, _NO_ROWS, BLOCK, ends, _NO_KNOTS, _NO_ROWS)
+    return (x, w, r, blocks), dual_kernels.block_bounds(x, r, blocks)
+
+
+def _refit(samples: Samples, ends: Indices, signs: Floats, lam: float) -> State:
+    """The trend on these knots, less those that bend the wrong way."""
+    rows = spline_kernels.summarise(*samples, BLOCK, ends, _NO_KNOTS, _NO_ROWS)
+    return spline_kernels.step_back(ends, signs, rows, np.zeros(len(ends)), lam, 0, 0)
+
+
 def _optimal_knots(
-    x: Floats, w: Floats, r: Floats, ends: Indices, signs: Floats, lam: float
+    samples: Samples, bounds: Floats, ends: Indices, signs: Floats, lam: float, detours: int = 3
 ) -> State:
     """Add knots where z leaves the tube and drop those that bend the wrong way, until none does."""
-    block_ends = np.arange(BLOCK - 1, len(r) - 1, BLOCK)
-    blocks = spline_kernels.summarise(x, w, r, _NO_ROWS, BLOCK, block_ends, _NO_KNOTS, _NO_ROWS)
-    samples, bounds = (x, w, r, blocks), dual_kernels.block_bounds(x, r, blocks)
-    rows = spline_kernels.summarise(*samples, BLOCK, ends, _NO_KNOTS, _NO_ROWS)
-    state = spline_kernels.step_back(ends, signs, rows, np.zeros(len(ends)), lam, 0)
-    leniency, passes = 1.0, 0
+    state, leniency, passes = _refit(samples, ends, signs, lam), 1.0, 0
     while True:
         old_ends, signs, old_rows, basis, a = state
         arcs = spline_kernels.arcs_and_anchors(state, lam)
@@ -98,7 +108,12 @@ def _optimal_knots(
         rows = spline_kernels.summarise(*samples, BLOCK, ends, old_ends, old_rows)
         state, improved = _descend(state, ends, signs, rows, bends, excess, lam)
         passes += 1
-        if not improved or excess.max() < _NEGLIGIBLE * lam or passes > _PATIENCE:
+        if passes == _CRAWLING and detours:
+            # A regular wave in z that just fills the tube gets its knots one crest after another.
+            # In a narrower tube it gets them all at once, and they are a good start for this one.
+            state = _optimal_knots(samples, bounds, *state[:2], _NARROWER * lam, detours - 1)
+            state = _refit(samples, *state[:2], lam)
+        elif not improved or excess.max() < _NEGLIGIBLE * lam or passes > _PATIENCE:
             leniency *= 4  # Only rounding is left to chase, and on ties it would cycle.
 
 
@@ -112,10 +127,10 @@ def _descend(
     lam: float,
 ) -> tuple[State, bool]:
     """Refit with the new knots. Return the next state and whether the objective fell."""
-    for radius in (*_RADII, len(ends)) if len(ends) > _FEW_KNOTS else (len(ends),):
+    for radius, turns in (*_SHORTCUTS, (len(ends), 0)):
         copies = ends.copy(), signs.copy(), rows.copy(), bends.copy()
-        state = spline_kernels.step_back(*copies, lam, radius)
-        if spline_kernels.improvement(before, state, ends, rows, excess) > 0:
+        state = spline_kernels.step_back(*copies, lam, radius, turns)
+        if spline_kernels.improvement(before, state, ends, signs, rows, excess, lam) > 0:
             return state, True
     return state, False
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from solver.compiled import EPSILON, Floats, Indices, kernel
 
-BLOCK = 32
+BLOCK = 128
 
 Arc = tuple[float, float, float, float, float]  # first x, last x, coefficients per span²
 Dual = tuple[float, float, float]  # z at a sample, its slope and T after that sample
@@ -24,8 +24,15 @@ def _arc(rows: Floats, arcs: Floats, k: int) -> Arc:
 
 
 @kernel
+def _value(arc: Arc, x: float) -> float:
+    first, last, early, bulge, late = arc
+    p, q = x - first, last - x
+    return q * (early * q + bulge * p) + late * p * p
+
+
+@kernel
 def _blossom(arc: Arc, x0: float, x1: float) -> float:
-    """The arc at x0 if x1 is the same, and otherwise half its coefficient of qp between them."""
+    """Half the coefficient of qp of the arc's part from x0 to x1."""
     first, last, early, bulge, late = arc
     p0, p1, q0, q1 = x0 - first, x1 - first, last - x0, last - x1
     return q0 * (early * q1 + bulge / 2 * p1) + p0 * (late * p1 + bulge / 2 * q1)
@@ -58,7 +65,7 @@ def _scan(
     """Carry z over the samples from `start` up to `stop`, noting its extremes."""
     high, at_high, low, at_low = found
     for i in range(np.uint64(start), np.uint64(stop)):  # Unsigned: no test for a negative index.
-        dual = _advance(dual, x, i, w[i] * (r[i] - _blossom(arc, x[i], x[i])))
+        dual = _advance(dual, x, i, w[i] * (r[i] - _value(arc, x[i])))
         if dual[0] > high:
             high, at_high = dual[0], np.int64(i)
         if dual[0] < low:
@@ -84,7 +91,7 @@ def block_bounds(x: Floats, r: Floats, blocks: Floats) -> Floats:
 def _leap(blocks: Floats, bounds: Floats, k: int, arc: Arc, dual: Dual) -> tuple[Dual, float]:
     """Carry z over block k by its row alone. Also return how far z can leave its chord there."""
     first, last = blocks[k, 0], blocks[k, 1]
-    f0, f1, f2 = _blossom(arc, first, first), _blossom(arc, first, last), _blossom(arc, last, last)
+    f0, f1, f2 = _value(arc, first), _blossom(arc, first, last), _value(arc, last)
     qq = blocks[k, 7] - (f0 * blocks[k, 2] + 2 * f1 * blocks[k, 3] + f2 * blocks[k, 4])
     qp = blocks[k, 8] - (f0 * blocks[k, 3] + 2 * f1 * blocks[k, 4] + f2 * blocks[k, 5])
     pp = blocks[k, 9] - (f0 * blocks[k, 4] + 2 * f1 * blocks[k, 5] + f2 * blocks[k, 6])
@@ -187,7 +194,7 @@ def subtract(x: Floats, r: Floats, ends: Indices, rows: Floats, arcs: Floats) ->
     for k in range(len(ends)):
         arc = _arc(rows, arcs, k)
         for i in range(start, ends[k] + 1):
-            r[i] -= _blossom(arc, x[i], x[i]) if start < ends[k] else arcs[k, 0]
+            r[i] -= _value(arc, x[i]) if start < ends[k] else arcs[k, 0]
             largest = max(largest, abs(r[i]))
         start = ends[k] + 1
     return largest

@@ -18,6 +18,7 @@ Sums = tuple[float, float, float, float, float, float, float, float]  # a row wi
 State = tuple[Indices, Floats, Floats, Floats, Floats]  # ends, signs, rows, basis, coefficients
 
 _NOTHING = (0.0,) * 8
+_OVERLAP = 5.0  # B-splines that move in turn up and down cancel, and so move this much further.
 
 
 @kernel
@@ -35,6 +36,11 @@ def _weigh(s: Sums, f: Quadratic) -> Quadratic:
 def _sums(rows: Floats, k: int) -> Sums:
     a, b, c, d = rows[k, 2], rows[k, 3], rows[k, 4], rows[k, 5]
     return a, b, c, d, rows[k, 6], rows[k, 7], rows[k, 8], rows[k, 9]
+
+
+@kernel
+def _mass(rows: Floats, k: int) -> float:
+    return rows[k, 2] + 4 * (rows[k, 3] + rows[k, 5]) + 6 * rows[k, 4] + rows[k, 6]
 
 
 @kernel
@@ -275,12 +281,31 @@ def _steps(reach: Floats, radius: int) -> Floats:
 
 
 @kernel
+def _give(rows: Floats, basis: Floats, k: int) -> float:
+    """About how much the bend at knot k changes as z there is moved by 1.
+
+    Each of the four B-splines that bend there moves against a third of its three pieces' mass.
+    """
+    early, late = basis[k, 0], basis[k + 1, 0]
+    first, last = early * basis[k - 1, 1], late * basis[k + 1, 1]
+    middle = (early + late) * basis[k, 1]
+    m0, m4 = _mass(rows, max(k - 2, 0)), _mass(rows, k + 2)
+    m1, m2, m3 = _mass(rows, k - 1), _mass(rows, k), _mass(rows, k + 1)
+    m5 = _mass(rows, min(k + 3, len(rows) - 1))
+    before = first**2 / (m0 + m1 + m2) + (first + middle) ** 2 / (m1 + m2 + m3)
+    after = (middle + last) ** 2 / (m2 + m3 + m4) + last**2 / (m3 + m4 + m5)
+    return _OVERLAP * 3 * (before + after)
+
+
+@kernel
 def step_back(
-    ends: Indices, signs: Floats, rows: Floats, current: Floats, lam: float, radius: int
+    ends: Indices, signs: Floats, rows: Floats, current: Floats, lam: float, radius: int, turns: int
 ) -> State:
     """Move the `current` bends towards the refit's until one vanishes, drop that knot, and repeat.
 
-    As for lines, "one" is the first among the knots within `radius`. Works in place.
+    As for lines, "one" is the first among the knots within `radius`. In the first `turns` rounds a
+    knot that would still bend the other way with z on the other wall is turned round instead.
+    Works in place.
     """
     while True:
         basis = basis_on(rows)
@@ -297,6 +322,9 @@ def step_back(
         for k in range(len(a)):
             current[k] += steps[k] * (bends[k] - current[k])
             reach[k] -= steps[k]
+            if turns > 0 and reach[k] <= 0 and -bends[k] > 2 * lam * _give(rows, basis, k):
+                signs[k], current[k], reach[k] = -signs[k], 0.0, 1.0
+        turns -= 1
         count = _drop(ends, signs, rows, current, reach)
         ends, signs, rows, current = ends[:count], signs[:count], rows[:count], current[:count]
 
@@ -309,7 +337,15 @@ def _arc_on(rows: Floats, k: int, arc: Quadratic, start: float, stop: float) -> 
 
 
 @kernel
-def improvement(before: State, after: State, ends: Indices, rows: Floats, excess: Floats) -> float:
+def improvement(
+    before: State,
+    after: State,
+    ends: Indices,
+    signs: Floats,
+    rows: Floats,
+    excess: Floats,
+    lam: float,
+) -> float:
     """How far the objective falls between two trends, each of which uses some of `ends`.
 
     Taken from the difference of the two trends: the objectives themselves would cancel.
@@ -324,7 +360,7 @@ def improvement(before: State, after: State, ends: Indices, rows: Floats, excess
         moved = (new[0] - old[0], new[1] - old[1], new[2] - old[2])
         fall -= _dot(_weigh(_sums(rows, k), moved), moved) / 2
         if new_ends[j] == ends[k]:
-            fall += excess[k] * bends[j]
+            fall += (excess[k] if signs[k] == new_signs[j] else -excess[k] - 2 * lam) * bends[j]
             j += 1
         i += old_ends[i] == ends[k]
     return fall
