@@ -12,10 +12,11 @@ from solver.fit import Fit
 from solver.inputs import Data
 
 Samples = tuple[Floats, Floats, Floats, Floats]  # x, w, r, and a row for each block
+Knots = tuple[Indices, Floats, Floats]  # each piece's last sample, the sign there, and the bend
 
 _SHORTCUTS = ((2, 30), (16, 30))  # `step_back`'s radius and turns, to try before the safe step.
-_CRAWLING = 100  # Passes: each about doubles the knots or halves their errors, unless it crawls.
-_NARROWER = 0.75
+_USUAL_PASSES = 80
+_WIDENING = ((3 / 4, 40), *((1 - 0.5**k, 10) for k in range(3, 13)))  # A share of λ, and passes.
 _NEGLIGIBLE = 1e-12  # Of λ: an excess of |z| that is in the last digits.
 _PATIENCE = 500
 _ACCEPTED_VIOLATION = 1e-5
@@ -40,8 +41,7 @@ def fit_curves(data: Data, lam: float, start: tuple[Indices, Floats] | None = No
     scale = math.ldexp(1.0, max(math.frexp(largest)[1], -1000))  # A power of two scales exactly.
     r /= scale
     wall = min(lam / scale, _NO_WALLS)
-    ends, signs = _pieces(len(y), *start or (_NO_KNOTS, np.empty(0)))
-    state = _optimal_knots(*_summarised(x, w, r), ends, signs, wall)
+    state = _optimal_knots(x, w, r, _with_ends(len(y), start), wall)
 
     ends, signs, rows, basis, a = state
     arcs, dual = spline_kernels.arcs_and_anchors(state, wall), np.empty(len(y))
@@ -61,72 +61,78 @@ def fit_curves(data: Data, lam: float, start: tuple[Indices, Floats] | None = No
     return Fit(r, dual, ends[visible], scale * sizes, lam, objective, violation)
 
 
-def _pieces(n: int, knots: Indices, sizes: Floats) -> tuple[Indices, Floats]:
-    """Each piece's last sample, and the sign of the knot there."""
+def _with_ends(n: int, start: tuple[Indices, Floats] | None = None) -> Knots:
+    knots, sizes = start or (_NO_KNOTS, np.empty(0))
     inner = knots < n - 2  # A fit of a lower order may have knots where a curve cannot.
-    ends = np.concatenate(([0], knots[inner], [n - 2, n - 1]))
-    return ends, np.concatenate(([0.0], np.sign(sizes[inner]), [0.0, 0.0]))
+    signs = np.concatenate(([0.0], np.sign(sizes[inner]), [0.0, 0.0]))
+    return np.concatenate(([0], knots[inner], [n - 2, n - 1])), signs, np.zeros(len(signs))
+
+
+def _knots_of(state: State) -> Knots:
+    ends, signs, _, basis, a = state
+    return ends, signs, spline_kernels.bends_of(basis, a, signs)
 
 
 def _without_parabola(x: Floats, w: Floats, y: Floats) -> tuple[Floats, float]:
     """y less its least-squares parabola, and the largest of what is left."""
     r = y - y[len(y) // 2]
-    ends, signs = _pieces(len(y), _NO_KNOTS, np.empty(0))
     for _ in range(2):  # The second round takes out the rounding of the first.
-        state = _refit((x, w, r, _NO_ROWS), ends, signs, 0.0)
+        state = _refit((x, w, r, _NO_ROWS), _with_ends(len(y)), 0.0)
         arcs = spline_kernels.arcs_and_anchors(state, 0.0)
-        largest = dual_kernels.subtract(x, r, ends, state[2], arcs)
+        largest = dual_kernels.subtract(x, r, state[0], state[2], arcs)
     return r, largest
 
 
-def _summarised(x: Floats, w: Floats, r: Floats) -> tuple[Samples, Floats]:
-    ends = np.arange(BLOCK - 1, len(r) - 1, BLOCK)
-    blocks = spline_kernels.summarise(x, w, r, _NO_ROWS, BLOCK, ends, _NO_KNOTS, _NO_ROWS)
-    return (x, w, r, blocks), dual_kernels.block_bounds(x, r, blocks)
-
-
-def _refit(samples: Samples, ends: Indices, signs: Floats, lam: float) -> State:
-    """The trend on these knots, less those that bend the wrong way."""
+def _refit(samples: Samples, knots: Knots, lam: float, radius: int = 0) -> State:
+    """The trend on these knots, less those that bend the wrong way. It overwrites `knots`."""
+    ends, signs, bends = knots
     rows = spline_kernels.summarise(*samples, BLOCK, ends, _NO_KNOTS, _NO_ROWS)
-    return spline_kernels.step_back(ends, signs, rows, np.zeros(len(ends)), lam, 0, 0)
+    return spline_kernels.step_back(ends, signs, rows, bends, lam, radius, 0)
 
 
-def _optimal_knots(
-    samples: Samples, bounds: Floats, ends: Indices, signs: Floats, lam: float, detours: int = 3
-) -> State:
-    """Add knots where z leaves the tube and drop those that bend the wrong way, until none does."""
-    state, leniency, passes = _refit(samples, ends, signs, lam), 1.0, 0
-    while True:
-        old_ends, signs, old_rows, basis, a = state
-        arcs = spline_kernels.arcs_and_anchors(state, lam)
-        bends = spline_kernels.bends_of(basis, a, signs)
+def _optimal_knots(x: Floats, w: Floats, r: Floats, start: Knots, lam: float) -> State:
+    block_ends = np.arange(BLOCK - 1, len(r) - 1, BLOCK)
+    blocks = spline_kernels.summarise(x, w, r, _NO_ROWS, BLOCK, block_ends, _NO_KNOTS, _NO_ROWS)
+    samples, bounds = (x, w, r, blocks), dual_kernels.block_bounds(x, r, blocks)
+    state, done = _improve(samples, bounds, _refit(samples, start, lam), lam, _USUAL_PASSES)
+    if not done:
+        # A regular wave in z that just fills the tube gets its knots one crest after another.
+        # A narrower tube gives them all at once, and they last if it is widened gently.
+        for share, passes in (*_WIDENING, (1.0, math.inf)):
+            state = _refit(samples, _knots_of(state), share * lam, radius=2)
+            state, _ = _improve(samples, bounds, state, share * lam, passes)
+    return state
+
+
+def _improve(
+    samples: Samples, bounds: Floats, state: State, lam: float, most: float
+) -> tuple[State, bool]:
+    """Add knots where z leaves the tube and drop those that bend the wrong way, until none does.
+
+    Also return whether that took fewer than `most` passes.
+    """
+    leniency, passes = 1.0, 0
+    while passes < most:
+        old_ends, signs, bends = _knots_of(state)
+        old_rows, arcs = state[2], spline_kernels.arcs_and_anchors(state, lam)
         ends, signs, bends, excess = dual_kernels.add_violators(
             *samples, bounds, old_ends, signs, old_rows, arcs, bends, lam, leniency
         )
         if len(ends) == len(old_ends):
-            return state
+            return state, True
         rows = spline_kernels.summarise(*samples, BLOCK, ends, old_ends, old_rows)
-        state, improved = _descend(state, ends, signs, rows, bends, excess, lam)
+        state, improved = _descend(state, (ends, signs, bends), rows, excess, lam)
         passes += 1
-        if passes == _CRAWLING and detours:
-            # A regular wave in z that just fills the tube gets its knots one crest after another.
-            # In a narrower tube it gets them all at once, and they are a good start for this one.
-            state = _optimal_knots(samples, bounds, *state[:2], _NARROWER * lam, detours - 1)
-            state = _refit(samples, *state[:2], lam)
-        elif not improved or excess.max() < _NEGLIGIBLE * lam or passes > _PATIENCE:
+        if not improved or excess.max() < _NEGLIGIBLE * lam or passes > _PATIENCE:
             leniency *= 4  # Only rounding is left to chase, and on ties it would cycle.
+    return state, False
 
 
 def _descend(
-    before: State,
-    ends: Indices,
-    signs: Floats,
-    rows: Floats,
-    bends: Floats,
-    excess: Floats,
-    lam: float,
+    before: State, knots: Knots, rows: Floats, excess: Floats, lam: float
 ) -> tuple[State, bool]:
     """Refit with the new knots. Return the next state and whether the objective fell."""
+    ends, signs, bends = knots
     for radius, turns in (*_SHORTCUTS, (len(ends), 0)):
         copies = ends.copy(), signs.copy(), rows.copy(), bends.copy()
         state = spline_kernels.step_back(*copies, lam, radius, turns)

@@ -223,7 +223,9 @@ def certify(
         # The trend is stationary when z leaves each knot just as it arrived.
         lever = _lever(rows, k)
         shared = min(lever, _lever(rows, k - 1)) if k > 1 else lever
-        breach = abs(arcs[k, 4] - dual[1]) * shared + abs(arcs[k, 3] - dual[2]) * lever * shared
+        # A kink in z is two opposite residuals, which are the smaller the wider the gap they span.
+        kink = abs(arcs[k, 4] - dual[1]) * min(shared / (rows[k, 0] - rows[k - 1, 1]), 1.0)
+        breach = (kink + abs(arcs[k, 3] - dual[2]) * lever) * shared
         dual = (lam * signs[k - 1], arcs[k, 4], arcs[k, 3])
         for i in range(np.uint64(ends[k - 1] + 1), np.uint64(ends[k] + 1)):
             breach = max(breach, abs(dual[0]) - lam)
