@@ -37,16 +37,36 @@ def test_steps_meet_the_optimality_conditions(n, seed, decades, ties):
 
 
 @pytest.mark.parametrize("share", [1e-3, 0.05, 0.7])
-@pytest.mark.parametrize("order", [0, 2])
-def test_other_orders_agree_with_the_plain_statement(uneven, order, share):
+@pytest.mark.parametrize("order", [0, 1, 2])
+def test_each_order_agrees_with_the_plain_statement(uneven, order, share):
     y, x, w = uneven
     lam = share * lambda_max(y, x=x, weights=w, order=order)
-    fit = trend_filter(y, lam, x=x, weights=w, order=order)
-    reference = cvxpy_filter(y, lam, x=x, weights=w, order=order)
-    assert fit.objective == pytest.approx(reference.objective, rel=1e-5)
-    np.testing.assert_allclose(fit.trend, reference.trend, atol=2e-3)
-    assert len(fit.knots) > 0
-    np.testing.assert_allclose(fit.dual[fit.knots], lam * np.sign(fit.sizes), rtol=2e-3)
+    derivative = m = cp.Variable(len(y))
+    for k in range(1, order + 1):
+        derivative = cp.multiply(cp.diff(derivative), k / (x[k:] - x[:-k]))
+    misfit = cp.sum_squares(cp.multiply(np.sqrt(w), y - m)) / 2
+    objective = cp.Problem(cp.Minimize(misfit + lam * cp.tv(derivative))).solve(cp.CLARABEL)
+    for solve in (trend_filter, cvxpy_filter):
+        fit = solve(y, lam, x=x, weights=w, order=order)
+        assert fit.objective == pytest.approx(objective, rel=1e-5)
+        np.testing.assert_allclose(fit.trend, m.value, atol=2e-3)
+
+
+@pytest.mark.parametrize(("order", "lam"), [(0, 3e3), (1, 5e5), (1, 2e6), (2, 1e9)])
+def test_cvxpy_answers_for_a_long_stiff_trend(order, lam):
+    y = signals.generate(signals.EXAMPLE_2, 10_000, seed=7).y
+    fit, reference = trend_filter(y, lam, order=order), cvxpy_filter(y, lam, order=order)
+    assert reference.status == "optimal"
+    assert reference.objective == pytest.approx(fit.objective, rel=1e-6)
+    np.testing.assert_allclose(reference.trend, fit.trend, atol=1e-3)
+
+
+@pytest.mark.parametrize("lam", [0, 1, 1e300])
+@pytest.mark.parametrize("y", [[1, 5, 2], [3, 3, 3, 3], [1, 4, 2, 0, 0, 3]])
+def test_cvxpy_answers_at_the_extremes(y, lam):
+    reference = cvxpy_filter(y, lam, order=2)
+    assert reference.status == "optimal"
+    np.testing.assert_allclose(reference.trend, trend_filter(y, lam, order=2).trend, atol=1e-3)
 
 
 @pytest.mark.parametrize("order", [0, 2])
@@ -104,11 +124,32 @@ def test_one_shared_column_is_the_filter(uneven):
     assert fit.knots.tolist() == exact.knots.tolist()
 
 
-def test_an_inaccurate_solve_is_an_error(uneven, monkeypatch):
-    real = conic.solve_quietly
-    monkeypatch.setattr(conic, "solve_quietly", lambda problem, **_: real(problem, max_iter=2))
+@pytest.mark.parametrize("gap", [0, 1e6])
+def test_shared_knots_solve_at_every_lambda(gap):
+    x = np.arange(300) + gap * (np.arange(300) >= 150)
+    y = np.random.default_rng(0).standard_normal(300).cumsum()
+    direction = np.array([0.6, -0.8])  # Of length 1, so these columns are the filter in disguise.
+    for lam in np.geomspace(1e-9, 1.6, 16) * lambda_max(y, x=x):
+        fit = conic.fit_together(checked_data(y, x), np.outer(y, direction), lam)
+        exact = trend_filter(y, lam, x=x)
+        np.testing.assert_allclose(fit.trend, np.outer(exact.trend, direction), atol=1e-3)
+        np.testing.assert_allclose(fit.dual, np.outer(exact.dual, direction), atol=0.01 * lam)
+
+
+def test_shared_knots_without_a_penalty_are_those_of_any_column():
+    x = np.arange(20.0)
+    columns = np.column_stack([np.abs(x - 5), np.abs(x - 12)])
+    fit = conic.fit_together(checked_data(columns[:, 0]), columns, 0)
+    assert fit.knots.tolist() == [5, 12]
+    np.testing.assert_allclose(fit.sizes, [[2, 0], [0, 2]], atol=1e-12)
+
+
+@pytest.mark.parametrize("settings", [{"max_iter": 4}, {"max_step_fraction": 1e-9}])
+def test_an_inaccurate_solve_is_an_error(uneven, monkeypatch, settings):
+    y, real = uneven[0], conic.minimise
+    monkeypatch.setattr(conic, "minimise", lambda *given, **_: real(*given, **settings))
     with pytest.raises(ArithmeticError, match="did not solve this accurately"):
-        trend_filter(uneven[0], 10, order=2)
+        conic.fit_together(checked_data(y), np.column_stack([y, y[::-1]]), 10)
 
 
 def test_hp_agrees_with_cvxpy(uneven):
