@@ -67,9 +67,9 @@ def _scan(
     for i in range(np.uint64(start), np.uint64(stop)):  # Unsigned: no test for a negative index.
         dual = _advance(dual, x, i, w[i] * (r[i] - _value(arc, x[i])))
         if dual[0] > high:
-            high, at_high = dual[0], np.int64(i)
+            high, at_high = dual[0], np.int64(i)  # type: ignore[assignment]
         if dual[0] < low:
-            low, at_low = dual[0], np.int64(i)
+            low, at_low = dual[0], np.int64(i)  # type: ignore[assignment]
     return dual, (high, at_high, low, at_low)
 
 

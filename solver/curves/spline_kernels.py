@@ -18,7 +18,7 @@ Sums = tuple[float, float, float, float, float, float, float, float]  # a row wi
 State = tuple[Indices, Floats, Floats, Floats, Floats]  # ends, signs, rows, basis, coefficients
 
 _NOTHING = (0.0,) * 8
-_OVERLAP = 5.0  # B-splines that move in turn up and down cancel, and so move this much further.
+_OVERLAP = 5.0  # Neighbours that move opposite ways cancel: on even knots, 5.2 times the give.
 
 
 @kernel
@@ -255,11 +255,10 @@ def _drop(ends: Indices, signs: Floats, rows: Floats, carried: Floats, margins: 
     for k in range(len(ends)):
         if margins[k] > 0:
             first, last = rows[start, 0], rows[k, 1]
-            if start == k:
-                _store(rows, count, first, last, _sums(rows, k))
-            else:
+            total = _sums(rows, k)
+            if start < k:
                 total = _add_rows(_NOTHING, first, last, rows, start, k + 1)
-                _store(rows, count, first, last, total)
+            _store(rows, count, first, last, total)
             ends[count], signs[count], carried[count] = ends[k], signs[k], carried[k]
             count, start = count + 1, k + 1
     return count
@@ -348,7 +347,8 @@ def improvement(
 ) -> float:
     """How far the objective falls between two trends, each of which uses some of `ends`.
 
-    Taken from the difference of the two trends: the objectives themselves would cancel.
+    Taken from the difference of the two trends: the objectives themselves would cancel. `excess`
+    is how far z was beyond the wall of `signs`, so a knot turned round had 2λ more to go.
     """
     old_ends, _, old_rows, old_basis, old_a = before
     new_ends, new_signs, new_rows, new_basis, new_a = after
