@@ -8,7 +8,7 @@ import sys
 from benchmarks import report
 from components.warm_up import warm_up
 
-NAMES = ("speed", "scaling", "recovery", "accuracy", "reader", "dashboard", "load")
+NAMES = ("speed", "scaling", "curves", "recovery", "accuracy", "reader", "dashboard", "load")
 
 
 def main(names: list[str]) -> int:
