@@ -148,10 +148,19 @@ def test_the_check_with_cvxpy_and_its_limit(tab):
     expect(tab["#check-result"]).to_contain_text("Above 20,000 points")
 
 
-def test_curves_solve_on_release_and_hide_what_does_not_apply(tab):
+def test_curves_follow_a_drag_and_hide_what_does_not_apply(tab):
     tab.open("/?n=500&method=plain").click("#more-options > summary").choose("Curves")
     expect(tab["#set-hp-box"]).to_be_hidden()
     expect(tab["#step-buttons"]).to_be_hidden()
+    expect(tab["#check-cvxpy"]).to_be_enabled()
+    tab.count_paints()
+    tab.page.route("**/api/view", lambda route: None)
+    tab.grab(SLIDER)(0.35)
+    tab.until("window.paints > 0")
+
+
+def test_shared_change_points_solve_on_release(tab):
+    tab.open("/?source=example&example=gdp&together=3&method=plain")
     asked = len(tab.requests)
     tab.grab(SLIDER)(0.35)
     tab.page.wait_for_timeout(400)

@@ -20,7 +20,7 @@ class Form:
 
 STEPS = Form("steps", 0, "level", ("plain", "restart"), has_levels=True)
 LINES = Form("lines", 1, "slope", ("plain", "restart", "best"), has_corners=True)
-CURVES = Form("curves", 2, "curvature", ("plain",), "Mean slope", uses_cvxpy=True)
+CURVES = Form("curves", 2, "curvature", ("plain",), "Mean slope")
 SHARED_LINES = Form("several columns", 1, "slope", ("plain",), uses_cvxpy=True, norm="Euclidean")
 
 

@@ -9,6 +9,7 @@ from solver.filter import solve, start_from
 from trendtube.analysis.axis import Floats
 from trendtube.analysis.problem import Problem
 
+_DECADES = (4, 7, 9)  # The most that the slider spans, by order.
 _RUNGS = 56
 _COLUMNS = 260
 _CROWDED = 110  # Knots on one rung, beyond which the rungs below are a solid wash.
@@ -27,7 +28,7 @@ class KnotMap:
 def lambda_range(problem: Problem) -> tuple[float, float]:
     """From about where the trend follows every sample to just past λ_max."""
     top = problem.lam_max or 1.0
-    low = max(min(problem.sigma, top / 1e3), top / 10 ** (4 + 3 * min(problem.order, 1)))
+    low = max(min(problem.sigma, top / 1e3), top / 10 ** _DECADES[problem.order])
     return low, 1.6 * max(top, min(problem.noise_level, 10 * top))
 
 

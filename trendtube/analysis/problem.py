@@ -1,7 +1,7 @@
 """A series as the solver takes it, with everything about it that does not depend on λ."""
 
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -53,11 +53,9 @@ class Problem:
             raise InputError(f"These values are beyond double precision: {error}") from None
         if self.form.uses_cvxpy and len(series) * (1 + len(companions)) > CVXPY_LIMIT:
             raise InputError(
-                f"Curves and shared change points go through CVXPY, and are limited to "
-                f"{CVXPY_LIMIT:,} values. Use fewer points, or fit lines to one column.",
-                Remedy("Fit lines", "order", "1")
-                if self.order == 2
-                else Remedy("One column", "together", ""),
+                f"Shared change points go through CVXPY, and are limited to {CVXPY_LIMIT:,} "
+                "values. Use fewer points, or fit one column.",
+                Remedy("One column", "together", ""),
             )
         self._start: tuple[Indices, Floats] | None = None
         self.answers = Cache(_KEPT_ANSWERS)
@@ -89,8 +87,9 @@ class Problem:
 
     def fit(self, lam: float) -> Fit:
         try:
-            if self.form.uses_cvxpy:
-                return self.answers.get(("fit", lam), lambda: self._fit_by_cvxpy(lam), lambda _: 1)
+            if self.companions:
+                together = partial(conic.fit_together, self.data, self.columns[0], lam)
+                return self.answers.get(("fit", lam), together, lambda _: 1)
             fit = solve(self.data, lam, self.order, self._start)
         except ArithmeticError as error:
             raise InputError(str(error)) from None
@@ -124,11 +123,6 @@ class Problem:
 
     def in_data_units(self, values: Floats) -> Floats:
         return np.exp(values) if self.log else values
-
-    def _fit_by_cvxpy(self, lam: float) -> Fit:
-        if self.companions:
-            return conic.fit_together(self.data, self.columns[0], lam)
-        return solve(self.data, lam, self.order)
 
     def _values(self, series: Series) -> Floats:
         return np.log(self._positive(series)) if self.log else series.y

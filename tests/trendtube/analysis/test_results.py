@@ -169,6 +169,8 @@ def test_the_overlay_has_the_filters_residual_error(analysed):
     assert np.sum((y - overlay) ** 2) == pytest.approx(np.sum(result.method.residuals**2), rel=1e-3)
 
 
-def test_cvxpy_variants_state_their_limit(analysed):
+def test_only_shared_change_points_have_a_limit(analysed, uploaded):
+    assert analysed(Settings(n=50_000, order=2)).filter.fit.violation < 1e-5
+    x = np.arange(10_001)
     with pytest.raises(InputError, match="limited to 20,000 values"):
-        analysed(Settings(n=20_001, order=2))
+        uploaded(table(x, x % 7, other=x % 5), y="y", together=("other",))

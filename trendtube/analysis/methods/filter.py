@@ -47,7 +47,7 @@ class Filter(Method):
     @cached_property
     def suspects(self) -> Indices:
         """The points that the monitor takes for a stair-case."""
-        if self.problem.form.uses_cvxpy:
+        if "restart" not in self.problem.form.methods:
             return self.points[:0]
         return monitor.staircase_points(self.fit, *self._points_and_signs)
 
@@ -73,7 +73,7 @@ class Filter(Method):
         problem = self.problem
         if self.lam >= problem.noise_level or not len(points):
             return False
-        if problem.form.uses_cvxpy:
+        if "restart" not in problem.form.methods:
             return self.lam < problem.noise_level / 10
         return monitor.noise_could_explain(problem.data, points, self.sigma, known, problem.order)
 
