@@ -3,7 +3,7 @@ window.trendtube.lab = (() => {
   const { core } = window.trendtube;
   let link;
 
-  function experiment(name) {
+  function experiment([name, firstDraws]) {
     let last = null;
     let current = null;
     let unfinished = false;
@@ -28,36 +28,37 @@ window.trendtube.lab = (() => {
       showState(status);
     }
 
-    async function run() {
-      const draws = core.element(`${name}-draws`).value;
+    /** Run to `draws`, or pause on the way at `pause`. */
+    async function run(draws, pause) {
       const thisRun = Symbol(name);
       if (!unfinished || Number(draws) <= last.tally[0]) last = null;
       current = thisRun;
       core.show({ message: { children: null } });
       showState("Starting…");
       do {
-        const reply = await ask(draws, last?.tally);
+        const reply = await ask(pause ?? draws, last?.tally);
         if (current !== thisRun) return;
         if (core.complain(reply)) return stop(`Stopped after ${done()}.`);
-        last = reply;
+        last = { ...reply, draws: pause ? Number(draws) : reply.draws };
         core.show(reply.props);
         showState(done());
-      } while (last.tally[0] < last.draws);
-      stop(`Done: ${last.draws} draws.`);
+      } while (last.tally[0] < (pause ?? last.draws));
+      stop(pause ? `A first look: ${done()}.` : `Done: ${last.draws} draws.`);
     }
 
-    core.onClick(`#${name}-run`, run);
+    core.onClick(`#${name}-run`, () => run(core.element(`${name}-draws`).value));
     core.onClick(`#${name}-cancel`, () => stop(`Cancelled after ${done()}.`));
     core.onClick(`#${name}-download`, () => core.saveBlob(new Blob([last.csv], { type: "text/csv" }), `trendtube-${name}.csv`));
     core.onTheme(async () => {
       if (last && current === null) core.show((await ask(last.tally[0], last.tally)).props);
     });
+    run(window.dash_component_api.getLayout(`${name}-draws`).props.value, firstDraws);
   }
 
-  function start(given) {
+  function start(setup) {
     if (link) return;
-    link = given;
-    ["recovery", "consistency"].forEach(experiment);
+    ({ link } = setup);
+    Object.entries(setup.first).forEach(experiment);
   }
 
   return { start };

@@ -17,6 +17,7 @@ from trendtube.errors import InputError
 from trendtube.examples.catalogue import EXAMPLES
 from trendtube.examples.generator import PRESETS, shape_of
 from trendtube.reading.tables.groups import EVERY, Group
+from trendtube.reports.words import PAPER
 
 _MOST_OPTIONS = 5000
 _OWN = (*names_in("generator", "file", "data"), "residuals", "hp", "map")
@@ -51,8 +52,9 @@ def _generator(settings: Settings) -> Props:
     story = "Your own corners." if settings.corners else PRESETS[settings.signal].story
     if settings.order == 0:
         story = "With steps, the signal is the slope of this shape: each corner becomes a step."
+    cited = not settings.corners and "paper" in PRESETS[settings.signal].title.lower()
     return {
-        "signal-story": {"children": story},
+        "signal-story": {"children": f"{story} From {PAPER}." if cited else story},
         "new-corners": {"hidden": settings.signal != "random"},
         control_id("corners"): {"value": as_text(shape_of(settings))},
     }

@@ -14,8 +14,11 @@ from trendtube.errors import InputError
 from trendtube.examples.generator import OPENING, PRESETS
 from trendtube.reports.figures import style
 from trendtube.reports.formats import number
+from trendtube.reports.words import PAPER
 
 GRAPHS = {"recovery": 2, "consistency": len(lab.CASES)}
+# The page opens running, but a class that opens it at once must not hold up the server for long.
+_FIRST_DRAWS = {"recovery": 20, "consistency": 5}
 
 
 def page(root: str, link: str) -> Component:
@@ -35,7 +38,7 @@ def page(root: str, link: str) -> Component:
     ]
     return html.Main(
         [
-            dcc.Store(id="lab-setup", data=settings.to_link()),
+            dcc.Store(id="lab-setup", data={"link": settings.to_link(), "first": _FIRST_DRAWS}),
             html.H1("Lab"),
             html.P(
                 "One draw can mislead. These experiments repeat the analysis on fresh noise. A "
@@ -49,7 +52,8 @@ def page(root: str, link: str) -> Component:
                 "consistency",
                 "Does more data make it right?",
                 [
-                    "The paper’s two examples, made longer with their slopes kept, at λ = 0.1 N",
+                    f"The two examples of {PAPER}, made longer with their slopes kept, at "
+                    "λ = 0.1 N",
                     html.Sup("c"),
                     ". The paper expects any c between 1 and 2 to work when the turns alternate.",
                 ],

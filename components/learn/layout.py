@@ -3,7 +3,8 @@
 from dash import dcc, html
 from dash.development.base_component import Component
 
-from components.learn.lessons import BY_SLUG, LESSONS, Dial, Lesson
+from components.learn.lesson import Dial, Lesson
+from components.learn.lessons import BY_SLUG, LESSONS
 from components.widgets import attributes
 from trendtube.reports.figures import style
 

@@ -1,11 +1,10 @@
 """The lessons: for each, its controls, the analysis they stand for, and what is said about it."""
 
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field, replace
-from typing import Any
+from dataclasses import replace
 
 import numpy as np
 
+from components.learn.lesson import Dial, Lesson, Values, lam_of, lambda_dial, signal
 from solver import signals
 from solver.spline import refit, with_ends
 from trendtube.analysis import lab
@@ -18,40 +17,8 @@ from trendtube.examples import generator
 from trendtube.reports import words
 from trendtube.reports.formats import number
 
-Values = Mapping[str, float]
 _DRAWS = 20
 _PEAK_AND_DIP = ((0, 1), (0.35, 4), (0.7, 1.5), (1, 3))
-
-
-@dataclass(frozen=True)
-class Dial:
-    name: str
-    label: str
-    low: float
-    high: float
-    step: float
-    start: float
-    readout: Callable[[float, Result], str]
-
-
-@dataclass(frozen=True)
-class Lesson:
-    """`observe` says what the live fit shows; `explanation` and `formula` hold for every fit."""
-
-    slug: str
-    title: str
-    instruction: str
-    dials: tuple[Dial, ...]
-    settings: Callable[[Values], Settings]
-    observe: Callable[[Result], str]
-    explanation: str
-    formula: str
-    seed: int = 1
-    look: Callable[[Result], dict[str, Any]] = field(default=lambda _: {})
-
-
-def _lambda_dial(low: float, high: float, start: float) -> Dial:
-    return Dial("lam", "Stiffness λ", low, high, 0.02, start, lambda _, result: number(result.lam))
 
 
 def _step_readout(_: float, result: Result) -> str:
@@ -61,14 +28,6 @@ def _step_readout(_: float, result: Result) -> str:
 
 # The page shortens it to the steps there are.
 _STEP = Dial("step", "Step", 1, 30, 1, 1, _step_readout)
-
-
-def _lam(values: Values) -> float:
-    return float(f"{10 ** values['lam']:.3g}")
-
-
-def _signal(shape: signals.Shape, n: int, sigma: float, **more: Any) -> Settings:
-    return replace(Settings(corners=shape, n=n, sigma=sigma, method="plain"), **more)
 
 
 def _false_points(result: Result, points: np.ndarray) -> np.ndarray:
@@ -128,7 +87,7 @@ def _observe_tube(result: Result) -> str:
 
 def _staircase(values: Values) -> Settings:
     shape = ((0, 0), (0.3, 6), (0.7, 6), (1, round(6 + 6 * values["turn"], 6)))
-    return _signal(shape, 2000, 1.0, lam=_lam(values))
+    return signal(shape, 2000, 1.0, lam=lam_of(values))
 
 
 def _observe_staircase(result: Result) -> str:
@@ -166,7 +125,7 @@ def _observe_restart(result: Result) -> str:
 def _growth(values: Values) -> Settings:
     n = int(float(f"{10 ** values['n']:.2g}"))
     lam = float(f"{lab.growing_lambda(n, values['c']):.3g}")
-    return _signal(lab.with_fixed_slopes(signals.EXAMPLE_1, n), n, 1.0, lam=lam)
+    return signal(lab.with_fixed_slopes(signals.EXAMPLE_1, n), n, 1.0, lam=lam)
 
 
 def _observe_growth(result: Result) -> str:
@@ -189,8 +148,8 @@ LESSONS = (
         "lambda",
         "What λ does",
         "Drag λ to the right until the last corner vanishes. Then drag it all the way left.",
-        (_lambda_dial(-2, 3.3, 2.3),),
-        lambda v: _signal(_PEAK_AND_DIP, 200, 0.3, lam=_lam(v) if v["lam"] > -2 else 0.0),
+        (lambda_dial(-2, 3.3, 2.3),),
+        lambda v: signal(_PEAK_AND_DIP, 200, 0.3, lam=lam_of(v) if v["lam"] > -2 else 0.0),
         _observe_lambda,
         "The filter looks for a trend that stays near the data and bends little. λ is the price of "
         "bending. A high price removes corners, but it also blunts the ones that stay, so once the "
@@ -208,8 +167,8 @@ LESSONS = (
         "why-l1",
         "Why ℓ1",
         "Drag λ, and compare the two trends at the peak and in the dip.",
-        (_lambda_dial(0.5, 2.8, 2),),
-        lambda v: _signal(_PEAK_AND_DIP, 200, 0.3, lam=_lam(v), hp=True),
+        (lambda_dial(0.5, 2.8, 2),),
+        lambda v: signal(_PEAK_AND_DIP, 200, 0.3, lam=lam_of(v), hp=True),
         _observe_hp,
         "The Hodrick–Prescott filter charges for the square of each bend, so many small bends "
         "cost less than one large one, and it rounds every corner. The ℓ1 filter charges for the "
@@ -225,8 +184,8 @@ LESSONS = (
         "tube",
         "The tube",
         "Lower λ slowly, and watch the top panel at the moment z touches a wall.",
-        (_lambda_dial(1.2, 3.3, 3.24),),
-        lambda v: _signal(((0, 1), (0.4, 3), (0.75, 1.5), (1, 2)), 200, 0.3, lam=_lam(v)),
+        (lambda_dial(1.2, 3.3, 3.24),),
+        lambda v: signal(((0, 1), (0.4, 3), (0.75, 1.5), (1, 2)), 200, 0.3, lam=lam_of(v)),
         _observe_tube,
         "Take what the trend leaves over, the residuals. Add them up from the left, then add up "
         "those sums: that is z, the dual variable. It measures how much a corner at each sample "
@@ -251,7 +210,7 @@ LESSONS = (
                 1,
                 lambda v, _: "up" if v > 0 else "down" if v else "none",
             ),
-            _lambda_dial(4, 4.9, 4.2),
+            lambda_dial(4, 4.9, 4.2),
         ),
         _staircase,
         _observe_staircase,
@@ -269,7 +228,7 @@ LESSONS = (
         "The restart",
         "Move through the steps, and watch the false points vanish as the window narrows.",
         (_STEP,),
-        lambda v: _signal(
+        lambda v: signal(
             signals.STAIRCASE, 2000, 1.0, lam=9000.0, method="restart", step=int(v["step"])
         ),
         _observe_restart,
@@ -285,7 +244,7 @@ LESSONS = (
         "The same with steps",
         "Count the false steps on the way up. Then move through the restart.",
         (_STEP,),
-        lambda v: _signal(
+        lambda v: signal(
             ((0, 0), (0.25, 0), (0.5, 2), (0.75, 6), (1, 12)),
             600,
             0.7,
@@ -313,9 +272,9 @@ LESSONS = (
         _growth,
         _observe_growth,
         "Here λ is 0.1 times N to the power c. Noise summed twice grows like N to the power 1.5, "
-        "so the walls must move out faster than that, or z will touch them by chance. The paper "
-        "takes that growth to be like N, and so promises success for any c between 1 and 2. That "
-        "is too hopeful: c must exceed 1.5.",
+        "so the walls must move out faster than that, or z will touch them by chance. "
+        f"{words.PAPER}, take that growth to be like N, and so promise success for any c between "
+        "1 and 2. That is too hopeful: c must exceed 1.5.",
         r"$$\operatorname{sd}\Big(\sum_{i<n}(n-i)\,\varepsilon_i\Big)\approx\frac{\sigma\,n^{3/2}}{\sqrt3}"
         r"\quad\Rightarrow\quad\lambda\propto N^c\ \text{needs}\ c>\tfrac32$$",
     ),

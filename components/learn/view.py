@@ -4,7 +4,8 @@ from dataclasses import replace
 from typing import Any
 
 from components import widgets
-from components.learn.lessons import BY_SLUG, Lesson
+from components.learn.lesson import Lesson
+from components.learn.lessons import BY_SLUG
 from components.workspace import Workspace
 from trendtube.analysis.result import Result
 from trendtube.errors import InputError, quoted

@@ -4,6 +4,14 @@ import io
 from playwright.sync_api import expect
 
 
+def test_it_opens_running_and_pauses_on_a_first_look(tab):
+    tab.page.goto(f"{tab.url}/lab?n=500&sigma=0.3")
+    expect(tab["#recovery-status"]).to_have_text("A first look: 20 of 100 draws.")
+    expect(tab["#recovery-run"]).to_have_text("Continue")
+    expect(tab["#consistency-figure-0 .heatmaplayer image"]).to_be_visible()
+    expect(tab["#content"]).to_contain_text("Rojas and Wahlberg")
+
+
 def test_a_run_shows_its_rates_and_downloads_them(tab):
     tab.page.goto(f"{tab.url}/lab?n=2000&sigma=0.3&lam=4000")
     tab["#recovery-draws"].fill("8")

@@ -13,9 +13,9 @@ from trendtube.reports.words.filter import FilterTelling, objective
 from trendtube.reports.words.findings import finding
 from trendtube.reports.words.restart import RestartTelling
 from trendtube.reports.words.telling import Telling, places
-from trendtube.reports.words.titles import title
+from trendtube.reports.words.titles import PAPER, title
 
-__all__ = ["METHOD_NAMES", "cautions", "finding", "objective", "places", "title", "told"]
+__all__ = ["METHOD_NAMES", "PAPER", "cautions", "finding", "objective", "places", "title", "told"]
 
 METHOD_NAMES = {method.name: method.title for method in (Filter, Restart, BestFit)}
 _TELLINGS: dict[str, Callable[[Any], Telling]] = {

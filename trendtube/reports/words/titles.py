@@ -1,8 +1,10 @@
-"""The heading over a result."""
+"""The heading over a result, and the name of the paper behind it."""
 
 from trendtube.analysis.result import Result
 from trendtube.examples.catalogue import EXAMPLES
 from trendtube.examples.generator import PRESETS
+
+PAPER = "Rojas and Wahlberg, “How to monitor and mitigate stair-casing in l1 trend filtering”"
 
 
 def title(result: Result, file_name: str) -> str:
