@@ -44,6 +44,7 @@ window.trendtube.frames = (() => {
   }
 
   const drawWaiting = gate(async () => {
+    await painting;
     const figure = waiting;
     waiting = null;
     // A hidden tab never paints, and a resize interrupts: neither may hold up what follows.
@@ -58,6 +59,12 @@ window.trendtube.frames = (() => {
     paint(figure) {
       waiting = figure;
       drawWaiting();
+    },
+    /** Paint a whole figure in the middle of a drag, ahead of the frames that follow. */
+    replace(figure) {
+      waiting = null;
+      outline = null;
+      painting = painting.then(() => { Plotly.react(plot(), figure.data, figure.layout); }).catch(() => {});
     },
     /** Make way for a whole figure. */
     async yieldTo(figure) {

@@ -33,7 +33,17 @@ window.trendtube.state = (() => {
     return query.toString();
   }
 
-  const without = (link, ...names) => changed(link, Object.fromEntries(names.map((n) => [n, null])));
+  /** Whether two links differ in nothing but these settings. */
+  function alike(one, other, ...names) {
+    const [a, b] = [one, other].map((link) => {
+      const query = parse(changed(link, Object.fromEntries(names.map((name) => [name, null]))));
+      query.sort();
+      return query.toString();
+    });
+    return a === b;
+  }
+
+  const withWantedLambda = (link) => changed(link, { lam: parse(wanted).get("lam") });
 
   function want(link) {
     wanted = link;
@@ -60,10 +70,12 @@ window.trendtube.state = (() => {
     refresh();
   }
 
-  function slide(lam) {
-    want(changed(wanted, { lam }));
+  /** `switched` holds the settings of another result, if the move calls for one. */
+  function slide(lam, switched) {
+    want(changed(wanted, { lam, ...switched }));
     sliding = true;
     clearTimeout(restTimer);
+    if (switched) refresh();
     if (held && reply.facts.onRelease) return;
     if (!reply.facts.onRelease) nextFrame();
     restTimer = setTimeout(refresh, held ? HELD_REST_MS : REST_MS);
@@ -77,28 +89,40 @@ window.trendtube.state = (() => {
   }
 
   const nextFrame = gate(async () => {
-    const [link, asked] = [wanted, version];
-    const matches = () => good !== null && without(link, "lam") === without(good, "lam");
-    if (!matches() || asked <= drawnVersion) return;
+    // Until another result has arrived, frames go on for the one that is on screen.
+    if (version <= drawnVersion || !alike(wanted, good, "lam", "method", "step", "reference")) return;
+    const [link, asked] = [withWantedLambda(good), version];
     const frame = await ask("frame", { link, width });
-    if (!frame.figure || !matches() || asked <= drawnVersion) return; // The whole view will explain.
+    // If there is no frame, the whole view will explain.
+    if (!frame.figure || !alike(link, good, "lam") || asked <= drawnVersion) return;
     drawnVersion = asked;
     element("step-caption").dataset.live = frame.caption;
     frames.paint(frame.figure);
   });
 
   const refresh = gate(async () => {
-    const asked = version;
+    const [link, asked] = [wanted, version];
     width = figureWidth(); // Measured here, as in a frame it would force a layout.
-    const answer = await withProgress(() => ask("view", { link: wanted, page, width }));
-    if (asked === version && answer.figure) {
+    const answer = await withProgress(() => ask("view", { link, page, width }));
+    const switches = () => sliding && alike(link, wanted, "lam") && !alike(link, good, "lam");
+    if (answer.figure && (asked === version || switches())) {
       drawnVersion = asked;
       await frames.yieldTo(answer.figure);
     }
-    if (asked !== version) return;
-    if (answer.figure) accept(answer);
-    else reject(answer);
+    if (asked === version) (answer.figure ? accept : reject)(answer);
+    else if (answer.figure && switches()) acceptInPassing(answer);
   });
+
+  /** A drag has gone on, but needs the other result on screen to paint its frames over. */
+  function acceptInPassing(answer) {
+    reply = answer;
+    [wanted, good] = [withWantedLambda(answer.link), answer.link];
+    const { legend, counter, stepper, "set-method": method } = answer.props;
+    show({ legend, counter, stepper, "set-method": method });
+    frames.replace(answer.figure);
+    drawnVersion = 0;
+    nextFrame();
+  }
 
   function accept(answer) {
     reply = answer;

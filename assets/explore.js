@@ -27,9 +27,17 @@ window.trendtube.explore = (() => {
 
   const one = (name) => state.all(name)[0];
 
+  /** The best fit does not depend on λ, so to move λ is to ask for the restart. */
+  function answering() {
+    const showsBest = state.facts?.method === "best" && (one("method") ?? "best") === "best";
+    return showsBest ? { method: "restart", step: null, reference: 1 } : null;
+  }
+
   function change(changes) {
     stopPlaying();
     const resets = Object.keys(changes).map((name) => RESETS[name]);
+    if ("lam" in changes) resets.push(answering());
+    if (changes.method === "best") resets.push({ reference: null });
     state.edit(Object.assign({}, ...resets, changes));
   }
 
@@ -76,7 +84,7 @@ window.trendtube.explore = (() => {
     const lam = String(Number((10 ** value).toPrecision(3)));
     stopPlaying();
     element("lambda-input").value = lam; // Through Dash, this would cost as much as the frame.
-    state.slide(lam);
+    state.slide(lam, answering());
   }
 
   function zoomed(relayout) {
@@ -102,6 +110,17 @@ window.trendtube.explore = (() => {
   function stepBy(by) {
     stopPlaying();
     if (state.facts) goTo(position() + by);
+  }
+
+  function jumpTo(step) {
+    stopPlaying();
+    if (state.facts) goTo(Math.min(Math.max(step, 1), state.facts.steps));
+  }
+
+  function jumped(text) {
+    if (!state.facts || !isNews("step-number", "value", text)) return;
+    if (/^\s*\d+\s*$/.test(text)) jumpTo(Number(text));
+    else core.tell(`Step cannot be "${text}". Give a whole number from 1 to ${state.facts.steps}.`);
   }
 
   function play() {
@@ -166,6 +185,8 @@ window.trendtube.explore = (() => {
     });
     onClick("#step-next", () => stepBy(1));
     onClick("#step-previous", () => stepBy(-1));
+    onClick("#step-first", () => jumpTo(1));
+    onClick("#step-last", () => jumpTo(Infinity));
     onClick("#step-play", play);
     onClick("#more-changes", () => countBy(1));
     onClick("#fewer-changes", () => countBy(-1));
@@ -188,5 +209,5 @@ window.trendtube.explore = (() => {
     state.start(setup);
   }
 
-  return { start, entered, grouped, zoomed };
+  return { start, entered, grouped, jumped, zoomed };
 })();

@@ -267,17 +267,21 @@ def _toolbar() -> Component:
 
 
 def _stepper() -> Component:
+    def button(sign: str, name: str, key: str = "", **more: Any) -> Component:
+        label = f"{name.title()} step"
+        more |= attributes(aria_label=label)
+        return html.Button(sign, id=f"step-{name}", title=label + key, **more)
+
+    number = dcc.Input(
+        id="step-number", type="text", debounce=True, inputMode="numeric", autoComplete="off"
+    )
     buttons = [
-        html.Button(
-            "◀",
-            id="step-previous",
-            title="Previous step (←)",
-            **attributes(aria_label="Previous step"),
-        ),
+        button("⇤", "first", hidden=True),
+        button("◀", "previous", " (←)"),
         html.Span(id="step-count"),
-        html.Button(
-            "▶", id="step-next", title="Next step (→)", **attributes(aria_label="Next step")
-        ),
+        html.Label(["Step", number, html.Span(id="step-total")], id="step-jump", hidden=True),
+        button("▶", "next", " (→)"),
+        button("⇥", "last", hidden=True),
         html.Button("Play", id="step-play"),
     ]
     caption = html.P(id="step-caption", **attributes(aria_live="polite"))

@@ -18,6 +18,7 @@ from trendtube.reports import export, tables, words
 from trendtube.reports.formats import number
 
 _PAGE = 20
+_FEW_STEPS = 4  # Up to here, any step is a few clicks away.
 _MARK_ROOM = 0.16  # Of the slider's length: closer marks turn their labels away from each other.
 
 
@@ -88,11 +89,16 @@ def _slider(result: Result) -> Props:
 
 def _stepper(result: Result) -> Props:
     count = result.step_count
-    position = result.step or count
+    position, few = result.step or count, count <= _FEW_STEPS
     return {
         "stepper": {"hidden": not result.method.follows_lambda},
         "step-buttons": {"hidden": count == 1},
-        "step-count": {"children": f"Step {position:,} of {count:,}"},
+        "step-count": {"children": f"Step {position:,} of {count:,}", "hidden": not few},
+        "step-jump": {"hidden": few},
+        "step-number": {"value": str(position)},
+        "step-total": {"children": f"of {count:,}"},
+        "step-first": {"disabled": position == 1, "hidden": few},
+        "step-last": {"disabled": position == count, "hidden": few},
         "step-previous": {"disabled": position == 1},
         "step-next": {"disabled": position == count},
         "step-caption": {"children": words.told(result).caption()},
@@ -119,7 +125,7 @@ def _counter(result: Result) -> Props:
     ]
     caption: list[Any] = ["Bars: the misfit that more changes would remove. "]
     if counts.automatic:
-        caption.append("The data chose this number; λ moves only the filter and its tube.")
+        caption.append("The data chose this number. Move λ to choose for yourself.")
     else:
         caption.append(action("Let the data decide", {"changes": "", "at": ""}))
     return {

@@ -27,7 +27,7 @@ def _has_no_best(result: "Result") -> bool:
 
 def _best_is_unused(result: "Result") -> bool:
     """With no λ given, the best fit still sets it."""
-    return result.method.name != "best" and result.settings.lam is not None
+    return result.method.name != "best" and result.settings.lam is not None and not result.reference
 
 
 _OF_BEST = ("changes", "at", "period", "noise", "keep_outliers")

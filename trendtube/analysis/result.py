@@ -41,6 +41,14 @@ class Result:
             return BestFit(self.filter, self.settings)
         return self.restart if name == Restart.name and self.filter.can_restart else self.filter
 
+    @cached_property
+    def reference(self) -> Method | None:
+        """The best fit, if it is to be shown beside a method that follows λ."""
+        if not (self.settings.reference and self.method.follows_lambda):
+            return None
+        best = self._with(replace(self.settings, method=BestFit.name)).method
+        return None if best.follows_lambda else best
+
     @property
     def lam(self) -> float:
         return self.filter.lam

@@ -286,6 +286,7 @@ class Settings:
     residuals: bool = _setting(False, _flag, "Residuals", "view")
     hp: bool = _setting(False, _flag, "Hodrick–Prescott trend", "view")
     map: bool = _setting(False, _flag, "λ map", "view")
+    reference: bool = _setting(False, _flag, "Best fit for reference", "view")
 
     # Not a setting: the names of the flags or keywords that were typed, defaults among them.
     stated: frozenset[str] = field(default=frozenset(), compare=False)

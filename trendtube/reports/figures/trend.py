@@ -87,6 +87,8 @@ def draw(result: Result, look: Look) -> Drawing:
             _truth(canvas, panels[0], problem.series)
         if not method.follows_lambda:
             _answer(canvas, panels[0], method)
+        elif result.reference:
+            _reference(canvas, panels[0], result.reference)
         canvas.still = False
     stage = method.stage
     if hp is not None:
@@ -203,6 +205,12 @@ def _answer(canvas: Canvas, panel: str, method: Method) -> None:
         )
     if len(at := view.distinct(method.outliers)):
         canvas.markers(panel, at, problem.series.y[at], Key("Outlier", "doubt", "circle-open"), 10)
+
+
+def _reference(canvas: Canvas, panel: str, method: Method) -> None:
+    at = _outline(canvas.viewport, method.trend, method.points)
+    values, key = method.problem.in_data_units(method.trend[at]), Key(method.title, "best", "dash")
+    canvas.line(panel, at, values, key, 1.5, opacity=0.6, **_line_shape(method.problem))
 
 
 def _line_shape(problem: Problem) -> Json:

@@ -56,6 +56,12 @@ class RestartTelling(Telling):
         before, after = len(self.restart.filter.points), len(self.restart.points)
         if not after:
             return "No change point at this λ, so the result is the least-squares fit with none."
+        if after > before:
+            return (
+                f"Result: {counted(after, 'change point')}, where the filter had only {before:,}. "
+                "Each window is filtered afresh, so z can reach a wall that it missed before, and "
+                "close corners that counted as one can part. A larger λ leaves fewer."
+            )
         had = f"where the filter had {before:,}" if after != before else "as many as the filter had"
         return (
             f"Result: {counted(after, 'change point')}, {had}. The trend is refitted through "
