@@ -1,6 +1,6 @@
 // Turns what the user does on Explore into changes of settings.
 window.trendtube.explore = (() => {
-  const { core, state } = window.trendtube;
+  const { core, state, guide } = window.trendtube;
   const { element, show, isNews, onClick } = core;
   const { plot } = window.trendtube.frames;
   const PLAY_MS = 2200;
@@ -84,6 +84,7 @@ window.trendtube.explore = (() => {
     const lam = String(Number((10 ** value).toPrecision(3)));
     stopPlaying();
     element("lambda-input").value = lam; // Through Dash, this would cost as much as the frame.
+    guide.follow(Number(lam));
     state.slide(lam, answering());
   }
 
@@ -205,6 +206,7 @@ window.trendtube.explore = (() => {
     document.querySelectorAll("#explore > aside, .toolbar > [role=group], #best-options").forEach(window.trendtube.mendRoles);
     core.onTheme(state.refresh);
     state.onView(viewed);
+    guide.start((lam) => change({ lam }));
     window.trendtube.files.start(setup.mostBytes, () => delete lastOfSource.upload);
     state.start(setup);
   }

@@ -12,7 +12,7 @@ from flask import Blueprint, Response, abort, request
 from werkzeug.exceptions import ClientDisconnected
 
 from components import widgets
-from components.explore import view
+from components.explore import guide, view
 from components.lab import view as lab
 from components.learn import view as learn
 from components.workspace import Workspace
@@ -54,6 +54,11 @@ def routes(workspace: Workspace) -> Blueprint:
     def frame() -> Response:
         body = _body()
         return _json(view.frame(workspace, Settings.from_link(body.get("link")), _look(body)))
+
+    @pages.post("/api/guide")
+    def guide_strip() -> Response:
+        result = result_of(Settings.from_link(_body().get("link")))
+        return _json(guide.drawing(result.filter.tuning))
 
     @pages.post("/api/figure")
     def figure() -> Response:

@@ -5,7 +5,7 @@ from typing import Any
 from dash import dcc, html
 from dash.development.base_component import Component
 
-from components.explore import controls
+from components.explore import controls, guide
 from components.explore.controls import box_id, menu, switch, ticked, typed
 from components.widgets import action, attributes
 from trendtube import limits
@@ -260,7 +260,8 @@ def _toolbar() -> Component:
             html.Label(["Stiffness ", html.I("λ")], htmlFor="lambda-input"),
             html.Div([slider, html.Div(id="lambda-marks")], className="lambda-track"),
             html.Div([box, auto], className="lambda-box"),
-            _group("Result to show", switch("method", list(METHOD_NAMES.items()))),
+            _group("Result to show", switch("method", list(METHOD_NAMES.items())), id="method-box"),
+            *guide.strip(),
         ],
         className="toolbar",
     )

@@ -8,9 +8,9 @@ from dash.development.base_component import Component
 
 from components import widgets
 from components.explore import controls
+from components.explore.guide import slider_ends
 from components.widgets import Props, action, attributes
 from trendtube.analysis import cvxpy_check, idle
-from trendtube.analysis.lambda_map import lambda_range
 from trendtube.analysis.result import Result
 from trendtube.analysis.settings import as_text
 from trendtube.errors import counted
@@ -59,7 +59,7 @@ def outcome_props(result: Result, file_name: str, page: int) -> Props:
 
 def _slider(result: Result) -> Props:
     problem = result.problem
-    low, high = (round(math.log10(end), 2) for end in lambda_range(problem))
+    low, high = slider_ends(result.filter.tuning)
     marks: list[tuple[float, Any, float]] = [
         ((math.log10(lam) - low) / (high - low), label, lam)
         for label, lam in (

@@ -7,6 +7,7 @@ from dash import html
 from dash.development.base_component import Component
 
 from components import widgets
+from components.explore import guide
 from components.explore.outcome import outcome_props
 from components.explore.sidebar import sidebar_props
 from components.workspace import Workspace
@@ -55,6 +56,7 @@ def whole_view(workspace: Workspace, settings: Settings, look: Look, page: int) 
             "changes": len(result.points),
             "onRelease": problem.form.uses_cvxpy,
             "mapAxis": drawing.map_axis,
+            "guide": guide.facts(result),
             "per": result.as_spoken().settings.per,
             "stem": export.file_stem(name, result),
         },

@@ -66,6 +66,11 @@ class Tab:
             return np.frombuffer(base64.b64decode(values[1]), values[0])
         return None if values is None else np.array(values)
 
+    def guided(self):
+        """Wait for the strip under the slider."""
+        self["#guide-cv"].wait_for()
+        return self
+
     def count_paints(self):
         self.page.evaluate(
             f"() => {{ window.paints = 0; {_PLOT}.on('plotly_afterplot', () => window.paints++); }}"

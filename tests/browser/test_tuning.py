@@ -1,6 +1,12 @@
 """Tuning λ on a file: the switch to the restart, the guide, and the adjusted data."""
 
+import io
+import re
+from itertools import pairwise
+
 import numpy as np
+import pandas as pd
+import pytest
 from playwright.sync_api import expect
 
 SLIDER = "#lambda-slider"
@@ -41,3 +47,79 @@ def test_any_of_many_steps_is_one_move_away(tab):
     expect(tab.type("#step-number", "x")["#message"]).to_contain_text(f"from 1 to {last}")
     expect(tab.type("#step-number", "999")["#step-number"]).to_have_value(last)
     assert tab.click("#step-first").link["method"] == "plain"
+
+
+def middle(locator):
+    box = locator.bounding_box()
+    return box["x"] + box["width"] / 2
+
+
+def test_the_guide_is_on_the_sliders_axis_and_a_click_sets_lambda(tab):
+    tab.open(EMPLOYMENT).guided()
+    expect(tab["#guide-advice"]).to_contain_text("CV is for the closest curve")
+    thumb, lams = tab[f"{SLIDER} [role=slider]"], []
+    for share in (0.15, 0.8):
+        box = tab["#guide-plot"].bounding_box()
+        x, y = box["x"] + share * box["width"], box["y"] + 10
+        tab.page.mouse.move(x, y)
+        promised = tab["#guide-changes"].inner_text()
+        tab.page.mouse.click(x, y)
+        lams.append(float(tab.settle().link["lam"]))
+        assert abs(middle(thumb) - x) < 12
+        assert abs(middle(thumb) - tab["#guide-cursor"].bounding_box()["x"]) < 4
+        expect(tab["#guide-changes"]).to_have_text(promised)
+    assert lams[0] < lams[1]
+    assert tab.link["method"] == "restart"
+    count = re.search(r"\d+", promised)[0]
+    expect(tab.choose("Filter")["#step-caption"]).to_contain_text(f"finds {count} change")
+    assert sum("/api/guide" in url for url in tab.requests) == 1
+
+
+def test_the_marks_and_the_strip_work_by_keyboard(tab):
+    tab.open("/?n=2000&method=plain&lam=50").guided()
+    rows = tab.page.request.get(f"{tab.url}/export/guide.csv?n=2000").text()
+    guide = pd.read_csv(io.StringIO(rows))
+    tab["#guide-cv"].press("Enter")
+    assert tab.settle().link["lam"] == "cv"
+    expect(tab["#guide-cv"]).to_have_attribute("aria-pressed", "true")
+    least = guide["cv_error"].idxmin()
+    assert float(tab["#lambda-input"].input_value()) == guide["lam"][least]
+    for key in ("ArrowRight", "ArrowRight", "ArrowRight", "ArrowLeft"):
+        tab["#guide-plot"].press(key)
+    assert float(tab.settle().link["lam"]) == guide["lam"][least + 2]
+    assert tab.link["method"] == "plain"  # The arrows did not step the restart as well.
+    expect(tab["#guide-plot"]).to_have_attribute("aria-valuetext", re.compile("CV error"))
+    tab["#guide-plot"].press("End")
+    expect(tab["#guide-changes"]).to_have_text("Filter: 0 changes")
+    assert tab.type("#lambda-input", "BIC").link["lam"] == "bic"
+    assert "lam" not in tab.click("#guide-auto").link
+
+
+def test_the_guide_waits_for_a_touch_and_holds_up_no_drag(tab):
+    held = []
+    tab.page.route("**/api/guide", lambda route: held.append(route))
+    expect(tab.open()["#guide"]).to_be_hidden()
+    assert not held
+    expect(tab.drag(SLIDER, 0.6)["#guide-error"]).to_have_text("Cross-validating…")
+    before = tab.trace("Filter", "y").tolist()
+    tab.grab(SLIDER)(0.3)
+    tab.until("document.querySelector('#step-caption').dataset.live")
+    tab.page.mouse.up()
+    assert tab.settle().trace("Filter", "y").tolist() != before
+    tab.type("#set-sigma", "3")
+    held.pop().continue_()  # It belongs to the old noise, and must not be drawn.
+    while not held:
+        tab.page.wait_for_timeout(20)
+    expect(tab["#guide-cv"]).to_have_count(0)
+    held.pop().continue_()
+    expect(tab["#guide-error"]).to_contain_text(re.compile(r"CV error (9|1\d)"))
+
+
+@pytest.mark.parametrize("width", [1366, 390])
+def test_the_guide_fits_the_screen_and_its_labels_keep_apart(new_tab, server, width):
+    tab = new_tab(server.url, width=width).open("/?signal=line&n=500&method=plain").guided()
+    boxes = [button.bounding_box() for button in tab["#guide-marks button"].all()]
+    assert all(one["x"] + one["width"] <= other["x"] for one, other in pairwise(boxes))
+    assert tab.page.evaluate("document.documentElement.scrollWidth") == width
+    if width > 1000:
+        expect(tab["#stepper"]).to_be_in_viewport(ratio=1)

@@ -100,14 +100,19 @@ class Recovery(Experiment):
         top = max(3 * top, 3 * noise) or 1.0
         lams = np.geomspace(max(noise / 20, top / 1e4), top, _LAMBDAS)
         lams = np.array([float(f"{lam:.2g}") for lam in lams])
-        if self.settings.lam:
-            lams[np.abs(np.log(lams / self.settings.lam)).argmin()] = self.settings.lam
+        if self._given:
+            lams[np.abs(np.log(lams / self._given)).argmin()] = self._given
         return lams
 
     @property
     def marked(self) -> int:
         """Which λ the histogram is for."""
-        return int(np.abs(self.lams - (self.settings.lam or self.lams[_LAMBDAS // 2])).argmin())
+        return int(np.abs(self.lams - (self._given or self.lams[_LAMBDAS // 2])).argmin())
+
+    @property
+    def _given(self) -> float | None:
+        """A rule would choose another λ in each draw."""
+        return None if isinstance(self.settings.lam, str) else self.settings.lam
 
     @property
     def size(self) -> int:

@@ -18,6 +18,7 @@ LINK_VERSION = "1"
 MOST_GENERATED = 2_000_000
 MOST_CHANGES = 1000
 SIGNALS = ("example2", "example2-paper", "example1", "staircase", "zigzag", "line", "random")
+RULES = ("cv", "bic")
 PER = (
     "auto",
     "second",
@@ -66,6 +67,15 @@ def _choice(*options: str) -> Parser:
 
 def _flag(text: str) -> bool:
     return _choice("0", "1")(text) == "1"
+
+
+def _lambda(text: str) -> str | float:
+    if text.strip().lower() in RULES:
+        return text.strip().lower()
+    try:
+        return _number(0, 1e300)(text)
+    except ValueError as error:
+        raise ValueError(f"cv, bic, or {error}") from None
 
 
 def _period(text: str) -> str | float:
@@ -239,8 +249,16 @@ class Settings:
         "fit",
         Option("best|restart|plain", "by default restart if λ is given, and otherwise best"),
     )
-    lam: float | None = _setting(
-        None, _number(0, 1e300), "λ", "fit", Option("L", "λ, with x counted in median spacings")
+    lam: float | str | None = _setting(
+        None,
+        _lambda,
+        "λ",
+        "fit",
+        Option(
+            "L",
+            "λ, with x counted in median spacings; cv for the closest curve, or bic for the "
+            "change points",
+        ),
     )
     changes: int | None = _setting(
         None,
@@ -363,6 +381,11 @@ class Settings:
     def given(self) -> frozenset[str]:
         """What the user asked for. A page always has a method and a λ, and shows what they do."""
         return self.stated | (self.to_query().keys() - {"v", "method", "lam"})
+
+    @property
+    def rule(self) -> str | None:
+        """What chooses λ: "cv", "bic" or "auto". None if λ is a number."""
+        return "auto" if self.lam is None else self.lam if isinstance(self.lam, str) else None
 
     @property
     def selection(self) -> Selection:

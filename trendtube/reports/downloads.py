@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from trendtube.analysis.result import Result
 from trendtube.reports import export
+from trendtube.reports.guide_table import guide_csv
 from trendtube.reports.report import report
 
 
@@ -25,6 +26,9 @@ DOWNLOADS = {
     ),
     "segments.csv": Download(
         "Segments (CSV)", "text/csv", lambda result, _: export.segments_csv([({}, result)]).encode()
+    ),
+    "guide.csv": Download(
+        "Guide to λ (CSV)", "text/csv", lambda result, _: guide_csv(result).encode()
     ),
     "result.json": Download(
         "Result (JSON)",

@@ -10,10 +10,10 @@ from solver import monitor
 from solver.compiled import Floats, Indices
 from solver.fit import Fit
 from solver.restart import default_gap, merge_knots
-from trendtube.analysis.auto_lambda import auto_lambda
 from trendtube.analysis.methods.method import Method, Stage
 from trendtube.analysis.pieces import Pieces, measured
 from trendtube.analysis.slope_units import for_files
+from trendtube.analysis.tuning import Tuning
 
 _MOST_RESTART_WORK = 5e8
 _STEP_OVERHEAD = 10_000  # A step's fixed cost, in samples.
@@ -24,9 +24,15 @@ class Filter(Method):
     dual_is_signed: ClassVar[bool] = True
 
     @cached_property
+    def tuning(self) -> Tuning:
+        return Tuning(self.problem, self.settings)
+
+    @cached_property
     def lam(self) -> float:
         given = self.settings.lam
-        return auto_lambda(self.problem, self.settings) if given is None else given
+        if given is None or isinstance(given, str):
+            return self.tuning.lam_by(given or "auto")
+        return given
 
     @cached_property
     def fit(self) -> Fit:

@@ -7,9 +7,12 @@ import numpy as np
 from solver.compiled import Indices
 from trendtube.analysis.forms import Form
 from trendtube.analysis.methods.filter import Filter
+from trendtube.analysis.settings import RULES
 from trendtube.errors import Note, Remedy, counted
 from trendtube.reports.formats import number
 from trendtube.reports.words.telling import Telling, places
+
+RULE_NAMES = {"cv": "cross-validation", "bic": "BIC"}
 
 
 @dataclass
@@ -34,7 +37,16 @@ class FilterTelling(Telling):
         return self._no_restart() + self._staircase() + self.under_noise(points, suspects)
 
     def method_line(self) -> str:
-        return f"{self.filter.title} at λ = {number(self.filter.lam, 6)}."
+        return f"{self.filter.title} {self.at_lambda()}"
+
+    def at_lambda(self) -> str:
+        filter, rule = self.filter, self.filter.settings.rule
+        text = f"at λ = {number(filter.lam, 6)}"
+        if rule in RULES:
+            text += f", chosen by {RULE_NAMES[rule]}"
+        if rule == "cv" and (block := filter.tuning.guide.block) > 1:
+            text += f" on blocks of {block:,} samples"
+        return f"{text}."
 
     def under_noise(self, points: Indices, known: Indices) -> list[Note]:
         if not self.filter.noise_could_explain(points, known):

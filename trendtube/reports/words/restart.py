@@ -4,8 +4,7 @@ from dataclasses import dataclass
 
 from solver.restart import Step
 from trendtube.analysis.methods.restart import Restart
-from trendtube.errors import Note, counted
-from trendtube.reports.formats import number
+from trendtube.errors import Note, Remedy, counted
 from trendtube.reports.words.filter import FilterTelling
 from trendtube.reports.words.telling import Telling, places
 
@@ -30,10 +29,21 @@ class RestartTelling(Telling):
 
     def cautions(self) -> list[Note]:
         points = self.restart.points
-        return FilterTelling(self.restart.filter).under_noise(points, points[:0])
+        filter = FilterTelling(self.restart.filter)
+        return self._not_for_points() or filter.under_noise(points, points[:0])
 
     def method_line(self) -> str:
-        return f"{self.restart.title} at λ = {number(self.restart.filter.lam, 6)}."
+        return f"{self.restart.title} {FilterTelling(self.restart.filter).at_lambda()}"
+
+    def _not_for_points(self) -> list[Note]:
+        if self.restart.settings.rule != "cv" or not len(self.restart.points):
+            return []
+        text = (
+            "Cross-validation chose λ for the filter’s own curve. As a rule that has more corners "
+            "than there are changes."
+        )
+        remedies = Remedy("Show that curve", "method", "plain"), Remedy("Use BIC", "lam", "bic")
+        return [Note(text, True, remedies)]
 
     def _step_caption(self, step: Step) -> str:
         problem, lam = self.restart.problem, self.restart.filter.lam

@@ -1,0 +1,109 @@
+"""The strip under the slider: its place on the page, and what its script is to draw there."""
+
+import math
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from dash import html
+from dash.development.base_component import Component
+
+from components.widgets import attributes
+from solver.compiled import Floats
+from trendtube.analysis.result import Result
+from trendtube.analysis.settings import RULES, Settings, as_text, names_in
+from trendtube.analysis.tuning import Tuning
+from trendtube.errors import counted
+from trendtube.examples.generator import PRESETS
+from trendtube.reports.formats import number
+from trendtube.reports.words.filter import RULE_NAMES
+
+_LABELS = {"cv": "CV", "bic": "BIC", "auto": "Auto"}
+
+
+def strip() -> list[Component]:
+    """Two cells of the toolbar. The script fills them, past Dash, to keep up with a drag."""
+    plot = html.Div(
+        id="guide-plot",
+        role="slider",
+        tabIndex=0,
+        **attributes(aria_label="Guide to λ", aria_describedby="guide-advice"),
+    )
+    readings = [
+        html.Li([html.Span(className=f"swatch {look}"), html.Span(id=f"guide-{name}")])
+        for name, look in (("error", "ink-text"), ("changes", "band ink-plain"))
+    ]
+    advice = "CV is for the closest curve, BIC and Auto for changes."
+    return [
+        html.Div([plot, html.Div(id="guide-marks")], id="guide"),
+        html.Div(
+            [html.Ul(readings, className="legend"), html.P(advice, id="guide-advice")],
+            id="guide-words",
+        ),
+    ]
+
+
+def facts(result: Result) -> dict[str, Any] | None:
+    """`link` is the same for all views with one guide. The strip `waits` until λ is touched."""
+    settings = result.settings
+    if result.filter.tuning.why_no_guide:
+        return None
+    unrelated = {name: getattr(Settings, name) for name in names_in("view")}
+    return {
+        "link": replace(settings, lam=None, method=Settings.method, **unrelated).to_link(),
+        "waits": settings.source == "generate" and settings.lam == PRESETS[settings.signal].lam,
+        "rule": settings.rule,
+        "changes": _changes(len(result.filter.points)),
+    }
+
+
+def slider_ends(tuning: Tuning) -> tuple[float, float]:
+    """As powers of ten."""
+    low, high = (round(math.log10(end), 2) for end in tuning.range)
+    return low, high
+
+
+def drawing(tuning: Tuning) -> dict[str, Any]:
+    """Heights run from 0 to 1. Places along the strip are powers of ten, as on the slider."""
+    guide = tuning.guide
+    errors, spreads = guide.errors, guide.standard_errors
+    names = RULE_NAMES | {"auto": "agreement with the best fit, where there is one"}
+    names["cv"] += f" on blocks of {guide.block:,} samples" * (guide.block > 1)
+    marks = {rule: tuning.lam_by(rule) for rule in (*RULES, "auto")}
+    return {
+        "ends": slider_ends(tuning),
+        "lams": guide.lams.tolist(),
+        "errors": _error_heights(errors, spreads).round(3).tolist(),
+        "changes": (np.log1p(guide.changes) / math.log1p(max(guide.changes.max(), 1))).tolist(),
+        "readings": [
+            (f"CV error {number(error)} ± {number(spread, 2)}", _changes(count))
+            for error, spread, count in zip(errors, spreads, guide.changes.tolist(), strict=True)
+        ],
+        "marks": [
+            {
+                "rule": rule,
+                "lam": lam,
+                "label": _LABELS[rule],
+                "setting": as_text(None if rule == "auto" else rule),
+                "title": f"Set λ to {number(lam)}, by {names[rule]}",
+            }
+            for rule, lam in sorted(marks.items(), key=lambda mark: mark[1])
+        ],
+    }
+
+
+def _changes(count: int) -> str:
+    return f"Filter: {counted(count, 'change')}"
+
+
+def _error_heights(errors: Floats, spreads: Floats) -> Floats:
+    """Rows for the band's foot, the error and the band's top.
+
+    The scale is linear near the least error and logarithmic far from it. Otherwise the great error
+    of one straight line would flatten the bowl, which is the part that matters.
+    """
+    least = errors.argmin()
+    unit = max(2 * spreads[least], 1e-4 * np.ptp(errors)) or 1.0
+    foot = np.maximum(errors - spreads, errors[least] - spreads[least])
+    heights = np.arcsinh((np.array([foot, errors, errors + spreads]) - errors[least]) / unit)
+    return (heights - heights.min()) / (np.ptp(heights) or 1.0)
