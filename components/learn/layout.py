@@ -15,9 +15,9 @@ def page(root: str, slug: str) -> Component | None:
         return None
     position = LESSONS.index(lesson)
     start = {dial.name: dial.start for dial in lesson.dials} | {"seed": lesson.seed}
-    graph = dcc.Graph(
-        id="trend-figure", figure=style.blank_figure(), config=style.STILL, responsive=True
-    )
+    figures = [html.Div(_graph("trend-figure"), id="figure-box")]
+    if lesson.chart:
+        figures.append(html.Div(_graph("lesson-chart"), id="chart-box"))
     onward = html.A("Try it in the Lab →", href=f"{root}lab", className="onward")
     if following := LESSONS[position + 1 : position + 2]:
         onward = html.A(
@@ -52,7 +52,7 @@ def page(root: str, slug: str) -> Component | None:
                         [html.H1(lesson.title), html.Ul(id="legend", className="legend")],
                         className="figure-head",
                     ),
-                    html.Div(graph, id="figure-box"),
+                    html.Div(figures, className="figures"),
                     html.Div(words, className="stack lesson-controls"),
                     html.Div(
                         [html.P(lesson.explanation), onward, html.Details(formula, id="formula")],
@@ -65,6 +65,10 @@ def page(root: str, slug: str) -> Component | None:
         id="content",
         className="sheet wide",
     )
+
+
+def _graph(name: str) -> Component:
+    return dcc.Graph(id=name, figure=style.blank_figure(), config=style.STILL, responsive=True)
 
 
 def _contents(root: str, current: Lesson) -> Component:

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from components.learn.choosing import CHOOSING
 from components.learn.lesson import Dial, Lesson, Values, lam_of, lambda_dial, signal
 from solver import signals
 from solver.spline import refit, with_ends
@@ -261,6 +262,7 @@ LESSONS = (
         r"$$\min_m\ \tfrac12\sum_t (y_t-m_t)^2+\lambda\sum_t \lvert m_t-m_{t-1}\rvert,"
         r"\qquad z_t=\sum_{i<t}(m_i-y_i)$$",
     ),
+    CHOOSING,
     Lesson(
         "growth",
         "How λ must grow with N",

@@ -23,13 +23,16 @@ def lesson_view(workspace: Workspace, slug: str, given: object, look: Look) -> d
     settings = replace(lesson.settings(values), seed=int(values["seed"]))
     result = Result(workspace.problem(settings), settings)
     font_size = _PROJECTOR_FONT if look.width > _PROJECTOR_WIDTH else look.font_size
-    drawing = draw(result, replace(look, font_size=font_size, **lesson.look(result)))
+    look = replace(look, font_size=font_size, **lesson.look(result))
+    drawing = draw(result, look)
     props: widgets.Props = {
         "trend-figure": {"figure": drawing.figure},
         "legend": {"children": widgets.legend(drawing.keys)},
         "observation": {"children": lesson.observe(result)},
         "open-in-explore": {"href": f"{workspace.config.prefix}?{settings.to_link()}"},
     }
+    if lesson.chart:
+        props["lesson-chart"] = {"figure": lesson.chart(result, look)}
     for dial in lesson.dials:
         props[f"readout-{dial.name}"] = {"children": dial.readout(values[dial.name], result)}
     if "step" in values:

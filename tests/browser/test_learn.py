@@ -2,6 +2,7 @@
 
 import re
 
+import numpy as np
 from playwright.sync_api import expect
 
 
@@ -79,3 +80,19 @@ def test_a_lesson_has_a_typeset_formula_a_link_and_a_way_into_explore(tab):
     tab["#open-in-explore"].click()
     expect(tab["#lambda-input"]).to_have_value("31600")
     assert tab.settle().trace("Change point").tolist() == trend
+
+
+def test_cross_validation_nears_the_least_true_error_and_bic_the_true_count(tab):
+    here = r"error is ([\d.]+) times its least, with (\d+) change"
+    excess, _ = numbers(tab.open("/learn/choosing"), here)
+    cv, at_cv, bic = numbers(tab, r"λ = ([\d.,]+), where it is ([\d.]+) .* picks ([\d.,]*\d)")
+    assert at_cv < 1.3 < 3 < excess
+    curves = tab.page.evaluate("document.querySelector('#lesson-chart .js-plotly-plot').data")[1:]
+    assert [curve["name"] for curve in curves] == ["Cross-validated", "True error + σ²"]
+    assert curves[0]["x"][np.argmin(curves[0]["y"])] == cv
+    assert np.allclose(curves[0]["y"], curves[1]["y"], rtol=0.25)
+    by_cv, by_bic = (
+        numbers(tab.open(f"/learn/choosing?lam={np.log10(lam)}"), here) for lam in (cv, bic)
+    )
+    assert by_cv[0] == at_cv < by_bic[0]
+    assert by_cv[1] > by_bic[1] == 3
