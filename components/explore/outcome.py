@@ -19,7 +19,6 @@ from trendtube.reports.formats import number
 
 _PAGE = 20
 _FEW_STEPS = 4  # Up to here, any step is a few clicks away.
-_MARK_ROOM = 0.16  # Of the slider's length: closer marks turn their labels away from each other.
 
 
 def outcome_props(result: Result, file_name: str, page: int) -> Props:
@@ -58,33 +57,35 @@ def outcome_props(result: Result, file_name: str, page: int) -> Props:
 
 
 def _slider(result: Result) -> Props:
-    problem = result.problem
     low, high = slider_ends(result.filter.tuning)
-    marks: list[tuple[float, Any, float]] = [
-        ((math.log10(lam) - low) / (high - low), label, lam)
-        for label, lam in (
-            ("noise level", problem.noise_level),
-            (["λ", html.Sub("max")], problem.lam_max),
-        )
-        if lam > 0 and low <= math.log10(lam) <= high
-    ]
-    marks.sort(key=lambda mark: mark[0])
-    close = len(marks) == 2 and marks[1][0] - marks[0][0] < _MARK_ROOM
-    buttons = [
-        action(
-            label,
-            {"lam": as_text(float(f"{lam * 1.0001:.5g}"))},
-            f"mark {('before', 'after')[k] if close else ''}",
-            style={"left": f"{100 * share:.2f}%"},
-            title=f"Set λ to {number(lam)}",
-        )
-        for k, (share, label, lam) in enumerate(marks)
-    ]
     value = min(max(math.log10(result.lam) if result.lam else low, low), high)
     return {
         "lambda-slider": {"min": low, "max": high, "value": round(value, 2)},
-        "lambda-marks": {"children": buttons},
+        "lambda-marks": {"children": _marks(result, low, high)},
     }
+
+
+def _marks(result: Result, low: float, high: float) -> list[Component]:
+    """From the right, each label gives way to the slider's end or to the label before it."""
+    problem = result.problem
+    labelled: list[tuple[float, Any, float]] = [  # With half the label's width, in em.
+        (problem.noise_level, "noise level", 3.0),
+        (problem.lam_max, ["λ", html.Sub("max")], 1.6),
+    ]
+    marks: list[Component] = []
+    edge = "100% + 1em"
+    for lam, label, half in sorted(labelled, key=lambda mark: -mark[0]):
+        if lam > 0 and low <= math.log10(lam) <= high:
+            place = f"{100 * (math.log10(lam) - low) / (high - low):.2f}%"
+            middle = f"min({place}, {edge} - {half}em)"
+            edge = f"{middle} - {half}em"
+            change, title = (
+                {"lam": as_text(float(f"{lam * 1.0001:.5g}"))},
+                f"Set λ to {number(lam)}",
+            )
+            button = action(label, change, "mark", style={"left": middle}, title=title)
+            marks = [html.I(style={"left": place}), button, *marks]
+    return marks
 
 
 def _stepper(result: Result) -> Props:

@@ -118,8 +118,9 @@ def test_the_guide_waits_for_a_touch_and_holds_up_no_drag(tab):
 @pytest.mark.parametrize("width", [1366, 390])
 def test_the_guide_fits_the_screen_and_its_labels_keep_apart(new_tab, server, width):
     tab = new_tab(server.url, width=width).open("/?signal=line&n=500&method=plain").guided()
-    boxes = [button.bounding_box() for button in tab["#guide-marks button"].all()]
-    assert all(one["x"] + one["width"] <= other["x"] for one, other in pairwise(boxes))
+    for marks, count in (("#guide-marks button", 3), ("#lambda-marks button", 2)):
+        boxes = [button.bounding_box() for button in tab[marks].all()]
+        assert sum(a["x"] + a["width"] <= b["x"] for a, b in pairwise(boxes)) == count - 1
     assert tab.page.evaluate("document.documentElement.scrollWidth") == width
     if width > 1000:
         expect(tab["#stepper"]).to_be_in_viewport(ratio=1)
