@@ -20,7 +20,17 @@ def kernel(function: _Function) -> _Function:
     numba does not notice a change in a kernel that is called from another file, so kernels that
     call each other share one.
     """
+    return _compiled(function)
+
+
+def fused_kernel(function: _Function) -> _Function:
+    """A kernel that may multiply and add in one instruction, which is faster and rounds once."""
+    return _compiled(function, fastmath={"contract"})
+
+
+def _compiled(function: _Function, **options: object) -> _Function:
+    options |= {"nogil": True, "error_model": "numpy"}
     try:
-        return numba.njit(function, cache=True, nogil=True, error_model="numpy")
+        return numba.njit(function, cache=True, **options)
     except RuntimeError:  # No folder is writable, so every start compiles afresh.
-        return numba.njit(function, nogil=True, error_model="numpy")
+        return numba.njit(function, **options)

@@ -15,6 +15,9 @@ Samples = tuple[Floats, Floats, Floats, Floats]  # x, w, r, and a row for each b
 Knots = tuple[Indices, Floats, Floats]  # each piece's last sample, the sign there, and the bend
 
 _SHORTCUTS = ((2, 30), (16, 30))  # `step_back`'s radius and turns, to try before the safe step.
+_GROWTH = 1.01
+_SEEDS = 0.5  # Times the cube root of λ_max / λ, with which the knots of a curve multiply.
+_FEWEST_SEEDS = 16
 _USUAL_PASSES = 80
 _WIDENING = ((3 / 4, 40), *((1 - 0.5**k, 10) for k in range(3, 13)))  # A share of λ, and passes.
 _NEGLIGIBLE = 1e-12  # Of λ: an excess of |z| that is in the last digits.
@@ -94,7 +97,10 @@ def _optimal_knots(x: Floats, w: Floats, r: Floats, start: Knots, lam: float) ->
     block_ends = np.arange(BLOCK - 1, len(r) - 1, BLOCK)
     blocks = spline_kernels.summarise(x, w, r, _NO_ROWS, BLOCK, block_ends, _NO_KNOTS, _NO_ROWS)
     samples, bounds = (x, w, r, blocks), dual_kernels.block_bounds(x, r, blocks)
-    state, done = _improve(samples, bounds, _refit(samples, start, lam), lam, _USUAL_PASSES)
+    state = _refit(samples, start, lam)
+    if not state[1].any():
+        state = _seeded(samples, bounds, state, lam)
+    state, done = _improve(samples, bounds, state, lam, _USUAL_PASSES)
     if not done:
         # A regular wave in z that just fills the tube gets its knots one crest after another.
         # A narrower tube gives them all at once, and they last if it is widened gently.
@@ -104,6 +110,29 @@ def _optimal_knots(x: Floats, w: Floats, r: Floats, start: Knots, lam: float) ->
     return state
 
 
+def _seeded(samples: Samples, bounds: Floats, parabola: State, lam: float) -> State:
+    """A pass at most trebles the knots, so far below λ_max it pays to start from even ones."""
+    n, excess = len(samples[0]), _violators(samples, bounds, parabola, lam, 1.0)[3]
+    depth = float(excess.max()) / max(lam, 1 / _NO_WALLS)
+    count = int(min(_SEEDS * math.cbrt(depth), 4 * math.sqrt(n), n / 16))
+    if count < _FEWEST_SEEDS:
+        return parabola
+    knots = np.linspace(0, n, count, endpoint=False, dtype=np.int64)[1:]
+    ends, signs, bends = _with_ends(n, (knots, np.ones(len(knots))))
+    rows = spline_kernels.summarise(*samples, BLOCK, ends, _NO_KNOTS, _NO_ROWS)
+    return spline_kernels.step_back(ends, signs, rows, bends, lam, *_SHORTCUTS[0])
+
+
+def _violators(
+    samples: Samples, bounds: Floats, state: State, lam: float, leniency: float
+) -> tuple[Indices, Floats, Floats, Floats]:
+    ends, signs, bends = _knots_of(state)
+    arcs = spline_kernels.arcs_and_anchors(state, lam)
+    return dual_kernels.add_violators(
+        *samples, bounds, ends, signs, state[2], arcs, bends, lam, leniency
+    )
+
+
 def _improve(
     samples: Samples, bounds: Floats, state: State, lam: float, most: float
 ) -> tuple[State, bool]:
@@ -111,17 +140,15 @@ def _improve(
 
     Also return whether that took fewer than `most` passes.
     """
-    leniency, passes = 1.0, 0
+    leniency, passes, record = 1.0, 0, 0
     while passes < most:
-        old_ends, signs, bends = _knots_of(state)
-        old_rows, arcs = state[2], spline_kernels.arcs_and_anchors(state, lam)
-        ends, signs, bends, excess = dual_kernels.add_violators(
-            *samples, bounds, old_ends, signs, old_rows, arcs, bends, lam, leniency
-        )
+        old_ends, old_rows = state[0], state[2]
+        ends, signs, bends, excess = _violators(samples, bounds, state, lam, leniency)
         if len(ends) == len(old_ends):
             return state, True
         rows = spline_kernels.summarise(*samples, BLOCK, ends, old_ends, old_rows)
-        state, improved = _descend(state, (ends, signs, bends), rows, excess, lam)
+        record = max(record, len(old_ends))
+        state, improved = _descend(state, (ends, signs, bends), rows, excess, lam, record)
         passes += 1
         if not improved or excess.max() < _NEGLIGIBLE * lam or passes > _PATIENCE:
             leniency *= 4  # Only rounding is left to chase, and on ties it would cycle.
@@ -129,13 +156,19 @@ def _improve(
 
 
 def _descend(
-    before: State, knots: Knots, rows: Floats, excess: Floats, lam: float
+    before: State, knots: Knots, rows: Floats, excess: Floats, lam: float, record: int
 ) -> tuple[State, bool]:
-    """Refit with the new knots. Return the next state and whether the objective fell."""
+    """Refit with the new knots. Return the next state and whether that was progress.
+
+    Progress is a lower objective, or clearly more pieces than the `record` so far, which is cheaper
+    to see and cannot be part of a cycle either.
+    """
     ends, signs, bends = knots
     for radius, turns in (*_SHORTCUTS, (len(ends), 0)):
         copies = ends.copy(), signs.copy(), rows.copy(), bends.copy()
         state = spline_kernels.step_back(*copies, lam, radius, turns)
+        if len(state[0]) > _GROWTH * record:
+            return state, True
         if spline_kernels.improvement(before, state, ends, signs, rows, excess, lam) > 0:
             return state, True
     return state, False

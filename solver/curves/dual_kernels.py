@@ -7,7 +7,7 @@ T, the sum of the weighted residuals still to come, which is its second derivati
 
 import numpy as np
 
-from solver.compiled import EPSILON, Floats, Indices, kernel
+from solver.compiled import EPSILON, Floats, Indices, fused_kernel
 
 BLOCK = 128
 
@@ -16,21 +16,21 @@ Dual = tuple[float, float, float]  # z at a sample, its slope and T after that s
 Extremes = tuple[float, int, float, int]  # the highest z and its sample, the lowest and its sample
 
 
-@kernel
+@fused_kernel
 def _arc(rows: Floats, arcs: Floats, k: int) -> Arc:
     first, last = rows[k, 0], rows[k, 1]
     per_square = 1 / (last - first) ** 2
     return first, last, arcs[k, 0] * per_square, arcs[k, 1] * per_square, arcs[k, 2] * per_square
 
 
-@kernel
+@fused_kernel
 def _value(arc: Arc, x: float) -> float:
     first, last, early, bulge, late = arc
     p, q = x - first, last - x
     return q * (early * q + bulge * p) + late * p * p
 
 
-@kernel
+@fused_kernel
 def _blossom(arc: Arc, x0: float, x1: float) -> float:
     """Half the coefficient of qp of the arc's part from x0 to x1."""
     first, last, early, bulge, late = arc
@@ -38,18 +38,18 @@ def _blossom(arc: Arc, x0: float, x1: float) -> float:
     return q0 * (early * q1 + bulge / 2 * p1) + p0 * (late * p1 + bulge / 2 * q1)
 
 
-@kernel
+@fused_kernel
 def _mass(rows: Floats, k: int) -> float:
     return rows[k, 2] + 4 * (rows[k, 3] + rows[k, 5]) + 6 * rows[k, 4] + rows[k, 6]
 
 
-@kernel
+@fused_kernel
 def _lever(rows: Floats, k: int) -> float:
     """A bound on how far from the nearer of its two knots z gets within an inner piece."""
     return min(rows[k, 1] - rows[k - 1, 1], rows[k + 1, 0] - rows[k, 0])
 
 
-@kernel
+@fused_kernel
 def _advance(dual: Dual, x: Floats, i: int, pull: float) -> Dual:
     """From the sample before i to i, whose weighted residual is `pull`."""
     z, slope, tail = dual
@@ -58,7 +58,7 @@ def _advance(dual: Dual, x: Floats, i: int, pull: float) -> Dual:
     return z, slope + (tail - pull) * (x[i + one] - x[i]), tail - pull
 
 
-@kernel
+@fused_kernel
 def _scan(
     x: Floats, w: Floats, r: Floats, arc: Arc, start: int, stop: int, dual: Dual, found: Extremes
 ) -> tuple[Dual, Extremes]:
@@ -73,7 +73,7 @@ def _scan(
     return dual, (high, at_high, low, at_low)
 
 
-@kernel
+@fused_kernel
 def block_bounds(x: Floats, r: Floats, blocks: Floats) -> Floats:
     """For each block, the gaps in x before and after it, and its least and most r."""
     bounds = np.empty((len(blocks), 4))
@@ -87,7 +87,7 @@ def block_bounds(x: Floats, r: Floats, blocks: Floats) -> Floats:
     return bounds
 
 
-@kernel
+@fused_kernel
 def _leap(blocks: Floats, bounds: Floats, k: int, arc: Arc, dual: Dual) -> tuple[Dual, float]:
     """Carry z over block k by its row alone. Also return how far z can leave its chord there."""
     first, last = blocks[k, 0], blocks[k, 1]
@@ -105,7 +105,7 @@ def _leap(blocks: Floats, bounds: Floats, k: int, arc: Arc, dual: Dual) -> tuple
     return (z, slope, tail - total), slack
 
 
-@kernel
+@fused_kernel
 def _scan_by_blocks(
     x: Floats,
     w: Floats,
@@ -139,7 +139,7 @@ def _scan_by_blocks(
     return found
 
 
-@kernel
+@fused_kernel
 def add_violators(
     x: Floats,
     w: Floats,
@@ -187,7 +187,7 @@ def add_violators(
     return grown[:count], new_signs[:count], new_bends[:count], excess[:count]
 
 
-@kernel
+@fused_kernel
 def subtract(x: Floats, r: Floats, ends: Indices, rows: Floats, arcs: Floats) -> float:
     """Take the trend from r, in place. Return max |r|."""
     largest, start = 0.0, 0
@@ -200,7 +200,7 @@ def subtract(x: Floats, r: Floats, ends: Indices, rows: Floats, arcs: Floats) ->
     return largest
 
 
-@kernel
+@fused_kernel
 def certify(
     x: Floats,
     w: Floats,

@@ -11,7 +11,7 @@ positive terms only, so neither a gap in x nor a heavy weight makes the sums can
 
 import numpy as np
 
-from solver.compiled import Floats, Indices, kernel
+from solver.compiled import Floats, Indices, fused_kernel
 
 Quadratic = tuple[float, float, float]
 Sums = tuple[float, float, float, float, float, float, float, float]  # a row without its two x
@@ -21,35 +21,35 @@ _NOTHING = (0.0,) * 8
 _OVERLAP = 5.0  # Neighbours that move opposite ways cancel: on even knots, 5.2 times the give.
 
 
-@kernel
+@fused_kernel
 def _dot(f: Quadratic, g: Quadratic) -> float:
     return f[0] * g[0] + f[1] * g[1] + f[2] * g[2]
 
 
-@kernel
+@fused_kernel
 def _weigh(s: Sums, f: Quadratic) -> Quadratic:
     """Σ w f times q², qp and p². Its dot product with g is Σ w f g."""
     return _dot(f, s[0:3]), _dot(f, s[1:4]), _dot(f, s[2:5])
 
 
-@kernel
+@fused_kernel
 def _sums(rows: Floats, k: int) -> Sums:
     a, b, c, d = rows[k, 2], rows[k, 3], rows[k, 4], rows[k, 5]
     return a, b, c, d, rows[k, 6], rows[k, 7], rows[k, 8], rows[k, 9]
 
 
-@kernel
+@fused_kernel
 def _mass(rows: Floats, k: int) -> float:
     return rows[k, 2] + 4 * (rows[k, 3] + rows[k, 5]) + 6 * rows[k, 4] + rows[k, 6]
 
 
-@kernel
+@fused_kernel
 def _store(rows: Floats, k: int, first: float, last: float, s: Sums) -> None:
     rows[k, 0], rows[k, 1], rows[k, 2], rows[k, 3], rows[k, 4] = first, last, s[0], s[1], s[2]
     rows[k, 5], rows[k, 6], rows[k, 7], rows[k, 8], rows[k, 9] = s[3], s[4], s[5], s[6], s[7]
 
 
-@kernel
+@fused_kernel
 def _powers(
     first: float, last: float, start: float, stop: float
 ) -> tuple[Quadratic, Quadratic, Quadratic]:
@@ -63,7 +63,7 @@ def _powers(
     return (q0 * q0, 2 * q0 * q1, q1 * q1), mixed, (p0 * p0, 2 * p0 * p1, p1 * p1)
 
 
-@kernel
+@fused_kernel
 def _add_rows(total: Sums, first: float, last: float, rows: Floats, start: int, stop: int) -> Sums:
     """Add the rows of shorter runs to the sums of the run from `first` to `last`."""
     m0, m1, m2, m3, m4, r0, r1, r2 = total
@@ -77,7 +77,7 @@ def _add_rows(total: Sums, first: float, last: float, rows: Floats, start: int, 
     return m0, m1, m2, m3, m4, r0, r1, r2
 
 
-@kernel
+@fused_kernel
 def _add_samples(
     total: Sums, first: float, last: float, x: Floats, w: Floats, r: Floats, start: int, stop: int
 ) -> Sums:
@@ -95,7 +95,7 @@ def _add_samples(
     return m0, m1, m2, m3, m4, r0, r1, r2
 
 
-@kernel
+@fused_kernel
 def summarise(
     x: Floats,
     w: Floats,
@@ -130,7 +130,7 @@ def summarise(
     return rows
 
 
-@kernel
+@fused_kernel
 def basis_on(rows: Floats) -> Floats:
     """For each piece, 1/W, 1/A at its end, and what `_splines` reads. Needs only the rows' x."""
     count = len(rows)
@@ -153,21 +153,21 @@ def basis_on(rows: Floats) -> Floats:
     return basis
 
 
-@kernel
+@fused_kernel
 def _splines(basis: Floats, k: int) -> tuple[Quadratic, Quadratic, Quadratic]:
     """B-splines k − 1, k and k + 1 on piece k, where the others are zero. They sum to 1."""
     middle = (basis[k, 4], 2 - basis[k, 3] - basis[k, 6], basis[k, 5])
     return (basis[k, 2], basis[k, 3], 0.0), middle, (0.0, basis[k, 6], basis[k, 7])
 
 
-@kernel
+@fused_kernel
 def _push(basis: Floats, signs: Floats, lam: float, k: int) -> float:
     """The penalty's derivative by the step from coefficient k to k + 1."""
     before = (signs[k] - signs[k - 1]) * basis[k, 0]
     return lam * ((signs[k + 1] - signs[k]) * basis[k + 1, 0] - before) * basis[k, 1]
 
 
-@kernel
+@fused_kernel
 def best_coefficients(rows: Floats, basis: Floats, signs: Floats, lam: float) -> Floats:
     """The best trend if every knot bends by its sign: a pentadiagonal solve, by LDLᵀ.
 
@@ -199,7 +199,7 @@ def best_coefficients(rows: Floats, basis: Floats, signs: Floats, lam: float) ->
     return a
 
 
-@kernel
+@fused_kernel
 def _arc(basis: Floats, a: Floats, k: int) -> Quadratic:
     """The trend on piece k."""
     left, middle, right = _splines(basis, k)
@@ -208,7 +208,7 @@ def _arc(basis: Floats, a: Floats, k: int) -> Quadratic:
     return before * left[0] + a[k] * middle[0], bulge, a[k] * middle[2] + after * right[2]
 
 
-@kernel
+@fused_kernel
 def arcs_and_anchors(state: State, lam: float) -> Floats:
     """For each piece, the trend as a quadratic, then the T and the slope with which z enters it.
 
@@ -232,12 +232,12 @@ def arcs_and_anchors(state: State, lam: float) -> Floats:
     return arcs
 
 
-@kernel
+@fused_kernel
 def _curvature(basis: Floats, a: Floats, k: int) -> float:
     return ((a[k + 1] - a[k]) * basis[k, 1] - (a[k] - a[k - 1]) * basis[k - 1, 1]) * basis[k, 0]
 
 
-@kernel
+@fused_kernel
 def bends_of(basis: Floats, a: Floats, signs: Floats) -> Floats:
     """Each knot's change of curvature, in the direction of its sign."""
     bends = np.zeros(len(a))
@@ -248,7 +248,7 @@ def bends_of(basis: Floats, a: Floats, signs: Floats) -> Floats:
     return bends
 
 
-@kernel
+@fused_kernel
 def _drop(ends: Indices, signs: Floats, rows: Floats, carried: Floats, margins: Floats) -> int:
     """Drop the knots whose margin is not positive, in place. Return how many pieces are left."""
     count = start = 0
@@ -264,7 +264,7 @@ def _drop(ends: Indices, signs: Floats, rows: Floats, carried: Floats, margins: 
     return count
 
 
-@kernel
+@fused_kernel
 def _steps(reach: Floats, radius: int) -> Floats:
     """The least reach within `radius` of each knot, and at most 1."""
     steps, least = np.empty(len(reach)), 1.0
@@ -279,7 +279,7 @@ def _steps(reach: Floats, radius: int) -> Floats:
     return steps
 
 
-@kernel
+@fused_kernel
 def _give(rows: Floats, basis: Floats, k: int) -> float:
     """About how much the bend at knot k changes as z there is moved by 1.
 
@@ -296,7 +296,7 @@ def _give(rows: Floats, basis: Floats, k: int) -> float:
     return _OVERLAP * 3 * (before + after)
 
 
-@kernel
+@fused_kernel
 def step_back(
     ends: Indices, signs: Floats, rows: Floats, current: Floats, lam: float, radius: int, turns: int
 ) -> State:
@@ -328,14 +328,14 @@ def step_back(
         ends, signs, rows, current = ends[:count], signs[:count], rows[:count], current[:count]
 
 
-@kernel
+@fused_kernel
 def _arc_on(rows: Floats, k: int, arc: Quadratic, start: float, stop: float) -> Quadratic:
     qq, qp, pp = _powers(rows[k, 0], rows[k, 1], start, stop)
     bulge = _dot(arc, (qq[1], qp[1], pp[1]))
     return _dot(arc, (qq[0], qp[0], pp[0])), bulge, _dot(arc, (qq[2], qp[2], pp[2]))
 
 
-@kernel
+@fused_kernel
 def improvement(
     before: State,
     after: State,
@@ -366,7 +366,7 @@ def improvement(
     return fall
 
 
-@kernel
+@fused_kernel
 def visible_knots(
     basis: Floats, a: Floats, signs: Floats, resolution: float
 ) -> tuple[Indices, Floats]:
