@@ -8,7 +8,17 @@ import sys
 from benchmarks import report
 from components.warm_up import warm_up
 
-NAMES = ("speed", "scaling", "curves", "recovery", "accuracy", "reader", "dashboard", "load")
+NAMES = (
+    "speed",
+    "scaling",
+    "curves",
+    "tuning",
+    "recovery",
+    "accuracy",
+    "reader",
+    "dashboard",
+    "load",
+)
 
 
 def main(names: list[str]) -> int:
