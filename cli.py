@@ -76,7 +76,7 @@ def _read(options: argparse.Namespace) -> int:
 
 def _fit(options: argparse.Namespace) -> int:
     settings, table = _settings(options), _table(options)
-    from trendtube.analysis import batch, idle
+    from trendtube.analysis import batch
     from trendtube.reports import export, tables, words
 
     results, failures = [], 0
@@ -94,7 +94,7 @@ def _fit(options: argparse.Namespace) -> int:
         results.append((group, result))
     if not results:
         return 2
-    first, *others = (idle.in_fitting(result) for _, result in results)
+    first, *others = (words.remarks(result) for _, result in results)
     _tell_notes(note for note in first if all(note in notes for notes in others))
     if options.format == "csv":
         sys.stdout.write(export.segments_csv(results))

@@ -24,12 +24,17 @@ def robust_scale(values: Floats) -> float:
 
 
 def noise_sigma(data: Data) -> float:
-    """σ at unit weight, from how far each sample lies off the chord of its neighbours."""
+    """σ at unit weight."""
+    return robust_scale(off_chord(data))
+
+
+def off_chord(data: Data) -> Floats:
+    """How far each inner sample lies off the chord of its neighbours, scaled to the noise's σ."""
     x, y, variances = data.all_x(), data.y, 1 / data.all_weights()
     share = (x[1:-1] - x[:-2]) / (x[2:] - x[:-2])
-    off_chord = (y[1:-1] - y[:-2]) - share * (y[2:] - y[:-2])
+    off = (y[1:-1] - y[:-2]) - share * (y[2:] - y[:-2])
     spread = variances[1:-1] + (1 - share) ** 2 * variances[:-2] + share**2 * variances[2:]
-    return robust_scale(off_chord / np.sqrt(spread))
+    return off / np.sqrt(spread)
 
 
 def noise_level(data: Data, sigma: float, order: int = 1) -> float:

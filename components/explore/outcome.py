@@ -10,7 +10,7 @@ from components import widgets
 from components.explore import controls
 from components.explore.guide import slider_ends
 from components.widgets import Props, action, attributes
-from trendtube.analysis import cvxpy_check, idle
+from trendtube.analysis import cvxpy_check
 from trendtube.analysis.result import Result
 from trendtube.analysis.settings import as_text
 from trendtube.errors import counted
@@ -27,7 +27,7 @@ def outcome_props(result: Result, file_name: str, page: int) -> Props:
         (name, label) for name, label in words.METHOD_NAMES.items() if name in problem.form.methods
     ]
     score, assumptions = tables.score_table(result), words.told(result).assumptions()
-    notes = words.cautions(result) + idle.in_fitting(result)
+    notes = words.cautions(result) + words.remarks(result)
     props = controls.values(settings, ("noise", "period", "at", "keep_outliers"))
     props |= {
         "figure-title": {"children": words.title(result, file_name)},
@@ -150,8 +150,11 @@ def _segments(result: Result, page: int) -> Props:
         html.Button("Next", id="next-page", disabled=page == last),
     ]
     label = f"Segments of the {result.method.title.lower()}"
+    shown = [widgets.table(tables.segment_table(result, first, stop), label)]
+    if episodes := tables.episode_table(result, tables.MOST_EPISODES):
+        shown.append(widgets.table(episodes, "Episodes, which were left out"))
     return {
-        "segments": {"children": widgets.table(tables.segment_table(result, first, stop), label)},
+        "segments": {"children": shown},
         "pager": {"children": pager if last else []},
     }
 

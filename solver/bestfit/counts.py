@@ -5,18 +5,14 @@ from collections.abc import Iterator
 import numpy as np
 
 from solver.bestfit import kernels
-from solver.bestfit.sample import Points
-from solver.bestfit.search import Found, Search
+from solver.bestfit.points import Points
+from solver.bestfit.search import Found, Search, most_points
 from solver.bestfit.selection import Selection
 
 _TRIALS = 3
 _MOST_SWAPS = 10
 _THOROUGH_UP_TO = 30
 _SCATTERED_SAMPLES = 2000  # Short series have many local optima, and restarts cost little there.
-
-
-def most_points(n: int) -> int:
-    return max((n - 1 - 2 * kernels.END_SPACING) // kernels.SPACING + 1, 0)
 
 
 def fits_by_count(selection: Selection, low: int, high: int) -> dict[int, Found]:
@@ -51,7 +47,7 @@ def fits_by_count(selection: Selection, low: int, high: int) -> dict[int, Found]
     top = min(high + 3, most_points(len(search.sample)))
     for count in {high, top}:
         offer(search.relocate(_evenly(len(search.sample), count), price))
-    for points in _scattered(len(search.sample), high):
+    for points in (*search.exhaustive(), *_scattered(len(search.sample), high)):
         offer(search.relocate(points, price))
     for _ in range(_MOST_SWAPS):
         bottom = min(best, key=lambda count: abs(count - max(low - 2, 0)))

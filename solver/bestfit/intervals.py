@@ -5,14 +5,17 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import special
 
-from solver.bestfit import kernels, noise
-from solver.bestfit.sample import Points, Sample
+from solver.bestfit import autoregression, kernels
+from solver.bestfit.memory import Verdict
+from solver.bestfit.noises import NoiseChoice
+from solver.bestfit.points import Points
+from solver.bestfit.sample import Sample
 from solver.bestfit.search import Search
-from solver.bestfit.selection import Selection
 from solver.compiled import Floats, Indices
 
 # Twice the log likelihood ratio at a jump is not χ²: its 95% point is 7.35 (Siegmund), not 3.84.
 _JUMP_ALLOWANCE = 7.35 / 3.84
+_UNSEEN = 2.0  # A σ this many times the residuals' owes its size to swings longer than the series.
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,45 +30,62 @@ class Intervals:
     correlation: float
 
 
-def intervals(sample: Sample, points: Points, chosen: Selection, estimated: bool) -> Intervals:
-    """`estimated` says that the positions came from the data, which widens everything."""
-    residuals = sample.residuals(points)
-    parameters = points.parameters if estimated else 2 + len(points.knots)
-    phi = noise.unbiased_coefficient(residuals, parameters) if chosen.correlated else None
-    spread = _under(phi, sample, points, residuals, parameters, estimated)
-    if not chosen.main_turns_only:
-        return spread
-    # Noise that may be a walk has no level and no size of its own, so those go by what is seen.
-    seen = _under(noise.ar_coefficient(residuals), sample, points, residuals, parameters, estimated)
-    return replace(spread, band=seen.band, sigma=float(np.sqrt(np.mean(residuals**2))))
+def intervals(
+    sample: Sample,
+    trend: Floats,
+    points: Points,
+    noise: Verdict,
+    choice: NoiseChoice,
+    estimated: bool,
+    rough: bool,
+) -> Intervals:
+    """`estimated` says that the positions came from the data, which widens everything.
+
+    A `rough` trend gives only the main turns. What it leaves has no level and no size of its own,
+    like noise that is all but a walk, so there the band and σ go by what is seen.
+    """
+    n, residuals = len(sample), sample.roots * (sample.y - trend)
+    parameters = points.parameters if estimated else 2 + points.sizes
+    freedom = max(sample.count - parameters, 1)
+    if choice == "ar1":
+        phi = autoregression.unbiased_coefficient(residuals, parameters)
+        # The long-run variance hangs on φ, itself known only so well.
+        noise = Verdict("short", phi=phi, freedom=n * (1 - phi) / (2 * (1 + phi)))
+    found = _under(noise, sample, points, residuals, freedom, estimated)
+    size = float(np.sqrt(np.mean(residuals**2)))
+    if not rough and (choice != "auto" or found.sigma <= _UNSEEN * size):
+        return found
+    seen = replace(noise, phi=autoregression.ar_coefficient(residuals), inflation=1.0)
+    band = _under(seen, sample, points, residuals, freedom, estimated).band
+    return replace(found, band=band, sigma=size)
 
 
 def _under(
-    correlation: float | None,
+    noise: Verdict,
     sample: Sample,
     points: Points,
     residuals: Floats,
-    parameters: int,
+    freedom: float,
     estimated: bool,
 ) -> Intervals:
-    """The intervals under AR(1) noise of this estimated coefficient, or under white noise."""
-    n, phi = len(sample), correlation or 0.0
-    freedom: float = max(sample.count - parameters, 1)
-    variance = float(np.sum(noise.innovations(residuals, phi) ** 2)) / freedom
-    if correlation is not None:  # The long-run variance hangs on φ, itself known only so well.
-        freedom = max(1 / (1 / freedom + 2 * (1 + phi) / (n * (1 - phi))), 3)
-    reach = float(special.stdtrit(freedom, 0.975)) * variance**0.5
+    n, phi = len(sample), noise.phi
+    variance = float(np.sum(autoregression.innovations(residuals, phi) ** 2)) / freedom
+    if noise.memory != "none":
+        freedom = max(1 / (1 / freedom + 1 / noise.freedom), 3)
+    reach = float(special.stdtrit(freedom, 0.975)) * (noise.inflation * variance) ** 0.5
 
+    # The samples that a step passes through belong to neither line.
+    shifts = ~points.turns
+    sample = sample.without(np.setdiff1d(points.knots, np.append(points.at, points.ends)))
+    points = Points.turning(points.at, points.jumps)
     search = Search(sample, phi, points)
-    firsts = np.concatenate(([0], points.at + points.jumps))
-    lasts = np.append(points.at, n - 1)
+    firsts, lasts = points.pieces(n)
     nodes = np.concatenate(([0], points.knots, [n - 1]))
     on_grid = np.searchsorted(search.edges, nodes)
     alone = (1 - phi**2) * sample.weights[nodes]
     covariances = kernels.end_covariances(search.cells, on_grid, alone, not estimated)
     pieces = np.searchsorted(nodes, firsts)  # Every piece but the steps of the jumps.
-    left, cross, right = covariances[pieces].T
-    slopes = np.sqrt(np.maximum(left - 2 * cross + right, 0)) / (sample.x[lasts] - sample.x[firsts])
+    covariances, slopes = _pooled(covariances[pieces], sample.x[lasts] - sample.x[firsts], shifts)
 
     earliest, latest = points.at.copy(), points.at.copy()
     for j in range(len(points) if estimated else 0):
@@ -77,9 +97,21 @@ def _under(
         )
         earliest[j], latest[j] = search.edges[low], search.edges[high]
 
-    band = _band(sample.x, firsts, lasts, covariances[pieces], points.jumps)
+    band = _band(sample.x, firsts, lasts, covariances, points.jumps)
     sigma = (variance / (1 - phi**2)) ** 0.5
     return Intervals(earliest, latest, reach * slopes, reach * band, sigma, phi)
+
+
+def _pooled(covariances: Floats, widths: Floats, shifts: kernels.Flags) -> tuple[Floats, Floats]:
+    """The covariances and each slope's error, when the lines around level shifts share a slope."""
+    left, cross, right = covariances.T
+    rises = np.maximum(left - 2 * cross + right, 1e-300)
+    groups = np.concatenate(([0], np.cumsum(~shifts)))
+    pooled = 1 / np.bincount(groups, widths**2 / rises)[groups]
+    saved = (1 - pooled * widths**2 / rises) / rises
+    of_left, of_right = cross - left, right - cross
+    shared = np.column_stack((of_left**2, of_left * of_right, of_right**2))
+    return covariances - saved[:, None] * shared, np.sqrt(pooled)
 
 
 def _band(

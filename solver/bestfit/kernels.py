@@ -270,6 +270,38 @@ def recount_by_one(
 
 
 @kernel
+def best_corners(cells: Floats, left: Message, count: int) -> Indices:
+    """The best of all sets of `count` corners, when every sample is an edge."""
+    last = len(cells)
+    runs = np.empty((last, last + 1, 6))
+    for start in range(last):
+        run = (0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
+        for stop in range(start + 1, last + 1):
+            run = _join(run, _cell(cells, stop - 1))
+            for part in range(6):
+                runs[start, stop, part] = run[part]
+    # Counts like an odometer; `at[0]` is the first sample, and `messages[k]` arrives at `at[k]`.
+    at, messages = np.zeros(count + 1, np.int64), np.empty((count + 1, 3))
+    messages[0, 0], messages[0, 1], messages[0, 2] = left
+    best, most, k = at[1:].copy(), -np.inf, 1
+    at[1] = END_SPACING - 1
+    while k:
+        at[k] += 1
+        if at[k] > last - END_SPACING - SPACING * (count - k):
+            k -= 1
+            continue
+        message = _across(_row(messages, k - 1), _cell(runs[at[k - 1]], at[k]), True)
+        if k < count:
+            messages[k, 0], messages[k, 1], messages[k, 2] = message
+            at[k + 1], k = at[k] + SPACING - 1, k + 1
+            continue
+        gain = _gain(_across(message, _cell(runs[at[k]], last), True), (0.0, 0.0, 0.0))
+        if gain > most:
+            best, most = at[1:].copy(), gain
+    return best
+
+
+@kernel
 def position_range(
     cells: Floats, left: Message, start: int, stop: int, at: int, jump: bool, allowance: float
 ) -> tuple[int, int]:

@@ -1,141 +1,83 @@
-"""Settles season, outliers and change points together, and describes the outcome."""
+"""y = trend + season + episodes + noise, with each part settled in turn against the others."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+from scipy import ndimage
 
-from solver.bestfit import counts, outliers, season
-from solver.bestfit.intervals import intervals
-from solver.bestfit.result import Change, Segment, Segmentation
-from solver.bestfit.sample import Points, Sample
-from solver.bestfit.selection import NoiseChoice, Selection, select
-from solver.compiled import EPSILON, Floats, Indices
+from solver.bestfit import counts, episodes, season
+from solver.bestfit.describe import Fitted, describe
+from solver.bestfit.noises import NoiseChoice
+from solver.bestfit.points import WIDEST_STEP, Points
+from solver.bestfit.result import Segmentation
+from solver.bestfit.sample import Sample
+from solver.bestfit.search import most_points
+from solver.bestfit.selection import Selection, select
+from solver.bestfit.spread import Spread, find_spread
+from solver.bestfit.standard import Standard, standardised
+from solver.bestfit.tails import Tails, find_tails
+from solver.compiled import Floats, Indices
 from solver.inputs import Data
-from solver.spline import refit
 
 _MOST_ROUNDS = 3
-_MISFITS = {
-    "smooth": "The data bends gradually, so a piecewise linear trend only approximates it.",
-    "wanders": "The data drifts like a random walk, so a piecewise linear trend describes it only "
-    "roughly, and turns can arise by chance.",
-    "irregular": "The scatter around the trend is irregular, so small changes cannot be told "
-    "from it.",
-    "short": "The series is too short to rule out that its turns are only a drift of the noise.",
-}
+_NONE = np.empty(0, np.int64)
 
 
 @dataclass(frozen=True, eq=False)
 class Model:
-    """`sample` is the data less `line`, over `scale`, on x over `step`, with its season in."""
-
-    sample: Sample
-    line: Floats
-    scale: float
-    step: float
-    cycles: list[season.Cycle]
-    selection: Selection
+    fitted: Fitted
 
     @property
     def periods(self) -> tuple[float, ...]:
-        return tuple(cycle.period * self.step for cycle in self.cycles)
+        return tuple(cycle.period * self.fitted.standard.step for cycle in self.fitted.cycles)
+
+    @property
+    def change_points(self) -> Indices:
+        """The chosen points, for those who need no intervals or evidence."""
+        points = self.fitted.selection.points
+        return points.at + points.jumps
 
     def segmentation(self, changes: int | None = None, at: Indices | None = None) -> Segmentation:
         """The chosen points; or the best `changes` points; or the corners `at` given samples."""
-        points = self.selection.points
+        selection, n = self.fitted.selection, len(self.fitted.data)
+        points = selection.points
         if at is not None:
             points = Points.corners(at)
         elif changes is not None:
-            most = counts.most_points(len(self.sample))
-            if changes > most:
+            if changes > most_points(n):
                 raise ValueError(
-                    f"changes is {changes}, but {len(self.sample)} samples hold at most {most}. "
+                    f"changes is {changes}, but {n} samples hold at most {most_points(n)}. "
                     "Ask for fewer."
                 )
-            points = counts.with_count(self.selection, changes)
-        return self._describe(points, at is None, self._warnings(changes is None and at is None))
+            points = counts.with_count(selection, changes)
+        return describe(self.fitted, points, at is None, self._warnings())
 
     def unexplained_by_count(self, low: int, high: int) -> dict[int, float]:
         """For each count, the share of the variance, season and outliers apart, that is left."""
-        sample = self.selection.search.sample
-        high = min(high, counts.most_points(len(sample)))
-        fits = counts.fits_by_count(self.selection, low, high)
+        selection = self.fitted.selection
+        sample = selection.search.sample
+        fits = counts.fits_by_count(selection, low, min(high, most_points(len(sample))))
         return {
-            count: float(np.sum(sample.residuals(found.points) ** 2)) / (sample.spread or 1.0)
+            count: float(np.sum(sample.residuals(found.points) ** 2)) / (sample.variation or 1.0)
             for count, found in fits.items()
         }
-
-    def misfit_warning(self, automatic: bool) -> str:
-        """Why a piecewise linear trend is a poor description, or "" if it is a good one."""
-        selection = self.selection
-        text = _MISFITS[selection.misfit] if selection.misfit else ""
-        if not (automatic and selection.main_turns_only):
-            return text
-        shown = "Only its main turns are shown" if len(selection.points) else "No turn stands out"
-        return f"{text} {shown}."
 
     @cached_property
     def unfitted_cycle(self) -> float | None:
         """The period, in x, of a strong cycle, if no season was fitted."""
-        if self.cycles:
+        if self.fitted.cycles:
             return None
-        sample = self.selection.search.sample
-        values = sample.y
-        if not sample.weights.all():
-            values = np.where(sample.weights > 0, values, sample.trend(self.selection.points))
-        period = season.strong_cycle(sample.x, values)
-        return period and period * self.step
+        data = self.fitted.selection.search.sample.data
+        period = season.strong_cycle(data.x, data.y)
+        return period and period * self.fitted.standard.step
 
-    def _warnings(self, automatic: bool) -> tuple[str, ...]:
-        warnings = [self.misfit_warning(automatic)] if self.selection.misfit else []
-        if self.unfitted_cycle:
-            warnings.append(
-                f"The data repeats about every {self.unfitted_cycle:.3g} units of x. "
-                "If that is a season, give it as the period."
-            )
-        return tuple(warnings)
-
-    def _describe(self, points: Points, estimated: bool, warnings: tuple[str, ...]) -> Segmentation:
-        pattern = season.joint_season(self.sample, self.cycles, points)
-        sample = self.sample.less(pattern)
-        bends = sample.trend(points)
-        spread = intervals(sample, points, self.selection, estimated)
-        x, trend = sample.x, self.line + self.scale * bends
-
-        firsts = np.concatenate(([0], points.at + points.jumps))
-        lasts = np.append(points.at, len(x) - 1)
-        tilt = (self.line[-1] - self.line[0]) / (x[-1] - x[0])
-        slopes = tilt + self.scale * (bends[lasts] - bends[firsts]) / (x[lasts] - x[firsts])
-        changes = []
-        for j, at in enumerate(points.at.tolist()):
-            jump, later = 0.0, 0
-            if points.jumps[j]:
-                width = x[at + 1] - x[at]
-                rise = tilt * width + self.scale * (bends[at + 1] - bends[at])
-                jump, later = _jump_or_corner(rise, slopes[j] * width, slopes[j + 1] * width)
-            low, high = int(spread.earliest[j]) + later, int(spread.latest[j]) + later
-            turn = float(slopes[j + 1] - slopes[j]) / self.step
-            changes.append(Change(at + later, turn, jump, low, high))
-
-        bounds = [0, *(change.index for change in changes), len(x) - 1]
-        slopes, margins = slopes / self.step, self.scale * spread.slopes / self.step
-        segments = tuple(
-            Segment(start, end, slope, slope - margin, slope + margin)
-            for start, end, slope, margin in zip(
-                bounds, bounds[1:], slopes.tolist(), margins.tolist(), strict=False
-            )
-        )
-        return Segmentation(
-            change_points=np.array(bounds[1:-1], np.int64),
-            trend=trend,
-            segments=segments,
-            warnings=warnings,
-            changes=tuple(changes),
-            band=self.scale * spread.band,
-            season=self.scale * pattern,
-            outliers=np.flatnonzero(sample.weights == 0),
-            sigma=self.scale * spread.sigma,
-            correlation=spread.correlation,
+    def _warnings(self) -> tuple[str, ...]:
+        if not self.unfitted_cycle:
+            return ()
+        return (
+            f"The data repeats about every {self.unfitted_cycle:.3g} units of x. "
+            "If that is a season, give it as the period.",
         )
 
 
@@ -147,57 +89,141 @@ def fit_model(
     noise: NoiseChoice = "auto",
     keep_outliers: bool = False,
 ) -> Model:
-    whole, line, scale, step = _standardised(data)
-    given, periods = periods, tuple(round(period / step, 9) for period in periods)
-    grain = outliers.grain(data.y) / scale * float(whole.roots.min())
-    cycles, pattern = season.first_guess(whole, periods, optional_periods)
-    left_out = np.empty(0, np.int64) if keep_outliers else outliers.suspects(whole.less(pattern))
-    if periods and len(left_out):  # An outlier spoils the guess at its phase in every cycle.
-        cycles, pattern = season.first_guess(whole.without(left_out), periods, optional_periods)
-        left_out = outliers.suspects(whole.less(pattern))
-    whole = replace(whole, spent=sum(cycle.basis.shape[1] for cycle in cycles))
-
+    parts = _Parts(data, noise == "auto", keep_outliers)
+    parts.guess(
+        tuple(round(period / parts.standard.step, 9) for period in periods), optional_periods
+    )
     for round_number in range(_MOST_ROUNDS):
-        sample = whole.without(left_out)
-        selection = select(sample.less(pattern), noise)
-        pattern = season.joint_season(sample, cycles, selection.points)
-        rest = sample.less(pattern)
-        residuals = whole.roots * (rest.y - rest.trend(selection.points))
-        values = whole.roots * rest.y
-        confirmed = left_out if keep_outliers else outliers.confirmed(residuals, values, grain)
-        if len(confirmed) and (nearer := outliers.pulled_in(data.y, confirmed)) is not None:
-            data = replace(data, y=nearer)
-            return fit_model(data, given, optional_periods=optional_periods, noise=noise)
-        if np.array_equal(confirmed, left_out) and (round_number or not cycles):
-            break
-        left_out = confirmed
-    return Model(sample, line, scale, step, cycles, selection)
+        fitted = parts.with_trend(noise)
+        points = fitted.selection.judged
+        if not parts.revise(fitted.selection) and (round_number or not parts.cycles):
+            return Model(fitted)
+    # A series full of events never settles. The last points stand, but for those that traced one.
+    inside = ndimage.binary_dilation(parts.traced, iterations=WIDEST_STEP)[points.at]
+    return Model(parts.with_trend(noise, points[~inside]))
 
 
-def _standardised(data: Data) -> tuple[Sample, Floats, float, float]:
-    """The sample on a scale of its own, so that no unit or offset of x or y can matter."""
-    x = data.all_x() - data.all_x()[0]
-    step = data.median_step()
-    x /= step
-    if np.abs(x - np.rint(x)).max() < 1e-6 and np.all(np.diff(np.rint(x)) > 0):
-        x = np.rint(x)
-    weights = data.all_weights() / data.all_weights().mean()
-    level = float(np.median(data.y[:: len(x) // 99 + 1]))
-    line = refit(Data(data.y - level, x, weights), np.empty(0, np.int64))
-    rest = data.y - level - line
-    largest = float(np.abs(rest).max())
-    rounding = 8 * EPSILON * float(np.abs(data.y).max())
-    # The data's own rounding must fall under the search's, or it would pass for noise.
-    scale = max(largest, 1e7 * rounding) or 1.0
-    y = rest / scale if largest > rounding else np.zeros(len(x))
-    return Sample(x, y, weights, (line[-1] - line[0]) / scale / x[-1]), line + level, scale, step
+class _Parts:
+    """All of the model but the trend."""
 
+    def __init__(self, data: Data, free_noise: bool, keep_outliers: bool) -> None:
+        self._data, self._free_noise, self._keep_outliers = data, free_noise, keep_outliers
+        self._grain = episodes.grain(data.y)
+        self.standard: Standard = standardised(data, _NONE)
+        self.left_out, self.season = _NONE, np.zeros(len(data))
+        self.traced = np.zeros(len(data), bool)
+        self.cycles: list[season.Cycle] = []
+        self.spread, self.tails, self._season_grows = Spread(), Tails(), False
 
-def _jump_or_corner(rise: float, before: float, after: float) -> tuple[float, int]:
-    """The jump across one step, and whether the change is reported at its far sample.
+    @property
+    def plain(self) -> Sample:
+        """With the user's weights, and without what is left out."""
+        spent = sum(cycle.basis.shape[1] for cycle in self.cycles)
+        return replace(self.standard.sample.without(self.left_out), spent=spent)
 
-    When the two lines meet within the step, it is only a corner that falls between samples.
-    """
-    if min(before, after) <= rise <= max(before, after):
-        return 0.0, int(abs(rise - before) < abs(rise - after))
-    return float(rise - (before + after) / 2), 1
+    def guess(self, periods: tuple[float, ...], optional: bool) -> None:
+        """From the data alone. Bursts come first, as they would sway all the rest."""
+        flat = np.zeros(len(self._data))
+        for _ in range(3):  # A fill value hides all lesser ones.
+            scale = self.standard.scale
+            self._leave_out(self._departures(flat))
+            if self.standard.scale > scale / 100:
+                break
+        self._find_spread(flat)
+        if periods:
+            self._guess_season(periods, optional)
+            self._find_tails(flat, Points())
+            # An outlier spoils the guess at its phase, and the others there look wild too.
+            suspects = self._departures(flat)
+            off = np.abs(self.standard.sample.y - self.season)[suspects]
+            if self._leave_out(season.worst_of_phase(self.cycles, suspects, off)):
+                self._guess_season(periods, optional)
+            self._find_spread(flat)
+        self._find_tails(flat, Points())
+        if periods or self.spread.weights is not None or self.tails.weights is not None:
+            self._leave_out(self._departures(flat))
+
+    def with_trend(self, noise: NoiseChoice, settled: Points | None = None) -> Fitted:
+        plain = self.plain
+        deciding = plain.less(self.season).times(self.spread.weights).times(self.tails.weights)
+        if self.cycles and self.tails.weights is not None:
+            deciding = deciding.less(season.left_in(deciding, self.cycles))
+        selection = select(deciding, plain, noise, settled)
+        return Fitted(
+            self._data, self.standard, self.plain, self.cycles, self.spread, self.tails, selection
+        )
+
+    def revise(self, selection: Selection) -> bool:
+        """Settle each part against this trend. Says whether any has changed."""
+        points = selection.judged
+        before, grew = self._state, self._season_grows
+        sample = self.plain.times(self.spread.weights)
+        self._fit_season(sample, points)
+        deciding = sample.less(self.season).times(self.tails.weights)
+        trend = deciding.trend(points)
+        self._find_spread(trend)
+        self._find_tails(trend, points)
+        # Near an end, a point would hide the very values that it was fitted to.
+        n, margin = len(trend), 2 * episodes.longest(len(trend))
+        inner = points[(points.at > margin) & (points.ends < n - margin)]
+        if self.tails.weights is not None and len(inner) < len(points):
+            self._find_tails(deciding.trend(inner), inner)
+        # Points that made up for a season of the wrong height are no episodes.
+        same_season = self._season_grows == grew
+        if not self._keep_outliers and selection.shape == "lines" and same_season:
+            self.traced |= episodes.traced(points, trend, self.standard.sample.x)
+        # Corners that only sketch a curve would leave a spike at each.
+        departures = self._departures(trend * (selection.shape == "lines"))
+        self._leave_out(np.union1d(departures, np.flatnonzero(self.traced)))
+        return before != self._state
+
+    @property
+    def _state(self) -> tuple[object, ...]:
+        return self.spread.kind, self.tails.kind, self._season_grows, self.left_out.tobytes()
+
+    def _fit_season(self, sample: Sample, points: Points) -> None:
+        self.season = season.joint_season(sample, self.cycles, points)
+        if not self.cycles:
+            return
+        level = season.level_of(sample.less(self.season), self.cycles)
+        residuals = (sample.weights > 0) * (sample.y - self.season - level)
+        level = self.standard.in_data_units(level)
+        self._season_grows |= season.follows_level(self.season, residuals, level)
+        if self._season_grows:
+            heights = np.maximum(level, 0) / np.abs(level).mean()
+            self.cycles = [replace(cycle, heights=heights) for cycle in self.cycles]
+            self.season = season.joint_season(sample, self.cycles, points)
+
+    def _guess_season(self, periods: tuple[float, ...], optional: bool) -> None:
+        sample = replace(self.plain, spent=0).times(self.spread.weights)
+        self.cycles, self.season = season.first_guess(sample, periods, optional)
+
+    def _find_spread(self, trend: Floats) -> None:
+        if self._free_noise:
+            level = self.standard.in_data_units(trend + self.season)
+            self.spread = find_spread(self.standard.sample, self.season, level)
+
+    def _find_tails(self, trend: Floats, points: Points) -> None:
+        if self._free_noise:
+            whole, after = self.standard.sample.times(self.spread.weights), points.landings
+            steps = np.zeros(len(whole))
+            steps[after] = whole.roots[after] * (trend[after] - trend[after - 1])
+            residuals = whole.roots * (whole.y - self.season - trend)
+            self.tails = find_tails(residuals, steps, self.plain.weights > 0)
+
+    def _departures(self, trend: Floats) -> Indices:
+        if self._keep_outliers:
+            return _NONE
+        whole = self.standard.sample.times(self.spread.weights)
+        grain = self._grain / self.standard.scale * float(whole.roots.min())
+        values = whole.y - self.season - trend
+        return np.flatnonzero(episodes.departures(values, whole.roots, self.tails, grain))
+
+    def _leave_out(self, samples: Indices) -> bool:
+        """Says whether they are other samples than before."""
+        if np.array_equal(samples, self.left_out):
+            return False
+        scale, self.left_out = self.standard.scale, samples
+        self.standard = standardised(self._data, samples)
+        self.season = self.season * (scale / self.standard.scale)
+        return True

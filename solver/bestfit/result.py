@@ -10,6 +10,7 @@ class Change:
     """One change point. `low` and `high` are the samples that bound its 95% interval.
 
     `jump` is the step in level, or 0 at a corner. A jump's index is the first sample after it.
+    `p_value` is of the fit against the best one without this point.
     """
 
     index: int
@@ -17,6 +18,7 @@ class Change:
     jump: float
     low: int
     high: int
+    p_value: float | None = None
 
 
 @dataclass(frozen=True)
@@ -28,6 +30,27 @@ class Segment:
     slope: float
     slope_low: float
     slope_high: float
+
+
+@dataclass(frozen=True)
+class Episode:
+    """A departure that returns, from sample `start` to sample `end`, and its mean size."""
+
+    start: int
+    end: int
+    size: float
+
+
+@dataclass(frozen=True)
+class Noise:
+    """What was found around the trend. docs/best-fit.md lists the values of each field."""
+
+    memory: str = "none"
+    memory_length: float = 0.0
+    spread: str = "constant"
+    tails: str = "normal"
+    shape: str = "lines"
+    season_follows_level: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,6 +68,11 @@ class Segmentation:
         outliers: The samples that were left out of the fit.
         sigma: The standard deviation of the noise, at the mean weight.
         correlation: The AR(1) coefficient allowed for; 0 under white noise.
+        p_value: Of the best fit against one straight line, allowing for the search and the noise.
+        episodes: Short departures that return. Like the outliers, they were left out.
+        noise: The noise's memory, spread and tails.
+        hidden_slope_change: With no change found, how large a change of slope could be missed.
+        hidden_step: Likewise, how large a step.
     """
 
     change_points: Indices
@@ -57,3 +85,8 @@ class Segmentation:
     outliers: Indices
     sigma: float
     correlation: float
+    p_value: float | None = None
+    episodes: tuple[Episode, ...] = ()
+    noise: Noise = Noise()
+    hidden_slope_change: float = 0.0
+    hidden_step: float = 0.0

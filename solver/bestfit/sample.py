@@ -1,52 +1,22 @@
-"""The series as the search sees it, and a set of change points on it."""
+"""The series as the search sees it, and its least-squares trend on given points."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+from scipy.linalg.lapack import dptsv
 
-from solver.bestfit.kernels import Flags
-from solver.compiled import Floats, Indices
+from solver.bestfit.points import Points
+from solver.compiled import Floats, Indices, kernel
 from solver.inputs import Data
-from solver.spline import refit, with_ends
+from solver.spline import with_ends
 
-_IGNORED = 1e-9  # An outlier's weight in a refit: nothing, yet a node on it stays determined.
-
-
-@dataclass(frozen=True, eq=False)
-class Points:
-    """A corner stands on sample `at`; a jump lies between `at` and the next sample."""
-
-    at: Indices = field(default_factory=lambda: np.empty(0, np.int64))
-    jumps: Flags = field(default_factory=lambda: np.empty(0, bool))
-
-    @classmethod
-    def corners(cls, at: Indices) -> "Points":
-        return cls(at, np.zeros(len(at), bool))
-
-    def __len__(self) -> int:
-        return len(self.at)
-
-    @property
-    def key(self) -> bytes:
-        return self.at.tobytes() + self.jumps.tobytes()
-
-    @property
-    def knots(self) -> Indices:
-        return np.sort(np.concatenate((self.at, self.at[self.jumps] + 1)))
-
-    @property
-    def parameters(self) -> int:
-        """The line's two, then a position and a slope for each point, and a level for a jump."""
-        return 2 + 2 * len(self) + int(self.jumps.sum())
-
-    def lengths(self, n: int) -> Indices:
-        return np.diff(with_ends(self.at, n))
+_IGNORED = 1e-9  # The weight of what is left out: nothing, yet a node on it stays determined.
 
 
 @dataclass(frozen=True, eq=False)
 class Sample:
-    """Values of about unit size, with no overall line. An outlier has weight zero.
+    """Values of about unit size, with no overall line. What is left out has weight zero.
 
     `tilt` is the slope of the line that was taken out, and `spent` counts the parameters already
     used up by a season.
@@ -71,26 +41,79 @@ class Sample:
         return int(np.count_nonzero(self.weights)) - self.spent
 
     @cached_property
-    def spread(self) -> float:
+    def variation(self) -> float:
         """The weighted sum of squares about the mean, with the line put back."""
         values = self.y + self.tilt * self.x
         return float(self.weights @ (values - np.average(values, weights=self.weights)) ** 2)
 
     @cached_property
     def data(self) -> Data:
-        return Data(self.y, self.x, np.maximum(self.weights, _IGNORED * self.weights.mean()))
+        """With what is left out bridged, for the solvers that need every weight positive."""
+        if self.weights.all():
+            return Data(self.y, self.x, self.weights)
+        kept, y = self.weights > 0, self.y.copy()
+        y[~kept] = np.interp(self.x[~kept], self.x[kept], y[kept])
+        return Data(y, self.x, np.where(kept, self.weights, _IGNORED * self.weights.mean()))
 
-    def without(self, outliers: Indices) -> "Sample":
+    def without(self, left_out: Indices) -> "Sample":
+        if not len(left_out):
+            return self
         weights = self.weights.copy()
-        weights[outliers] = 0
+        weights[left_out] = 0
         return replace(self, weights=weights)
+
+    def times(self, factors: Floats | None) -> "Sample":
+        """With its weights multiplied by these, if any."""
+        return self if factors is None else replace(self, weights=self.weights * factors)
 
     def less(self, season: Floats) -> "Sample":
         return replace(self, y=self.y - season) if season.any() else self
 
     def trend(self, points: Points) -> Floats:
-        return refit(self.data, points.knots)
+        return np.interp(self.x, *fitted_nodes(self.data, self.x, points))
 
     def residuals(self, points: Points) -> Floats:
-        """Standardised by the weights, and so zero at outliers."""
+        """Standardised by the weights, and so zero where left out."""
         return self.roots * (self.y - self.trend(points))
+
+
+def fitted_nodes(rows: Data, x: Floats, points: Points) -> tuple[Floats, Floats]:
+    """The place and height of each node of the trend that fits `rows`; `points` index `x`."""
+    nodes = with_ends(points.knots, len(x))
+    places = x[nodes]
+    bands, sides = _normal_equations(rows.x, rows.y, rows.weights, places)
+    shifts = np.flatnonzero(~points.turns)
+    if not len(shifts):
+        return places, dptsv(bands[1], bands[0, 1:], sides)[2]
+    # A level shift ties the slopes on its two sides, which takes one multiplier each.
+    ties, columns = np.zeros((len(nodes), len(shifts))), np.arange(len(shifts))
+    for starts, sign in (
+        (np.searchsorted(nodes, points.at[shifts]) - 1, 1),
+        (np.searchsorted(nodes, points.ends[shifts]), -1),
+    ):
+        per_width = sign / (places[starts + 1] - places[starts])
+        ties[starts, columns], ties[starts + 1, columns] = -per_width, per_width
+    solved = dptsv(bands[1], bands[0, 1:], np.column_stack((sides, ties)))[2]
+    free, pulls = solved[:, 0], solved[:, 1:]
+    return places, free - pulls @ np.linalg.solve(ties.T @ pulls, ties.T @ free)
+
+
+@kernel
+def _normal_equations(x: Floats, y: Floats, w: Floats, places: Floats) -> tuple[Floats, Floats]:
+    """In the hat basis, as the upper bands of a tridiagonal matrix. x need not be sorted."""
+    bands, sides = np.zeros((2, len(places))), np.zeros(len(places))
+    k = 0
+    for i in range(len(x)):
+        while k > 0 and x[i] < places[k]:
+            k -= 1
+        while k < len(places) - 2 and x[i] > places[k + 1]:
+            k += 1
+        right = (x[i] - places[k]) / (places[k + 1] - places[k])
+        left = 1 - right
+        bands[1, k] += w[i] * left * left
+        bands[0, k + 1] += w[i] * left * right
+        bands[1, k + 1] += w[i] * right * right
+        sides[k] += w[i] * left * y[i]
+        sides[k + 1] += w[i] * right * y[i]
+    bands[1] *= 1 + 1e-15  # Keeps a matrix that is singular but for rounding positive.
+    return bands, sides

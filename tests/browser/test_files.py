@@ -22,7 +22,9 @@ def tab(tab):
 
 def test_an_upload_opens_on_its_best_fit_and_survives_a_reload(tab):
     tab.upload(KINK)
-    expect(tab["#finding"]).to_have_text("Fell 1 a year until 2005, then rose 1 a year.")
+    expect(tab["#finding"]).to_have_text(
+        "Fell 1 a year until 2005, then rose 1 a year. The change is clear (p < 0.001)."
+    )
     expect(tab["#preview"]).to_have_text("31 points, yearly, 1990 to 2020.")
     tab.page.reload()
     expect(tab["#finding"]).to_contain_text("until 2005")
@@ -115,7 +117,7 @@ def test_names_stay_text_on_the_page_and_in_the_report(tab, tmp_path):
 def test_data_from_python_opens_on_the_page(new_tab):
     with trendtube.explore([abs(x - 12) for x in range(1, 31)]) as dashboard:
         tab = new_tab(dashboard.url.rstrip("/")).open()
-        expect(tab["#finding"]).to_have_text("Fell 1 per row until 12, then rose 1 per row.")
+        expect(tab["#finding"]).to_contain_text("Fell 1 per row until 12, then rose 1 per row.")
         expect(tab["#command-line"]).to_contain_text("-points.csv --x x --y data")
         tab.page.goto("about:blank")
 

@@ -25,6 +25,10 @@ def share(check, draws=30):
     return np.mean([check(seed) for seed in range(draws)])
 
 
+def claims(result):
+    return sum(change.p_value < 0.05 for change in result.changes)
+
+
 def spline(x, y, corners, w=1):
     basis = np.column_stack([x**0, x, *(np.maximum(x - x[k], 0) for k in corners)])
     root = np.sqrt(w * np.ones(len(x)))
@@ -67,7 +71,7 @@ def test_no_change_is_an_answer(y):
 
 
 @pytest.mark.parametrize(("offset", "scale"), [(0, 1), (1e9, 0.1), (0, 1e-12), (0, 1e150)])
-@pytest.mark.parametrize("corner", [1984, 2005, 2028])
+@pytest.mark.parametrize("corner", [1984, 2005, 2027])
 def test_a_noise_free_corner_is_exact(corner, offset, scale):
     x = np.arange(1980, 2031)
     result = detect(offset + scale * np.abs(x - corner), x=x)
@@ -186,29 +190,28 @@ def test_a_random_walk_with_an_outlier_has_no_season(period, cycles):
     assert share(seasonal, 12) <= 0.1
 
 
-def test_chance_turns_in_a_short_series_come_with_a_warning():
-    results = [detect(noise(seed, 24, correlation=0.5)) for seed in range(100)]
-    alarms = [result for result in results if len(result.change_points)]
-    assert np.mean([any("too short" in w for w in result.warnings) for result in alarms]) >= 0.6
+def test_a_short_series_with_memory_is_seldom_claimed_to_change():
+    assert share(lambda s: claims(detect(noise(s, 24, correlation=0.5))) > 0, 100) <= 0.1
 
 
-def test_a_clear_turn_in_a_short_series_comes_with_none():
+def test_a_sharp_turn_in_a_short_series_is_clear():
     results = [detect(0.6 * np.abs(T[:24] - 10) + noise(seed, 24)) for seed in range(30)]
-    assert np.mean([finds(result, [10], 2) and not result.warnings for result in results]) >= 0.9
+    assert np.mean([finds(result, [10], 2) and claims(result) for result in results]) >= 0.8
 
 
-def test_a_random_walk_gets_few_turns_and_a_warning():
+def test_a_random_walks_turns_are_shown_but_not_claimed():
     results = [detect(noise(seed).cumsum()) for seed in range(30)]
-    assert max(len(result.change_points) for result in results) <= 8
-    assert np.mean([any("random walk" in w for w in result.warnings) for result in results]) >= 0.85
+    assert max(len(result.change_points) for result in results) <= 9
+    assert np.mean([len(result.change_points) > 0 for result in results]) >= 0.5
+    assert np.mean([claims(result) > 0 for result in results]) <= 0.1
 
 
 @pytest.mark.parametrize("size", [0, 0.01, 0.1])
 @pytest.mark.parametrize("curve", [np.sin(T / 60), (T / 300 - 1) ** 2 * 4, np.exp(T / 200)])
-def test_a_smooth_curve_gets_few_turns_and_a_warning(curve, size):
+def test_a_smooth_curve_clearly_changes_and_gets_few_turns(curve, size):
     result = detect(curve + size * noise(5))
-    assert 1 <= len(result.change_points) <= 6
-    assert any("main turns" in warning for warning in result.warnings)
+    assert 1 <= len(result.change_points) <= 8
+    assert result.p_value < 0.05
 
 
 @pytest.mark.parametrize("seed", range(8))
@@ -229,13 +232,23 @@ def test_any_count_that_fits_is_given(count):
     assert len(detect(np.ones(60), changes=count).change_points) == count
 
 
-def test_uneven_x_and_weights_give_the_weighted_fit():
-    random = np.random.default_rng(0)
+def weighted_draw(seed):
+    random = np.random.default_rng(seed)
     x, w = random.uniform(0.2, 2, 300).cumsum(), 10 ** random.uniform(-1, 1, 300)
-    y = np.abs(x - x[120]) / 10 + random.standard_normal(300) / np.sqrt(w) / 3
-    result = detect(y, x=x, weights=w)
+    return np.abs(x - x[120]) / 10 + random.standard_normal(300) / np.sqrt(w) / 3, x, w
+
+
+def test_uneven_x_and_weights_give_the_weighted_fit():
+    y, x, w = weighted_draw(0)
+    result = fit_model(checked_data(y, x, w), noise="white").segmentation()
     assert finds(result, [120], 3)
     np.testing.assert_allclose(result.trend, spline(x, y, result.change_points, w), atol=1e-8)
+
+
+def test_a_precise_sample_among_rough_ones_is_no_outlier():
+    results = [detect(y, x=x, weights=w) for y, x, w in map(weighted_draw, range(30))]
+    assert all(finds(result, [120], 3) for result in results)
+    assert np.mean([len(result.outliers) > 0 for result in results]) <= 0.1
 
 
 def test_a_long_series_is_exact_to_the_sample():

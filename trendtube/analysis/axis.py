@@ -1,6 +1,6 @@
 """The x axis: its rhythm, its units, and how a position on it is written and read."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -15,6 +15,7 @@ from trendtube.reading.values import numbers
 Floats = NDArray[np.float64]
 
 _CSV_ROWS = 20_000
+_ROUGH = 3  # An interval longer than this many years, months, days or hours is given in them.
 _DAY = 86_400.0
 SECONDS_IN = {
     "second": 1.0,
@@ -179,13 +180,16 @@ class Axis:
 
     def rough_labels(self, *indices: int) -> list[str]:
         """Positions with no more detail than the distance between them deserves."""
-        labels = [self.label(index) for index in indices]
-        if not self.is_dates or self.clock or self._months is not None:
+        labels, values = [self.label(index) for index in indices], self.values[list(indices)]
+        if self.years and np.ptp(values) > _ROUGH:
+            return [f"{year:.0f}" for year in np.floor(values)]
+        if not self.is_dates or self.clock:
             return labels
-        days = np.ptp(self.values[list(indices)]) / np.timedelta64(1, "D")
-        if days > 90:
-            return [_month_and_year(label) for label in labels]
-        return [label[:10] for label in labels] if days > 3 else labels
+        seconds, texts = np.ptp(values) / np.timedelta64(1, "s"), self.iso(np.array(indices))
+        for unit, written in _ROUGHLY.items():
+            if seconds > _ROUGH * SECONDS_IN[unit] and self.step < 0.9 * SECONDS_IN[unit]:
+                return list(map(written, texts))
+        return labels
 
     def bounds(self, text: str, what: str) -> tuple[np.generic | float, np.generic | float]:
         """The first and last x that a typed position stands for: "2020" is all of that year."""
@@ -242,3 +246,11 @@ class Axis:
 
 def _month_and_year(iso: str) -> str:
     return f"{_MONTHS.split()[int(iso[5:7]) - 1]} {iso[:4]}"
+
+
+_ROUGHLY: dict[str, Callable[[str], str]] = {
+    "year": lambda iso: iso[:4],
+    "month": _month_and_year,
+    "day": lambda iso: iso[:10],
+    "hour": lambda iso: f"{iso[:10]} {iso[11:13]}:00",
+}

@@ -30,7 +30,8 @@ def _best_is_unused(result: "Result") -> bool:
     return result.method.name != "best" and result.settings.lam is not None and not result.reference
 
 
-_OF_BEST = ("changes", "at", "period", "noise", "keep_outliers")
+_OF_MODEL = ("period", "noise", "keep_outliers")
+_OF_BEST = ("changes", "at", *_OF_MODEL)
 _OF_READING: tuple[_Rule[Series], ...] = (
     _Rule(("sheet",), lambda s: not s.in_workbook, "the data is not in a workbook"),
     _Rule(("order_of_dates",), lambda s: not s.axis.is_dates or s.axis.clock, "x holds no dates"),
@@ -38,11 +39,7 @@ _OF_READING: tuple[_Rule[Series], ...] = (
 # For each setting, the first rule that holds gives the reason.
 _OF_FITTING: tuple[_Rule["Result"], ...] = (
     _Rule(("even",), lambda r: r.problem.series.axis.positions is None, "x is evenly spaced"),
-    _Rule(
-        ("even",),
-        lambda r: r.problem.form.has_levels and r.method.follows_lambda,
-        "steps do not depend on the spacing",
-    ),
+    _Rule(("even",), lambda r: r.problem.form.has_levels, "steps do not depend on the spacing"),
     _Rule(("together",), lambda r: r.problem.order != 1, "only lines can share change points"),
     _Rule(("together",), lambda r: not r.problem.companions, "it names only y itself"),
     _Rule(
@@ -55,6 +52,7 @@ _OF_FITTING: tuple[_Rule["Result"], ...] = (
         lambda r: not r.method.follows_lambda,
         "the best fit needs none, so it moves only the filter and its tube",
     ),
+    _Rule(_OF_MODEL, lambda r: r.problem.form.has_levels, "it belongs to the best fit of lines"),
     _Rule(_OF_BEST, _has_no_best, "it belongs to the best fit, and this is the {method} of {form}"),
     _Rule(_OF_BEST, _best_is_unused, "it belongs to the best fit, and this is the {method}"),
     _Rule(("changes",), lambda r: r.settings.at, "the change points are given"),

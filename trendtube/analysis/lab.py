@@ -134,7 +134,7 @@ class Recovery(Experiment):
             model = fit_model(
                 data, (settings.season_length,) if seasonal else (), optional_periods=True
             )
-            best.append(model.selection.points.at + model.selection.points.jumps)
+            best.append(model.change_points)
         for k, lam in enumerate(self.lams):
             for m, points in enumerate((*_both_methods(data, lam, settings.order), *best)):
                 recovered[m, k] = _recovers(points, signal)

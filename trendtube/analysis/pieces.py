@@ -4,6 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from solver.bestfit.result import Segmentation
+from solver.bestfit.significance import CLEAR
 from solver.compiled import EPSILON, Floats, Indices
 from solver.spline import with_ends
 from trendtube.analysis.problem import Problem
@@ -17,7 +19,8 @@ class Pieces:
     """The segments between `bounds`, with slopes per `unit`. None is what a method does not give.
 
     On a log scale slopes, jumps and levels are those of the natural logarithm. `other_slopes`
-    belong to the columns that share the change points.
+    belong to the columns that share the change points. With no change point, `hidden` is the change
+    of slope and the jump that the data could hide.
     """
 
     bounds: Indices
@@ -28,6 +31,13 @@ class Pieces:
     slope_ranges: Floats | None = None
     position_ranges: Indices | None = None
     other_slopes: tuple[Floats, ...] = ()
+    p_values: Floats | None = None
+    hidden: tuple[float, float] | None = None
+
+    @property
+    def clear(self) -> np.ndarray:
+        """For each change point: False if it may be chance."""
+        return np.ones(len(self.jumps), bool) if self.p_values is None else self.p_values < CLEAR
 
 
 def measured(problem: Problem, points: Indices, trend: Floats, *others: Floats) -> Pieces:
@@ -44,15 +54,21 @@ def measured(problem: Problem, points: Indices, trend: Floats, *others: Floats) 
     return Pieces(bounds, unit, per_unit * slopes, jumps, levels, other_slopes=beside)
 
 
-def estimated(
-    problem: Problem, points: Indices, slopes: Floats, jumps: Floats, position_ranges: Indices
-) -> Pieces:
-    """`slopes` has a row for each segment: the slope per spacing, and the ends of its interval."""
-    bounds = with_ends(points, len(problem.data))
+def estimated(problem: Problem, found: Segmentation) -> Pieces:
+    bounds, changes = with_ends(found.change_points, len(problem.data)), found.changes
+    slopes = np.array([(s.slope, s.slope_low, s.slope_high) for s in found.segments])
     slopes = np.column_stack([_without_dust(problem, column, bounds) for column in slopes.T])
     unit, per_unit = _slope_unit(problem, slopes[:, 0])
-    slopes = per_unit * slopes
-    return Pieces(bounds, unit, slopes[:, 0], jumps, None, slopes[:, 1:], position_ranges)
+    return Pieces(
+        bounds,
+        unit,
+        per_unit * slopes[:, 0],
+        np.array([change.jump for change in changes]),
+        slope_ranges=per_unit * slopes[:, 1:],
+        position_ranges=np.array([(c.low, c.high) for c in changes], np.int64).reshape(-1, 2),
+        p_values=np.array([change.p_value for change in changes], np.float64),
+        hidden=None if changes else (per_unit * found.hidden_slope_change, found.hidden_step),
+    )
 
 
 def slopes_between(problem: Problem, trend: Floats, bounds: Indices) -> Floats:

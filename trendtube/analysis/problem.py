@@ -6,9 +6,9 @@ from functools import cached_property, partial
 import numpy as np
 
 from solver import conic, monitor
-from solver.bestfit.counts import most_points
 from solver.bestfit.model import Model, fit_model
 from solver.bestfit.result import Segmentation
+from solver.bestfit.search import most_points
 from solver.compiled import Indices
 from solver.filter import knotless_lambda, solve, start_from
 from solver.fit import Fit
@@ -109,17 +109,21 @@ class Problem:
         return self.answers.get(("model", *model_key(settings)), compute, lambda _: 2)
 
     def best(self, settings: Settings) -> Segmentation:
-        with about("at"):
-            at, n = self._given_points(settings.at), len(self.series)
-        if settings.changes is not None and settings.changes > most_points(n):
-            raise InputError(
-                f"{n:,} points hold at most {most_points(n):,} change points. Ask for fewer.",
-                Remedy("Let the data decide", "changes", ""),
-            )
+        at = self.given_points(settings, most_points(len(self.series)))
         key = ("best", *model_key(settings), settings.changes, settings.at)
         return self.answers.get(
             key, lambda: self.model(settings).segmentation(settings.changes, at), lambda _: 1
         )
+
+    def given_points(self, settings: Settings, most: int) -> Indices | None:
+        """The samples of `at`, if any. A number of changes is checked against `most`."""
+        if settings.changes is not None and settings.changes > most:
+            raise InputError(
+                f"{len(self.series):,} points hold at most {most:,} change points. Ask for fewer.",
+                Remedy("Let the data decide", "changes", ""),
+            )
+        with about("at"):
+            return self._samples_at(settings.at)
 
     def in_data_units(self, values: Floats) -> Floats:
         return np.exp(values) if self.log else values
@@ -165,7 +169,7 @@ class Problem:
             )
         return (period,)
 
-    def _given_points(self, at: tuple[str, ...]) -> Indices | None:
+    def _samples_at(self, at: tuple[str, ...]) -> Indices | None:
         if not at:
             return None
         axis = self.series.axis

@@ -7,6 +7,7 @@ from solver import signals
 from solver.compiled import Floats, Indices
 from trendtube.analysis import slope_units
 from trendtube.analysis.methods.best_fit import BestFit
+from trendtube.analysis.methods.best_steps import BestSteps
 from trendtube.analysis.methods.filter import Filter, SharedFilter
 from trendtube.analysis.methods.method import Method
 from trendtube.analysis.methods.restart import Restart
@@ -36,6 +37,9 @@ class Result:
     def method(self) -> Method:
         """The one asked for, or the nearest that can be had."""
         wanted, offered = self.settings.method, self.problem.form.methods
+        has_count = self.settings.changes is not None or self.settings.at
+        if wanted == BestSteps.name and has_count and self.problem.form.has_levels:
+            return BestSteps(self.filter, self.settings)
         name = wanted if wanted in offered else offered[-1]
         if name == BestFit.name:
             return BestFit(self.filter, self.settings)

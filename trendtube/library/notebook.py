@@ -75,6 +75,8 @@ def _around_the_figure(
     remarks = [*tables.rows_left_out(result, most_rows), words.told(result).method_line(), *notes]
     above = _macros().above(result.problem.series.title, words.finding(result), warnings)
     below = _macros().below(tables.segment_table(result, 0, most_rows), remarks, "right")
+    if episodes := tables.episode_table(result, tables.MOST_EPISODES):
+        below += _macros().below(episodes, [], "right")
     return str(above), str(below)
 
 

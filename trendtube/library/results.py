@@ -8,7 +8,6 @@ import numpy as np
 import orjson
 import pandas as pd
 
-from trendtube.analysis import idle
 from trendtube.analysis.result import Result as Analysis
 from trendtube.analysis.series import Series
 from trendtube.errors import Note, printable
@@ -38,8 +37,13 @@ class Result:
 
     @property
     def finding(self) -> str:
-        """What the trend did, in a sentence."""
+        """What the trend did, and how sure that is, in words."""
         return words.finding(self._analysis)
+
+    @property
+    def p_value(self) -> float | None:
+        """Of the best fit against one straight line. None for the other methods."""
+        return self._analysis.method.p_value
 
     @property
     def warnings(self) -> list[str]:
@@ -50,19 +54,24 @@ class Result:
     def notes(self) -> list[str]:
         """How the data was read: what x and y are, and what was left out or averaged.
 
-        A keyword that had no effect is named here too.
+        A keyword that had no effect, or that may suit the data, is named here too.
         """
-        return notes_on(self._analysis.problem.series, idle.in_fitting(self._analysis))
+        return notes_on(self._analysis.problem.series, words.remarks(self._analysis))
 
     @property
     def changes(self) -> pd.DataFrame:
-        """A row for each change point: x, index, slope_change, jump, x_low, x_high."""
+        """A row for each change point: x, index, slope_change, jump, x_low, x_high, p_value."""
         return self._frame(export.change_columns(self._analysis, self._x.take), "x_low", "x_high")
 
     @property
     def segments(self) -> pd.DataFrame:
         """A row for each piece: start, end, slope, percent_change, their 95% intervals, level."""
         return self._frame(export.segment_columns(self._analysis, self._x.take))
+
+    @property
+    def episodes(self) -> pd.DataFrame:
+        """A row for each short departure that the best fit left out: start, end, size."""
+        return self._frame(export.episode_columns(self._analysis, self._x.take))
 
     @property
     def points(self) -> pd.DataFrame:
@@ -158,6 +167,7 @@ class Results(Mapping[Hashable, Result]):
             "last_percent_change": last["percent_change"],
             "finding": result.finding,
             "warnings": " ".join(result.warnings),
+            "p_value": result.p_value,
         }
         # A group's column may bear one of these names, and must not overwrite it.
         by = [f"{name} (group)" if name in row else name for name in self._by]

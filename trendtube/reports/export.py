@@ -21,7 +21,7 @@ SCHEMA = 1
 SEGMENT_FIELDS = (
     "start", "end", "slope", "slope_low", "slope_high", "slope_unit",
     "percent_change", "percent_change_low", "percent_change_high", "level",
-    "slope_change", "jump", "start_low", "start_high",
+    "slope_change", "jump", "start_low", "start_high", "p_value",
 )  # fmt: skip
 
 Columns = dict[str, Any]  # None stands for a column that does not apply.
@@ -68,6 +68,16 @@ def change_columns(result: Result, place: Place) -> Columns:
         "jump": pieces.jumps,
         "x_low": None if ranges is None else place(ranges[:, 0]),
         "x_high": None if ranges is None else place(ranges[:, 1]),
+        "p_value": pieces.p_values,
+    }
+
+
+def episode_columns(result: Result, place: Place) -> Columns:
+    episodes = result.method.episodes
+    return {
+        "start": place(np.array([episode.start for episode in episodes], np.int64)),
+        "end": place(np.array([episode.end for episode in episodes], np.int64)),
+        "size": np.array([episode.size for episode in episodes]),
     }
 
 

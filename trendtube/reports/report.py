@@ -5,7 +5,6 @@ from pathlib import Path
 import jinja2
 from plotly.offline import get_plotlyjs
 
-from trendtube.analysis import idle
 from trendtube.analysis.result import Result
 from trendtube.analysis.settings import LABELS
 from trendtube.reports import export, tables, words
@@ -24,7 +23,7 @@ def report(result: Result, file_name: str) -> str:
         for name, values in query.items()
         if name not in ("v", "upload")
     }
-    notes = (*result.problem.series.notes, *words.cautions(result), *idle.in_fitting(result))
+    notes = (*result.problem.series.notes, *words.cautions(result), *words.remarks(result))
     template = Path(__file__).with_name("report.html").read_text(encoding="utf-8")
     return jinja2.Template(template, autoescape=True).render(
         title=words.title(result, file_name),
@@ -32,6 +31,7 @@ def report(result: Result, file_name: str) -> str:
         finding=words.finding(result),
         notes=[note.text for note in notes],
         table=tables.segment_table(result, 0, _MOST_ROWS),
+        episodes=tables.episode_table(result, _MOST_ROWS),
         rows_left_out=max(len(result.points) + 1 - _MOST_ROWS, 0),
         method=[told.method_line(), words.objective(result.problem.form), told.explanation],
         settings=listed,

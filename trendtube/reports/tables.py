@@ -1,4 +1,4 @@
-"""The table of segments as people read it, on the page, in the report and in the terminal."""
+"""The tables as people read them, on the page, in the report and in the terminal."""
 
 from dataclasses import dataclass
 
@@ -9,7 +9,10 @@ from trendtube.analysis.pieces import percent
 from trendtube.analysis.result import Result
 from trendtube.errors import counted, printable
 from trendtube.reports import words
-from trendtube.reports.formats import number
+from trendtube.reports.formats import chance, number
+from trendtube.reports.words.telling import position_labels
+
+MOST_EPISODES = 10
 
 
 @dataclass(frozen=True)
@@ -30,10 +33,11 @@ def segment_table(result: Result, first: int = 0, stop: int | None = None) -> Te
     def signed(value: float, suffix: str = "%" if log else "") -> str:
         return number(value, 3, signed=True) + suffix
 
-    columns = {
-        "From": [label(pieces.bounds[j]) for j in shown],
-        "To": [label(pieces.bounds[j + 1]) for j in shown],
-    }
+    def bound(j: int) -> str:
+        inner = 0 < j < len(pieces.slopes)
+        return position_labels(result.method, j - 1)[0] if inner else label(pieces.bounds[j])
+
+    columns = {"From": [bound(j) for j in shown], "To": [bound(j + 1) for j in shown]}
     slopes = scaled(pieces.slopes)
     if pieces.levels is not None:
         columns["Level"] = [
@@ -46,9 +50,10 @@ def segment_table(result: Result, first: int = 0, stop: int | None = None) -> Te
         ranges = scaled(pieces.slope_ranges)
         heading = f"{'Growth' if log else 'Slope'}, 95%"
         columns[heading] = [f"{signed(ranges[j, 0])} to {signed(ranges[j, 1])}" for j in shown]
-    if (places := pieces.position_ranges) is not None and len(places) and not result.settings.at:
+    if pieces.position_ranges is not None and len(result.points) and not result.settings.at:
         columns["Start, 95%"] = [
-            " to ".join(dict.fromkeys(map(label, places[j - 1]))) if j else "" for j in shown
+            " to ".join(dict.fromkeys(position_labels(result.method, j - 1)[1:])) if j else ""
+            for j in shown
         ]
     if problem.form.has_corners and len(slopes) > 1:
         changes = np.diff(slopes)
@@ -58,9 +63,30 @@ def segment_table(result: Result, first: int = 0, stop: int | None = None) -> Te
     if pieces.jumps.any():
         jumps = scaled(pieces.jumps)
         columns["Jump"] = [signed(jumps[j - 1]) if j and jumps[j - 1] else "" for j in shown]
+    if (p_values := pieces.p_values) is not None and len(p_values):
+        verdicts = np.where(pieces.clear, "clear", "may be chance")
+        columns["Evidence"] = [
+            f"{verdicts[j - 1]} ({chance(p_values[j - 1])})" if j else "" for j in shown
+        ]
     for series, values in zip(problem.companions, pieces.other_slopes, strict=True):
         columns[f"{series.name}, per {pieces.unit}"] = list(map(signed, scaled(values[shown])))
     return TextTable(list(columns), [list(row) for row in zip(*columns.values(), strict=True)])
+
+
+def episode_table(result: Result, most_rows: int | None = None) -> TextTable | None:
+    """In order of x. If there are too many, the largest."""
+    problem, episodes = result.problem, result.method.episodes
+    if not episodes:
+        return None
+    largest = sorted(episodes, key=lambda e: -abs(e.size) * (e.end + 1 - e.start))[:most_rows]
+    label, rows = problem.series.axis.label, []
+    for episode in sorted(largest, key=lambda episode: episode.start):
+        size = float(percent(np.array(episode.size))) if problem.log else episode.size
+        rows.append(
+            [label(episode.start), label(episode.end), number(size, 3, True) + "%" * problem.log]
+        )
+    some = f" ({len(rows):,} largest of {len(episodes):,})" if len(rows) < len(episodes) else ""
+    return TextTable([f"Episode{some} from", "To", "Mean departure"], rows)
 
 
 def score_table(result: Result) -> TextTable | None:
@@ -81,11 +107,16 @@ def rows_left_out(result: Result, most_rows: int | None) -> list[str]:
 
 
 def terminal_table(result: Result, most_rows: int | None = None) -> str:
-    table = segment_table(result, 0, most_rows)
+    lines = _aligned(segment_table(result, 0, most_rows)) + rows_left_out(result, most_rows)
+    if episodes := episode_table(result, MOST_EPISODES):
+        lines += ["", *_aligned(episodes)]
+    return "\n".join(map(printable, lines))
+
+
+def _aligned(table: TextTable) -> list[str]:
     cells = [table.headings, *table.rows]
     widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
-    lines = ["  ".join(map(str.rjust, row, widths)).rstrip() for row in cells]
-    return "\n".join(map(printable, lines + rows_left_out(result, most_rows)))
+    return ["  ".join(map(str.rjust, row, widths)).rstrip() for row in cells]
 
 
 def terminal_report(result: Result, most_rows: int | None = None) -> str:

@@ -62,7 +62,7 @@ def test_a_corner_is_the_same_x_everywhere(uploaded, method):
     result = uploaded(table(YEARS, abs(YEARS - 2005)), method=method, lam=1e-3)
     assert [point["x"] for point in export.summary(result)["change_points"]] == [2005]
     assert [row[0] for row in tables.segment_table(result).rows] == ["1980", "2005"]
-    assert words.finding(result) == "Fell 1 a year until 2005, then rose 1 a year."
+    assert words.story(result) == "Fell 1 a year until 2005, then rose 1 a year."
 
 
 @pytest.mark.parametrize("method", ["restart", "best"])
@@ -88,7 +88,7 @@ def test_a_lone_column_rises_per_row(uploaded):
 def test_a_log_scale_gives_percent_a_year(uploaded):
     y = 100 * 1.007 ** np.minimum(YEARS - 2014, 0) * 0.969 ** np.maximum(YEARS - 2014, 0)
     result = uploaded(table(YEARS, y), log=True)
-    assert words.finding(result) == "Rose 0.7% a year until 2014, then fell 3.1% a year."
+    assert words.story(result) == "Rose 0.7% a year until 2014, then fell 3.1% a year."
     changes = [segment["percent_change"] for segment in export.summary(result)["segments"]]
     assert changes == pytest.approx([0.7, -3.1])
 
@@ -110,7 +110,7 @@ def test_lambda_means_the_same_whatever_the_unit_of_x(uploaded):
 
 def test_a_jump_is_told_as_a_jump(uploaded):
     result = uploaded(table(YEARS, 10 * (YEARS >= 2000) + noise(41, 0.1)))
-    assert words.finding(result) == (
+    assert words.story(result) == (
         "Stayed about level until 2000, then jumped up by 10 and stayed about level."
     )
 

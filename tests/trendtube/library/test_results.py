@@ -22,7 +22,8 @@ def public(thing):
 def test_the_public_names_stay():
     assert public(tt) == set(tt.__all__) == {"read", "fit", "fit_each", "explore", "InputError"}
     words, tables = {"finding", "warnings", "notes"}, {"changes", "segments", "points"}
-    assert public(tt.fit(KINK)) == words | tables | {"figure", "to_dict"}
+    evidence = {"p_value", "episodes"}
+    assert public(tt.fit(KINK)) == words | tables | evidence | {"figure", "to_dict"}
     assert public(tt.fit_each(PANEL, "land")) == {
         "summary",
         "failures",
@@ -61,7 +62,7 @@ def test_the_figure_is_plotlys_own_and_holds_the_data(options):
 
 
 def test_it_prints_the_finding_and_a_table_of_bounded_length():
-    assert str(tt.fit(KINK)).startswith("v\nFell 1 a year until 2005, then rose 1 a year.\n")
+    assert str(tt.fit(KINK)).startswith("v\nFell 1 a year until 2005, then rose 1 a year.")
     text = str(tt.fit(np.arange(400) // 4 % 2, order=0, lam=0.01, method="plain"))
     assert "more segments not shown" in text
     assert text.count("\n") < 45

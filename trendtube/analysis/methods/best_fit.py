@@ -1,21 +1,21 @@
 """The best fit. Only this class reads the solver's `Model`; others ask the class."""
 
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from solver.bestfit.counts import most_points
 from solver.bestfit.model import Model
-from solver.bestfit.result import Segmentation
+from solver.bestfit.result import Episode, Noise, Segmentation
+from solver.bestfit.search import most_points
 from solver.compiled import Floats, Indices
 from trendtube.analysis.methods.filter import Filter
-from trendtube.analysis.methods.method import Counts, Method, Stage
+from trendtube.analysis.methods.method import Counts, Marks, Method, Stage, counts_near
 from trendtube.analysis.pieces import Pieces, estimated
 from trendtube.analysis.problem import model_key
 from trendtube.analysis.settings import MOST_CHANGES, Query, Settings, as_text
-
-_COUNTS_SHOWN = 11
+from trendtube.analysis.slope_units import for_files
 
 
 class BestFit(Method):
@@ -35,18 +35,13 @@ class BestFit(Method):
 
     @property
     def stage(self) -> Stage:
-        return self.filter.behind(self.points)
+        points, clear = self.points, self.pieces.clear
+        marks: Marks = {"clear": points[clear], "chance": points[~clear]}
+        return replace(self.filter.behind(points), marks=marks)
 
     @cached_property
     def pieces(self) -> Pieces:
-        changes, segments = self._found.changes, self._found.segments
-        return estimated(
-            self.problem,
-            self.points,
-            np.array([(s.slope, s.slope_low, s.slope_high) for s in segments]),
-            np.array([change.jump for change in changes]),
-            np.array([(change.low, change.high) for change in changes], np.int64).reshape(-1, 2),
-        )
+        return estimated(self.problem, self._found)
 
     @property
     def sigma(self) -> float:
@@ -65,11 +60,19 @@ class BestFit(Method):
         return self._found.outliers
 
     @property
+    def episodes(self) -> tuple[Episode, ...]:
+        return self._found.episodes
+
+    @property
+    def p_value(self) -> float | None:
+        return self._found.p_value
+
+    @property
     def counts(self) -> Counts:
-        low = len(self.points) - 5 if len(self.points) >= _COUNTS_SHOWN - 1 else 0
+        low, high = counts_near(len(self.points))
         unexplained = self.problem.answers.get(
             ("counts", low, *model_key(self.settings)),
-            lambda: self._model.unexplained_by_count(low, low + _COUNTS_SHOWN - 1),
+            lambda: self._model.unexplained_by_count(low, high),
             lambda _: 1,
         )
         return Counts(unexplained, min(most_points(len(self.trend)), MOST_CHANGES), self.automatic)
@@ -84,32 +87,42 @@ class BestFit(Method):
         return self._model.periods
 
     @property
-    def correlation(self) -> float | None:
-        """None if the noise is taken as independent."""
-        return self._found.correlation if self._model.selection.correlated else None
+    def noise(self) -> Noise:
+        return self._found.noise
 
     @property
-    def misfit(self) -> str:
-        """Why a piecewise linear trend is a poor description, if it is."""
-        return self._model.misfit_warning(self.automatic) if self._model.selection.misfit else ""
+    def correlation(self) -> float:
+        return self._found.correlation
 
     @property
     def unfitted_cycle(self) -> float | None:
         return self._model.unfitted_cycle
 
     def own_fields(self) -> dict[str, Any]:
+        noise, at = self.noise, self.problem.series.axis.at
+        kinds = {"memory": noise.memory, "spread": noise.spread, "tails": noise.tails}
+        hidden = for_files(self.problem, self.pieces, self.settings.per).hidden
         return {
-            "noise": {"sigma": self.sigma, "correlation": self._found.correlation},
+            "noise": {"sigma": self.sigma, "correlation": self.correlation} | kinds,
             "periods": list(self.periods),
             "outliers": self.problem.series.axis.exact(self.outliers),
+            "p_value": self.p_value,
+            "episodes": [
+                {"start": at(e.start), "end": at(e.end), "size": e.size} for e in self.episodes
+            ],
+            "hidden_change": hidden and {"slope_change": hidden[0], "jump": hidden[1]},
         }
 
     def own_columns(self) -> dict[str, np.ndarray]:
+        in_episode = np.zeros(len(self.trend), np.int64)
+        for episode in self.episodes:
+            in_episode[episode.start : episode.end + 1] = 1
         return {
             "trend_low": self.problem.in_data_units(self.trend - self.band),
             "trend_high": self.problem.in_data_units(self.trend + self.band),
             "season": self.season,
             "outlier": np.isin(np.arange(len(self.trend)), self.outliers).astype(np.int64),
+            "episode": in_episode,
         }
 
     def own_settings(self) -> Query:

@@ -7,13 +7,17 @@ from typing import Any, ClassVar, Literal
 
 import numpy as np
 
+from solver.bestfit.result import Episode
 from solver.compiled import Floats, Indices
 from solver.fit import Fit
 from trendtube.analysis.pieces import Pieces, measured
 from trendtube.analysis.problem import Problem
 from trendtube.analysis.settings import Query, Settings
 
-Marks = dict[Literal["found", "suspect", "vanished", "accepted", "pending"], Indices]
+Marks = dict[
+    Literal["found", "clear", "chance", "suspect", "vanished", "accepted", "pending"], Indices
+]
+_COUNTS_SHOWN = 11
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,6 +42,12 @@ class Counts:
     unexplained: dict[int, float]
     most: int
     automatic: bool
+
+
+def counts_near(count: int) -> tuple[int, int]:
+    """The least and the greatest number of changes to set beside this one."""
+    low = count - _COUNTS_SHOWN // 2 if count >= _COUNTS_SHOWN - 1 else 0
+    return low, low + _COUNTS_SHOWN - 1
 
 
 class Method(ABC):
@@ -87,6 +97,15 @@ class Method(ABC):
     @property
     def outliers(self) -> Indices:
         return np.empty(0, np.int64)
+
+    @property
+    def episodes(self) -> tuple[Episode, ...]:
+        return ()
+
+    @property
+    def p_value(self) -> float | None:
+        """Against one straight line."""
+        return None
 
     @property
     def counts(self) -> Counts | None:

@@ -74,6 +74,14 @@ class Canvas:
         trace = {"mode": "lines", "line": line, "hoverinfo": "skip", "name": key.label}
         self._add(_RULER, ranges[:, [0, 1, 1]].ravel(), values, key, trace)
 
+    def stretches(self, ranges: Indices, key: Key) -> None:
+        """Bands through every panel. Their edge keeps a short one visible in a long series."""
+        colour = style.faded(self._colour(key), 0.16)
+        trace = {"mode": "lines", "fill": "toself", "fillcolor": colour, "hoverinfo": "skip"}
+        more = {"line": {"color": colour, "width": 1}, "name": key.label}
+        heights = np.tile([0, 1, 1, 0, np.nan], len(ranges))
+        self._add(_RULER, ranges[:, [0, 0, 1, 1, 1]].ravel(), heights, key, trace | more)
+
     def rules(self, at: Indices, key: Key, opacity: float) -> None:
         """Vertical lines through every panel, all in one trace."""
         line = {"color": style.faded(self._colour(key), opacity), "width": 1, "dash": key.mark}

@@ -15,6 +15,7 @@ from trendtube.reports.figures import style
 from trendtube.reports.figures.canvas import Canvas, Key
 from trendtube.reports.figures.style import PALETTES, Json
 from trendtube.reports.figures.viewport import Indices, Viewport
+from trendtube.reports.words.telling import position_labels
 
 _DATA = Key("Data", "data", "solid")
 _SPARSE = Key("Data", "muted", "solid")
@@ -25,7 +26,10 @@ _FILTER = Key("Filter", "plain", "solid")
 _DUAL = Key("z", "plain", "solid")
 _HP = Key("Hodrick–Prescott", "hp", "dashdot")
 _VANISHED = Key("Vanished", "doubt", "x-thin")
+_OUTLIER, _EPISODE = Key("Outlier", "doubt", "x-thin"), Key("Episode", "doubt", "band")
 _MARKS = {
+    "clear": Key("Clear change", "best", "circle"),
+    "chance": Key("May be chance", "best", "circle-open"),
     "suspect": Key("Suspect", "doubt", "diamond"),
     "vanished": _VANISHED,
     "accepted": Key("Accepted", "restart", "circle"),
@@ -204,7 +208,9 @@ def _answer(canvas: Canvas, panel: str, method: Method) -> None:
             ranges[ranges[:, 1] > ranges[:, 0]], Key("95% for the position", colour, "interval")
         )
     if len(at := view.distinct(method.outliers)):
-        canvas.markers(panel, at, problem.series.y[at], Key("Outlier", "doubt", "circle-open"), 10)
+        canvas.markers(panel, at, problem.series.y[at], _OUTLIER, 7)
+    if method.episodes:
+        canvas.stretches(np.array([(e.start, e.end) for e in method.episodes]), _EPISODE)
 
 
 def _reference(canvas: Canvas, panel: str, method: Method) -> None:
@@ -240,18 +246,27 @@ def _points(canvas: Canvas, panel: str, result: Result, stage: Stage) -> None:
     marks = [(keys[verdict], view.distinct(points, 3)) for verdict, points in stage.marks.items()]
     few = sum(len(at) for _, at in marks) <= _RULES_UP_TO
     trend = finder.trend
-    labelled: dict[int, str] = {}
+    labelled: dict[int, tuple[str, str]] = {}
     for key, at in marks:
         canvas.rules(at if few else at[:0], Key("", key.colour, "solid"), 0.5)
         at = at if few else view.distinct(at, 12)
         canvas.markers(panel, at, problem.in_data_units(trend[at]), key, 10 if few else 5)
         for point in _sharpest_first(at, trend).tolist() if few else ():
-            room = (8 * len(problem.series.axis.label(point)) + 6) / view.columns
+            text = _label(finder, point)
+            room = (
+                8 * max(map(len, [text, *(t for t, _ in labelled.values())])) + 6
+            ) / view.columns
             shares = view.shares(np.array([point, *labelled]))
             if 0 <= shares[0] <= 1 and (np.abs(shares[1:] - shares[0]) > room).all():
-                labelled[point] = key.colour
-    texts = [problem.series.axis.label(point) for point in labelled]
-    canvas.labels(np.array(list(labelled), np.int64), texts, list(labelled.values()))
+                labelled[point] = text, key.colour
+    texts, colours = ([pair[k] for pair in labelled.values()] for k in (0, 1))
+    canvas.labels(np.array(list(labelled), np.int64), texts, colours)
+
+
+def _label(finder: Method, point: int) -> str:
+    if finder.follows_lambda:
+        return finder.problem.series.axis.label(point)
+    return position_labels(finder, int(np.searchsorted(finder.points, point)))[0]
 
 
 def _sharpest_first(points: Indices, trend: Floats) -> Indices:

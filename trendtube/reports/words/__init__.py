@@ -3,30 +3,53 @@
 from collections.abc import Callable
 from typing import Any
 
+from trendtube.analysis import idle
 from trendtube.analysis.methods.best_fit import BestFit
+from trendtube.analysis.methods.best_steps import BestSteps
 from trendtube.analysis.methods.filter import Filter
 from trendtube.analysis.methods.restart import Restart
 from trendtube.analysis.result import Result
 from trendtube.errors import Note
-from trendtube.reports.words.best_fit import BestFitTelling
+from trendtube.reports.words.best_fit import BestFitTelling, BestStepsTelling
 from trendtube.reports.words.filter import FilterTelling, objective
-from trendtube.reports.words.findings import finding
+from trendtube.reports.words.findings import story
 from trendtube.reports.words.restart import RestartTelling
 from trendtube.reports.words.telling import Telling, places
 from trendtube.reports.words.titles import PAPER, title
 
-__all__ = ["METHOD_NAMES", "PAPER", "cautions", "finding", "objective", "places", "title", "told"]
+__all__ = [
+    "METHOD_NAMES",
+    "PAPER",
+    "cautions",
+    "finding",
+    "objective",
+    "places",
+    "remarks",
+    "title",
+    "told",
+]
 
 METHOD_NAMES = {method.name: method.title for method in (Filter, Restart, BestFit)}
-_TELLINGS: dict[str, Callable[[Any], Telling]] = {
-    Filter.name: FilterTelling,
-    Restart.name: RestartTelling,
-    BestFit.name: BestFitTelling,
+_TELLINGS: dict[type, Callable[[Any], Telling]] = {
+    Filter: FilterTelling,
+    Restart: RestartTelling,
+    BestFit: BestFitTelling,
+    BestSteps: BestStepsTelling,
 }
 
 
 def told(result: Result) -> Telling:
-    return _TELLINGS[result.method.name](result.method)
+    kind = next(kind for kind in _TELLINGS if isinstance(result.method, kind))
+    return _TELLINGS[kind](result.method)
+
+
+def finding(result: Result) -> str:
+    return f"{story(result)} {told(result).evidence()}".rstrip()
+
+
+def remarks(result: Result) -> list[Note]:
+    """Settings that may suit the data, and settings that had no effect."""
+    return told(result).offers() + idle.in_fitting(result)
 
 
 def cautions(result: Result) -> list[Note]:

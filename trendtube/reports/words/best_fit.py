@@ -1,11 +1,31 @@
-"""The best fit in words: its noise, its season, and when not to trust it."""
+"""The best fit in words: how sure it is, its noise, its season, and what the user could try."""
 
 from dataclasses import dataclass
 
+import numpy as np
+
+from solver.bestfit.significance import CLEAR
 from trendtube.analysis.methods.best_fit import BestFit
+from trendtube.analysis.methods.best_steps import BestSteps
 from trendtube.errors import Note, Remedy, counted
-from trendtube.reports.formats import in_words, number
+from trendtube.reports.formats import chance, in_words, number
 from trendtube.reports.words.telling import Telling, places
+
+_CAPTION = "The best fit needs no λ. The tube below still shows the filter at the slider’s λ."
+_MEMORIES = {
+    "none": "independent",
+    "short": "correlated over about {length} samples",
+    "long": "with a long memory",
+    "cycle": "in loose cycles",
+    "rolling": "like a rolling mean of {length} samples",
+    "walk": "drifting slowly",
+}
+_SPREADS = {
+    "drifts": "gradually changing in size",
+    "steps": "calm in some stretches and wild in others",
+    "level": "growing with the level",
+}
+_TAILS = {"heavy": "with occasional large values", "skewed": "with large values on one side"}
 
 
 @dataclass
@@ -13,42 +33,106 @@ class BestFitTelling(Telling):
     best: BestFit
 
     explanation = (
-        "The best fit takes candidates from the filter at many values of λ, moves each to its "
-        "least-squares place, and keeps those that a penalised likelihood supports. Intervals are "
-        "95% intervals that allow for the noise model above, given the number of changes."
+        "The best fit takes candidates from the filter at many values of λ, and keeps the set with "
+        "the most evidence, averaged over many kinds of noise. A change is clear if its p-value, "
+        "which allows for the search and the noise, is under 0.05. Intervals are 95% intervals "
+        "under the noise described above, given the number of changes."
     )
 
     def caption(self) -> str:
-        return "The best fit needs no λ. The tube below still shows the filter at the slider’s λ."
+        return _CAPTION
 
     def cautions(self) -> list[Note]:
-        notes = [Note(self.best.misfit, True)] if self.best.misfit else []
-        if (cycle := self.best.unfitted_cycle) is not None:
-            is_whole = abs(cycle / round(cycle) - 1) < 0.005
-            length = f"{round(cycle) if is_whole else float(f'{cycle:.4g}'):g}"
-            text = f"The data repeats about every {length} samples. That may be a season."
-            notes.append(Note(text, True, (Remedy("Fit it as a season", "period", length),)))
-        return notes
+        if (cycle := self.best.unfitted_cycle) is None:
+            return []
+        is_whole = abs(cycle / round(cycle) - 1) < 0.005
+        length = f"{round(cycle) if is_whole else float(f'{cycle:.4g}'):g}"
+        text = f"The data repeats about every {length} samples. That may be a season."
+        return [Note(text, True, (Remedy("Fit it as a season", "period", length),))]
+
+    def offers(self) -> list[Note]:
+        best = self.best
+        parts = {"noise": best.noise.spread == "level", "season": best.noise.season_follows_level}
+        growing = [name for name, grows in parts.items() if grows]
+        allowed = best.settings.source != "generate" and best.problem.series.y.min() > 0
+        if best.problem.log or not (growing and allowed):
+            return []
+        verb = "grows" if len(growing) == 1 else "grow"
+        text = f"The {in_words(growing)} {verb} with the level, so percent changes may suit better."
+        return [Note(text, False, (Remedy("Use a log scale", "log", "1"),))]
 
     def method_line(self) -> str:
         return f"{self.best.title}. {self.assumptions()}"
 
+    def evidence(self) -> str:
+        return f"{self._verdict()} {self._last_values()}".strip()
+
     def assumptions(self) -> str:
-        seasons = in_words([self._season(period) for period in self.best.periods])
+        best = self.best
+        seasons = in_words([self._season(period) for period in best.periods])
         text = f"Noise: {self._noise()}. Season: {seasons or 'none'}."
-        if len(outliers := self.best.outliers):
-            where = places(self.best.problem, outliers)
-            text += f" {counted(len(outliers), 'outlier')} left out: {where}."
-        return text
+        left_out = [counted(len(best.episodes), "episode")] if best.episodes else []
+        if len(outliers := best.outliers):
+            left_out.append(
+                f"{counted(len(outliers), 'outlier')} ({places(best.problem, outliers)})"
+            )
+        return f"{text} Left out: {in_words(left_out)}." if left_out else text
+
+    def _verdict(self) -> str:
+        best, overall = self.best, self.best.p_value or 0.0
+        count, clear, p = len(best.points), int(best.pieces.clear.sum()), chance(overall)
+        if not count:
+            slightly = ", but too slightly to show" if best.automatic else ""
+            return f"It departs from that line ({p}){slightly}." if overall < CLEAR else ""
+        if best.noise.shape == "bends" and overall < CLEAR:
+            return f"It clearly changes ({p}), but gradually, so these are only its main turns."
+        if clear == count:
+            which = {1: "The change is", 2: "Both changes are"}.get(count, f"All {count:,} are")
+            return f"{which} clear ({p})."
+        if clear:
+            verb = "is" if clear == 1 else "are"
+            return f"{clear:,} of the {count:,} {verb} clear, and the rest may be chance."
+        if overall < CLEAR:
+            return f"That it changes is clear ({p}), but any one of these turns may be chance."
+        walk = ": a random walk makes such turns" if best.noise.memory == "walk" else ""
+        return f"{'This' if count == 1 else 'All this'} may be chance ({p}){walk}."
+
+    def _last_values(self) -> str:
+        last = len(self.best.trend) - 1
+        wild = np.isin([last, last - 1], self.best.outliers)
+        if not wild[0]:
+            return ""
+        side = "above" if self.best.residuals[last] > 0 else "below"
+        which = "two values are" if wild[1] else "value is"
+        return f"The last {which} far {side} the trend: too early to tell."
 
     def _noise(self) -> str:
-        sigma, correlation = self.best.sigma, self.best.correlation
-        size = f"{number(100 * sigma, 2)}%" if self.best.problem.log else number(sigma, 2)
-        if correlation is None:
-            return f"independent, σ = {size}"
-        return f"correlated (AR(1), φ = {min(correlation, 0.99):.2f}), σ = {size}"
+        best, noise = self.best, self.best.noise
+        size = f"{number(100 * best.sigma, 2)}%" if best.problem.log else number(best.sigma, 2)
+        memory = _MEMORIES[noise.memory].format(
+            length=number(max(round(noise.memory_length), 2), 2)
+        )
+        if best.settings.noise == "ar1":
+            memory = f"AR(1), φ = {min(best.correlation, 0.99):.2f}"
+        kinds = (memory, _SPREADS.get(noise.spread), _TAILS.get(noise.tails))
+        return f"{', '.join(filter(None, kinds))}, σ = {size}"
 
     def _season(self, period: float) -> str:
         calendar = self.best.problem.series.axis.calendar_periods()
         names = (name for steps, name in calendar.items() if abs(steps / period - 1) < 1e-3)
         return next(names, f"every {number(period, 5)} samples")
+
+
+@dataclass
+class BestStepsTelling(Telling):
+    best: BestSteps
+
+    def caption(self) -> str:
+        return _CAPTION
+
+    def cautions(self) -> list[Note]:
+        return []
+
+    def method_line(self) -> str:
+        steps = counted(len(self.best.points), "step")
+        return f"{self.best.title}: least squares with {steps}, as asked for."

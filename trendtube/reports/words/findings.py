@@ -1,19 +1,24 @@
-"""The finding: what the trend did, in one sentence."""
+"""What the trend did, in words."""
+
+import math
 
 import numpy as np
 
+from solver.bestfit.significance import CLEAR
 from trendtube.analysis import forms
+from trendtube.analysis.main_change import main_change
 from trendtube.analysis.pieces import percent
 from trendtube.analysis.result import Result
 from trendtube.analysis.slope_units import time_unit
 from trendtube.reports.formats import number, spoken
-from trendtube.reports.words.telling import places
+from trendtube.reports.words.telling import places, position_labels
 
 _TOLD_IN_FULL = 4  # segments
+_EXACT = 1e-5  # Of the range of the data.
 _UNPLACED = 0.8  # An interval over this share of the data says nothing of where.
 
 
-def finding(result: Result) -> str:
+def story(result: Result) -> str:
     tell = {forms.CURVES: _of_curves, forms.SHARED_LINES: _of_columns}
     return tell.get(result.problem.form, _of_segments)(result)
 
@@ -32,14 +37,30 @@ def _of_columns(result: Result) -> str:
 def _of_segments(result: Result) -> str:
     count = len(result.points)
     if count == 0:
-        return f"No change of {_subject(result)}: {_motion(result, 0)} throughout."
-    if count >= _TOLD_IN_FULL:
-        return _digest(result)
+        return _of_one_line(result)
+    main = main_change(result.method)
+    if count >= _TOLD_IN_FULL or main:
+        return _digest(result, main)
     sentence = _motion(result, 0)
     for j in range(count):
         jump = f"{_jump(result, j)} and " if result.spoken_pieces.jumps[j] else ""
         sentence += f" until {_place(result, j)}, then {jump}{_motion(result, j + 1)}"
     return f"{sentence[0].upper()}{sentence[1:]}."
+
+
+def _of_one_line(result: Result) -> str:
+    motion, p_value = _motion(result, 0), result.method.p_value
+    if p_value is not None and p_value < CLEAR:
+        return f"Taken as one line, it {motion}."
+    sentence = f"No change of {_subject(result)}: {motion} throughout."
+    slope, step = result.spoken_pieces.hidden or (0, 0)
+    # Exact data hides nothing, and a handful of values could hide anything.
+    if not _EXACT * np.ptp(result.problem.data.y) < step < math.inf or not result.method.sigma:
+        return sentence
+    return (
+        f"{sentence} The noise could hide a change of slope of {_rate(result, slope)}, or a step "
+        f"of {_amount(result, step)}."
+    )
 
 
 def _subject(result: Result) -> str:
@@ -103,26 +124,31 @@ def _jump(result: Result, j: int) -> str:
 
 
 def _place(result: Result, j: int) -> str:
-    axis, ranges = result.problem.series.axis, result.spoken_pieces.position_ranges
-    if ranges is None or ranges[j, 0] == ranges[j, 1]:
-        return axis.label(result.points[j])
-    if np.ptp(ranges[j]) > _UNPLACED * len(axis):
-        return f"perhaps {axis.label(result.points[j])}"
-    return "{} ({} to {})".format(*axis.rough_labels(result.points[j], *ranges[j]))
+    label, low, high = position_labels(result.method, j)
+    ranges = result.spoken_pieces.position_ranges
+    if ranges is not None and np.ptp(ranges[j]) > _UNPLACED * len(result.trend):
+        return f"perhaps {label}"
+    return label if low == high else f"{label} ({low} to {high})"
 
 
-def _digest(result: Result) -> str:
-    pieces, count = result.spoken_pieces, len(result.points)
-    what = _subject(result)
-    jumps = int(np.count_nonzero(pieces.jumps))
-    if jumps:
-        j = int(np.abs(pieces.jumps).argmax())
-        main = f"at {_place(result, j)} it {_jump(result, j)}"
-        main += f", the largest of {jumps:,} jumps" if jumps > 1 else ""
+def _when(result: Result, j: int) -> str:
+    axis, label = result.problem.series.axis, position_labels(result.method, j)[0]
+    if ":" in label or not (axis.is_dates or axis.years):
+        return f"at {_place(result, j)}"
+    return f"{'on' if label.count('-') == 2 else 'in'} {_place(result, j)}"
+
+
+def _digest(result: Result, main: int) -> str:
+    last = len(result.points) - 1
+    if result.spoken_pieces.jumps[main]:
+        what = _jump(result, main)
+        later = f" and then {_motion(result, main + 1)}"
     else:
-        j = int(np.abs(np.diff(pieces.slopes)).argmax())
-        before, after = _motion(result, j), _motion(result, j + 1)
-        main = f"most sharply at {_place(result, j)}, where it {before} before and {after} after"
-    last = result.problem.series.axis.label(result.points[-1])
-    ending = f"; from {last} on it {_motion(result, count)}" if jumps or j < count - 1 else ""
-    return f"The {what} changes {_times(count)}{':' if jumps else ','} {main}{ending}."
+        what = f"{_motion(result, main)} before, and {_motion(result, main + 1)} "
+        what += f"until {position_labels(result.method, main + 1)[0]}" if main < last else "after"
+        later = ""
+    if main < last:
+        later = (
+            f". From {position_labels(result.method, last)[0]} on it {_motion(result, last + 1)}"
+        )
+    return f"The main change of {last + 1:,} came {_when(result, main)}: it {what}{later}."

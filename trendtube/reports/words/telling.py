@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 
 from solver.compiled import Indices
+from trendtube.analysis.methods.method import Method
 from trendtube.analysis.problem import Problem
 from trendtube.errors import Note
 from trendtube.reports.formats import in_words
@@ -22,9 +23,24 @@ class Telling(ABC):
     def method_line(self) -> str:
         """The method's name, and what its answer rests on."""
 
+    def offers(self) -> list[Note]:
+        """Settings worth a try, though nothing is wrong."""
+        return []
+
+    def evidence(self) -> str:
+        """How sure its change points are."""
+        return ""
+
     def assumptions(self) -> str:
         """What it chose for itself, and the user may overrule."""
         return ""
+
+
+def position_labels(method: Method, j: int) -> list[str]:
+    """Change point j and the ends of its interval, no finer than that interval warrants."""
+    point, ranges = int(method.points[j]), method.pieces.position_ranges
+    low, high = (point, point) if ranges is None else ranges[j].tolist()
+    return method.problem.series.axis.rough_labels(point, low, high)
 
 
 def places(problem: Problem, points: Indices, most: int = 4) -> str:

@@ -1,0 +1,126 @@
+"""Departures that return to the line they left: outliers of a sample or two, and episodes."""
+
+import numpy as np
+from scipy import ndimage
+
+from solver.bestfit.kernels import Flags
+from solver.bestfit.points import Points
+from solver.bestfit.tails import Tails, thinned
+from solver.compiled import Floats, Indices
+from solver.spline import with_ends
+
+LONGEST_OUTLIER = 2
+_SHARE, _A_FEW = 0.02, 4  # An episode lasts up to this share of the series, or this many samples.
+_SHARE_TRACED = 0.03
+_FEWEST = 10
+_GROWTH = 6
+_MEDIAN_OF = 24  # Samples a side are enough for a wide median.
+_EDGE = 0.6  # Of the reach: an episode extends as far as it stays above this.
+_RARE = 0.04
+
+
+def longest(n: int) -> int:
+    return max(round(_SHARE * n), min(_A_FEW, n // 8), LONGEST_OUTLIER)
+
+
+def departures(values: Floats, roots: Floats, tails: Tails, grain: float) -> Flags:
+    """The samples that stand wildly off the running median, at any width up to an episode's.
+
+    `values` are residuals, or the data itself before there is a fit. `grain` is the unit of data
+    that is counted, within which no sample is wild.
+    """
+    n, wild = len(values), np.zeros(len(values), bool)
+    if roots.min() < roots.max():  # A precise sample is not wild for lying off rough neighbours.
+        roots = np.maximum(roots**-2, ndimage.uniform_filter1d(roots**-2, 5)) ** -0.5
+    for width in _widths(n) if n >= _FEWEST else ():
+        # How far the noise strays at this distance; with memory, the more the farther.
+        lag = width if width > LONGEST_OUTLIER else 1
+        at = thinned(np.arange(lag, n - lag))
+        chords = (values[at] - (values[at - lag] + values[at + lag]) / 2) * roots[at] / 1.5**0.5
+        reach = max(tails.reach(chords, n), 1.5 * grain)
+        off = (values - _running_median(values, width)) * roots
+        for first, stop in _wild_runs(off, reach):
+            if _returns(values, first, stop, width):
+                wild[first:stop] = True
+    return wild
+
+
+def traced(points: Points, trend: Floats, x: Floats) -> Flags:
+    """The episodes that were too mild to stand out, and that the trend has followed instead.
+
+    Each is a close group of points, far from the others, over which the trend leaves its line and
+    comes back. The start of the series can begin one, and its end can close one.
+    """
+    n, found = len(trend), np.zeros(len(trend), bool)
+    firsts, lasts = with_ends(points.at, n), with_ends(points.ends, n)
+    gaps = np.concatenate(([n], firsts[1:] - lasts[:-1], [n]))
+    for k, first in enumerate(firsts[:-1]):
+        # A few samples at the start may as well be the end of an earlier trend.
+        most = max(_SHARE_TRACED * n, min(_A_FEW + 2, n // 8) if k else 0)
+        for j in range(np.searchsorted(lasts, first + most, "right") - 1, k, -1):
+            last = lasts[j]
+            if found[first] or min(gaps[k], gaps[j + 1]) <= 2 * (last - first):
+                continue
+            # Off the line that leads in, or at the start off the line that leads out.
+            a, b = (first - 1, first) if k else (last, last + 1)
+            line = trend[a] + (x[first : last + 1] - x[a]) * (trend[b] - trend[a]) / (x[b] - x[a])
+            off = trend[first : last + 1] - line
+            peak = off[np.abs(off).argmax()]
+            if peak and abs(off[-1]) < abs(peak) / 2:
+                found[first : last + 1] = off / peak > 0
+    return found
+
+
+def runs(flags: Flags) -> Indices:
+    """A row for each unbroken run: its first sample, and the one after its last."""
+    return np.flatnonzero(np.diff(flags, prepend=False, append=False)).reshape(-1, 2)
+
+
+def grain(y: Floats) -> float:
+    """The smallest step between samples, if steps are common enough to be the noise."""
+    steps = np.abs(np.diff(y))
+    steps = steps[steps > 0]
+    return float(steps.min()) if len(steps) >= max(_RARE * len(y), _FEWEST) else 0.0
+
+
+def _widths(n: int) -> list[int]:
+    widths = [longest(n)]
+    while widths[-1] > LONGEST_OUTLIER:
+        widths.append(max(widths[-1] // _GROWTH, LONGEST_OUTLIER))
+    return widths[::-1]
+
+
+def _running_median(values: Floats, width: int) -> Floats:
+    stride = max(width // _MEDIAN_OF, 1)
+    medians = ndimage.median_filter(values[::stride], 2 * -(-width // stride) + 1, mode="mirror")
+    return np.repeat(np.append(medians, medians[-1]), stride)[stride // 2 :][: len(values)]
+
+
+def _wild_runs(off: Floats, reach: float) -> list[list[int]]:
+    found = []
+    for sign in (1, -1):
+        beyond = np.flatnonzero(off > reach if sign > 0 else off < -reach)
+        if len(beyond):
+            spans = runs(sign * off > _EDGE * reach)
+            found += spans[np.unique(np.searchsorted(spans[:, 1], beyond, "right"))].tolist()
+    return found
+
+
+def _returns(values: Floats, first: int, stop: int, width: int) -> bool:
+    """Whether the run stands off both its sides, by more than they were heading.
+
+    The tip of a corner and the edge of a step do not. At an end, only a sample or two can.
+    """
+    before, after = values[max(first - 2 * width, 0) : first], values[stop : stop + 2 * width]
+    if min(len(before), len(after)) == 0 and stop - first > LONGEST_OUTLIER:
+        return False
+    run, sides = values[first:stop], [side for side in (before[::-1], after) if len(side) > 1]
+    level = np.mean([np.median(side) for side in sides])
+    peak = run[np.abs(run - level).argmax()]
+    for side in sides:
+        half = (len(side) + 1) // 2
+        near, far = np.median(side[:half]), np.median(side[-half:])
+        heading = np.sign(peak - level) * (near - far)
+        if np.sign(peak - level) * (peak - near) <= max(2.5 * heading, abs(peak - level) / 2):
+            return False
+    return True

@@ -1,0 +1,94 @@
+"""A set of change points: corners, level shifts, and jumps that also turn."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from solver.bestfit.kernels import SPACING, Flags
+from solver.compiled import Indices
+from solver.spline import with_ends
+
+WIDEST_STEP = 3
+_OFFSETS = np.arange(WIDEST_STEP + 1)
+
+
+@dataclass(frozen=True, eq=False)
+class Points:
+    """A corner stands on sample `at`. A step leads from there to the sample `spans` later.
+
+    The slope changes wherever `turns` holds, so a step without it is a pure level shift.
+    """
+
+    at: Indices = field(default_factory=lambda: np.empty(0, np.int64))
+    spans: Indices = field(default_factory=lambda: np.empty(0, np.int64))
+    turns: Flags = field(default_factory=lambda: np.empty(0, bool))
+
+    @classmethod
+    def corners(cls, at: Indices) -> "Points":
+        return cls.turning(at, np.zeros(len(at), bool))
+
+    @classmethod
+    def turning(cls, at: Indices, jumps: Flags) -> "Points":
+        return cls(at, jumps.astype(np.int64), np.ones(len(at), bool))
+
+    @classmethod
+    def one(cls, at: int, span: int, turns: bool) -> "Points":
+        return cls(np.array([at]), np.array([span]), np.array([turns]))
+
+    def __len__(self) -> int:
+        return len(self.at)
+
+    def __getitem__(self, which: slice | Flags | Indices) -> "Points":
+        return Points(self.at[which], self.spans[which], self.turns[which])
+
+    def __or__(self, other: "Points") -> "Points":
+        at = np.concatenate((self.at, other.at))
+        spans = np.concatenate((self.spans, other.spans))
+        return Points(at, spans, np.concatenate((self.turns, other.turns)))[np.argsort(at)]
+
+    def without(self, first: int, count: int = 1) -> "Points":
+        numbers = np.arange(len(self))
+        return self[(numbers < first) | (numbers >= first + count)]
+
+    @property
+    def key(self) -> bytes:
+        return self.at.tobytes() + self.spans.tobytes() + self.turns.tobytes()
+
+    @property
+    def jumps(self) -> Flags:
+        return self.spans > 0
+
+    @property
+    def ends(self) -> Indices:
+        """The sample at which the line after each point begins."""
+        return self.at + self.spans
+
+    @property
+    def knots(self) -> Indices:
+        return (self.at[:, None] + _OFFSETS)[self.spans[:, None] >= _OFFSETS]
+
+    @property
+    def landings(self) -> Indices:
+        """The samples at which the level is free."""
+        return (self.at[:, None] + _OFFSETS[1:])[self.spans[:, None] >= _OFFSETS[1:]]
+
+    @property
+    def sizes(self) -> int:
+        """How many levels and slopes the points set free."""
+        return int(self.spans.sum() + self.turns.sum())
+
+    @property
+    def parameters(self) -> int:
+        """The line's two, and each point's position and sizes."""
+        return 2 + len(self) + self.sizes
+
+    @property
+    def is_spaced(self) -> bool:
+        return bool(np.all(self.at[1:] - self.ends[:-1] >= SPACING))
+
+    def lengths(self, n: int) -> Indices:
+        return np.diff(with_ends(self.at, n))
+
+    def pieces(self, n: int) -> tuple[Indices, Indices]:
+        """The first and the last sample of each straight piece."""
+        return np.concatenate(([0], self.ends)), np.append(self.at, n - 1)

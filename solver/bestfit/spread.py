@@ -1,0 +1,132 @@
+"""How the size of the noise varies, from second differences, which trend and steps hardly touch."""
+
+import math
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from scipy import ndimage
+
+from solver.bestfit.sample import Sample
+from solver.compiled import Floats
+from solver.monitor import off_chord
+from solver.partition import partitions
+
+SpreadKind = Literal["constant", "drifts", "steps", "level"]
+
+RESOLUTION = 1e-6
+_FEWEST = 30
+_MOST_SIZES = 8192
+_MOST_BLOCKS, _MOST_STEPS, _SHORTEST_STRETCH = 128, 8, 8
+_STEP_PRICE = 10.5  # Constant noise pays it in about one series of twenty.
+_DOUBT = 2
+_CALMEST = 1 / 8  # Of the mean size. A stretch of equal values must not get all the weight.
+_MATERIAL = 1.5  # The least ratio of sizes worth allowing for.
+
+
+@dataclass(frozen=True, eq=False)
+class Spread:
+    """`weights` are the inverse variances, with a mean of 1, or None if they are all equal."""
+
+    kind: SpreadKind = "constant"
+    weights: Floats | None = None
+
+    @property
+    def typical(self) -> float:
+        """The root mean square size of the noise, against that at a weight of 1."""
+        return 1.0 if self.weights is None else float(np.mean(1 / self.weights)) ** 0.5
+
+
+def find_spread(sample: Sample, season: Floats, level: Floats) -> Spread:
+    """The shape that Schwarz's rule picks for the ranks of the sizes, which no tail can sway."""
+    sizes = raw = np.abs(off_chord(sample.data))
+    if season.any():
+        sizes = np.abs(off_chord(sample.less(season).data))
+    # Equal values, as on dry days, say nothing of how large the others are.
+    at = np.flatnonzero(np.minimum(sizes, raw) > RESOLUTION)
+    if len(at) < _FEWEST:
+        return Spread()
+    at = at[:: -(-len(at) // _MOST_SIZES)]
+    sizes = sizes[at]
+    scores, at, n = _scores(sizes), at + 1, len(at)
+    if not scores.any():
+        return Spread()
+
+    # Each shape: its gain over its price, and what the size is a function of.
+    shapes: dict[SpreadKind, tuple[float, Floats]] = {}
+    covariates: dict[SpreadKind, Floats] = {"drifts": sample.x}
+    if level.min() > 0 and level.max() > _MATERIAL * level.min():
+        covariates["level"] = np.log(level)
+    for kind, values in covariates.items():
+        centred = values[at] - values[at].mean()
+        slope = centred @ scores / (centred @ centred)
+        # Along a steady trend the two are one, and the level is the better explanation.
+        favour = (1.25 if slope > 0 else 0) if kind == "level" else 1
+        curve = np.polynomial.Polynomial.fit(centred, scores, 2, full=True)[0](centred)
+        gain = min(_gain(scores, curve), 1.5 * _gain(scores, slope * centred))
+        shapes[kind] = (favour * gain - math.log(n) - 3, values)
+    shapes["steps"] = _best_steps(scores, at, len(sample))
+
+    kind = max(shapes, key=lambda kind: shapes[kind][0])
+    net, values = shapes[kind]
+    if net <= 0:
+        return Spread()
+    if kind == "steps":
+        means = np.array([_mean(sizes[values[at] == stretch]) for stretch in np.unique(values)])
+        # Where a step lies is known only so well, and the doubt goes to the wilder side.
+        doubt = _DOUBT * max(len(sample) // (_MOST_BLOCKS * 2), 1)
+        profile = ndimage.maximum_filter1d(means[values.astype(np.int64)], 2 * doubt + 1)
+    else:
+        groups = np.array_split(np.argsort(values[at], kind="stable"), min(n // 10, 10))
+        centres = np.array([values[at[group]].mean() for group in groups])
+        means = np.maximum([_mean(sizes[group]) for group in groups], _CALMEST * _mean(sizes) / 2)
+        line = np.polynomial.Polynomial.fit(centres, np.log(means), 1)
+        profile = np.exp(line(values))
+    profile = np.maximum(profile, _CALMEST * profile.mean())
+    if profile.max() < _MATERIAL * profile.min():
+        return Spread()
+    return Spread(kind, profile**-2 / np.mean(profile**-2))
+
+
+def _scores(sizes: Floats) -> Floats:
+    """Savage's scores, centred: the ranks, stretched as the tail of a variance is."""
+    rounded = np.round(np.log(sizes), 6)  # So that ties stay ties in any unit.
+    ordered = np.sort(rounded)
+    ranks = (np.searchsorted(ordered, rounded) + np.searchsorted(ordered, rounded, "right")) / 2
+    scores = -np.log1p(-ranks / len(sizes))
+    return scores - scores.mean() if np.ptp(scores) else np.zeros(len(scores))
+
+
+def _gain(scores: Floats, fitted: Floats) -> float:
+    """In units of the long-run variance, since neighbouring differences share samples."""
+    rest = scores - fitted
+    squares = float(rest @ rest)
+    echoes = sum(float(rest[lag:] @ rest[:-lag]) for lag in (1, 2, 3))
+    variance = max(squares + 2 * echoes, 1.5 * squares, 1e-9) / len(rest)
+    return float(fitted @ fitted / variance)
+
+
+def _best_steps(scores: Floats, at: np.ndarray, samples: int) -> tuple[float, Floats]:
+    """The net gain, and the number of each sample's stretch."""
+    n = len(scores)
+    width = -(-n // _MOST_BLOCKS)
+    starts = np.arange(0, n, width)
+    counts = np.diff(starts, append=n).astype(np.float64)
+    shortest = max(-(-_SHORTEST_STRETCH // width), 2)
+    most = min(_MOST_STEPS, len(starts) // shortest - 1)
+    _, steps = partitions(np.add.reduceat(scores, starts) / counts, counts, most, shortest)
+    trials = []
+    for count in range(1, most + 1):
+        cuts = np.append(0, starts[steps[count, :count]])
+        lengths = np.diff(cuts, append=n)
+        fitted = np.repeat(np.add.reduceat(scores, cuts) / lengths, lengths)
+        # The scores are exponential, so a few large ones prove less than their squares suggest.
+        deviance = -2 * float(np.log1p(fitted).sum()) / (float(fitted @ fitted) or 1.0)
+        trials.append((deviance * _gain(scores, fitted) - count * _STEP_PRICE, cuts))
+    net, cuts = max(trials, key=lambda trial: trial[0])
+    lengths = np.diff(at[cuts[1:]], prepend=0, append=samples)
+    return net, np.repeat(np.arange(len(cuts), dtype=np.float64), lengths)
+
+
+def _mean(sizes: Floats) -> float:
+    return float(np.minimum(sizes, np.quantile(sizes, 0.95)).mean())

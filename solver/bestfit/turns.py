@@ -1,0 +1,138 @@
+"""What a person would see where the evidence alone does not describe a series.
+
+A price wanders, and has turns that chance could have made. A smooth curve has no corners at all.
+A fine zigzag is as cheap to call a cycle in the noise, yet each corner is plain to see.
+"""
+
+from dataclasses import replace
+from typing import Literal
+
+import numpy as np
+
+from solver.bestfit import autoregression
+from solver.bestfit.judge import Judge
+from solver.bestfit.kernels import Flags
+from solver.bestfit.memory import Verdict
+from solver.bestfit.points import Points
+from solver.bestfit.proposals import Proposals, binned
+from solver.bestfit.sample import Sample
+from solver.bestfit.search import MOST_CELLS, Search, evidence_needed
+from solver.monitor import noise_sigma, robust_scale
+
+Shape = Literal["lines", "wanders", "bends"]
+
+_MANY = 6  # Fewer points are no zigzag.
+_FEW = 8  # More turns than this must each be a major one.
+_LASTING, _PROOF = 0.1, 5.0  # A share of the series, and a log Bayes factor.
+_STANDS_OUT = 2.0  # Times the noise's σ.
+_DRAWN = 0.01  # Of the series' height: a few pixels.
+_MINOR_TURN, _SLIGHT, _MAJOR_TURN = 0.005, 0.01, 0.04  # Shares of the variance.
+_OF_THE_REST = 0.25  # In a steep series, this share of what the line leaves is enough.
+
+
+def is_zigzag(proposals: Proposals) -> bool:
+    """Whether many points leave white noise, and would stand at a far higher price.
+
+    Points that were fitted to a drift thin out as the price rises.
+    """
+    sample, search, points = proposals.sample, proposals.search, proposals.white.points
+    if len(points) < _MANY or not autoregression.looks_white(sample.residuals(points), points):
+        return False
+    markup = 1.5 + 15 / len(points)  # A few points may all stand by luck, so more is asked of them.
+    standing = search.polish(points, markup * search.price(proposals.white)).points
+    return len(standing) >= 0.9 * len(points) and not _bends(sample, points)
+
+
+def shape_of(sample: Sample, points: Points, noise: Verdict) -> Shape:
+    if _bends(sample, points):
+        return "bends"
+    return "wanders" if noise.memory == "walk" else "lines"
+
+
+def visible(search: Search, judge: Judge, plain: Sample, points: Points, price: float) -> Points:
+    """Without the points that are slight beside both the whole series and the noise around them.
+
+    Irregular noise has many small shifts of its own, each of which a long series can prove. So a
+    slight point stays only if it is beyond doubt, and lasts. `plain` has its season in.
+    """
+    sample, n = search.sample, len(plain)
+    least, height = _least_gain(plain, _SLIGHT), np.ptp(plain.data.y + plain.tilt * plain.x)
+    sigma = np.sqrt(np.sum(sample.residuals(points) ** 2) / sample.count)
+    lengths, evidence = points.lengths(n), judge.evidence(points)
+    proved = [
+        lengths[k : k + 2].min() >= _LASTING * n
+        and evidence - judge.evidence(points.without(k)) > _PROOF
+        for k in range(len(points))
+    ]
+    while not all(proved):
+        trend, slight = sample.trend(points), []
+        for k in np.flatnonzero(np.logical_not(proved)).tolist():
+            moved = trend - sample.trend(points.without(k))
+            gain = plain.weights @ moved**2
+            stands_out = np.abs(sample.roots * moved).max() > _STANDS_OUT * sigma
+            drawn = points.jumps[k] or np.abs(moved).max() > _DRAWN * height
+            if gain < least and not (stands_out and drawn):
+                slight.append((gain, k))
+        if not slight:
+            break
+        _, slightest = min(slight)
+        points = search.closing_ranks(points, slightest, price)
+        del proved[slightest]
+    return points
+
+
+def _least_gain(sample: Sample, share: float) -> float:
+    off_line = float(np.sum(sample.residuals(Points()) ** 2))
+    return min(share * sample.variation, _OF_THE_REST * off_line)
+
+
+def main_turns(
+    sample: Sample, starts: list[Points], judged: Points
+) -> tuple[Search, float, Points]:
+    """The few turns that explain most: none below a minor share, and all above a major one.
+
+    Neighbours in such a series repeat each other, so a sample counts for the time it covers.
+    """
+    covered = np.diff(sample.x, append=sample.x[-1] + 1)
+    sample = sample.times(covered / covered.mean() if np.ptp(covered) else None)
+    search = Search(sample, 0.0, Points(), _sudden_steps(sample))
+    price = max(
+        _least_gain(sample, _MINOR_TURN),
+        evidence_needed(sample.count) * noise_sigma(sample.data) ** 2,
+    )
+    starts = [*starts, judged]
+    while True:
+        trials = [search.polish(points, price) for points in starts]
+        best = min(trials, key=lambda found: found.total(price))
+        if len(best.points) <= _FEW or price >= _MAJOR_TURN * sample.variation:
+            return search, price, search.exact(best, price).points
+        price, starts = price * 2**0.5, [found.points for found in trials]
+
+
+def _sudden_steps(sample: Sample) -> Flags:
+    """Where the data itself jumps. Elsewhere a jump would only be a cheap way to turn twice."""
+    steps = np.diff(sample.data.y)
+    usual = robust_scale(steps)
+    nearby = np.abs(np.pad(steps, 1))
+    sudden = np.abs(steps) > np.maximum(4 * usual, 2 * np.maximum(nearby[:-2], nearby[2:]))
+    stride = -(-len(sample) // MOST_CELLS)
+    if stride > 1:  # The grid sees only the first sample of each cell.
+        sudden[np.flatnonzero(sudden) // stride * stride] = True
+    return np.append(sudden, False)
+
+
+def _bends(sample: Sample, points: Points) -> bool:
+    """Whether a smooth curve with half the parameters beats these corners by Akaike's rule."""
+    count = len(points)
+    if count < 3:
+        return False
+    from scipy.interpolate import make_lsq_spline
+
+    data, _ = binned(sample.data)
+    x, w, trend = data.x, data.weights, sample.trend(points)
+    inner = np.quantile(x, np.linspace(0, 1, min(count, len(x) // 2) + 1)[1:-1])
+    curve = make_lsq_spline(x, data.y, np.r_[[x[0]] * 4, inner, [x[-1]] * 4], w=np.sqrt(w))
+    corners, _ = binned(replace(sample.data, y=trend))
+    variance = sample.weights @ (sample.y - trend) ** 2 / max(sample.count - points.parameters, 1)
+    saved = 2 * (points.parameters - len(curve.c)) * variance
+    return bool(w @ (data.y - curve(x)) ** 2 < w @ (data.y - corners.y) ** 2 + saved)

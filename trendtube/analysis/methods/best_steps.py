@@ -1,0 +1,53 @@
+"""The best fit of steps, whose number or places the user gives."""
+
+from functools import cached_property
+
+from solver.best_steps import best_steps
+from solver.compiled import Floats, Indices
+from solver.spline import refit
+from trendtube.analysis.methods.filter import Filter
+from trendtube.analysis.methods.method import Counts, Method, Stage, counts_near
+from trendtube.analysis.settings import MOST_CHANGES, Query, Settings
+
+
+class BestSteps(Method):
+    name, title, follows_lambda = "best", "Best fit", False
+
+    def __init__(self, filter: Filter, settings: Settings) -> None:
+        super().__init__(filter.problem, settings)
+        self.filter = filter
+
+    @cached_property
+    def points(self) -> Indices:
+        given = self.problem.given_points(self.settings, self._most)
+        count = self.settings.changes or 0
+        return self._near(count)[count][0] if given is None else given
+
+    @cached_property
+    def trend(self) -> Floats:
+        return refit(self.problem.data, self.points, 0)
+
+    @property
+    def stage(self) -> Stage:
+        return self.filter.behind(self.points)
+
+    @property
+    def counts(self) -> Counts:
+        fits = self._near(len(self.points))
+        return Counts({count: left for count, (_, left) in fits.items()}, self._most, False)
+
+    def own_settings(self) -> Query:
+        query = self.settings.query_of("best")
+        return {name: query[name] for name in ("changes", "at") if name in query}
+
+    @property
+    def _most(self) -> int:
+        return min(len(self.problem.data) - 1, MOST_CHANGES)
+
+    def _near(self, count: int) -> dict[int, tuple[Indices, float]]:
+        low, high = counts_near(count)
+        return self.problem.answers.get(
+            ("steps", low),
+            lambda: best_steps(self.problem.data, low, min(high, self._most)),
+            lambda _: 1,
+        )
