@@ -6,18 +6,20 @@ window.trendtube.explore = (() => {
   const PLAY_MS = 2200;
   const REFIT = { lam: null, step: null, changes: null, at: null };
   const RESELECT = { ...REFIT, zoom: null, start: null, end: null };
+  const OTHER_SERIES = { adjust: null, new: 1 }; // The server says if there is anything to take out.
   // What no longer makes sense once a setting has changed.
   const RESETS = {
-    sheet: { ...RESELECT, x: null, y: null, se: null, where: null, together: null, per: null },
+    sheet: { ...RESELECT, ...OTHER_SERIES, x: null, y: null, se: null, where: null, together: null, per: null },
     x: { ...RESELECT, per: null },
-    y: { ...REFIT, se: null },
-    where: { ...REFIT, zoom: null },
+    y: { ...REFIT, ...OTHER_SERIES, se: null },
+    where: { ...REFIT, ...OTHER_SERIES, zoom: null },
     n: { ...REFIT, zoom: null },
     start: { ...REFIT, zoom: null },
     end: { ...REFIT, zoom: null },
     order_of_dates: { ...REFIT, zoom: null },
     se: REFIT, log: REFIT, even: REFIT, order: REFIT, together: REFIT, decimal: REFIT, missing: REFIT,
     method: { step: null },
+    adjust: { step: null, new: null },
     changes: { at: null },
     at: { changes: null },
   };

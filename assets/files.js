@@ -32,7 +32,7 @@ window.trendtube.files = (() => {
     show({ "upload-progress": { hidden: true } });
     if (core.complain(reply) || !reply.id) return;
     core.remember(`owner.${reply.id}`, reply.token);
-    state.open(`source=upload&upload=${reply.id}`);
+    state.open(`source=upload&upload=${reply.id}&new=1`);
   }
 
   const uploadText = (text) => upload(new File([text], "pasted.txt"));

@@ -13,7 +13,7 @@ from waitress import wasyncore
 from components import serving
 from components.config import Config
 from components.shell import build_app
-from trendtube.analysis.settings import Settings
+from trendtube.analysis.settings import NEW_DATA, Settings
 from trendtube.reading.tables.table import Table
 
 _HOST = "127.0.0.1"
@@ -22,14 +22,16 @@ _HOST = "127.0.0.1"
 class Dashboard:
     """A running dashboard, at the address `url`."""
 
-    def __init__(self, data: Path | Table, settings: Settings, port: int) -> None:
+    def __init__(self, data: Path | Table, settings: Settings, port: int, is_new: bool) -> None:
+        """If the data `is_new`, the page sets `adjust` as suits it."""
         with ExitStack() as undo:
             listener = undo.enter_context(serving.listen(_HOST, port, "port="))
             # Not the usual folder: nothing of this data should outlast the dashboard.
             uploads = undo.enter_context(tempfile.TemporaryDirectory(prefix="trendtube-"))
             app = build_app(Config(Path(uploads))).server
             upload = app.config["WORKSPACE"].hold(data)
-            app.config["OPENING"] = replace(settings, upload=upload).to_link()
+            link = replace(settings, upload=upload).to_link()
+            app.config["OPENING"] = f"{link}&{NEW_DATA}=1" if is_new else link
             self._channels: dict[int, Any] = {}
             self._server = serving.server_on(listener, app, self._channels)
             self.url = f"http://{_HOST}:{listener.getsockname()[1]}/"

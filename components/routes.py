@@ -5,7 +5,7 @@ itself, and go on after a failed one, to keep painting during a drag.
 """
 
 from typing import Any
-from urllib.parse import quote
+from urllib.parse import parse_qs, quote
 
 import orjson
 from flask import Blueprint, Response, abort, request
@@ -18,7 +18,7 @@ from components.learn import view as learn
 from components.workspace import Workspace
 from trendtube import limits
 from trendtube.analysis.result import Result
-from trendtube.analysis.settings import Settings
+from trendtube.analysis.settings import NEW_DATA, Settings
 from trendtube.errors import InputError
 from trendtube.reports import export
 from trendtube.reports.downloads import DOWNLOADS
@@ -48,7 +48,8 @@ def routes(workspace: Workspace) -> Blueprint:
     def whole_view() -> Response:
         body = _body()
         settings, page = Settings.from_link(body.get("link")), _whole(body, "page", 0, 10**7)
-        return _json(view.whole_view(workspace, settings, _look(body), page))
+        is_new = NEW_DATA in parse_qs(body["link"])
+        return _json(view.whole_view(workspace, settings, _look(body), page, is_new))
 
     @pages.post("/api/frame")
     def frame() -> Response:

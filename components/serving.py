@@ -13,7 +13,7 @@ from flask import Flask
 from components.warm_up import warm_up
 from components.workspace import Workspace
 from trendtube import limits
-from trendtube.analysis.settings import Settings
+from trendtube.analysis.settings import NEW_DATA, Settings
 from trendtube.errors import InputError, quoted
 
 _THREADS = 8
@@ -25,7 +25,8 @@ def serve(server: Flask, host: str, port: int, preload: tuple[str, bytes] | None
     workspace = server.config["WORKSPACE"]
     if preload is not None:
         upload_id, _ = workspace.accept(io.BytesIO(preload[1]), preload[0], len(preload[1]))
-        server.config["OPENING"] = Settings(source="upload", upload=upload_id).to_link()
+        link = Settings(source="upload", upload=upload_id).to_link()
+        server.config["OPENING"] = f"{link}&{NEW_DATA}=1"
     prepare(workspace)
     logging.basicConfig()
     shown = f"[{host}]" if ":" in host else host

@@ -10,6 +10,8 @@ from solver.spline import with_ends
 
 # By order: pure noise takes |z| past this times σ n^(order + 0.5) in one draw of twenty.
 _NOISE_REACH = (1.36, 0.15, 0.0135)
+# By order: the radians, over the whole series, of the slowest wave that the knotless fit leaves.
+_SLOWEST_WAVE = (3.14, 4.73, 6.28)
 _HUGGING = 0.75
 _MAD_TO_SIGMA = 1.4826
 
@@ -37,8 +39,13 @@ def off_chord(data: Data) -> Floats:
     return off / np.sqrt(spread)
 
 
-def noise_level(data: Data, sigma: float, order: int = 1) -> float:
-    """The λ below which noise alone bends a straight line in more than one draw of twenty."""
+def noise_level(data: Data, sigma: float, order: int = 1, correlation: float = 0.0) -> float:
+    """The λ below which noise alone bends a straight line in more than one draw of twenty.
+
+    z is mostly the noise's slowest wave, so AR(1) noise counts by its power at that frequency.
+    """
+    swing = 4 * correlation * np.sin(_SLOWEST_WAVE[order] / len(data) / 2) ** 2
+    sigma *= np.sqrt((1 - correlation**2) / ((1 - correlation) ** 2 + swing))
     span = data.x[-1] - data.x[0] if len(data.x) else len(data) - 1
     total_weight = data.weights.sum() if len(data.weights) else len(data)
     return float(_NOISE_REACH[order] * sigma * span**order * np.sqrt(total_weight))
@@ -56,7 +63,12 @@ def staircase_points(fit: Fit, points: Indices, signs: Floats) -> Indices:
 
 
 def noise_could_explain(
-    data: Data, points: Indices, sigma: float, known: Indices, order: int = 1
+    data: Data,
+    points: Indices,
+    sigma: float,
+    known: Indices,
+    order: int = 1,
+    correlation: float = 0.0,
 ) -> bool:
     """Whether some point, `known` ones apart, bends the data no more than noise could."""
     nodes = with_ends(np.setdiff1d(points, known), len(data))
@@ -64,5 +76,6 @@ def noise_could_explain(
         data.window(first, last + order - 1) for first, last in zip(nodes, nodes[2:], strict=False)
     )
     return any(
-        knotless_lambda(window, order) < noise_level(window, sigma, order) for window in windows
+        knotless_lambda(window, order) < noise_level(window, sigma, order, correlation)
+        for window in windows
     )

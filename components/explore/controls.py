@@ -13,7 +13,7 @@ TYPED = (
     "n", "sigma", "seed", "corners", "correlation", "season", "season_length",
     "start", "end", "period", "at", "missing",
 )  # fmt: skip
-TICKED = ("heavy_tails", "log", "even", "keep_outliers", "residuals", "hp", "map")
+TICKED = ("heavy_tails", "log", "even", "adjust", "keep_outliers", "residuals", "hp", "map")
 PICKED = (
     "source", "signal", "example", "sheet", "x", "y", "se", "together",
     "order_of_dates", "decimal", "order", "method", "noise", "per",

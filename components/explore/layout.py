@@ -68,6 +68,7 @@ def _sidebar() -> Component:
             ),
             _upload(),
             _reading(),
+            html.Div(ticked("adjust", ""), id=box_id("adjust"), hidden=True),
             html.Details([html.Summary("More options"), _more_options()], id="more-options"),
         ],
         **attributes(aria_label="Data and options"),

@@ -16,6 +16,7 @@ from trendtube.analysis.settings import as_text
 from trendtube.errors import counted
 from trendtube.reports import export, tables, words
 from trendtube.reports.formats import number
+from trendtube.reports.words.filter import taken_out
 
 _PAGE = 20
 _FEW_STEPS = 4  # Up to here, any step is a few clicks away.
@@ -53,6 +54,7 @@ def outcome_props(result: Result, file_name: str, page: int) -> Props:
         | _segments(result, page)
         | _check(result)
         | _per(result)
+        | _adjust(result)
     )
 
 
@@ -67,10 +69,10 @@ def _slider(result: Result) -> Props:
 
 def _marks(result: Result, low: float, high: float) -> list[Component]:
     """From the right, each label gives way to the slider's end or to the label before it."""
-    problem = result.problem
+    tuning = result.filter.tuning
     labelled: list[tuple[float, Any, float]] = [  # With half the label's width, in em.
-        (problem.noise_level, "noise level", 3.0),
-        (problem.lam_max, ["λ", html.Sub("max")], 1.6),
+        (tuning.noise_level, "noise level", 3.0),
+        (tuning.seen.lam_max, ["λ", html.Sub("max")], 1.6),
     ]
     marks: list[Component] = []
     edge = "100% + 1em"
@@ -163,6 +165,14 @@ def _per(result: Result) -> Props:
     per, unit = result.settings.per, result.spoken_pieces.unit
     menu = {"value": None if per == "auto" else per, "placeholder": f"Auto: {unit}"}
     return {controls.control_id("per"): menu} | controls.shown_if(per=result.has_rates)
+
+
+def _adjust(result: Result) -> Props:
+    offer = result.filter.tuning.on_offer
+    label = f"Hide {taken_out(offer)} from the filter" if offer else ""
+    props = controls.values(result.settings, ("adjust",)) | controls.shown_if(adjust=offer)
+    props[controls.control_id("adjust")]["options"] = widgets.options([("1", label)])
+    return props
 
 
 def _check(result: Result) -> Props:

@@ -13,6 +13,7 @@ from components.explore.sidebar import sidebar_props
 from components.workspace import Workspace
 from trendtube.analysis.result import Result
 from trendtube.analysis.settings import Settings
+from trendtube.analysis.tuning import Tuning
 from trendtube.errors import InputError, Question
 from trendtube.reports import export, words
 from trendtube.reports.figures.trend import Look, draw
@@ -23,13 +24,20 @@ _FRAME_RESTART_WORK = 1.5e6  # About ten milliseconds.
 _FRAME_HP_POINTS = 20_000
 
 
-def whole_view(workspace: Workspace, settings: Settings, look: Look, page: int) -> Reply:
-    """Everything on the page. Settings that fail still get their sidebar, to be mended there."""
+def whole_view(
+    workspace: Workspace, settings: Settings, look: Look, page: int, is_new: bool
+) -> Reply:
+    """Everything on the page. Settings that fail still get their sidebar, to be mended there.
+
+    Data that `is_new` is adjusted if it has anything to take out.
+    """
     problem = None
     if settings.source == "upload" and settings.upload is None:
         return {"draft": True, "sidebar": sidebar_props(workspace, settings, None)}
     try:
         problem = workspace.problem(settings)
+        if is_new:
+            settings = replace(settings, adjust=bool(Tuning(problem, settings).on_offer))
         result, name = Result(problem, settings), source_name(workspace, settings)
         drawing = draw(result, look)
         props = outcome_props(result, name, page)

@@ -124,3 +124,35 @@ def test_the_guide_fits_the_screen_and_its_labels_keep_apart(new_tab, server, wi
     assert tab.page.evaluate("document.documentElement.scrollWidth") == width
     if width > 1000:
         expect(tab["#stepper"]).to_be_in_viewport(ratio=1)
+
+
+def monthly(season):
+    t = np.arange(120)
+    y = 50 + abs(t - 70) / 2 + season * np.sin(np.pi * t / 6)
+    y += np.random.default_rng(0).normal(0, 0.5, 120)
+    return pd.Series(y, pd.date_range("2010-01-01", periods=120, freq="MS"), name="sales")
+
+
+def test_a_new_upload_opens_adjusted_and_an_old_link_does_not(tab):
+    tab.open().upload(monthly(8).to_csv())
+    link = tab.guided().link
+    assert (link["adjust"], "new" in link) == ("1", False)
+    expect(tab["#cautions"]).not_to_contain_text("no effect")
+    tab.type("#lambda-input", "30")
+    assert np.std(tab.trace("Adjusted", "y") - monthly(0)) < 0.5
+    assert np.allclose(tab.trace("Data", "y"), monthly(8))
+    few = len(tab.trace("Change point"))
+    assert "adjust" not in tab.choose("Hide the season from the filter").link
+    assert tab.trace("Adjusted") is None
+    assert len(tab.trace("Change point")) > 10 > few
+    tab.open(f"/?v=1&source=upload&upload={link['upload']}&method=restart&lam=30")
+    assert "adjust" not in tab.link
+    tab["#cautions"].get_by_text("Take that out").click()
+    assert len(tab.settle().trace("Change point")) == few
+
+
+def test_a_series_with_nothing_to_take_out_has_no_such_control(tab):
+    tab.open().upload(pd.DataFrame({"plain": monthly(0), "seasonal": monthly(8)}).to_csv())
+    assert tab.pick("#set-y", "seasonal").link["adjust"] == "1"
+    assert "adjust" not in tab.pick("#set-y", "plain").link
+    expect(tab["#set-adjust"]).to_be_hidden()

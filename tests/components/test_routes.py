@@ -44,7 +44,8 @@ CHOICES = {
     "signal": SIGNALS,
     "n": (10, 11, 300),
     "sigma": (0, 1e-9, 1, 1e9),
-    "lam": (0, 1e-300, 3, 1e300),
+    "lam": (0, 1e-300, 3, 1e300, "cv", "bic"),
+    "adjust": (1,),
     "method": ("plain", "restart", "best"),
     "order": (0, 1, 2),
     "changes": (0, 2, 1000),
@@ -72,6 +73,8 @@ def test_any_settings_give_a_figure_or_a_message(client, values):
         reply = client.post(f"/api/{path}", json={"link": link})
         assert reply.status_code == 200
         assert ("figure" in reply.json) != ("message" in reply.json)
+    guide = client.post("/api/guide", json={"link": link}).json
+    assert "message" in guide or np.isfinite(np.array(guide["errors"], float)).all()
     assert client.get(f"/export/result.json?{link}").status_code in (200, 400)
 
 

@@ -15,15 +15,16 @@ _MOST_DECADES = 12
 _MOST_RESTARTED = 30
 
 
-def auto_lambda(problem: Problem, settings: Settings) -> float:
-    if problem.lam_max == 0:
+def auto_lambda(problem: Problem, settings: Settings, seen: Problem) -> float:
+    """The best fit is that of `problem`, and `seen` is what the filter is given of it."""
+    if seen.lam_max == 0:
         return 1.0
     if "best" not in problem.form.methods:  # Nothing to agree with, so stay clear of the noise.
-        least = problem.lam_max * 10 ** -(1 + problem.order / 2)
-        return _rounded(max(problem.noise_level / (1 + problem.order), least))
+        least = seen.lam_max * 10 ** -(1 + problem.order / 2)
+        return _rounded(max(seen.noise_level / (1 + problem.order), least))
     key = ("auto", *model_key(settings), settings.changes, settings.at)
-    return problem.answers.get(
-        key, lambda: _closest(problem, problem.best(settings).change_points), lambda _: 1
+    return seen.answers.get(
+        key, lambda: _closest(seen, problem.best(settings).change_points), lambda _: 1
     )
 
 

@@ -29,7 +29,7 @@ def why_no_check(problem: Problem) -> str | None:
 
 
 def check_with_cvxpy(result: Result) -> Check:
-    problem, lam = result.problem, result.lam
+    problem, lam = result.filter.seen, result.lam
     if reason := why_no_check(problem):
         raise InputError(reason)
     started = time.perf_counter()

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Generic, TypeVar
 
 from trendtube.analysis.series import Series
-from trendtube.analysis.settings import LABELS, Settings
+from trendtube.analysis.settings import LABELS, RULES, Settings
 from trendtube.errors import Note, Remedy
 
 if TYPE_CHECKING:  # Reading alone must not wait for the solver to load.
@@ -19,6 +19,7 @@ class _Rule(Generic[_Subject]):
     settings: tuple[str, ...]
     holds: Callable[[_Subject], object]
     reason: str
+    scope: str = ""  # What is not affected, if something else is.
 
 
 def _has_no_best(result: "Result") -> bool:
@@ -30,8 +31,16 @@ def _best_is_unused(result: "Result") -> bool:
     return result.method.name != "best" and result.settings.lam is not None and not result.reference
 
 
+def _model_is_unused(result: "Result") -> bool:
+    """Adjusting takes its season and outliers, and the rules for λ take its noise."""
+    settings = result.settings
+    if result.method.follows_lambda and (settings.adjust or settings.rule in RULES):
+        return False
+    return result.problem.form.has_levels or _has_no_best(result) or _best_is_unused(result)
+
+
 _OF_MODEL = ("period", "noise", "keep_outliers")
-_OF_BEST = ("changes", "at", *_OF_MODEL)
+_OF_BEST = ("changes", "at")
 _OF_READING: tuple[_Rule[Series], ...] = (
     _Rule(("sheet",), lambda s: not s.in_workbook, "the data is not in a workbook"),
     _Rule(("order_of_dates",), lambda s: not s.axis.is_dates or s.axis.clock, "x holds no dates"),
@@ -52,7 +61,23 @@ _OF_FITTING: tuple[_Rule["Result"], ...] = (
         lambda r: not r.method.follows_lambda,
         "the best fit needs none, so it moves only the filter and its tube",
     ),
-    _Rule(_OF_MODEL, lambda r: r.problem.form.has_levels, "it belongs to the best fit of lines"),
+    _Rule(
+        ("adjust",),
+        lambda r: not r.filter.tuning.adjustment,
+        "the best fit finds no season, outlier or episode to take out",
+    ),
+    _Rule(
+        ("adjust",),  # A page has it on for the sake of the tube, and needs no note.
+        lambda r: "adjust" in r.settings.stated and not r.method.follows_lambda,
+        "it changes only the filter and its tube",
+        " on the best fit",
+    ),
+    _Rule(
+        _OF_MODEL,
+        _model_is_unused,
+        "it belongs to the best fit of lines, which here gives only the noise level and advice",
+        " on the trend",
+    ),
     _Rule(_OF_BEST, _has_no_best, "it belongs to the best fit, and this is the {method} of {form}"),
     _Rule(_OF_BEST, _best_is_unused, "it belongs to the best fit, and this is the {method}"),
     _Rule(("changes",), lambda r: r.settings.at, "the change points are given"),
@@ -81,7 +106,8 @@ def _notes(
     for rule in rules:
         for name in rule.settings:
             if name in given and name not in notes and rule.holds(subject):
-                text = f"The setting “{LABELS[name]}” has no effect: {rule.reason.format(**names)}."
+                reason = rule.reason.format(**names)
+                text = f"The setting “{LABELS[name]}” has no effect{rule.scope}: {reason}."
                 value = getattr(settings, name)
                 undo = Remedy("Clear it", name, "", value if isinstance(value, str) else "")
                 notes[name] = Note(text, remedies=(undo,))

@@ -25,11 +25,11 @@ class KnotMap:
     lowest: float
 
 
-def lambda_range(problem: Problem) -> tuple[float, float]:
-    """From about where the trend follows every sample to just past λ_max."""
+def lambda_range(problem: Problem, noise_level: float = 0.0) -> tuple[float, float]:
+    """From about where the trend follows every sample to just past λ_max and the noise level."""
     top = problem.lam_max or 1.0
     low = max(min(problem.sigma, top / 1e3), top / 10 ** _DECADES[problem.order])
-    return low, 1.6 * max(top, min(problem.noise_level, 10 * top))
+    return low, 1.6 * max(top, min(noise_level, 10 * top))
 
 
 def knot_map(problem: Problem) -> KnotMap:

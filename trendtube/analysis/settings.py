@@ -15,6 +15,7 @@ from trendtube.errors import InputError, Remedy, quoted
 from trendtube.reading.selection import Selection
 
 LINK_VERSION = "1"
+NEW_DATA = "new"  # In a link to the page, which is then to set `adjust` as suits the data.
 MOST_GENERATED = 2_000_000
 MOST_CHANGES = 1000
 SIGNALS = ("example2", "example2-paper", "example1", "staircase", "zigzag", "line", "random")
@@ -258,6 +259,15 @@ class Settings:
             "L",
             "λ, with x counted in median spacings; cv for the closest curve, or bic for the "
             "change points",
+        ),
+    )
+    adjust: bool = _setting(
+        False,
+        _flag,
+        "Adjusted data",
+        "fit",
+        Option(
+            "", "give the filter and the restart the data less its season, outliers and episodes"
         ),
     )
     changes: int | None = _setting(

@@ -38,6 +38,7 @@ EXAMPLES = {
         "mauna_loa_co2.csv",
         "C. D. Keeling and T. P. Whorf (2004), Carbon Dioxide Information Analysis Center, via "
         "statsmodels. Monthly means of the weekly values.",
+        {"adjust": "1"},
     ),
     "nile": Example(
         "Flow of the Nile",

@@ -157,7 +157,9 @@ def explore(data: Data, *, port: int = 0, **options: Any) -> "Dashboard":
         source = open_source(data, options)
         with suppress(Question):  # The page can ask it.
             read_problem(source.table, source.settings)
-    dashboard = Dashboard(source.path or source.table, source.settings, port)
+    # With a λ or a method, the page must show what `fit` gives.
+    is_new = all(options.get(name) is None for name in ("adjust", "lam", "method"))
+    dashboard = Dashboard(source.path or source.table, source.settings, port, is_new)
     notebook.announce(dashboard.url)
     return dashboard
 

@@ -15,6 +15,7 @@ from trendtube.library import notebook
 from trendtube.library.blas import one_blas_thread
 from trendtube.library.positions import index_of
 from trendtube.reports import export, tables, words
+from trendtube.reports.guide_table import guide_columns
 from trendtube.spelling import with_keywords
 
 if TYPE_CHECKING:
@@ -78,6 +79,12 @@ class Result:
         """A row for each sample: x, data, trend, residual, dual, and the best fit's band."""
         with one_blas_thread():
             return self._frame({"x": self._x} | export.point_columns(self._analysis))
+
+    @property
+    def guide(self) -> pd.DataFrame:
+        """A row for each λ tried: lam, cv_error, cv_standard_error, changes, bic."""
+        with one_blas_thread():
+            return self._frame(guide_columns(self._analysis))
 
     def figure(self) -> "Figure":
         """The data and the trend, above the dual variable in its tube, as a Plotly figure."""

@@ -13,8 +13,9 @@ import orjson
 from solver.compiled import Floats, Indices
 from trendtube.analysis.pieces import percent
 from trendtube.analysis.result import Result
-from trendtube.analysis.settings import as_text
+from trendtube.analysis.settings import RULES, as_text
 from trendtube.reports import words
+from trendtube.reports.guide_table import guide_columns
 from trendtube.spelling import flags
 
 SCHEMA = 1
@@ -31,19 +32,41 @@ Place = Callable[[Indices], Any]  # From samples to their x.
 def summary(result: Result) -> dict[str, Any]:
     """The JSON form. docs/command-line.md describes each field."""
     problem, exact = result.problem, result.problem.series.axis.exact
-    return {
-        "schema": SCHEMA,
-        "n": len(problem.series),
-        "method": result.method.name,
-        "lam": result.lam,
-        "slope_unit": result.pieces.unit,
-        "warnings": [note.text for note in words.cautions(result)],
-        "finding": words.finding(result),
-        "order": problem.order,
-        "log": problem.log,
-        "change_points": _records(change_columns(result, exact)),
-        "segments": _records(segment_columns(result, exact)),
-    } | result.method.own_fields()
+    return (
+        {
+            "schema": SCHEMA,
+            "n": len(problem.series),
+            "method": result.method.name,
+            "lam": result.lam,
+            "slope_unit": result.pieces.unit,
+            "warnings": [note.text for note in words.cautions(result)],
+            "finding": words.finding(result),
+            "order": problem.order,
+            "log": problem.log,
+            "change_points": _records(change_columns(result, exact)),
+            "segments": _records(segment_columns(result, exact)),
+        }
+        | result.method.own_fields()
+        | _tuning_fields(result)
+    )
+
+
+def _tuning_fields(result: Result) -> dict[str, Any]:
+    rule, exact = result.settings.rule, result.problem.series.axis.exact
+    fields: dict[str, Any] = {"lam_rule": None, "taken_out": None, "guide": None}
+    if adjustment := result.filter.tuning.adjustment:
+        taken = adjustment.columns[0]
+        starts, ends = map(exact, taken.episodes.T)
+        fields["taken_out"] = {
+            "season": taken.has_season,
+            "outliers": exact(taken.outliers),
+            "episodes": _records({"start": starts, "end": ends}),
+        }
+    if rule in RULES:
+        columns = guide_columns(result)
+        columns["bic"] = np.where(np.isnan(columns["bic"]), np.array(None), columns["bic"])
+        fields |= {"lam_rule": rule, "guide": _records(columns)}
+    return fields
 
 
 def as_json(document: object) -> bytes:
@@ -51,12 +74,22 @@ def as_json(document: object) -> bytes:
 
 
 def point_columns(result: Result) -> dict[str, np.ndarray]:
-    return {
-        "data": result.problem.series.y,
-        "trend": result.problem.in_data_units(result.trend),
-        "residual": result.method.residuals,
-        "dual": result.filter.fit.dual,
-    } | result.method.own_columns()
+    return (
+        {
+            "data": result.problem.series.y,
+            "trend": result.problem.in_data_units(result.trend),
+            "residual": result.method.residuals,
+            "dual": result.filter.fit.dual,
+        }
+        | result.method.own_columns()
+        | _adjusted_columns(result)
+    )
+
+
+def _adjusted_columns(result: Result) -> dict[str, np.ndarray]:
+    adjustment = result.filter.tuning.adjustment
+    columns = enumerate(adjustment.columns if adjustment else (), 1)
+    return {"adjusted" if k == 1 else f"adjusted_{k}": taken.series.y for k, taken in columns}
 
 
 def change_columns(result: Result, place: Place) -> Columns:
@@ -140,7 +173,11 @@ def command_line(result: Result, source_name: str) -> str:
         query = {"x": ["x"], "y": ["data"], "together": others} | kept
     query["method"] = [result.method.name]
     if result.method.follows_lambda or settings.lam is not None:
-        query["lam"] = [as_text(result.lam)]
+        # Read from a file, generated data would no longer be known to have white noise.
+        by_rule = settings.rule in RULES and settings.source != "generate"
+        query["lam"] = [as_text(settings.lam if by_rule else result.lam)]
+    query |= {"adjust": ["1"]} if result.filter.tuning.adjustment else {}
+    query |= result.filter.tuning.own_settings() if result.method.follows_lambda else {}
     query |= {"per": [settings.per]} if settings.per else {}
     return shlex.join(["trendtube", "fit", file, *flags(query | result.method.own_settings())])
 

@@ -29,6 +29,7 @@ TRIALS = {
     "per": "decade",
     "log": True,
     "even": True,
+    "adjust": True,
 }
 WALKED = ("method", "order", "with_", "lam")
 CONTEXTS = [
@@ -43,7 +44,7 @@ def answer(keywords):
         result = tt.fit(FRAME, y="a", **keywords)
     except tt.InputError as error:
         return None, str(error)
-    numbers = result.points.drop(columns="dual").to_csv() + result.segments.to_csv()
+    numbers = result.points.filter(regex="^(?!dual|adjusted)").to_csv() + result.segments.to_csv()
     return numbers, " ".join(result.notes)
 
 

@@ -30,6 +30,8 @@ FRAME = pd.DataFrame(
         ({"from": np.datetime64("2011-02-01"), "to": None}, "--from 2011-02"),
         ({"at": ["2012-01", pd.Timestamp("2014-01-01")]}, "--at 2012-01,2014-01"),
         ({"order": 0, "keep_outliers": True}, "--order 0 --keep-outliers"),
+        ({"lam": "cv", "method": "plain"}, "--lam cv --method plain"),
+        ({"lam": "bic", "period": 12, "adjust": True}, "--lam bic --period 12 --adjust"),
         ({"with_": "cost"}, "--with cost"),
     ],
 )
@@ -52,6 +54,9 @@ def test_every_flag_is_a_keyword_that_help_describes(capsys, function, name):
     ("data", "options", "said"),
     [
         (FRAME, {"lam": -1}, "0 or more. (see lam=)"),
+        (FRAME, {"lam": "aic"}, "Give cv, bic, or a number"),
+        (FRAME, {"lam": "cv", "with_": "cost"}, "several columns are slow. Give λ as a number."),
+        ([1, 3, 2, 5], {"lam": "bic"}, "at least 6 points. Give λ as a number. (leave out lam=)"),
         (FRAME, {"y": "profit"}, '"sales", "cost". (see y=)'),
         (FRAME, {"to": "soon"}, "(see to=)"),
         (FRAME, {"log": "yes"}, "log cannot be 'yes'. Give True or False."),

@@ -56,6 +56,8 @@ def rerun(result, name, capsys):
         {"method": "restart", "start": "2011-01", "end": "2016-06", "even": True},
         {"at": ("2012-01", "2014-01"), "keep_outliers": True},
         {"order": 0, "lam": 40.0},
+        {"method": "plain", "lam": "cv", "noise": "ar1"},
+        {"method": "restart", "lam": "bic", "adjust": True, "period": 5.0},
         {"together": ("-it's $(odd)",)},
     ],
 )
@@ -69,7 +71,11 @@ def test_the_command_reproduces_the_view(uploaded, settings, tmp_path, monkeypat
 
 @pytest.mark.parametrize(
     "settings",
-    [Settings(n=1500, season=2.0, season_length=50), Settings("example", example="gdp", log=True)],
+    [
+        Settings(n=1500, season=2.0, season_length=50),
+        Settings(n=1500, season=2.0, season_length=50, method="restart", lam="bic", adjust=True),
+        Settings("example", example="gdp", log=True),
+    ],
 )
 def test_with_no_file_the_command_reads_the_points(
     workspace, settings, tmp_path, monkeypatch, capsys

@@ -12,6 +12,7 @@ from solver.fit import Fit
 from solver.restart import default_gap, merge_knots
 from trendtube.analysis.methods.method import Method, Stage
 from trendtube.analysis.pieces import Pieces, measured
+from trendtube.analysis.problem import Problem
 from trendtube.analysis.slope_units import for_files
 from trendtube.analysis.tuning import Tuning
 
@@ -27,6 +28,10 @@ class Filter(Method):
     def tuning(self) -> Tuning:
         return Tuning(self.problem, self.settings)
 
+    @property
+    def seen(self) -> Problem:
+        return self.tuning.seen
+
     @cached_property
     def lam(self) -> float:
         given = self.settings.lam
@@ -36,7 +41,7 @@ class Filter(Method):
 
     @cached_property
     def fit(self) -> Fit:
-        return self.problem.fit(self.lam)
+        return self.seen.fit(self.lam)
 
     @property
     def points(self) -> Indices:
@@ -76,16 +81,19 @@ class Filter(Method):
 
     def noise_could_explain(self, points: Indices, known: Indices) -> bool:
         """Whether noise alone could have made some of the points, the `known` ones apart."""
-        problem = self.problem
-        if self.lam >= problem.noise_level or not len(points):
+        problem, tuning = self.seen, self.tuning
+        if not len(points) or self.lam >= tuning.noise_level:
             return False
         if "restart" not in problem.form.methods:
-            return self.lam < problem.noise_level / 10
-        return monitor.noise_could_explain(problem.data, points, self.sigma, known, problem.order)
+            return self.lam < tuning.noise_level / 10
+        sigma, correlation = tuning.noise
+        return monitor.noise_could_explain(
+            problem.data, points, sigma, known, problem.order, correlation
+        )
 
     @cached_property
     def _points_and_signs(self) -> tuple[Indices, Floats]:
-        return merge_knots(self.problem.data, self.fit, default_gap(len(self.problem.data)))
+        return merge_knots(self.seen.data, self.fit, default_gap(len(self.problem.data)))
 
 
 class SharedFilter(Filter):
@@ -95,13 +103,13 @@ class SharedFilter(Filter):
 
     @cached_property
     def fit(self) -> Fit:
-        fit = self.problem.fit(self.lam)
+        fit = self.seen.fit(self.lam)
         sizes, dual = (np.linalg.norm(part, axis=1) for part in (fit.sizes, fit.dual))
         return replace(fit, sizes=sizes, dual=dual)
 
     @property
     def trends(self) -> list[Floats]:
-        trends, factors = self.fit.trend, self.problem.columns[1]
+        trends, factors = self.fit.trend, self.seen.columns[1]
         return [trends[:, 0], *(trends / factors).T[1:]]
 
     @cached_property

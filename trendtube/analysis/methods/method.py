@@ -82,8 +82,13 @@ class Method(ABC):
         return measured(self.problem, self.points, self.trend)
 
     @property
+    def seen(self) -> Problem:
+        """The problem with the values that the method was given, which may be adjusted."""
+        return self.problem
+
+    @property
     def sigma(self) -> float:
-        return self.problem.sigma
+        return self.seen.sigma
 
     @property
     def band(self) -> Floats | None:
@@ -113,7 +118,7 @@ class Method(ABC):
 
     @cached_property
     def residuals(self) -> Floats:
-        return self.problem.data.y - self.trend - (0 if self.season is None else self.season)
+        return self.seen.data.y - self.trend - (0 if self.season is None else self.season)
 
     def own_fields(self) -> dict[str, Any]:
         """What it adds to the JSON."""

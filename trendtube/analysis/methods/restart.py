@@ -9,6 +9,7 @@ from solver.restart import Step, accepted_points, default_gap, restart_steps
 from solver.spline import refit
 from trendtube.analysis.methods.filter import Filter
 from trendtube.analysis.methods.method import Marks, Method, Stage
+from trendtube.analysis.problem import Problem
 from trendtube.analysis.settings import Settings
 
 
@@ -19,9 +20,13 @@ class Restart(Method):
         super().__init__(filter.problem, settings)
         self.filter = filter
 
+    @property
+    def seen(self) -> Problem:
+        return self.filter.seen
+
     @cached_property
     def steps(self) -> tuple[Step, ...]:
-        data, order = self.problem.data, self.problem.order
+        data, order = self.seen.data, self.problem.order
         return tuple(restart_steps(data, self.filter.fit, default_gap(len(data)), order))
 
     @cached_property
@@ -30,7 +35,7 @@ class Restart(Method):
 
     @cached_property
     def trend(self) -> Floats:
-        return refit(self.problem.data, self.points, self.problem.order)
+        return refit(self.seen.data, self.points, self.problem.order)
 
     @cached_property
     def stage(self) -> Stage:

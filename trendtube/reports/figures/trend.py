@@ -4,9 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from trendtube.analysis.adjustment import TakenOut
 from trendtube.analysis.axis import Floats
 from trendtube.analysis.hp_overlay import hp_overlay, offers_hp
-from trendtube.analysis.lambda_map import knot_map, lambda_range
+from trendtube.analysis.lambda_map import knot_map
 from trendtube.analysis.methods.method import Method, Stage
 from trendtube.analysis.problem import Problem
 from trendtube.analysis.result import Result
@@ -18,8 +19,6 @@ from trendtube.reports.figures.viewport import Indices, Viewport
 from trendtube.reports.words.telling import position_labels
 
 _DATA = Key("Data", "data", "solid")
-_SPARSE = Key("Data", "muted", "solid")
-_DOTS = Key("Data", "muted", "circle")
 _TRUE_TREND = Key("True trend", "text", "dash")
 _TRUE_CORNERS = Key("True corner", "text", "dot")
 _FILTER = Key("Filter", "plain", "solid")
@@ -85,8 +84,13 @@ def draw(result: Result, look: Look) -> Drawing:
 
     if not look.frame:
         canvas.still = True
-        for panel, series in zip(panels, everything, strict=True):
-            _data(canvas, panel, series)
+        # The best fit draws what it took out for itself.
+        adjustment = result.filter.tuning.adjustment if method.seen is not problem else None
+        for k, (panel, series) in enumerate(zip(panels, everything, strict=True)):
+            if adjustment:
+                _adjusted(canvas, panel, series, adjustment.columns[k])
+            else:
+                _data(canvas, panel, series)
         if look.truth:
             _truth(canvas, panels[0], problem.series)
         if not method.follows_lambda:
@@ -159,17 +163,39 @@ def _log_axis(series: Series) -> Json:
     return {"type": "log", "minorloglabels": "complete", "tickformat": ",~r" if plain else "~s"}
 
 
-def _data(canvas: Canvas, panel: str, series: Series) -> None:
+def _adjusted(canvas: Canvas, panel: str, series: Series, taken: TakenOut) -> None:
+    if taken.has_season:
+        at = canvas.viewport.extremes(series.y)
+        canvas.line(panel, at, series.y[at], _DATA, 1, opacity=0.6)
+        _data(canvas, panel, taken.series, "Adjusted")
+    else:
+        _data(canvas, panel, series)
+    _left_out(canvas, panel, series, taken.outliers, taken.episodes)
+
+
+def _left_out(
+    canvas: Canvas, panel: str, series: Series, outliers: Indices, episodes: Indices
+) -> None:
+    if len(at := canvas.viewport.distinct(outliers)):
+        canvas.markers(panel, at, series.y[at], _OUTLIER, 7)
+    if len(episodes):
+        canvas.stretches(episodes, _EPISODE)
+
+
+def _data(canvas: Canvas, panel: str, series: Series, label: str = "Data") -> None:
     at = canvas.viewport.extremes(series.y)
-    if len(canvas.viewport) > 5 * canvas.viewport.columns and _is_rough(series.y[at]):
+    is_dense = len(canvas.viewport) > 5 * canvas.viewport.columns and _is_rough(series.y[at])
+    if is_dense and label == _DATA.label:  # Adjusted values must stand out from the data's band.
         canvas.line(panel, at, series.y[at], _DATA, 1, opacity=0.75)
     elif len(canvas.viewport) > min(_DOTS_UP_TO, canvas.viewport.columns):
-        canvas.line(panel, at, series.y[at], _SPARSE, 1, opacity=0.55)
+        canvas.line(panel, at, series.y[at], Key(label, "muted", "solid"), 1, opacity=0.55)
     else:
         at = np.arange(canvas.viewport.first, canvas.viewport.stop)
         hover = {"hoverinfo": "y+name", "hovertemplate": "%{y:,.7~g}"}
         size = 7 if len(at) < 60 else 5.5 if len(at) < 250 else 4
-        canvas.markers(panel, at, series.y[at], _DOTS, size, opacity=0.65, **hover)
+        canvas.markers(
+            panel, at, series.y[at], Key(label, "muted", "circle"), size, opacity=0.65, **hover
+        )
 
 
 def _is_rough(values: Floats) -> bool:
@@ -207,10 +233,8 @@ def _answer(canvas: Canvas, panel: str, method: Method) -> None:
         canvas.intervals(
             ranges[ranges[:, 1] > ranges[:, 0]], Key("95% for the position", colour, "interval")
         )
-    if len(at := view.distinct(method.outliers)):
-        canvas.markers(panel, at, problem.series.y[at], _OUTLIER, 7)
-    if method.episodes:
-        canvas.stretches(np.array([(e.start, e.end) for e in method.episodes]), _EPISODE)
+    episodes = np.array([(episode.start, episode.end) for episode in method.episodes])
+    _left_out(canvas, panel, problem.series, method.outliers, episodes)
 
 
 def _reference(canvas: Canvas, panel: str, method: Method) -> None:
@@ -338,8 +362,8 @@ def _residuals(canvas: Canvas, result: Result) -> None:
 
 
 def _map(canvas: Canvas, result: Result, look: Look) -> str:
-    knots = knot_map(result.problem)
-    span = np.log10([knots.lowest / 1.15, lambda_range(result.problem)[1]]).tolist()
+    knots = knot_map(result.filter.seen)
+    span = np.log10([knots.lowest / 1.15, result.filter.tuning.range[1]]).tolist()
     panel = canvas.panel(
         1.9, "λ (click to set)", type="log", range=span, dtick=1, exponentformat="power"
     )

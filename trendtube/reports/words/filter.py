@@ -5,11 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from solver.compiled import Indices
+from trendtube.analysis.adjustment import Adjustment
 from trendtube.analysis.forms import Form
 from trendtube.analysis.methods.filter import Filter
 from trendtube.analysis.settings import RULES
 from trendtube.errors import Note, Remedy, counted
-from trendtube.reports.formats import number
+from trendtube.reports.formats import in_words, number
 from trendtube.reports.words.telling import Telling, places
 
 RULE_NAMES = {"cv": "cross-validation", "bic": "BIC"}
@@ -34,7 +35,12 @@ class FilterTelling(Telling):
 
     def cautions(self) -> list[Note]:
         points, suspects = self.filter.points, self.filter.suspects
-        return self._no_restart() + self._staircase() + self.under_noise(points, suspects)
+        return (
+            self._no_restart()
+            + self.unadjusted()
+            + self._staircase()
+            + self.under_noise(points, suspects)
+        )
 
     def method_line(self) -> str:
         return f"{self.filter.title} {self.at_lambda()}"
@@ -46,13 +52,24 @@ class FilterTelling(Telling):
             text += f", chosen by {RULE_NAMES[rule]}"
         if rule == "cv" and (block := filter.tuning.guide.block) > 1:
             text += f" on blocks of {block:,} samples"
+        if adjustment := filter.tuning.adjustment:
+            text += f", on the data less {taken_out(adjustment)}"
         return f"{text}."
+
+    def unadjusted(self) -> list[Note]:
+        filter = self.filter
+        if filter.settings.adjust or not len(filter.points):
+            return []
+        if not (offer := filter.tuning.on_offer) or offer.reach <= filter.lam:
+            return []
+        text = f"At this λ, {taken_out(offer)} alone would make change points."
+        return [Note(text, True, (Remedy("Take that out", "adjust", "1"),))]
 
     def under_noise(self, points: Indices, known: Indices) -> list[Note]:
         if not self.filter.noise_could_explain(points, known):
             return []
         text = (
-            f"λ is under the noise level ({number(self.filter.problem.noise_level, 2)}), and some "
+            f"λ is under the noise level ({number(self.filter.tuning.noise_level, 2)}), and some "
             "of these points are no stronger than noise alone could make them."
         )
         return [Note(text, True)]
@@ -78,6 +95,17 @@ class FilterTelling(Telling):
             f"the wall, so {'it' if one else 'some'} may be false."
         )
         return [Note(text, True, (Remedy("Show the restart", "method", "restart"),))]
+
+
+def taken_out(adjustment: Adjustment) -> str:
+    """As in "the season and 2 outliers"."""
+    columns = adjustment.columns
+    counts = {
+        "outlier": sum(len(column.outliers) for column in columns),
+        "episode": sum(len(column.episodes) for column in columns),
+    }
+    season = ["the season"] if any(column.has_season for column in columns) else []
+    return in_words(season + [counted(count, noun) for noun, count in counts.items() if count])
 
 
 def objective(form: Form) -> str:

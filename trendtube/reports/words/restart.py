@@ -30,7 +30,8 @@ class RestartTelling(Telling):
     def cautions(self) -> list[Note]:
         points = self.restart.points
         filter = FilterTelling(self.restart.filter)
-        return self._not_for_points() or filter.under_noise(points, points[:0])
+        doubts = self._not_for_points() or filter.under_noise(points, points[:0])
+        return filter.unadjusted() + doubts
 
     def method_line(self) -> str:
         return f"{self.restart.title} {FilterTelling(self.restart.filter).at_lambda()}"
