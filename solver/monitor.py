@@ -10,8 +10,8 @@ from solver.spline import with_ends
 
 # By order: pure noise takes |z| past this times σ n^(order + 0.5) in one draw of twenty.
 _NOISE_REACH = (1.36, 0.15, 0.0135)
-# By order: the radians, over the whole series, of the slowest wave that the knotless fit leaves.
-_SLOWEST_WAVE = (3.14, 4.73, 6.28)
+# By order, in radians over the whole series. With these, the same holds for a random walk.
+_SLOW_WAVE = (4.6, 6.5, 8.7)
 _HUGGING = 0.75
 _MAD_TO_SIGMA = 1.4826
 
@@ -42,9 +42,9 @@ def off_chord(data: Data) -> Floats:
 def noise_level(data: Data, sigma: float, order: int = 1, correlation: float = 0.0) -> float:
     """The λ below which noise alone bends a straight line in more than one draw of twenty.
 
-    z is mostly the noise's slowest wave, so AR(1) noise counts by its power at that frequency.
+    z is mostly the noise's slow waves, so AR(1) noise counts by its power at their frequency.
     """
-    swing = 4 * correlation * np.sin(_SLOWEST_WAVE[order] / len(data) / 2) ** 2
+    swing = 4 * correlation * np.sin(_SLOW_WAVE[order] / len(data) / 2) ** 2
     sigma *= np.sqrt((1 - correlation**2) / ((1 - correlation) ** 2 + swing))
     span = data.x[-1] - data.x[0] if len(data.x) else len(data) - 1
     total_weight = data.weights.sum() if len(data.weights) else len(data)

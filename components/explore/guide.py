@@ -76,7 +76,7 @@ def drawing(tuning: Tuning) -> dict[str, Any]:
         "errors": _error_heights(errors, spreads).round(3).tolist(),
         "changes": (np.log1p(guide.changes) / math.log1p(max(guide.changes.max(), 1))).tolist(),
         "readings": [
-            (f"CV error {number(error)} ± {number(spread, 2)}", _changes(count))
+            (_error(error, spread), _changes(count))
             for error, spread, count in zip(errors, spreads, guide.changes.tolist(), strict=True)
         ],
         "marks": [
@@ -90,6 +90,12 @@ def drawing(tuning: Tuning) -> dict[str, Any]:
             for rule, lam in sorted(marks.items(), key=lambda mark: mark[1])
         ],
     }
+
+
+def _error(squared: float, spread: float) -> str:
+    """As a root mean square, which is in the data's units."""
+    root = math.sqrt(squared)
+    return f"CV error {number(root)} ± {number(spread / (2 * root or 1), 2)}"
 
 
 def _changes(count: int) -> str:

@@ -112,7 +112,7 @@ def test_the_guide_waits_for_a_touch_and_holds_up_no_drag(tab):
         tab.page.wait_for_timeout(20)
     expect(tab["#guide-cv"]).to_have_count(0)
     held.pop().continue_()
-    expect(tab["#guide-error"]).to_contain_text(re.compile(r"CV error (9|1\d)"))
+    expect(tab["#guide-error"]).to_contain_text(re.compile(r"CV error (2\.9|3)"))
 
 
 @pytest.mark.parametrize("width", [1366, 390])

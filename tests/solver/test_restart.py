@@ -78,13 +78,13 @@ def test_noise_bends_a_line_at_the_noise_level_once_in_twenty(uneven):
 
 @pytest.mark.parametrize("order", [0, 1, 2])
 @pytest.mark.parametrize("correlation", [0.7, 0.995])
-def test_so_does_noise_with_memory(order, correlation):
+def test_noise_with_memory_does_so_no_more_often(order, correlation):
     draws = [
         signals.generate(((0, 0), (1, 0)), 300, 2, s, correlation=correlation) for s in range(600)
     ]
     level = monitor.noise_level(checked_data(draws[0].y), 2, order, correlation)
     bent = [len(trend_filter(draw.y, level, order=order).knots) > 0 for draw in draws]
-    assert 0.02 < np.mean(bent) < 0.09
+    assert 0.005 < np.mean(bent) < 0.08
 
 
 def test_the_refined_trend_is_the_least_squares_spline():
