@@ -79,10 +79,11 @@ def guide(data: Data, low: float, high: float, order: int = 1, correlation: floa
         width = math.ceil(width / 8)
 
 
-def shows_memory(data: Data) -> bool:
+def _shows_memory(data: Data) -> bool:
     """Whether samples lie closer to their neighbours than to the next ones, beyond chance.
 
-    Unlike residuals, second differences do not take a gradual bend for memory.
+    A correlation found in the residuals of straight lines may be a bend that they missed, which
+    blocks would smooth away. Second differences hardly see a bend.
     """
     y = data.y
     if len(y) < 12:
@@ -98,7 +99,7 @@ def _on_bins(
     data, within = _binned(whole, width)
     memory = max((1 + correlation) / max(1 - correlation, 1e-12) / width, 1.0)
     correlation = (memory - 1) / (memory + 1)
-    reach = _reach(correlation, len(data))
+    reach = _reach(correlation, len(data)) if _shows_memory(whole) else 0
     folds = list(_folds(data, order, reach))
     rows: list[tuple[float, float, float, int, float, int]] = []
     for fit, points in _path(data, _ladder(high), order):

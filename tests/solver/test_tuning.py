@@ -56,6 +56,7 @@ def test_blocks_keep_noise_with_memory_from_passing_for_trend():
     )
     assert blocks < 2 < 5 < plain
     assert guide_of(draws[0]).block == 1 < guide_of(draws[0], correlation=0.7).block
+    assert guide_of(wave(1000) + noise(1000, 0), correlation=0.7).block == 1
 
 
 @pytest.mark.parametrize(("order", "correlation"), [(1, 0), (1, 0.6), (0, 0)])

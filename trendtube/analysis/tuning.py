@@ -73,8 +73,7 @@ class Tuning:
                 Remedy("Use Auto", "lam", ""),
             )
         problem = self.seen
-        correlation = self.noise[1] if tuning.shows_memory(problem.data) else 0.0
-        asked = (*self.range, problem.order, correlation)
+        asked = (*self.range, problem.order, self.noise[1])
         try:
             return problem.answers.get(
                 ("guide", *asked), lambda: tuning.guide(problem.data, *asked), lambda _: 0
