@@ -23,6 +23,7 @@ _RUNGS_A_DECADE = 6
 _MOST_DECADES = 16
 _PLAIN_FOLDS, _BLOCK_FOLDS = 5, 10
 _FORGOTTEN = 0.1  # The correlation at which a sample no longer gives its neighbour away.
+_LONGEST_REACH = 0.02  # Of N. Across wider holes, the error is that of bridging them.
 _BINS = 10_000
 _BINS_A_KNOT = 8  # With fewer, the bins would blur the trend.
 _MOST_RESTARTED = 30
@@ -143,10 +144,10 @@ def _binned(data: Data, width: int) -> tuple[Data, float]:
 
 def _reach(correlation: float, n: int) -> int:
     """How many samples on each side of a held-out one must go with it."""
-    if correlation <= _FORGOTTEN:
+    if correlation <= _FORGOTTEN or n < 2 * _BLOCK_FOLDS:
         return 0
     wanted = math.log(_FORGOTTEN) / math.log(min(correlation, 1 - 1 / n))
-    return min(math.floor(wanted), n // (2 * _BLOCK_FOLDS))
+    return min(math.floor(wanted), max(int(_LONGEST_REACH * n), 1))
 
 
 class _Fold:
