@@ -19,10 +19,11 @@ from tests.browser.tab import Tab, new_profile
 _SECONDS = 4
 _ROUNDS = 3
 _BARE = (sys.executable, "-m", "benchmarks.bare_page", "{port}")
+# No λ is the preset's, so the guide is on show.
 # By case: the link, the middle of the drag along the slider, and the least ratio asked for.
 _CASES = {
-    "N = 10,000": ("n=10000&lam=130000&method=plain", 0.6, 0.8),
-    "N = 10,000, restart": ("n=10000&lam=130000&method=restart", 0.6, 0.8),
+    "N = 10,000": ("n=10000&lam=120000&method=plain", 0.6, 0.8),
+    "N = 10,000, restart": ("n=10000&lam=120000&method=restart", 0.6, 0.8),
     "N = 10,000, thousands of knots": ("n=10000&lam=3&method=plain", 0.11, None),
     "N = 1,000,000": ("n=1000000&lam=2e7&method=plain", 0.5, 0.5),
     "N = 1,000,000, best fit": ("n=1000000&lam=2e7&method=best", 0.5, 0.5),
