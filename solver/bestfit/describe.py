@@ -96,7 +96,7 @@ def _p_values(selection: Selection, points: Points, estimated: bool) -> tuple[fl
         return selection.p_value, [selection.p_value]
     search = selection.search if selection.shape == "lines" else None
     each = significance.each_found(judge, points, search, selection.price)
-    if search is None:
+    if search is None or points.key == selection.points.key != selection.judged.key:
         near = significance.each_turn(judge, points, selection.judged)
         each = list(map(min, each, near))
     # No point is surer than that there is any change at all.

@@ -338,7 +338,8 @@ def end_covariances(cells: Floats, nodes: Indices, alone: Floats, tied: bool) ->
         near, cross, far, _, _ = _hat_form(run)
         near += left[0] if tied else alone[j]
         far += rights[j, 0] if tied else 0.0
-        determinant = max(near * far - cross * cross, _TINY)
+        # A piece whose samples are all left out is unknown, which must stay finite when squared.
+        determinant = max(near * far - cross * cross, 1e-30)
         covariances[j, 0], covariances[j, 1] = far / determinant, -cross / determinant
         covariances[j, 2] = near / determinant
         left = _across(left, run, True)

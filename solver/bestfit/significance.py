@@ -48,7 +48,7 @@ def each_found(judge: Judge, points: Points, search: Search | None, price: float
 
 
 def each_turn(judge: Judge, turns: Points, judged: Points) -> list[float]:
-    """For turns that only describe: the evidence for a point near each, beside the judged ones."""
+    """For points shown in place of the judged ones: the evidence for any point near each."""
     n = len(judge.bins.sample)
     bounds = np.concatenate(([0], (turns.at[1:] + turns.at[:-1]) // 2, [n - 1])).tolist()
     p_values = []

@@ -6,36 +6,40 @@ from solver.compiled import Floats, Indices
 from trendtube.analysis.methods.method import Method
 
 _GRID = 2000
-_NEAR, _FAR = _GRID // 25, _GRID // 5  # To count, a change must show both near it and far from it.
-_AS_GREAT = 0.6
+_REACH = _GRID // 5
+_AS_GREAT = 0.5
 
 
 def main_change(method: Method) -> int:
     """The number of the weightiest change point, among the clear ones if there are any.
 
-    Of close ones that weigh about the same, the first is taken: a fall, rather than its end.
+    A point weighs how far the trend around it is from one line, which is little if the next point
+    undoes it. It gets no more credit than its own turn and jump could earn. Of close points that
+    weigh about the same the first is taken: a fall, rather than its end.
     """
-    x, clear = method.problem.data.all_x(), method.pieces.clear
-    grid = np.linspace(x[0], x[-1], _GRID)
-    trend = np.interp(grid, x, method.trend)
-    trend = (trend - trend.mean()) / (np.ptp(trend) or 1.0)
-    at = np.searchsorted(grid, x[method.points])
-    weights = np.cbrt(_break(trend, at, _NEAR) * _break(trend, at, _FAR) ** 2)
-    weights = np.where(clear | (not clear.any()), weights, -1)
-    close = np.abs(at - at[weights.argmax()]) <= 2 * _NEAR
+    x, pieces = method.problem.data.all_x(), method.pieces
+    x, height = (x - x[0]) * ((_GRID - 1) / (x[-1] - x[0])), np.ptp(method.trend) or 1.0
+    trend = (method.trend - method.trend[0]) / height
+    at = np.clip(np.ceil(x[method.points]), 1, _GRID - 1).astype(np.int64)
+    first, stop = np.maximum(at - _REACH, 0), np.minimum(at + _REACH, _GRID)
+    even = np.interp(np.arange(_GRID), x, trend)
+    lasting = _explained(even, first, at) + _explained(even, at, stop)
+    lasting -= _explained(even, first, stop)
+
+    middles = (pieces.bounds[:-1] + pieces.bounds[1:] - 1) // 2
+    turns = np.diff((trend[middles + 1] - trend[middles]) / (x[middles + 1] - x[middles]))
+    lengths = np.minimum(np.diff(x[pieces.bounds]), _REACH)
+    moved = np.abs(turns) * np.minimum(lengths[:-1], lengths[1:]) + np.abs(pieces.jumps) / height
+    weights = np.clip(lasting, 0, moved**2 * _REACH / 8)  # What a step of that size would weigh.
+
+    weights = np.where(pieces.clear | (not pieces.clear.any()), weights, -1)
+    close = np.abs(at - at[weights.argmax()]) <= _REACH / 2
     return int(np.argmax(close & (weights >= _AS_GREAT * weights.max())))
-
-
-def _break(y: Floats, at: Indices, reach: int) -> Floats:
-    """How much better two lines describe the trend around each point than one does."""
-    first, stop = np.maximum(at - reach, 0), np.minimum(at + reach, len(y))
-    apart = _explained(y, first, at) + _explained(y, at, stop)
-    return np.maximum(apart - _explained(y, first, stop), 0)
 
 
 def _explained(y: Floats, first: Indices, stop: Indices) -> Floats:
     """The sum of squares of the line that fits each stretch."""
     sums, moments = (np.append(0, np.cumsum(values)) for values in (y, np.arange(len(y)) * y))
-    n, total = np.maximum(stop - first, 1), sums[stop] - sums[first]
+    n, total = stop - first, sums[stop] - sums[first]
     moment = moments[stop] - moments[first] - (first + stop - 1) / 2 * total
     return total**2 / n + moment**2 / np.maximum(n * (n**2 - 1) / 12, 0.5)

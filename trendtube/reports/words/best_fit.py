@@ -12,12 +12,13 @@ from trendtube.reports.formats import chance, in_words, number
 from trendtube.reports.words.telling import Telling, places
 
 _CAPTION = "The best fit needs no λ. The tube below still shows the filter at the slider’s λ."
+_NAMED = 4  # More outliers than this are only counted.
 _MEMORIES = {
     "none": "independent",
-    "short": "correlated over about {length} samples",
+    "short": "correlated over about {length}",
     "long": "with a long memory",
     "cycle": "in loose cycles",
-    "rolling": "like a rolling mean of {length} samples",
+    "rolling": "like a rolling mean over {length}",
     "walk": "drifting slowly",
 }
 _SPREADS = {
@@ -73,9 +74,8 @@ class BestFitTelling(Telling):
         text = f"Noise: {self._noise()}. Season: {seasons or 'none'}."
         left_out = [counted(len(best.episodes), "episode")] if best.episodes else []
         if len(outliers := best.outliers):
-            left_out.append(
-                f"{counted(len(outliers), 'outlier')} ({places(best.problem, outliers)})"
-            )
+            where = f" ({places(best.problem, outliers)})" if len(outliers) <= _NAMED else ""
+            left_out.append(counted(len(outliers), "outlier") + where)
         return f"{text} Left out: {in_words(left_out)}." if left_out else text
 
     def _verdict(self) -> str:
@@ -109,13 +109,18 @@ class BestFitTelling(Telling):
     def _noise(self) -> str:
         best, noise = self.best, self.best.noise
         size = f"{number(100 * best.sigma, 2)}%" if best.problem.log else number(best.sigma, 2)
-        memory = _MEMORIES[noise.memory].format(
-            length=number(max(round(noise.memory_length), 2), 2)
-        )
+        memory = _MEMORIES[noise.memory].format(length=self._duration(noise.memory_length))
         if best.settings.noise == "ar1":
             memory = f"AR(1), φ = {min(best.correlation, 0.99):.2f}"
         kinds = (memory, _SPREADS.get(noise.spread), _TAILS.get(noise.tails))
         return f"{', '.join(filter(None, kinds))}, σ = {size}"
+
+    def _duration(self, samples: float) -> str:
+        axis, samples = self.best.problem.series.axis, max(round(samples), 2)
+        if not (axis.is_dates or axis.years):
+            return f"{number(samples, 2)} samples"
+        count = number(samples / axis.steps_in(axis.unit), 2)
+        return f"{count} {axis.unit}{'s' * (count != '1')}"
 
     def _season(self, period: float) -> str:
         calendar = self.best.problem.series.axis.calendar_periods()

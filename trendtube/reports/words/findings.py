@@ -140,15 +140,14 @@ def _when(result: Result, j: int) -> str:
 
 def _digest(result: Result, main: int) -> str:
     last = len(result.points) - 1
-    if result.spoken_pieces.jumps[main]:
-        what = _jump(result, main)
-        later = f" and then {_motion(result, main + 1)}"
-    else:
-        what = f"{_motion(result, main)} before, and {_motion(result, main + 1)} "
-        what += f"until {position_labels(result.method, main + 1)[0]}" if main < last else "after"
-        later = ""
+    after, until = _motion(result, main + 1), "after"
     if main < last:
-        later = (
-            f". From {position_labels(result.method, last)[0]} on it {_motion(result, last + 1)}"
-        )
-    return f"The main change of {last + 1:,} came {_when(result, main)}: it {what}{later}."
+        until = f"until {position_labels(result.method, main + 1)[0]}"
+    what = f"{_motion(result, main)} before, and {after} {until}"
+    if result.spoken_pieces.jumps[main]:
+        what = f"{_jump(result, main)}, and {after} {until}"
+    sentence = f"The main change of {last + 1:,} came {_when(result, main)}: it {what}."
+    if main == last:
+        return sentence
+    since = "then" if main + 1 == last else position_labels(result.method, last)[0]
+    return f"{sentence} From {since} on it {_motion(result, last + 1)}."
