@@ -15,6 +15,7 @@ NAMES = (
     "tuning",
     "recovery",
     "accuracy",
+    "calibration",
     "reader",
     "dashboard",
     "load",

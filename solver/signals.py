@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from solver.compiled import Floats, Indices
+from solver.noise_draws import NOISES, autoregressive
 
 Shape = tuple[tuple[float, float], ...]  # (share of the way along, level), from 0 to 1
 
@@ -44,11 +45,13 @@ def generate(
     season: float = 0.0,
     period: int = 12,
     steps: bool = False,
+    kind: str = "plain",
 ) -> Signal:
     """Draw n samples of a piecewise linear trend plus noise of standard deviation `sigma`.
 
     A corner at share s lies at the paper's t = sN, which is index sN − 1. The noise is AR(1) with
-    lag-one `correlation`, driven by Student's t with 3 degrees of freedom if `heavy_tails`.
+    lag-one `correlation`, driven by Student's t with 3 degrees of freedom if `heavy_tails`,
+    and is then shaped as its `kind` in `NOISES` says.
     `season` is the amplitude of a sine wave of `period` samples. With `steps`, the trend is the
     shape's slope, so that each corner becomes a step of the same sign.
     """
@@ -65,11 +68,8 @@ def generate(
     random = _stream(seed)
     noise = random.standard_t(3, n) / np.sqrt(3) if heavy_tails else random.standard_normal(n)
     if correlation:
-        from scipy.signal import lfilter  # Slow to import, and seldom needed.
-
-        noise[1:] *= np.sqrt(1 - correlation**2)
-        noise = lfilter([1.0], [1.0, -correlation], noise)
-    y = trend + sigma * noise
+        noise = autoregressive(noise, correlation)
+    y = trend + sigma * NOISES[kind](noise, random)
     if season:
         y += season * np.sin(2 * np.pi * np.arange(n) / period)
     return Signal(y, trend, corners.astype(np.int64))

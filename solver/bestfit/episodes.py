@@ -71,6 +71,16 @@ def traced(points: Points, trend: Floats, x: Floats) -> Flags:
     return found
 
 
+def brief(flags: Flags, x: Floats) -> Flags:
+    """Without the runs that last too long, as a few samples may where they are sparse."""
+    most, flags = 2 * longest(len(x)) * (x[-1] - x[0]) / (len(x) - 1), flags.copy()
+    spans = runs(flags)
+    counts, lengths = spans[:, 1] - spans[:, 0], x[spans[:, 1] - 1] - x[spans[:, 0]]
+    for first, stop in spans[(lengths > most) & (lengths > 2 * counts)].tolist():
+        flags[first:stop] = False
+    return flags
+
+
 def runs(flags: Flags) -> Indices:
     """A row for each unbroken run: its first sample, and the one after its last."""
     return np.flatnonzero(np.diff(flags, prepend=False, append=False)).reshape(-1, 2)

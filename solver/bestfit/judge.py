@@ -98,6 +98,7 @@ class Judge:
         steps, turns = np.count_nonzero(points.spans), np.count_nonzero(points.turns)
         counts = (len(points) - steps, len(points) - turns, steps + turns - len(points))
         total = np.dot(counts, self._prices) + _IN_TRANSIT * (points.spans.sum() - steps)
+        total += math.log(math.comb(len(points), int(steps)))  # Which of them are the steps.
         crowding = max(points.parameters / 2 - 1 - self.freedom // _ROOM, 0)
         return total + crowding * self._prices[0]
 
@@ -139,7 +140,7 @@ class Judge:
             weighed = self.likelihoods(guide)
             likely = weighed > weighed.max() - _NEGLIGIBLE
         squares, scores = self._scores(points, likely, first, stop)
-        share = np.clip(_gains(scores) / squares, 0, 1 - 1e-12)
+        share = _explained(_gains(scores), squares, self._floor[likely])
         ratios = -self.freedom / 2 * np.log1p(-share * allowed[..., None])
         standing = self._baseline[likely] - self.freedom / 2 * np.log(squares)
         standing -= self.price(points) + np.count_nonzero(points.spans) * self._step_doubt[likely]
@@ -171,8 +172,8 @@ class Judge:
             for y in (bend, bend + residuals)
         )
         squares = self.squares(Points())
-        share = (together - alone - squares) ** 2 / (4 * np.maximum(alone, _ROUNDING) * squares)
-        ratios = -self.freedom / 2 * np.log1p(-np.minimum(share, 1 - 1e-12))
+        gains = (together - alone - squares) ** 2 / (4 * np.maximum(alone, _ROUNDING))
+        ratios = -self.freedom / 2 * np.log1p(-_explained(gains, squares, self._floor))
         return log_sum(self.likelihoods(Points()) + ratios + np.log(_occam(ratios)))
 
     def semivariances(self) -> Floats:
@@ -221,6 +222,11 @@ def _prices(n: int, asserted: bool) -> Floats:
     if asserted:
         return np.array([min(corner, 1.5 * math.log(n) * (n - 2) / n), shift + 4, shift + 11])
     return np.array([corner, shift, shift + 3])
+
+
+def _explained(gains: Floats, squares: Floats, floor: Floats) -> Floats:
+    """The share of the squares that is gained, without any that is rounding."""
+    return np.clip(gains / squares, 0, 1 - np.maximum(floor / squares, 1e-12))
 
 
 def _occam(ratios: Floats) -> Floats:

@@ -171,7 +171,7 @@ class _Parts:
         # Points that made up for a season of the wrong height are no episodes.
         same_season = self._season_grows == grew
         if not self._keep_outliers and selection.shape == "lines" and same_season:
-            self.traced |= episodes.traced(points, trend, self.standard.sample.x)
+            self.traced |= episodes.brief(episodes.traced(points, trend, sample.x), sample.x)
         # Corners that only sketch a curve would leave a spike at each.
         departures = self._departures(trend * (selection.shape == "lines"))
         self._leave_out(np.union1d(departures, np.flatnonzero(self.traced)))
@@ -217,7 +217,8 @@ class _Parts:
         whole = self.standard.sample.times(self.spread.weights)
         grain = self._grain / self.standard.scale * float(whole.roots.min())
         values = whole.y - self.season - trend
-        return np.flatnonzero(episodes.departures(values, whole.roots, self.tails, grain))
+        wild = episodes.departures(values, whole.roots, self.tails, grain)
+        return np.flatnonzero(episodes.brief(wild, whole.x))
 
     def _leave_out(self, samples: Indices) -> bool:
         """Says whether they are other samples than before."""

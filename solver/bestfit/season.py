@@ -16,7 +16,7 @@ from solver.compiled import Floats, Indices
 
 _MOST_HARMONICS = 183  # Enough for any shape on the days of a year.
 _PHASES = 8192  # Phases are rounded to this grid, so the harmonics are tabulated once.
-_MOST_ROUNDS = 200
+_MOST_ROUNDS, _GUESS_WORK = 200, 5000
 _FEWEST_CYCLES = 4
 _OUTLINE_POINTS = 8
 _NEIGHBOURS = 13
@@ -63,7 +63,8 @@ def first_guess(
             continue
         outline = _outline(rest, full, stiff)
         cycles.append(_paying_harmonics(rest, full, outline))
-        season += joint_season(rest, cycles[-1:], outline, rounds=3)
+        # In a short series, what a few rounds leave of the season would be taken for a trend.
+        season += joint_season(rest, cycles[-1:], outline, max(3, _GUESS_WORK // len(sample)))
     return cycles, season
 
 

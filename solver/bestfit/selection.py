@@ -19,6 +19,7 @@ from solver.bestfit.significance import CLEAR, any_change
 _MOST_PASSES = 12
 _WORTH_A_MOVE = 0.05
 _ROWS_A_POINT = 6
+_CLEAR_IN_WHITE = 0.02  # A line in plain noise is a good account, and takes more to overturn.
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,7 +56,9 @@ def select(
         starts = [proposals.white.points] if zigzag else proposals.sets(choice != "white")
         points = improved(judge, max(starts, key=judge.evidence), proposals)
     p_value, single = any_change(judge, points, zigzag)
-    if p_value < CLEAR and not len(points) and settled is None:
+    # The evidence for a change may be spread so thinly over its places that no one place wins.
+    enough = _CLEAR_IN_WHITE if judge.is_white(points) else CLEAR
+    if p_value < enough and not len(points) and settled is None:
         points = single
     noise = verdict(judge, points)
     search = Search(sample, noise.phi, points)
@@ -137,6 +140,8 @@ def _shapes(judge: Judge, rest: Points, point: Points) -> Iterator[Points]:
     yield rest | Points.one(at, span, not turning)
     firsts, lasts = rest.pieces(len(judge.bins.sample))
     piece = np.searchsorted(rest.at, at)
+    for first in (at, at + 1) if span > 1 else ():
+        yield rest | Points.one(first, span - 1, turning)
     for first, last in ((at - 1, at + span), (at, at + span + 1), (at - 1, at + span + 1)):
         roomy = first - firsts[piece] >= kernels.SPACING and lasts[piece] - last >= kernels.SPACING
         rises = np.diff(judge.bins.sample.data.y[first : last + 1])

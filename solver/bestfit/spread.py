@@ -47,7 +47,7 @@ def find_spread(sample: Sample, season: Floats, level: Floats) -> Spread:
     if len(at) < _FEWEST:
         return Spread()
     at = at[:: -(-len(at) // _MOST_SIZES)]
-    sizes = sizes[at]
+    sizes = _per_step(sizes[at], sample.x[at + 2] - sample.x[at])
     scores, at, n = _scores(sizes), at + 1, len(at)
     if not scores.any():
         return Spread()
@@ -58,13 +58,12 @@ def find_spread(sample: Sample, season: Floats, level: Floats) -> Spread:
     if level.min() > 0 and level.max() > _MATERIAL * level.min():
         covariates["level"] = np.log(level)
     for kind, values in covariates.items():
-        centred = values[at] - values[at].mean()
-        slope = centred @ scores / (centred @ centred)
+        line, curve = (_log_polynomial(scores, values[at], degree) for degree in (1, 2))
         # Along a steady trend the two are one, and the level is the better explanation.
-        favour = (1.25 if slope > 0 else 0) if kind == "level" else 1
-        curve = np.polynomial.Polynomial.fit(centred, scores, 2, full=True)[0](centred)
-        gain = min(_gain(scores, curve), 1.5 * _gain(scores, slope * centred))
-        shapes[kind] = (favour * gain - math.log(n) - 3, values)
+        rises = line[values[at].argmax()] > 0
+        favour = (1.35 if rises else 0) if kind == "level" else 1.1
+        gain = min(_gain(scores, curve), 1.5 * _gain(scores, line))
+        shapes[kind] = (favour * gain - math.log(n) - 4, values)
     shapes["steps"] = _best_steps(scores, at, len(sample))
 
     kind = max(shapes, key=lambda kind: shapes[kind][0])
@@ -88,6 +87,14 @@ def find_spread(sample: Sample, season: Floats, level: Floats) -> Spread:
     return Spread(kind, profile**-2 / np.mean(profile**-2))
 
 
+def _per_step(sizes: Floats, gaps: Floats) -> Floats:
+    """Noise with memory moves farther across a gap, at most as a walk does. That is no spread."""
+    logs = np.log(gaps) - np.log(gaps).mean()
+    if np.ptp(logs) < RESOLUTION:
+        return sizes
+    return sizes * np.exp(-np.clip(logs @ np.log(sizes) / (logs @ logs), 0, 0.5) * logs)
+
+
 def _scores(sizes: Floats) -> Floats:
     """Savage's scores, centred: the ranks, stretched as the tail of a variance is."""
     rounded = np.round(np.log(sizes), 6)  # So that ties stay ties in any unit.
@@ -97,13 +104,25 @@ def _scores(sizes: Floats) -> Floats:
     return scores - scores.mean() if np.ptp(scores) else np.zeros(len(scores))
 
 
+def _log_polynomial(scores: Floats, values: Floats, degree: int) -> Floats:
+    """The exponential regression of the scores on the values, by Fisher's scoring."""
+    basis, _ = np.linalg.qr(np.vander((values - values.mean()) / (values.std() or 1), degree + 1))
+    logs = np.zeros(len(scores))
+    for _ in range(4):
+        logs = np.clip(logs + basis @ (((1 + scores) * np.exp(-logs) - 1) @ basis), -3, 3)
+    return np.expm1(logs)
+
+
 def _gain(scores: Floats, fitted: Floats) -> float:
-    """In units of the long-run variance, since neighbouring differences share samples."""
+    """Twice the log likelihood ratio of exponential scores with these means.
+
+    It is in units of the long-run variance, since neighbouring differences share samples.
+    """
     rest = scores - fitted
     squares = float(rest @ rest)
     echoes = sum(float(rest[lag:] @ rest[:-lag]) for lag in (1, 2, 3))
     variance = max(squares + 2 * echoes, 1.5 * squares, 1e-9) / len(rest)
-    return float(fitted @ fitted / variance)
+    return -2 * float(np.sum(np.log1p(fitted) + rest / (1 + fitted))) / variance
 
 
 def _best_steps(scores: Floats, at: np.ndarray, samples: int) -> tuple[float, Floats]:
@@ -120,9 +139,7 @@ def _best_steps(scores: Floats, at: np.ndarray, samples: int) -> tuple[float, Fl
         cuts = np.append(0, starts[steps[count, :count]])
         lengths = np.diff(cuts, append=n)
         fitted = np.repeat(np.add.reduceat(scores, cuts) / lengths, lengths)
-        # The scores are exponential, so a few large ones prove less than their squares suggest.
-        deviance = -2 * float(np.log1p(fitted).sum()) / (float(fitted @ fitted) or 1.0)
-        trials.append((deviance * _gain(scores, fitted) - count * _STEP_PRICE, cuts))
+        trials.append((_gain(scores, fitted) - count * _STEP_PRICE, cuts))
     net, cuts = max(trials, key=lambda trial: trial[0])
     lengths = np.diff(at[cuts[1:]], prepend=0, append=samples)
     return net, np.repeat(np.arange(len(cuts), dtype=np.float64), lengths)

@@ -8,25 +8,7 @@ from hypothesis import strategies as st
 from solver import detect, signals
 from solver.bestfit.model import fit_model
 from solver.inputs import checked_data
-
-T = np.arange(600)
-BENT = 0.01 * T - 0.03 * np.maximum(T - 200, 0) + 0.04 * np.maximum(T - 420, 0)
-
-
-def noise(seed, n=600, **options):
-    return signals.generate(((0, 0), (1, 0)), n, seed=seed, **options).y
-
-
-def finds(result, corners, tolerance):
-    return signals.score(result.change_points, np.array(corners), tolerance).recovered
-
-
-def share(check, draws=30):
-    return np.mean([check(seed) for seed in range(draws)])
-
-
-def claims(result):
-    return sum(change.p_value < 0.05 for change in result.changes)
+from tests.solver.draws import BENT, T, claims, finds, noise, share
 
 
 def spline(x, y, corners, w=1):
