@@ -37,6 +37,10 @@ def test_a_page(tab, path):
     assert findings(tab.open(path)) == []
 
 
+def test_the_guide(tab):
+    assert findings(tab.open("/?source=example&example=co2&adjust=1&lam=bic").guided()) == []
+
+
 def test_an_open_menu_and_a_moved_switch(tab):
     tab.open().choose("Restart")["#set-signal"].click()
     tab[".dash-dropdown-content"].wait_for()
