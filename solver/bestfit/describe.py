@@ -99,8 +99,10 @@ def _p_values(selection: Selection, points: Points, estimated: bool) -> tuple[fl
     if search is None or points.key == selection.points.key != selection.judged.key:
         near = significance.each_turn(judge, points, selection.judged)
         each = list(map(min, each, near))
-    # No point is surer than that there is any change at all.
-    return selection.p_value, [max(p_value, selection.p_value) for p_value in each]
+    # No point is surer than that there is any change at all. Turns that were picked for their
+    # looks share that evidence out, so that one near thing cannot make all of them clear.
+    shares = np.argsort(np.argsort(each)) + 1 if search is None else 1
+    return selection.p_value, np.clip(each, np.minimum(shares * selection.p_value, 1), 1).tolist()
 
 
 def _slopes(standard: Standard, bends: Floats, points: Points) -> Floats:

@@ -79,8 +79,8 @@ def find_spread(sample: Sample, season: Floats, level: Floats) -> Spread:
         groups = np.array_split(np.argsort(values[at], kind="stable"), min(n // 10, 10))
         centres = np.array([values[at[group]].mean() for group in groups])
         means = np.maximum([_mean(sizes[group]) for group in groups], _CALMEST * _mean(sizes) / 2)
-        line = np.polynomial.Polynomial.fit(centres, np.log(means), 1)
-        profile = np.exp(line(values))
+        law = np.polynomial.Polynomial.fit(centres, np.log(means), 1)
+        profile = np.exp(law(values))
     profile = np.maximum(profile, _CALMEST * profile.mean())
     if profile.max() < _MATERIAL * profile.min():
         return Spread()

@@ -1,20 +1,22 @@
 """Which change matters most, and lasts."""
 
 import numpy as np
+from scipy import ndimage
 
 from solver.compiled import Floats, Indices
 from trendtube.analysis.methods.method import Method
 
 _GRID = 2000
 _REACH = _GRID // 5
+_BRIEF = _GRID // 8 | 1  # A running median this wide removes what returns in half of it.
 _AS_GREAT = 0.5
 
 
 def main_change(method: Method) -> int:
     """The number of the weightiest change point, among the clear ones if there are any.
 
-    A point weighs how far the trend around it is from one line, which is little if the next point
-    undoes it. It gets no more credit than its own turn and jump could earn. Of close points that
+    A point weighs how far the trend around it is from one line, brief departures
+    apart. It gets no more credit than its own turn and jump could earn. Of close points that
     weigh about the same the first is taken: a fall, rather than its end.
     """
     x, pieces = method.problem.data.all_x(), method.pieces
@@ -22,7 +24,7 @@ def main_change(method: Method) -> int:
     trend = (method.trend - method.trend[0]) / height
     at = np.clip(np.ceil(x[method.points]), 1, _GRID - 1).astype(np.int64)
     first, stop = np.maximum(at - _REACH, 0), np.minimum(at + _REACH, _GRID)
-    even = np.interp(np.arange(_GRID), x, trend)
+    even = ndimage.median_filter(np.interp(np.arange(_GRID), x, trend), _BRIEF, mode="nearest")
     lasting = _explained(even, first, at) + _explained(even, at, stop)
     lasting -= _explained(even, first, stop)
 

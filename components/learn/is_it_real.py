@@ -1,0 +1,56 @@
+"""The lesson in which noise with memory makes turns, and the evidence discounts them."""
+
+from dataclasses import replace
+
+from components.learn.lesson import Dial, Lesson, Values, signal
+from trendtube.analysis.result import Result
+from trendtube.analysis.settings import Settings
+from trendtube.errors import counted
+from trendtube.reports.formats import chance, number
+
+_N = 300
+_LAM = 300.0  # Just above where independent noise of this size bends a line.
+
+
+def _correlation(memory: float) -> float:
+    return round(1 - 10**-memory, 3)
+
+
+def _settings(values: Values) -> Settings:
+    shape = ((0, 0), (0.5, 0), (1, round(values["turn"], 6)))
+    correlation = _correlation(values["memory"])
+    return signal(shape, _N, 1.0, correlation=correlation, method="best", lam=_LAM)
+
+
+def _observe(result: Result) -> str:
+    naive = Result(result.problem, replace(result.settings, noise="white")).method
+    shown, clear = len(result.points), int(result.method.pieces.clear.sum())
+    return (
+        f"Take the noise for independent, and the search finds "
+        f"{counted(int(naive.pieces.clear.sum()), 'clear change')} ({chance(naive.p_value or 0)}). "
+        f"Allow for its memory, and it shows {counted(shown, 'turn')}, {clear} of them clear "
+        f"({chance(result.method.p_value or 0)})."
+    )
+
+
+IS_IT_REAL = Lesson(
+    "real",
+    "Is it real?",
+    "The true trend is flat. Turn up the noise’s memory and watch turns appear. Then add a true "
+    "turn, and see how large it must be to count as clear.",
+    (
+        Dial("memory", "Memory φ", 0, 2.5, 0.05, 0, lambda v, _: number(_correlation(v))),
+        Dial("turn", "True turn", 0, 20, 0.5, 0, lambda v, _: f"{v:g} σ" if v else "none"),
+    ),
+    _settings,
+    _observe,
+    "Noise with memory strays and comes back slowly, and each such swing looks like a change of "
+    "trend: the filter follows them all. The best fit asks whether a straight line with some kind "
+    "of noise would explain the data as well. If so, it shows no turn, or a hollow one that may be "
+    "chance. The longer the memory, the fewer independent looks the data holds, and the larger a "
+    "true turn must be.",
+    r"$$\varepsilon_t=\varphi\,\varepsilon_{t-1}+\text{shock}_t,\qquad "
+    r"N_{\text{independent}}\approx N\,\frac{1-\varphi}{1+\varphi}$$"
+    "\n\nAt $\\varphi=0.9$, 300 samples say as much about a slope as 16 independent ones.",
+    look=lambda _: {"tube": False},
+)

@@ -1,0 +1,149 @@
+"""What is said of a best fit, and that every output carries its evidence."""
+
+import csv
+import io
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import trendtube as tt
+from solver import signals
+from trendtube.reports import export, tables, words
+from trendtube.reports.figures.trend import Look, draw
+from trendtube.reports.formats import chance
+from trendtube.reports.report import report
+
+T = np.arange(600)
+DAYS = pd.date_range("2020-01-01", periods=600)
+
+
+def noise(seed=1, n=600, **options):
+    return signals.generate(((0, 0), (1, 0)), n, seed=seed, **options).y
+
+
+def daily(y):
+    return pd.DataFrame({"day": DAYS[: len(y)], "y": y}).to_csv(index=False)
+
+
+def traces(result):
+    return {trace.get("name"): trace for trace in draw(result, Look()).figure["data"]}
+
+
+@pytest.fixture
+def eventful(uploaded):
+    y = 8.0 * (T >= 400) + noise()
+    y[100:108] += 12
+    return uploaded(daily(y))
+
+
+def test_the_evidence_is_in_every_output(eventful):
+    summary = export.summary(eventful)
+    [point] = summary["change_points"]
+    assert summary["p_value"] == point["p_value"] < 0.001
+    assert summary["finding"].endswith("The change is clear (p < 0.001).")
+    rows = csv.DictReader(io.StringIO(export.segments_csv([({}, eventful)])))
+    assert [row["p_value"] for row in rows] == ["", str(point["p_value"])]
+    assert "clear (p < 0.001)" in tables.terminal_table(eventful)
+    assert "<td>clear (p &lt; 0.001)</td>" in report(eventful, "data.csv")
+
+
+def test_an_episode_is_shaded_and_listed_apart(eventful):
+    [episode] = export.summary(eventful)["episodes"]
+    size = pytest.approx(12, abs=1)
+    assert episode == {"start": "2020-04-10", "end": "2020-04-17", "size": size}
+    assert np.flatnonzero(export.point_columns(eventful)["episode"]).tolist() == [*range(100, 108)]
+    assert traces(eventful)["Episode"]["fill"] == "toself"
+    for text in (tables.terminal_table(eventful), report(eventful, "data.csv")):
+        assert "2020-04-17" in text.split("Episode from")[1]
+
+
+def test_python_has_the_evidence_and_the_episodes_with_real_dates():
+    y = 8.0 * (T >= 400) + noise() + 12 * ((T >= 100) & (T < 108))
+    result = tt.fit(pd.Series(y, DAYS))
+    assert result.p_value == result.changes["p_value"][0] < 0.001
+    assert result.episodes[["start", "end"]].values.tolist() == [[DAYS[100], DAYS[107]]]
+    other = tt.fit(pd.Series(y, DAYS), lam=1000)
+    assert (other.p_value, len(other.episodes)) == (None, 0)
+    assert other.changes["p_value"].isna().all()
+
+
+def test_a_walks_turns_are_hollow_and_said_to_be_chance(uploaded):
+    result = uploaded(daily(noise(kind="walk")))
+    assert len(result.points) > 1
+    assert "may be chance" in words.finding(result)
+    assert traces(result)["May be chance"]["marker"]["symbol"] == "circle-open"
+    assert [key.label for key in draw(result, Look()).keys].count("Clear change") == 0
+    assert words.cautions(result) == []
+
+
+def test_no_change_says_what_could_hide_in_the_unit_asked_for(uploaded):
+    by_day, by_week = (uploaded(daily(noise()), per=per) for per in ("day", "week"))
+    day, week = (export.summary(result)["hidden_change"] for result in (by_day, by_week))
+    assert week == pytest.approx({"slope_change": 7 * day["slope_change"], "jump": day["jump"]})
+    assert f"hide a change of slope of {week['slope_change']:.2g} a week" in words.finding(by_week)
+
+
+def test_zeros_and_a_spike_stay_level(uploaded):
+    result = uploaded(daily(500.0 * (T[:90] == 40)))
+    assert words.finding(result) == "No change of trend: stayed level throughout."
+
+
+def test_a_wild_last_value_is_too_early_to_tell(uploaded):
+    result = uploaded(daily(np.where(T < 599, 100 + noise(), 3)))
+    assert words.finding(result).endswith("far below the trend: too early to tell.")
+
+
+def test_the_sentence_leads_with_the_change_that_lasts(uploaded):
+    y = 30.0 * ((T >= 100) & (T < 125)) - 15 * (T >= 380) + 0.3 * noise()
+    finding = words.finding(uploaded(daily(y)))
+    assert finding.startswith("The main change of 3 came on 2021-01-15: it jumped down by 15")
+
+
+def test_a_fall_leads_rather_than_its_end(uploaded):
+    y = np.interp(T, [0, 100, 300, 320, 599], [0, 2, 10, -20, -10]) + 0.05 * noise()
+    assert "came on 2020-10-27" in words.finding(uploaded(daily(y)))
+
+
+@pytest.mark.parametrize(
+    ("dates", "ends", "label"),
+    [
+        (DAYS, (299, 301), "2020-10-27"),
+        (DAYS, (200, 400), "Oct 2020"),
+        (pd.date_range("1950-01-01", periods=600, freq="MS"), (290, 310), "Jan 1975"),
+        (pd.date_range("1950-01-01", periods=600, freq="MS"), (200, 400), "1975"),
+        (pd.date_range("2020-01-01 00:07", periods=600, freq="min"), (1, 599), "2020-01-01 05:00"),
+    ],
+)
+def test_a_date_is_no_finer_than_its_interval(uploaded, dates, ends, label):
+    axis = uploaded(pd.DataFrame({"x": dates, "y": T}).to_csv(index=False)).problem.series.axis
+    assert axis.rough_labels(300, *ends)[0] == label
+
+
+@pytest.mark.parametrize(
+    ("p_value", "text"),
+    [(1e-9, "p < 0.001"), (0.031, "p = 0.03"), (0.04999, "p = 0.049"), (0.051, "p = 0.051")],
+)
+def test_a_p_value_is_not_rounded_across_the_line(p_value, text):
+    assert chance(p_value) == text
+
+
+def test_noise_that_grows_with_the_level_offers_a_log_scale(uploaded):
+    text = daily(np.exp(T / 150) * (1 + 0.1 * noise()))
+    result = uploaded(text)
+    [offer] = words.remarks(result)
+    assert "growing with the level" in words.told(result).assumptions()
+    assert [(remedy.setting, remedy.value) for remedy in offer.remedies] == [("log", "1")]
+    followed = uploaded(text, log=True)
+    assert (words.remarks(followed), len(followed.points)) == ([], 0)
+
+
+def test_steps_take_a_number_of_changes_or_their_places():
+    y = np.repeat([0, 5, 4, 9], 25) + 0.2 * noise(n=100)
+    assert tt.fit(y, order=0, changes=2).changes["index"].tolist() == [25, 75]
+    result = tt.fit(y, order=0, changes=3)
+    assert result.segments["level"].tolist() == pytest.approx([0, 5, 4, 9], abs=0.2)
+    assert (result.to_dict()["method"], result.notes[1:]) == ("best", [])
+    assert tt.fit(y, order=0, at=[51]).changes["x"].tolist() == [51]
+    with pytest.raises(tt.InputError, match="at most 99"):
+        tt.fit(y, order=0, changes=100)
