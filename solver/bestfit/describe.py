@@ -81,7 +81,7 @@ def describe(
         correlation=ranges.correlation,
         p_value=overall,
         episodes=longer,
-        noise=Noise(noise.memory, noise.length, *kinds, season_grows),
+        noise=Noise(noise.memory if noise.evident else "none", noise.length, *kinds, season_grows),
         hidden_slope_change=standard.scale * hidden_slope / standard.step,
         hidden_step=standard.scale * hidden_step,
     )
@@ -90,19 +90,17 @@ def describe(
 def _p_values(selection: Selection, points: Points, estimated: bool) -> tuple[float, list[float]]:
     judge = selection.judge
     if not estimated:
-        each = [significance.given(judge, points, points.without(k)) for k in range(len(points))]
-        return significance.given(judge, points, Points()), each
+        tests = [significance.given(judge, points, points.without(k)) for k in range(len(points))]
+        return significance.given(judge, points, Points()), tests
     if len(points) == 1 and len(selection.judged) <= 1:
         return selection.p_value, [selection.p_value]
-    search = selection.search if selection.shape == "lines" else None
-    each = significance.each_found(judge, points, search, selection.price)
-    if search is None or points.key == selection.points.key != selection.judged.key:
-        near = significance.each_turn(judge, points, selection.judged)
-        each = list(map(min, each, near))
-    # No point is surer than that there is any change at all. Turns that were picked for their
-    # looks share that evidence out, so that one near thing cannot make all of them clear.
-    shares = np.argsort(np.argsort(each)) + 1 if search is None else 1
-    return selection.p_value, np.clip(each, np.minimum(shares * selection.p_value, 1), 1).tolist()
+    each = np.ones(len(points))
+    if selection.shape == "lines":
+        each = np.array(significance.each_found(judge, points, selection.search, selection.price))
+    if selection.shape != "lines" or points.key == selection.points.key != selection.judged.key:
+        each = np.minimum(each, significance.each_turn(judge, points, selection.judged))
+    # No point is surer than that there is any change at all.
+    return selection.p_value, np.maximum(each, selection.p_value).tolist()
 
 
 def _slopes(standard: Standard, bends: Floats, points: Points) -> Floats:

@@ -40,7 +40,7 @@ def departures(values: Floats, roots: Floats, tails: Tails, grain: float) -> Fla
         reach = max(tails.reach(chords, n), 1.5 * grain)
         off = (values - _running_median(values, width)) * roots
         for first, stop in _wild_runs(off, reach):
-            if _returns(values, first, stop, width):
+            if not wild[first:stop].all() and _returns(values, first, stop, width):
                 wild[first:stop] = True
     return wild
 
@@ -117,7 +117,7 @@ def _wild_runs(off: Floats, reach: float) -> list[list[int]]:
 
 
 def _returns(values: Floats, first: int, stop: int, width: int) -> bool:
-    """Whether the run stands off both its sides, by more than they were heading.
+    """Whether the run stands off both its sides, by more than they differ or were heading.
 
     The tip of a corner and the edge of a step do not. At an end, only a sample or two can.
     """
@@ -127,10 +127,11 @@ def _returns(values: Floats, first: int, stop: int, width: int) -> bool:
     run, sides = values[first:stop], [side for side in (before[::-1], after) if len(side) > 1]
     level = np.mean([np.median(side) for side in sides])
     peak = run[np.abs(run - level).argmax()]
-    for side in sides:
-        half = (len(side) + 1) // 2
-        near, far = np.median(side[:half]), np.median(side[-half:])
-        heading = np.sign(peak - level) * (near - far)
-        if np.sign(peak - level) * (peak - near) <= max(2.5 * heading, abs(peak - level) / 2):
-            return False
-    return True
+    nears, fars = np.transpose(
+        [
+            [np.median(half) for half in (side[: (len(side) + 1) // 2], side[len(side) // 2 :])]
+            for side in sides
+        ]
+    )
+    sign, least = np.sign(peak - level), max(abs(peak - level) / 2, np.ptp(nears))
+    return bool(np.all(sign * (peak - nears) > np.maximum(2.5 * sign * (nears - fars), least)))

@@ -12,6 +12,8 @@ from solver.bestfit.points import Points
 from solver.compiled import Floats
 
 _FADING: tuple[Memory, ...] = ("short", "long", "cycle", "rolling")
+_RULED_OUT, _FAINT = 0.15, 0.05  # A probability of independent noise, and a correlation.
+_FEWEST_CYCLES, _BAND = 4, 1.45  # The band is the ratio of its highest frequency to its lowest.
 _SHORT = 80
 _FEWEST_FREE = 3.0
 
@@ -22,7 +24,7 @@ class Verdict:
 
     AR(1) noise of coefficient `phi` has the same steps from sample to sample, and the same error in
     a segment's slope, if its shocks have `inflation` times the variance of those seen. That error
-    is known to `freedom` degrees of freedom.
+    is known to `freedom` degrees of freedom. A memory that is not `evident` is only allowed for.
     """
 
     memory: Memory = "none"
@@ -30,6 +32,7 @@ class Verdict:
     phi: float = 0.0
     inflation: float = 1.0
     freedom: float = np.inf
+    evident: bool = True
 
 
 def verdict(judge: Judge, points: Points) -> Verdict:
@@ -57,13 +60,24 @@ def verdict(judge: Judge, points: Points) -> Verdict:
     rest = np.where(kinds == "none", 0, shares)
     likeliest = judge.members[int(rest.argmax())]
     lasts = (1 + phi) / (1 - phi)
+    if is_cycle(bins.x, bins.residuals(points)):
+        return Verdict("cycle", lasts, phi, inflation, freedom)
     # The shorter the series, the more any memory looks like a walk's.
     if walk > 0.5 + 0.4 * min(_SHORT / n, 1):
         return Verdict("walk", lasts, phi, inflation, freedom)
     memory = max(_FADING, key=lambda kind: rest[kinds == kind].sum())
     if memory == likeliest.memory == "rolling":
         return Verdict("rolling", len(likeliest.ma) * bins.stride, phi, inflation, freedom)
-    return Verdict(memory, lasts, phi, inflation, freedom)
+    evident = shares[0] < _RULED_OUT if bins.stride == 1 else phi > _FAINT
+    return Verdict(memory, lasts, phi, inflation, freedom, bool(evident or memory == "cycle"))
+
+
+def is_cycle(x: Floats, values: Floats) -> bool:
+    """Whether most of the variance lies near one frequency, which repeats several times."""
+    even = np.interp(np.linspace(x[0], x[-1], len(x)), x, values)
+    totals = np.cumsum(np.abs(np.fft.rfft(even - even.mean(), 4 * len(x))) ** 2)
+    lows = np.arange(4 * _FEWEST_CYCLES, int(len(totals) / _BAND))
+    return bool(np.any(totals[(lows * _BAND).astype(np.int64)] - totals[lows] > totals[-1] / 2))
 
 
 def _slope_variances(halves: Floats, length: int) -> Floats:

@@ -21,6 +21,7 @@ from solver.compiled import Floats, Indices
 from solver.inputs import Data
 
 _MOST_ROUNDS = 3
+_LOWEST = 0.01
 _NONE = np.empty(0, np.int64)
 
 
@@ -126,6 +127,7 @@ class _Parts:
         flat = np.zeros(len(self._data))
         for _ in range(3):  # A fill value hides all lesser ones.
             scale = self.standard.scale
+            self._find_tails(flat, Points())
             self._leave_out(self._departures(flat))
             if self.standard.scale > scale / 100:
                 break
@@ -161,7 +163,7 @@ class _Parts:
         self._fit_season(sample, points)
         deciding = sample.less(self.season).times(self.tails.weights)
         trend = deciding.trend(points)
-        self._find_spread(trend)
+        self._find_spread(trend if selection.shape == "lines" else deciding.trend(selection.points))
         self._find_tails(trend, points)
         # Near an end, a point would hide the very values that it was fitted to.
         n, margin = len(trend), 2 * episodes.longest(len(trend))
@@ -201,6 +203,8 @@ class _Parts:
     def _find_spread(self, trend: Floats) -> None:
         if self._free_noise:
             level = self.standard.in_data_units(trend + self.season)
+            if self._data.y.min() >= 0:  # The fit may dip below zero where the data cannot.
+                level = np.maximum(level, _LOWEST * level.max())
             self.spread = find_spread(self.standard.sample, self.season, level)
 
     def _find_tails(self, trend: Floats, points: Points) -> None:

@@ -9,16 +9,18 @@ from solver.bestfit import autoregression, kernels
 from solver.bestfit.points import Points
 from solver.bestfit.sample import Sample
 from solver.bestfit.search import MOST_CELLS, Found, Search, evidence_needed
+from solver.bestfit.tails import thinned
 from solver.compiled import Indices
 from solver.filter import knotless_lambda, solve, start_from
 from solver.inputs import Data
-from solver.monitor import noise_sigma
+from solver.monitor import noise_sigma, robust_scale
 from solver.restart import accepted_points, merge_knots, restart_steps
 
 _RUNG = 10.0
 _MOST_RUNGS = 12
 _RESTART_UP_TO = 8  # Beyond this many points, pruning is the cheaper cure for false ones.
 _CROWDED = 12  # Samples a point, at which the ladder ends.
+_CROWD = 30
 _MOST_ESCAPES = 5
 _SHORT = 100
 _MARKUP = 4.0
@@ -35,15 +37,21 @@ class Proposals:
         yield Points()
         yield from self.search.exhaustive()
         points, price = self.white.points, self.search.price(self.white)
-        search = self.search.exact_around(points)
+        search = self.search.exact_around(self._worth_placing(points))
         yield points
         yield search.as_steps(points, price)
         while correlated and len(points):
             price *= _MARKUP
             points = search.polish(points, price).points
             yield points
-        for start in (Points(), self.white.points) if correlated else ():
-            yield from self._under_ar(start)
+        for search, points in (self._under_ar(Points()), self.under_ar) if correlated else ():
+            yield points
+            yield search.exact_around(points).as_steps(points, search.price(search.unmoved(points)))
+
+    @cached_property
+    def under_ar(self) -> tuple[Search, Points]:
+        """The search under AR(1) noise, and its best set coming down from the white one."""
+        return self._under_ar(self.white.points)
 
     @cached_property
     def white(self) -> Found:
@@ -61,8 +69,17 @@ class Proposals:
             # Many sharp corners pass for one large noise, which only its correlation gives away.
             best = min(ranked, key=lambda found: found.total(price))
         best = self._escape(best)
+        if not len(self._worth_placing(best.points)):
+            return best
         best = search.exact(best, search.price(best))
         return search.exact(best, search.price(best))  # Exact corners may leave far less noise.
+
+    def _worth_placing(self, points: Points) -> Points:
+        """No points, if they are a crowd that only traces a drift: placing those takes long."""
+        if len(points) <= _CROWD or len(self.sample) <= MOST_CELLS:
+            return points
+        left = robust_scale(thinned(self.sample.residuals(points)))
+        return Points() if left > 2 * noise_sigma(self.sample.data) else points
 
     def _escape(self, best: Found) -> Found:
         """Try a point more or fewer with the others free to follow, which single moves miss."""
@@ -84,19 +101,21 @@ class Proposals:
             best = better
         return best
 
-    def _under_ar(self, points: Points) -> Iterator[Points]:
+    def _under_ar(self, points: Points) -> tuple[Search, Points]:
         """Alternate between the AR(1) noise that the points leave, and the points under it."""
         for _ in range(8):
             residuals = self.sample.residuals(points)
             phi = autoregression.unbiased_coefficient(residuals, points.parameters)
-            search = Search(self.sample, phi, points)
+            search = Search(self.sample, phi, self._worth_placing(points))
             shocks = autoregression.innovations(residuals, phi)
             price = search.price(Found(points, float(shocks @ shocks)))
-            before, points = points, search.exact(search.polish(points, price), price).points
+            before, found = points, search.polish(points, price)
+            points = (
+                search.exact(found, price) if len(self._worth_placing(found.points)) else found
+            ).points
             if len(points) == len(before):
                 break
-        yield points
-        yield search.exact_around(points).as_steps(points, price)
+        return search, points
 
 
 def binned(data: Data) -> tuple[Data, Indices]:

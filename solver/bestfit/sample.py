@@ -4,13 +4,15 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+from scipy.linalg import solve_banded
 from scipy.linalg.lapack import dptsv
 
-from solver.bestfit.points import Points
+from solver.bestfit.points import WIDEST_STEP, Points
 from solver.compiled import Floats, Indices, kernel
 from solver.inputs import Data
 from solver.spline import with_ends
 
+_TIE_REACH = WIDEST_STEP + 1
 _IGNORED = 1e-9  # The weight of what is left out: nothing, yet a node on it stays determined.
 
 
@@ -85,17 +87,33 @@ def fitted_nodes(rows: Data, x: Floats, points: Points) -> tuple[Floats, Floats]
     shifts = np.flatnonzero(~points.turns)
     if not len(shifts):
         return places, dptsv(bands[1], bands[0, 1:], sides)[2]
-    # A level shift ties the slopes on its two sides, which takes one multiplier each.
-    ties, columns = np.zeros((len(nodes), len(shifts))), np.arange(len(shifts))
-    for starts, sign in (
-        (np.searchsorted(nodes, points.at[shifts]) - 1, 1),
-        (np.searchsorted(nodes, points.ends[shifts]), -1),
-    ):
-        per_width = sign / (places[starts + 1] - places[starts])
-        ties[starts, columns], ties[starts + 1, columns] = -per_width, per_width
-    solved = dptsv(bands[1], bands[0, 1:], np.column_stack((sides, ties)))[2]
-    free, pulls = solved[:, 0], solved[:, 1:]
-    return places, free - pulls @ np.linalg.solve(ties.T @ pulls, ties.T @ free)
+    before = np.searchsorted(nodes, points.at[shifts]) - 1
+    after = np.searchsorted(nodes, points.ends[shifts])
+    return places, _with_ties(bands, sides, np.diff(places), before, after)
+
+
+def _with_ties(
+    bands: Floats, sides: Floats, widths: Floats, before: Indices, after: Indices
+) -> Floats:
+    """The solution in which each piece `before` has the slope of the piece `after`.
+
+    Each tie's multiplier stands among the nodes that it ties, so that the system stays banded.
+    """
+    nodes = np.arange(len(sides))
+    at, ties = nodes + np.searchsorted(after, nodes, "right"), after + np.arange(len(after))
+    matrix, right = np.zeros((2 * _TIE_REACH + 1, at[-1] + 1)), np.zeros(at[-1] + 1)
+
+    def put(rows: Indices, columns: Indices, values: Floats) -> None:
+        matrix[_TIE_REACH + rows - columns, columns] = values
+        matrix[_TIE_REACH + columns - rows, rows] = values
+
+    put(at, at, bands[1])
+    put(at[:-1], at[1:], bands[0, 1:])
+    for pieces, sign in ((before, 1), (after, -1)):
+        put(ties, at[pieces], -sign / widths[pieces])
+        put(ties, at[pieces + 1], sign / widths[pieces])
+    right[at] = sides
+    return solve_banded((_TIE_REACH, _TIE_REACH), matrix, right, check_finite=False)[at]
 
 
 @kernel

@@ -17,6 +17,7 @@ from solver.bestfit.search import Search
 from solver.bestfit.significance import CLEAR, any_change
 
 _MOST_PASSES = 12
+_FEW = 6  # Among so few points, a move of one may change the noise for all.
 _WORTH_A_MOVE = 0.05
 _ROWS_A_POINT = 6
 _CLEAR_IN_WHITE = 0.02  # A line in plain noise is a good account, and takes more to overturn.
@@ -48,14 +49,15 @@ def select(
     Points that are `settled` stand, and are only weighed.
     """
     proposals = Proposals(sample)
-    zigzag = choice == "auto" and turns.is_zigzag(proposals)
-    rows = _ROWS_A_POINT * len(proposals.white.points) if zigzag or choice == "white" else 0
-    judge = Judge(Bins(sample, max(MOST_ROWS, rows)), choice)
+    zigzag = turns.zigzag(proposals) if choice == "auto" else None
+    many = proposals.white.points if choice == "white" else zigzag or Points()
+    judge = Judge(Bins(sample, max(MOST_ROWS, _ROWS_A_POINT * len(many))), choice)
     points = settled
     if points is None:
-        starts = [proposals.white.points] if zigzag else proposals.sets(choice != "white")
-        points = improved(judge, max(starts, key=judge.evidence), proposals)
-    p_value, single = any_change(judge, points, zigzag)
+        points = zigzag or max(proposals.sets(choice != "white"), key=judge.evidence)
+        searched = bool(zigzag) or (points is proposals.white.points and judge.is_white(points))
+        points = improved(judge, points, proposals, searched)
+    p_value, single = any_change(judge, points, bool(zigzag))
     # The evidence for a change may be spread so thinly over its places that no one place wins.
     enough = _CLEAR_IN_WHITE if judge.is_white(points) else CLEAR
     if p_value < enough and not len(points) and settled is None:
@@ -79,7 +81,7 @@ def select(
     return Selection(shown, points, judge, noise, p_value, search, price, shape)
 
 
-def improved(judge: Judge, points: Points, proposals: Proposals) -> Points:
+def improved(judge: Judge, points: Points, proposals: Proposals, searched: bool) -> Points:
     """Drop, merge, move, reshape and add points, for as long as that adds evidence."""
     n, price = len(judge.bins.sample), proposals.search.price(proposals.white)
 
@@ -87,18 +89,26 @@ def improved(judge: Judge, points: Points, proposals: Proposals) -> Points:
         best = max(trials, key=judge.evidence, default=points)
         return best if judge.evidence(best) > judge.evidence(points) + _WORTH_A_MOVE else points
 
+    tried: set[tuple[int, ...]] = set()  # Each point with its neighbours, as they then stood.
     for _ in range(_MOST_PASSES):
         before, k = points, 0
-        # Under white noise the search has already put each corner where it is best.
-        searched = points is proposals.white.points and judge.is_white(points)
-        placed = points[~points.jumps].at if searched else ()
         while k < len(points):
-            if points.at[k] in placed and not _clusters(points, k, n):
-                k += 1
-                continue
-            near, count = judge.near(points, k), len(points)
-            closed = proposals.search.closing_ranks(points, k, price)
-            points = better(near, closed, *_edits(near, points, k))
+            around, count = (
+                (int(points.at[k]), *points.at[max(k - 1, 0) : k + 2].tolist()),
+                len(points),
+            )
+            # The search has already put each point where it is best, if its noise is the right one.
+            placed = searched and not _clusters(points, k, n)
+            if not (placed and not points.spans[k]) and (count <= _FEW or around not in tried):
+                tried.add(around)
+                near, rest = judge.near(points, k), points.without(k)
+                trials = [rest, *_shapes(near, rest, points[k : k + 1])]
+                if not placed:
+                    trials += [
+                        proposals.search.closing_ranks(points, k, price),
+                        *_edits(near, points, k),
+                    ]
+                points = better(near, *trials)
             k += len(points) >= count
         added = judge.scan(points, 0, n - 1, points if len(points) else None).best
         points = better(judge, *_shapes(judge, points, added))
@@ -111,7 +121,6 @@ def _edits(judge: Judge, points: Points, k: int) -> Iterator[Points]:
     """The set without point k, or without the cluster that it begins, and with one in its place."""
     n = len(judge.bins.sample)
     firsts, lasts = points.pieces(n)
-    yield from _shapes(judge, points.without(k), points[k : k + 1])
     for count in (1, *_clusters(points, k, n)):
         rest = points.without(k, count)
         yield rest

@@ -32,15 +32,14 @@ def any_change(judge: Judge, points: Points, zigzag: bool = False) -> tuple[floa
     return _calibrated(judge, evidence - line), single.best
 
 
-def each_found(judge: Judge, points: Points, search: Search | None, price: float) -> list[float]:
-    """For points that were searched for: each against the set without it, moved by `search`."""
+def each_found(judge: Judge, points: Points, search: Search, price: float) -> list[float]:
+    """For points that were searched for: each against the best set without it."""
     firsts, lasts = points.pieces(len(judge.bins.sample))
     p_values = []
     for k in range(len(points)):
         near, rest = judge.near(points, k), points.without(k)
         evidence = near.evidence(points)
-        closed = search.closing_ranks(points, k, price) if search else rest
-        without = max(near.evidence(rest), near.evidence(closed))
+        without = max(map(near.evidence, (rest, search.closing_ranks(points, k, price))))
         if evidence - without < _BEYOND_DOUBT:
             evidence = max(evidence, near.scan(rest, firsts[k], lasts[k + 1], points).evidence)
         p_values.append(_calibrated(judge, evidence - without))
@@ -52,7 +51,7 @@ def each_turn(judge: Judge, turns: Points, judged: Points) -> list[float]:
     n = len(judge.bins.sample)
     bounds = np.concatenate(([0], (turns.at[1:] + turns.at[:-1]) // 2, [n - 1])).tolist()
     p_values = []
-    for first, last in pairwise(bounds):
+    for first, last in pairwise(bounds if len(turns) else ()):
         rest = judged[(judged.at <= first) | (judged.at > last)]
         evidence = judge.scan(rest, first, last, judged).evidence
         evidence = max(evidence, judge.evidence(judged)) if len(rest) < len(judged) else evidence

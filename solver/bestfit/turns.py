@@ -10,18 +10,22 @@ from typing import Literal
 import numpy as np
 
 from solver.bestfit import autoregression
+from solver.bestfit.bins import MOST_ROWS
 from solver.bestfit.judge import Judge
-from solver.bestfit.kernels import Flags
-from solver.bestfit.memory import Verdict
+from solver.bestfit.kernels import END_SPACING, SPACING, Flags
+from solver.bestfit.memory import Verdict, is_cycle
 from solver.bestfit.points import Points
 from solver.bestfit.proposals import Proposals, binned
 from solver.bestfit.sample import Sample
 from solver.bestfit.search import MOST_CELLS, Search, evidence_needed
 from solver.monitor import noise_sigma, robust_scale
+from solver.spline import with_ends
 
 Shape = Literal["lines", "wanders", "bends"]
 
 _MANY = 6  # Fewer points are no zigzag.
+_UNEVEN = 0.18  # The spread of a loose cycle's swings, against their mean.
+_SUDDEN = 4.0  # Times the usual move from one sample to the next.
 _FEW = 8  # More turns than this must each be a major one.
 _LASTING, _PROOF = 0.1, 5.0  # A share of the series, and a log Bayes factor.
 _STANDS_OUT = 2.0  # Times the noise's σ.
@@ -30,17 +34,38 @@ _MINOR_TURN, _SLIGHT, _MAJOR_TURN = 0.005, 0.01, 0.04  # Shares of the variance.
 _OF_THE_REST = 0.25  # In a steep series, this share of what the line leaves is enough.
 
 
-def is_zigzag(proposals: Proposals) -> bool:
-    """Whether many points leave white noise, and would stand at a far higher price.
+def zigzag(proposals: Proposals) -> Points | None:
+    """Many points, if they leave noise of little memory and would stand at a far higher price.
 
     Points that were fitted to a drift thin out as the price rises.
     """
     sample, search, points = proposals.sample, proposals.search, proposals.white.points
-    if len(points) < _MANY or not autoregression.looks_white(sample.residuals(points), points):
-        return False
+    if len(points) < _MANY:
+        return None
+    if not autoregression.looks_white(sample.residuals(points), points):
+        search, points = proposals.under_ar
+        memory = (1 + search.phi) / (1 - search.phi)
+        # Corners in such noise may as well trace a cycle, but no cycle makes sudden steps.
+        if 2 * points.jumps.sum() < max(len(points), 2 * _MANY):
+            return None
+        if np.median(points.lengths(len(sample))) < _MANY * memory:
+            return None
+    if _is_loose_cycle(sample, points):
+        return None
     markup = 1.5 + 15 / len(points)  # A few points may all stand by luck, so more is asked of them.
-    standing = search.polish(points, markup * search.price(proposals.white)).points
-    return len(standing) >= 0.9 * len(points) and not _bends(sample, points)
+    standing = search.polish(points, markup * search.price(search.unmoved(points))).points
+    return points if len(standing) >= 0.9 * len(points) and not _bends(sample, points) else None
+
+
+def _is_loose_cycle(sample: Sample, points: Points) -> bool:
+    """Whether the corners trace a cycle whose swings differ, as those of a true zigzag do not."""
+    trend = sample.trend(points)
+    heights = trend[with_ends(points.at, len(trend))]
+    rises = np.diff(heights)
+    swings = np.abs(np.diff(heights[1:-1][rises[1:] * rises[:-1] < 0]))
+    if points.jumps.mean() > 0.5 or len(swings) < _MANY:
+        return False
+    return swings.std() > _UNEVEN * swings.mean() and is_cycle(sample.x, trend)
 
 
 def shape_of(sample: Sample, points: Points, noise: Verdict) -> Shape:
@@ -89,23 +114,45 @@ def _least_gain(sample: Sample, share: float) -> float:
 def main_turns(
     sample: Sample, starts: list[Points], judged: Points
 ) -> tuple[Search, float, Points]:
-    """The few turns that explain most: none below a minor share, and all above a major one.
+    """The few turns that explain most, beside the steps that the evidence chose.
 
     Neighbours in such a series repeat each other, so a sample counts for the time it covers.
     """
     covered = np.diff(sample.x, append=sample.x[-1] + 1)
     sample = sample.times(covered / covered.mean() if np.ptp(covered) else None)
+    steps, moves = _placed_steps(sample, judged), np.diff(sample.data.y, prepend=0)
+    rises, pins = np.zeros(len(sample)), np.ones(len(sample))
+    rises[steps.landings] = moves[steps.landings]
+    price, turns = _greatest(sample.less(np.cumsum(rises)), [*starts, judged], _FEW - len(steps))
+    for k in range(len(steps)):
+        apart = (turns.ends <= steps.at[k] - SPACING) | (turns.at >= steps.ends[k] + SPACING)
+        turns = turns[apart] | steps[k : k + 1]
+    # Held to the data on both sides of a step, the lines show it at the size that it had.
+    pins[steps.knots] = len(sample)
+    return Search(sample.times(pins), 0.0, Points(), _sudden_steps(sample)), price, turns
+
+
+def _placed_steps(sample: Sample, judged: Points) -> Points:
+    """The sudden ones, each moved from the judge's row to the largest move near that."""
+    steps, reach = judged[judged.jumps], (len(sample) - 1) // MOST_ROWS
+    at, sizes = steps.at.copy(), np.abs(np.diff(sample.data.y))
+    for k in np.flatnonzero(steps.spans == 1).tolist():
+        first = max(at[k] - reach, END_SPACING)
+        at[k] = first + sizes[first : min(at[k] + reach + 1, len(sizes) - END_SPACING)].argmax()
+    sudden = sizes[at] > _SUDDEN * robust_scale(np.diff(sample.data.y))
+    return Points(at, steps.spans, np.ones(len(at), bool))[sudden]
+
+
+def _greatest(sample: Sample, starts: list[Points], few: int) -> tuple[float, Points]:
+    """The price, and the turns: none below a minor share, and all above a major one."""
     search = Search(sample, 0.0, Points(), _sudden_steps(sample))
-    price = max(
-        _least_gain(sample, _MINOR_TURN),
-        evidence_needed(sample.count) * noise_sigma(sample.data) ** 2,
-    )
-    starts = [*starts, judged]
+    noise = evidence_needed(sample.count) * noise_sigma(sample.data) ** 2
+    price = max(_least_gain(sample, _MINOR_TURN), noise)
     while True:
         trials = [search.polish(points, price) for points in starts]
         best = min(trials, key=lambda found: found.total(price))
-        if len(best.points) <= _FEW or price >= _MAJOR_TURN * sample.variation:
-            return search, price, search.exact(best, price).points
+        if len(best.points) <= few or price >= _MAJOR_TURN * sample.variation:
+            return price, search.exact(best, price).points
         price, starts = price * 2**0.5, [found.points for found in trials]
 
 
@@ -114,7 +161,7 @@ def _sudden_steps(sample: Sample) -> Flags:
     steps = np.diff(sample.data.y)
     usual = robust_scale(steps)
     nearby = np.abs(np.pad(steps, 1))
-    sudden = np.abs(steps) > np.maximum(4 * usual, 2 * np.maximum(nearby[:-2], nearby[2:]))
+    sudden = np.abs(steps) > np.maximum(_SUDDEN * usual, 2 * np.maximum(nearby[:-2], nearby[2:]))
     stride = -(-len(sample) // MOST_CELLS)
     if stride > 1:  # The grid sees only the first sample of each cell.
         sudden[np.flatnonzero(sudden) // stride * stride] = True

@@ -172,6 +172,35 @@ def test_six_steps_in_noise_that_grows_with_the_level(seed):
     assert result.noise.spread in ("level", "steps")
 
 
+@pytest.mark.parametrize(("n", "size"), [(500, 15), (5000, 30), (50_000, 100)])
+def test_a_sudden_step_in_a_walk_is_shown_and_is_all_that_is_claimed(n, size):
+    at = int(0.69 * n)
+
+    def right(seed):
+        result = detect(noise(seed, n).cumsum() + size * (np.arange(n) >= at))
+        return [(c.index, c.jump > 0) for c in result.changes if c.p_value < 0.05] == [(at, True)]
+
+    assert share(right, 4) >= 0.75
+
+
+@pytest.mark.parametrize(("period", "cycles"), [(11, 10), (11, 25)])
+def test_a_cycle_of_uneven_swings_is_noise(period, cycles):
+    def right(seed):
+        random, phases = np.random.default_rng(seed), np.arange(period * cycles) / period
+        heights = random.uniform(5, 20, cycles)[phases.astype(int)]
+        y = heights * np.interp(phases % 1, [0, 0.4, 1], [0, 1, 0])
+        result = detect(y + noise(seed, len(y)) / 2)
+        return not result.changes and result.noise.memory == "cycle"
+
+    assert share(right, 6) >= 0.8
+
+
+def test_many_steps_in_correlated_noise_are_no_random_walk():
+    levels = np.cumsum(np.random.default_rng(0).choice([-9, -6, 6, 9], 30))
+    result = detect(np.repeat(levels, 100) + noise(0, 3000, correlation=0.6))
+    assert finds(result, range(100, 3000, 100), 2)
+
+
 def test_dense_years_do_not_outvote_sparse_decades():
     x = np.concatenate((np.arange(0, 10, 0.05), [14, 18, 22, 23, 24, 28, 32, 36, 37, 38, 39, 40]))
     early = 10 + noise(0, 200).cumsum() * 0.3
