@@ -40,6 +40,10 @@ window.trendtube.explore = (() => {
     const resets = Object.keys(changes).map((name) => RESETS[name]);
     if ("lam" in changes) resets.push(answering());
     if (changes.method === "best") resets.push({ reference: null });
+    // The best steps need a count, and start from the one on screen.
+    if (changes.method === "best" && one("order") === "0" && !one("at")) {
+      resets.push({ changes: one("changes") ?? Math.min(state.facts.changes, 20) });
+    }
     state.edit(Object.assign({}, ...resets, changes));
   }
 

@@ -9,7 +9,7 @@ from components.explore import controls, guide
 from components.explore.controls import box_id, menu, switch, ticked, typed
 from components.widgets import action, attributes
 from trendtube import limits
-from trendtube.analysis.settings import PER, as_text, names_in
+from trendtube.analysis.settings import NOISE_KINDS, PER, as_text, names_in
 from trendtube.examples.catalogue import EXAMPLES
 from trendtube.examples.generator import OPENING, PRESETS
 from trendtube.reports.figures import style
@@ -147,6 +147,7 @@ def _reading() -> Component:
 
 def _more_options() -> Component:
     generated = [
+        menu("noise_kind", "Kind of noise", list(NOISE_KINDS.items())),
         _row(typed("correlation", "Noise correlation"), ticked("heavy_tails", "Heavy tails")),
         _row(typed("season", "Season height"), typed("season_length", "Season length")),
         typed("corners", "Corners", hint="Percent of the way along : level"),

@@ -24,9 +24,8 @@ _FEW_STEPS = 4  # Up to here, any step is a few clicks away.
 
 def outcome_props(result: Result, file_name: str, page: int) -> Props:
     problem, settings = result.problem, result.settings
-    offered = [
-        (name, label) for name, label in words.METHOD_NAMES.items() if name in problem.form.methods
-    ]
+    names = problem.form.methods + ("best",) * problem.form.has_levels
+    offered = [(name, label) for name, label in words.METHOD_NAMES.items() if name in names]
     score, assumptions = tables.score_table(result), words.told(result).assumptions()
     notes = words.cautions(result) + words.remarks(result)
     props = controls.values(settings, ("noise", "period", "at", "keep_outliers"))

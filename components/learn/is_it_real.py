@@ -3,13 +3,15 @@
 from dataclasses import replace
 
 from components.learn.lesson import Dial, Lesson, Values, signal
+from trendtube.analysis.methods.method import Method
 from trendtube.analysis.result import Result
 from trendtube.analysis.settings import Settings
 from trendtube.errors import counted
+from trendtube.reports.figures.canvas import Key
 from trendtube.reports.formats import chance, number
 
 _N = 300
-_LAM = 300.0  # Just above where independent noise of this size bends a line.
+_NAIVE = Key("If the noise were independent", "doubt", "solid")
 
 
 def _correlation(memory: float) -> float:
@@ -19,17 +21,22 @@ def _correlation(memory: float) -> float:
 def _settings(values: Values) -> Settings:
     shape = ((0, 0), (0.5, 0), (1, round(values["turn"], 6)))
     correlation = _correlation(values["memory"])
-    return signal(shape, _N, 1.0, correlation=correlation, method="best", lam=_LAM)
+    return signal(shape, _N, 1.0, correlation=correlation, method="best")
+
+
+def _naive(result: Result) -> Method:
+    return Result(result.problem, replace(result.settings, noise="white")).method
 
 
 def _observe(result: Result) -> str:
-    naive = Result(result.problem, replace(result.settings, noise="white")).method
-    shown, clear = len(result.points), int(result.method.pieces.clear.sum())
+    naive, clear = _naive(result), int(result.method.pieces.clear.sum())
+    chance_turns = len(result.points) - clear
+    doubted = f", and {chance_turns} that may be chance" if chance_turns else ""
     return (
         f"Take the noise for independent, and the search finds "
         f"{counted(int(naive.pieces.clear.sum()), 'clear change')} ({chance(naive.p_value or 0)}). "
-        f"Allow for its memory, and it shows {counted(shown, 'turn')}, {clear} of them clear "
-        f"({chance(result.method.p_value or 0)})."
+        f"Allow for its memory, and it finds {counted(clear, 'clear change')} "
+        f"({chance(result.method.p_value or 0)}){doubted}."
     )
 
 
@@ -44,13 +51,12 @@ IS_IT_REAL = Lesson(
     ),
     _settings,
     _observe,
-    "Noise with memory strays and comes back slowly, and each such swing looks like a change of "
-    "trend: the filter follows them all. The best fit asks whether a straight line with some kind "
-    "of noise would explain the data as well. If so, it shows no turn, or a hollow one that may be "
-    "chance. The longer the memory, the fewer independent looks the data holds, and the larger a "
-    "true turn must be.",
+    "Noise with memory strays and comes back slowly. To a fit that takes it for independent, each "
+    "swing is a change of trend. The best fit asks whether a straight line with some kind of noise "
+    "would explain the data as well. If so, it shows no turn, or hollow ones that may be chance. "
+    "The longer the memory, the less the data says, and the larger a true turn must be.",
     r"$$\varepsilon_t=\varphi\,\varepsilon_{t-1}+\text{shock}_t,\qquad "
     r"N_{\text{independent}}\approx N\,\frac{1-\varphi}{1+\varphi}$$"
     "\n\nAt $\\varphi=0.9$, 300 samples say as much about a slope as 16 independent ones.",
-    look=lambda _: {"tube": False},
+    look=lambda r: {"tube": False, "filter": False, "beside": (_NAIVE, _naive(r).trend)},
 )

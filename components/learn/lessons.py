@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from components.learn.choosing import CHOOSING
+from components.learn.is_it_real import IS_IT_REAL
 from components.learn.lesson import Dial, Lesson, Values, lam_of, lambda_dial, signal
 from solver import signals
 from solver.spline import refit, with_ends
@@ -16,9 +17,11 @@ from trendtube.analysis.settings import Settings
 from trendtube.errors import counted
 from trendtube.examples import generator
 from trendtube.reports import words
+from trendtube.reports.figures.canvas import Key
 from trendtube.reports.formats import number
 
 _DRAWS = 20
+_REFIT = Key("Refit", "restart", "solid")
 _PEAK_AND_DIP = ((0, 1), (0.35, 4), (0.7, 1.5), (1, 3))
 
 
@@ -161,7 +164,7 @@ LESSONS = (
         look=lambda r: {
             "tube": False,
             "truth": False,
-            "beside": refit(r.problem.data, r.points) if r.lam else None,
+            "beside": (_REFIT, refit(r.problem.data, r.points)) if r.lam else None,
         },
     ),
     Lesson(
@@ -263,6 +266,7 @@ LESSONS = (
         r"\qquad z_t=\sum_{i<t}(m_i-y_i)$$",
     ),
     CHOOSING,
+    IS_IT_REAL,
     Lesson(
         "growth",
         "How λ must grow with N",

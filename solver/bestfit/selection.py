@@ -15,6 +15,7 @@ from solver.bestfit.proposals import Proposals
 from solver.bestfit.sample import Sample
 from solver.bestfit.search import Search
 from solver.bestfit.significance import CLEAR, any_change
+from solver.bestfit.zigzag import find_zigzag
 
 _MOST_PASSES = 12
 _FEW = 6  # Among so few points, a move of one may change the noise for all.
@@ -49,7 +50,7 @@ def select(
     Points that are `settled` stand, and are only weighed.
     """
     proposals = Proposals(sample)
-    zigzag = turns.zigzag(proposals) if choice == "auto" else None
+    zigzag = find_zigzag(proposals) if choice == "auto" else None
     many = proposals.white.points if choice == "white" else zigzag or Points()
     judge = Judge(Bins(sample, max(MOST_ROWS, _ROWS_A_POINT * len(many))), choice)
     points = settled

@@ -1,7 +1,6 @@
 """What a person would see where the evidence alone does not describe a series.
 
 A price wanders, and has turns that chance could have made. A smooth curve has no corners at all.
-A fine zigzag is as cheap to call a cycle in the noise, yet each corner is plain to see.
 """
 
 from dataclasses import replace
@@ -9,22 +8,18 @@ from typing import Literal
 
 import numpy as np
 
-from solver.bestfit import autoregression
 from solver.bestfit.bins import MOST_ROWS
 from solver.bestfit.judge import Judge
 from solver.bestfit.kernels import END_SPACING, SPACING, Flags
-from solver.bestfit.memory import Verdict, is_cycle
+from solver.bestfit.memory import Verdict
 from solver.bestfit.points import Points
-from solver.bestfit.proposals import Proposals, binned
+from solver.bestfit.proposals import binned
 from solver.bestfit.sample import Sample
 from solver.bestfit.search import MOST_CELLS, Search, evidence_needed
 from solver.monitor import noise_sigma, robust_scale
-from solver.spline import with_ends
 
 Shape = Literal["lines", "wanders", "bends"]
 
-_MANY = 6  # Fewer points are no zigzag.
-_UNEVEN = 0.18  # The spread of a loose cycle's swings, against their mean.
 _SUDDEN = 4.0  # Times the usual move from one sample to the next.
 _FEW = 8  # More turns than this must each be a major one.
 _LASTING, _PROOF = 0.1, 5.0  # A share of the series, and a log Bayes factor.
@@ -34,42 +29,8 @@ _MINOR_TURN, _SLIGHT, _MAJOR_TURN = 0.005, 0.01, 0.04  # Shares of the variance.
 _OF_THE_REST = 0.25  # In a steep series, this share of what the line leaves is enough.
 
 
-def zigzag(proposals: Proposals) -> Points | None:
-    """Many points, if they leave noise of little memory and would stand at a far higher price.
-
-    Points that were fitted to a drift thin out as the price rises.
-    """
-    sample, search, points = proposals.sample, proposals.search, proposals.white.points
-    if len(points) < _MANY:
-        return None
-    if not autoregression.looks_white(sample.residuals(points), points):
-        search, points = proposals.under_ar
-        memory = (1 + search.phi) / (1 - search.phi)
-        # Corners in such noise may as well trace a cycle, but no cycle makes sudden steps.
-        if 2 * points.jumps.sum() < max(len(points), 2 * _MANY):
-            return None
-        if np.median(points.lengths(len(sample))) < _MANY * memory:
-            return None
-    if _is_loose_cycle(sample, points):
-        return None
-    markup = 1.5 + 15 / len(points)  # A few points may all stand by luck, so more is asked of them.
-    standing = search.polish(points, markup * search.price(search.unmoved(points))).points
-    return points if len(standing) >= 0.9 * len(points) and not _bends(sample, points) else None
-
-
-def _is_loose_cycle(sample: Sample, points: Points) -> bool:
-    """Whether the corners trace a cycle whose swings differ, as those of a true zigzag do not."""
-    trend = sample.trend(points)
-    heights = trend[with_ends(points.at, len(trend))]
-    rises = np.diff(heights)
-    swings = np.abs(np.diff(heights[1:-1][rises[1:] * rises[:-1] < 0]))
-    if points.jumps.mean() > 0.5 or len(swings) < _MANY:
-        return False
-    return swings.std() > _UNEVEN * swings.mean() and is_cycle(sample.x, trend)
-
-
 def shape_of(sample: Sample, points: Points, noise: Verdict) -> Shape:
-    if _bends(sample, points):
+    if bends(sample, points):
         return "bends"
     return "wanders" if noise.memory == "walk" else "lines"
 
@@ -168,7 +129,7 @@ def _sudden_steps(sample: Sample) -> Flags:
     return np.append(sudden, False)
 
 
-def _bends(sample: Sample, points: Points) -> bool:
+def bends(sample: Sample, points: Points) -> bool:
     """Whether a smooth curve with half the parameters beats these corners by Akaike's rule."""
     count = len(points)
     if count < 3:

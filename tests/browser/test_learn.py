@@ -96,3 +96,12 @@ def test_cross_validation_nears_the_least_true_error_and_bic_the_true_count(tab)
     )
     assert by_cv[0] == at_cv < by_bic[0]
     assert by_cv[1] > by_bic[1] == 3
+
+
+def test_memory_makes_turns_that_the_evidence_discounts(tab):
+    counts = r"finds (\d+) clear change.* finds (\d+) clear change"
+    assert numbers(tab.open("/learn/real"), counts) == [0, 0]
+    expect(tab.drag("#slider-memory", 1)["#observation"]).to_contain_text("may be chance")
+    naive, clear = numbers(tab, counts)
+    assert (naive > 5, clear, len(tab.trace("May be chance")) > 0) == (True, 0, True)
+    assert numbers(tab.open("/learn/real?memory=1&turn=20"), counts)[1] == 1

@@ -20,6 +20,17 @@ MOST_GENERATED = 2_000_000
 MOST_CHANGES = 1000
 SIGNALS = ("example2", "example2-paper", "example1", "staircase", "zigzag", "line", "random")
 RULES = ("cv", "bic")
+NOISE_KINDS = {
+    "plain": "Plain",
+    "long": "Long memory",
+    "cycle": "Loose cycles",
+    "rolling": "Rolling mean",
+    "walk": "Random walk",
+    "growing": "Growing spread",
+    "stepping": "Calm, then wild",
+    "skewed": "Skewed",
+    "bursts": "With bursts",
+}
 PER = (
     "auto",
     "second",
@@ -167,6 +178,7 @@ class Settings:
     seed: int = _setting(0, _number(0, 2**32 - 1, True), "Seed", "generator")
     correlation: float = _setting(0.0, _number(0, 0.999), "Correlation", "generator")
     heavy_tails: bool = _setting(False, _flag, "Heavy tails", "generator")
+    noise_kind: str = _setting("plain", _choice(*NOISE_KINDS), "Kind of noise", "generator")
     season: float = _setting(0.0, _number(0, 1e9), "Season height", "generator")
     season_length: int = _setting(500, _number(2, 10**6, True), "Season length", "generator")
 

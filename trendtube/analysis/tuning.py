@@ -23,7 +23,8 @@ class Tuning:
     def asks_best_fit(self) -> bool:
         """Plain generated noise is known to be white, so nobody need wait to be told."""
         settings = self.settings
-        plain = not (settings.correlation or settings.season or settings.heavy_tails)
+        shaped = settings.correlation or settings.season or settings.heavy_tails
+        plain = not shaped and settings.noise_kind == "plain"
         return settings.source != "generate" or not plain
 
     @cached_property

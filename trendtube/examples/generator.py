@@ -82,6 +82,7 @@ def draw(settings: Settings) -> signals.Signal:
         season=settings.season,
         period=settings.season_length,
         steps=settings.order == 0,
+        kind=settings.noise_kind,
     )
 
 

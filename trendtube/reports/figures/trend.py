@@ -52,7 +52,8 @@ class Look:
     tube: bool = True
     truth: bool = True
     sums: bool = False  # The residuals, and their running sum, between the data and z.
-    beside: Floats | None = None  # A refitted trend to set beside the filter's.
+    beside: tuple[Key, Floats] | None = None  # One more trend, for comparison.
+    filter: bool = True
 
 
 @dataclass(frozen=True, eq=False)
@@ -102,12 +103,13 @@ def draw(result: Result, look: Look) -> Drawing:
     if hp is not None:
         at = viewport.extremes(hp[0])
         canvas.line(panels[0], at, problem.in_data_units(hp[0][at]), _HP)
-    _filter(canvas, panels, result.problem, stage)
+    if look.filter:
+        _filter(canvas, panels, result.problem, stage)
     if method.follows_lambda and stage.number is None:
         _answer(canvas, panels[0], method)
     if look.beside is not None:
-        at = viewport.outline(result.points)
-        canvas.line(panels[0], at, look.beside[at], Key("Refit", "restart", "solid"))
+        at = viewport.extremes(look.beside[1])
+        canvas.line(panels[0], at, look.beside[1][at], look.beside[0])
     _points(canvas, panels[0], result, stage)
 
     if look.sums:
