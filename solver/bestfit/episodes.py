@@ -34,9 +34,8 @@ def departures(values: Floats, roots: Floats, tails: Tails, grain: float) -> Fla
         roots = np.maximum(roots**-2, ndimage.uniform_filter1d(roots**-2, 5)) ** -0.5
     for width in _widths(n) if n >= _FEWEST else ():
         # How far the noise strays at this distance; with memory, the more the farther.
-        lag = width if width > LONGEST_OUTLIER else 1
-        at = thinned(np.arange(lag, n - lag))
-        chords = (values[at] - (values[at - lag] + values[at + lag]) / 2) * roots[at] / 1.5**0.5
+        at = thinned(np.arange(width, n - width))
+        chords = (values[at] - (values[at - width] + values[at + width]) / 2) * roots[at] / 1.5**0.5
         reach = max(tails.reach(chords, n), 1.5 * grain)
         off = (values - _running_median(values, width)) * roots
         for first, stop in _wild_runs(off, reach):

@@ -84,23 +84,24 @@ def main_turns(
     steps, moves = _placed_steps(sample, judged), np.diff(sample.data.y, prepend=0)
     rises, pins = np.zeros(len(sample)), np.ones(len(sample))
     rises[steps.landings] = moves[steps.landings]
+    # Held to the data on both sides of a step, the lines show it at the size that it had.
+    pins[steps.knots] = len(sample) / 2
+    sample = sample.times(pins)
     price, turns = _greatest(sample.less(np.cumsum(rises)), [*starts, judged], _FEW - len(steps))
     for k in range(len(steps)):
         apart = (turns.ends <= steps.at[k] - SPACING) | (turns.at >= steps.ends[k] + SPACING)
         turns = turns[apart] | steps[k : k + 1]
-    # Held to the data on both sides of a step, the lines show it at the size that it had.
-    pins[steps.knots] = len(sample)
-    return Search(sample.times(pins), 0.0, Points(), _sudden_steps(sample)), price, turns
+    return Search(sample, 0.0, Points(), _sudden_steps(sample)), price, turns
 
 
 def _placed_steps(sample: Sample, judged: Points) -> Points:
-    """The sudden ones, each moved from the judge's row to the largest move near that."""
+    """The very sudden ones, each moved from the judge's row to the largest move near that."""
     steps, reach = judged[judged.jumps], (len(sample) - 1) // MOST_ROWS
     at, sizes = steps.at.copy(), np.abs(np.diff(sample.data.y))
     for k in np.flatnonzero(steps.spans == 1).tolist():
         first = max(at[k] - reach, END_SPACING)
         at[k] = first + sizes[first : min(at[k] + reach + 1, len(sizes) - END_SPACING)].argmax()
-    sudden = sizes[at] > _SUDDEN * robust_scale(np.diff(sample.data.y))
+    sudden = sizes[at] > 2 * _SUDDEN * robust_scale(np.diff(sample.data.y))
     return Points(at, steps.spans, np.ones(len(at), bool))[sudden]
 
 

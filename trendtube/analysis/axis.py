@@ -187,8 +187,9 @@ class Axis:
             return labels
         seconds, texts = np.ptp(values) / np.timedelta64(1, "s"), self.iso(np.array(indices))
         for unit, written in _ROUGHLY.items():
-            if seconds > _ROUGH * SECONDS_IN[unit] and self.step < 0.9 * SECONDS_IN[unit]:
-                return list(map(written, texts))
+            rough = list(map(written, texts))
+            if seconds > _ROUGH * SECONDS_IN[unit] and len(rough[0]) <= len(labels[0]):
+                return rough
         return labels
 
     def bounds(self, text: str, what: str) -> tuple[np.generic | float, np.generic | float]:

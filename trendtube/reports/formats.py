@@ -30,11 +30,15 @@ def spoken(value: float) -> str:
 
 
 def chance(p_value: float) -> str:
-    """As in "p = 0.03". It is never rounded across the line between clear and not."""
+    return f"p {'= ' * (p_value >= 0.001)}{p_number(p_value)}"
+
+
+def p_number(p_value: float) -> str:
+    """It is never rounded across the line between clear and not."""
     if p_value < 0.001:
-        return "p < 0.001"
+        return "< 0.001"
     digits = 2 if 0.045 <= p_value < 0.055 else 1
-    return f"p = {number(min(p_value, 0.049) if p_value < 0.05 else p_value, digits)}"
+    return number(min(p_value, 0.049) if p_value < 0.05 else p_value, digits)
 
 
 def in_words(items: Sequence[str], most: int = 4) -> str:

@@ -9,10 +9,10 @@ from trendtube.analysis.pieces import percent
 from trendtube.analysis.result import Result
 from trendtube.errors import counted, printable
 from trendtube.reports import words
-from trendtube.reports.formats import chance, number
+from trendtube.reports.formats import number, p_number
 from trendtube.reports.words.telling import position_labels
 
-MOST_EPISODES = 10
+MOST_EPISODES = 5
 
 
 @dataclass(frozen=True)
@@ -65,8 +65,8 @@ def segment_table(result: Result, first: int = 0, stop: int | None = None) -> Te
         columns["Jump"] = [signed(jumps[j - 1]) if j and jumps[j - 1] else "" for j in shown]
     if (p_values := pieces.p_values) is not None and len(p_values):
         verdicts = np.where(pieces.clear, "clear", "may be chance")
-        columns["Evidence"] = [
-            f"{verdicts[j - 1]} ({chance(p_values[j - 1])})" if j else "" for j in shown
+        columns["Evidence (p)"] = [
+            f"{verdicts[j - 1]} ({p_number(p_values[j - 1])})" if j else "" for j in shown
         ]
     for series, values in zip(problem.companions, pieces.other_slopes, strict=True):
         columns[f"{series.name}, per {pieces.unit}"] = list(map(signed, scaled(values[shown])))

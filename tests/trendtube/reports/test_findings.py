@@ -44,8 +44,8 @@ def test_the_evidence_is_in_every_output(eventful):
     assert summary["finding"].endswith("The change is clear (p < 0.001).")
     rows = csv.DictReader(io.StringIO(export.segments_csv([({}, eventful)])))
     assert [row["p_value"] for row in rows] == ["", str(point["p_value"])]
-    assert "clear (p < 0.001)" in tables.terminal_table(eventful)
-    assert "<td>clear (p &lt; 0.001)</td>" in report(eventful, "data.csv")
+    assert "clear (< 0.001)" in tables.terminal_table(eventful)
+    assert "<td>clear (&lt; 0.001)</td>" in report(eventful, "data.csv")
 
 
 def test_an_episode_is_shaded_and_listed_apart(eventful):
@@ -110,6 +110,8 @@ def test_a_fall_leads_rather_than_its_end(uploaded):
     [
         (DAYS, (299, 301), "2020-10-27"),
         (DAYS, (200, 400), "Oct 2020"),
+        (pd.date_range("1950-01-01", periods=600, freq="40D"), (295, 305), "Nov 1982"),
+        (pd.date_range("1900-01-01", periods=600, freq="QS"), (298, 302), "1975 Q1"),
         (pd.date_range("1950-01-01", periods=600, freq="MS"), (290, 310), "Jan 1975"),
         (pd.date_range("1950-01-01", periods=600, freq="MS"), (200, 400), "1975"),
         (pd.date_range("2020-01-01 00:07", periods=600, freq="min"), (1, 599), "2020-01-01 05:00"),

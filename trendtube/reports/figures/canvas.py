@@ -154,7 +154,7 @@ class Canvas:
                 "l": left,
                 "r": 2 * font_size,
                 "t": 2 * font_size,
-                "b": (3.9 if x_title else 2.4) * font_size,
+                "b": (3.9 if x_title else 3.4 if _has_two_line_ticks(view) else 2.4) * font_size,
             },
             "hovermode": "x unified",
             "hoversubplots": "axis",
@@ -179,6 +179,11 @@ class Canvas:
     @staticmethod
     def _across(panel: str, low: float, high: float) -> Json:
         return {"xref": "paper", "x0": 0, "x1": 1, "yref": panel, "y0": low, "y1": high}
+
+
+def _has_two_line_ticks(view: Viewport) -> bool:
+    """Under a few months, Plotly sets the year or the day below its ticks."""
+    return view.axis.is_dates and not view.axis.clock and view.high - view.low < 200 * 86_400_000
 
 
 def _x_format(view: Viewport) -> Json:

@@ -8,6 +8,7 @@ from trendtube.analysis.adjustment import TakenOut
 from trendtube.analysis.axis import Floats
 from trendtube.analysis.hp_overlay import hp_overlay, offers_hp
 from trendtube.analysis.lambda_map import knot_map
+from trendtube.analysis.main_change import main_change
 from trendtube.analysis.methods.method import Method, Stage
 from trendtube.analysis.problem import Problem
 from trendtube.analysis.result import Result
@@ -277,7 +278,7 @@ def _points(canvas: Canvas, panel: str, result: Result, stage: Stage) -> None:
         canvas.rules(at if few else at[:0], Key("", key.colour, "solid"), 0.5)
         at = at if few else view.distinct(at, 12)
         canvas.markers(panel, at, problem.in_data_units(trend[at]), key, 10 if few else 5)
-        for point in _sharpest_first(at, trend).tolist() if few else ():
+        for point in _greatest_first(at, finder).tolist() if few else ():
             text = _label(finder, point)
             room = (
                 8 * max(map(len, [text, *(t for t, _ in labelled.values())])) + 6
@@ -295,9 +296,12 @@ def _label(finder: Method, point: int) -> str:
     return position_labels(finder, int(np.searchsorted(finder.points, point)))[0]
 
 
-def _sharpest_first(points: Indices, trend: Floats) -> Indices:
-    """Where labels would collide, the greater change keeps its own."""
+def _greatest_first(points: Indices, finder: Method) -> Indices:
+    """Where labels would collide, the main change, and then the sharper, keeps its own."""
+    trend = finder.trend
     bends = trend[points - 1] - 2 * trend[points] + trend[np.minimum(points + 1, len(trend) - 1)]
+    if len(points) > 1 and not finder.follows_lambda:
+        bends[points == finder.points[main_change(finder)]] = np.inf
     return points[np.argsort(-np.abs(bends), kind="stable")]
 
 
