@@ -41,7 +41,7 @@ def describe(
     noisy = noisy.less(pattern)
     rough = selection.shape != "lines"
     weighed = Sample(noisy.x, noisy.y, selection.search.sample.weights, 0.0) if rough else noisy
-    bends = weighed.trend(points)
+    bends = _without_overshoot(weighed.trend(points), points)
     same = points.key == selection.judged.key
     noise = selection.noise if same or rough else verdict(selection.judge, points)
     ranges = intervals(noisy, bends, points, noise, selection.judge.choice, estimated, rough)
@@ -85,6 +85,14 @@ def describe(
         hidden_slope_change=standard.scale * hidden_slope / standard.step,
         hidden_step=standard.scale * hidden_step,
     )
+
+
+def _without_overshoot(trend: Floats, points: Points) -> Floats:
+    """The samples that a step passes through are free, but the trend stays between its levels."""
+    wide = points[points.spans > 1]
+    for at, end in zip(wide.at, wide.ends, strict=True):
+        trend[at:end] = np.clip(trend[at:end], *sorted(trend[[at, end]]))
+    return trend
 
 
 def _p_values(selection: Selection, points: Points, estimated: bool) -> tuple[float, list[float]]:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import optimize
+from scipy import optimize, special
 
 from solver.bestfit import autoregression
 from solver.bestfit.judge import Judge
@@ -15,7 +15,8 @@ _FADING: tuple[Memory, ...] = ("short", "long", "cycle", "rolling")
 _RULED_OUT, _FAINT = 0.15, 0.05  # A probability of independent noise, and a correlation.
 _FEWEST_CYCLES, _BAND = 4, 1.45  # The band is the ratio of its highest frequency to its lowest.
 _SHORT = 80
-_FEWEST_FREE = 3.0
+_FREEDOM = 15.0  # Real noise is no member of the family, which widens its intervals a little.
+_Z, _TAIL = 1.96, 0.025
 
 
 @dataclass(frozen=True)
@@ -51,9 +52,7 @@ def verdict(judge: Judge, points: Points) -> Verdict:
     length = max(n // (len(points) + 1), 3)
     variances = judge.squares(points) / max(bins.count - points.parameters, 1)
     errors = variances * _slope_variances(halves, length)
-    error = float(shares @ errors)
-    doubt = float(shares @ np.log(errors / error) ** 2)
-    freedom = max(2 / max(doubt, 1e-9), _FEWEST_FREE)
+    error, freedom = _covering(shares, errors), _FREEDOM
     phi, inflation = _stand_in(residuals, error, length, bins.stride)
 
     kinds[kinds == "walk"] = "long"
@@ -70,6 +69,20 @@ def verdict(judge: Judge, points: Points) -> Verdict:
         return Verdict("rolling", len(likeliest.ma) * bins.stride, phi, inflation, freedom)
     evident = shares[0] < _RULED_OUT if bins.stride == 1 else phi > _FAINT
     return Verdict(memory, lasts, phi, inflation, freedom, bool(evident or memory == "cycle"))
+
+
+def _covering(shares: Floats, variances: Floats) -> float:
+    """The variance whose 95% interval is that of this mixture of normal errors."""
+    sizes = np.sqrt(np.maximum(variances, 1e-300))
+
+    def excess(log_size: float) -> float:
+        return float(shares @ special.ndtr(-_Z * np.exp(log_size) / sizes)) - _TAIL
+
+    return float(
+        np.exp(
+            2 * optimize.brentq(excess, np.log(sizes.min()) - 1, np.log(sizes.max()) + 1, xtol=1e-3)
+        )
+    )
 
 
 def is_cycle(x: Floats, values: Floats) -> bool:

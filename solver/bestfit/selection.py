@@ -53,6 +53,8 @@ def select(
     zigzag = find_zigzag(proposals) if choice == "auto" else None
     many = proposals.white.points if choice == "white" else zigzag or Points()
     judge = Judge(Bins(sample, max(MOST_ROWS, _ROWS_A_POINT * len(many))), choice)
+    if zigzag and verdict(judge, zigzag).memory == "cycle":  # They only sketch a cycle.
+        zigzag = None
     points = settled
     if points is None:
         points = zigzag or max(proposals.sets(choice != "white"), key=judge.evidence)

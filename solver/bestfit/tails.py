@@ -39,7 +39,7 @@ class Tails:
 
     def reach(self, values: Floats, n: int) -> float:
         """The size that noise like `values` passes anywhere among n in one series of a hundred."""
-        scale = robust_scale(values) if self.kind == "normal" else _bulk_scale(np.abs(values))
+        scale = robust_scale(values) if self.kind == "normal" else bulk_scale(np.abs(values))
         return self.stretch * _gaussian_reach(n) * max(scale, RESOLUTION)
 
 
@@ -86,7 +86,7 @@ def _of(shocks: Floats) -> Tails:
     if upper <= max(median * expected * math.exp(0.05 + 2.5 / n**0.5), RESOLUTION):
         return Tails()
 
-    scale = _bulk_scale(sizes)
+    scale = bulk_scale(sizes)
     decay = (upper - near) / math.log(min(4, 0.5 / far))  # Of an exponential tail.
     reach = upper + decay * math.log(far * n / _FALSE_ALARMS)
     above = np.mean(some[sizes >= upper] > 0)
@@ -106,7 +106,7 @@ def _gaussian_reach(n: int) -> float:
     return -float(special.stdtrit(_MAD_EFFICIENCY * n, _FALSE_ALARMS / 2 / n))
 
 
-def _bulk_scale(sizes: Floats) -> float:
+def bulk_scale(sizes: Floats) -> float:
     """A scale that still holds when most values are equal, as on dry days."""
     scale = np.quantile(sizes, _BULK) / special.ndtri((1 + _BULK) / 2)
     return float(max(scale, np.quantile(sizes, 0.95) / 4, RESOLUTION))

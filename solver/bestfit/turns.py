@@ -7,6 +7,7 @@ from dataclasses import replace
 from typing import Literal
 
 import numpy as np
+from scipy import ndimage
 
 from solver.bestfit.bins import MOST_ROWS
 from solver.bestfit.judge import Judge
@@ -16,6 +17,7 @@ from solver.bestfit.points import Points
 from solver.bestfit.proposals import binned
 from solver.bestfit.sample import Sample
 from solver.bestfit.search import MOST_CELLS, Search, evidence_needed
+from solver.bestfit.tails import bulk_scale
 from solver.monitor import noise_sigma, robust_scale
 
 Shape = Literal["lines", "wanders", "bends"]
@@ -32,7 +34,16 @@ _OF_THE_REST = 0.25  # In a steep series, this share of what the line leaves is 
 def shape_of(sample: Sample, points: Points, noise: Verdict) -> Shape:
     if bends(sample, points):
         return "bends"
-    return "wanders" if noise.memory == "walk" else "lines"
+    # Heavy tails can explain even a leap, but one line would not describe it.
+    leaps = not len(points) and noise.memory != "none" and _leaps(sample)
+    return "wanders" if noise.memory == "walk" or leaps else "lines"
+
+
+def _leaps(sample: Sample) -> bool:
+    """Whether some move is very many times the usual one, and is not soon undone."""
+    moves = np.abs(np.diff(sample.data.y))
+    lasting = np.abs(np.diff(ndimage.median_filter(sample.data.y, 9, mode="nearest")))
+    return bool(np.minimum(moves, 2 * lasting).max() > 3 * _SUDDEN * bulk_scale(moves))
 
 
 def visible(search: Search, judge: Judge, plain: Sample, points: Points, price: float) -> Points:

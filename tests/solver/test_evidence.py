@@ -195,6 +195,20 @@ def test_a_cycle_of_uneven_swings_is_noise(period, cycles):
     assert share(right, 6) >= 0.8
 
 
+def test_a_leap_is_shown_even_where_heavy_tails_could_explain_it():
+    def shown(seed):
+        result = detect(noise(seed, 50, heavy_tails=True).cumsum() + 25 * (t[:50] >= 12))
+        return any(change.index == 12 and change.jump > 0 for change in result.changes)
+
+    assert share(shown, 20) >= 0.85
+
+
+def test_a_smooth_cycle_is_no_zigzag():
+    wave = np.sin(2 * np.pi * T / 24) + 0.4 * np.sin(2 * np.pi * T / 12 + 1)
+    result = detect(wave + 0.05 * noise(0))
+    assert (result.changes, len(result.warnings)) == ((), 1)
+
+
 def test_many_steps_in_correlated_noise_are_no_random_walk():
     levels = np.cumsum(np.random.default_rng(0).choice([-9, -6, 6, 9], 30))
     result = detect(np.repeat(levels, 100) + noise(0, 3000, correlation=0.6))

@@ -101,8 +101,8 @@ def _motion(result: Result, j: int) -> str:
     if not slope:
         return "stayed level"
     verb = "rose" if slope > 0 else "fell"
-    gentle = abs(slope) < 0.1 * np.abs(pieces.slopes).max()
     if pieces.slope_ranges is None:
+        gentle = abs(slope) < 0.1 * np.abs(pieces.slopes).max()
         return (
             "stayed about level"
             if gentle and moved < result.method.sigma / 5
@@ -113,7 +113,7 @@ def _motion(result: Result, j: int) -> str:
     # An interval that spans zero may still be a steep slope that is poorly known.
     return (
         "stayed about level"
-        if gentle or moved < result.method.sigma
+        if moved < max(result.method.sigma, 0.1 * np.ptp(result.trend))
         else f"{verb} perhaps {_rate(result, slope)}"
     )
 
