@@ -120,7 +120,7 @@ def test_the_best_fit_and_its_number_of_changes(tab):
     tab.open().choose("Best fit")
     expect(tab["#change-count"]).to_have_text("3 changes")
     tab.click("#fewer-changes")
-    assert len(tab.trace("Change point")) == 2
+    assert len(tab.trace("Clear change")) == 2
     assert tab.click("text=Let the data decide")["#segments tbody tr"].count() == 4
     tab.type("#lambda-input", "50").click("#lambda-auto").choose("Restart")
     assert len(tab.trace("Change point")) == 3

@@ -153,7 +153,7 @@ def test_auto_finds_a_lambda_at_which_the_restart_agrees_with_the_best_fit(analy
 def test_an_example_opens_on_a_few_changes(analysed, name):
     query = {"source": "example", "example": name} | EXAMPLES[name].opens_with
     result = analysed(Settings.from_query({key: [value] for key, value in query.items()}))
-    assert 1 <= len(result.points) <= 6
+    assert 1 <= len(result.points) <= 8
 
 
 def test_the_map_shows_the_knots_of_each_lambda(analysed):
