@@ -180,7 +180,10 @@ def _check(result: Result) -> Props:
     return {
         "exactness": {"children": f"The filter meets its optimality conditions to {breach} of λ."},
         "check-cvxpy": {"disabled": reason is not None},
-        "check-result": {"children": reason},
+        # It differs for each view, so that the verdict on an earlier one is replaced.
+        "check-result": {
+            "children": reason or html.Span(**attributes(data_of=result.settings.to_link()))
+        },
     }
 
 

@@ -10,7 +10,7 @@ from solver.compiled import Floats
 from solver.inputs import Data
 
 MOST_ROWS = 1024
-_RESOLUTION = 1e-7
+RESOLUTION = 1e-7  # Of the sample's scale. Anything finer is the fit's own rounding.
 
 
 class Bins:
@@ -34,7 +34,7 @@ class Bins:
         steps = np.maximum(np.rint(widths / step), 1).astype(np.int64)
         variances = np.interp(self.x, self.x[self.seen], 1 / self._weights[self.seen])
         self._rows = (widths, steps, variances, self.seen)
-        self.rounding = _RESOLUTION**2 * float(self._weights.sum())
+        self.rounding = RESOLUTION**2 * float(self._weights.sum())
         self._latest: tuple[bytes, Floats] | None = None
 
     def __len__(self) -> int:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from solver.bestfit import episodes, season, significance
+from solver.bestfit.bins import RESOLUTION
 from solver.bestfit.intervals import Intervals, intervals
 from solver.bestfit.memory import verdict
 from solver.bestfit.points import Points
@@ -77,7 +78,7 @@ def describe(
         band=standard.scale * ranges.band,
         season=pattern,
         outliers=outliers,
-        sigma=sigma,
+        sigma=sigma * (sigma > RESOLUTION * standard.scale),
         correlation=ranges.correlation,
         p_value=overall,
         episodes=longer,
@@ -113,9 +114,12 @@ def _p_values(selection: Selection, points: Points, estimated: bool) -> tuple[fl
 
 def _slopes(standard: Standard, bends: Floats, points: Points) -> Floats:
     x, (firsts, lasts) = standard.sample.x, points.pieces(len(bends))
-    return standard.scale * (
-        standard.sample.tilt + (bends[lasts] - bends[firsts]) / (x[lasts] - x[firsts])
-    )
+    widths = x[lasts] - x[firsts]
+    rises = standard.sample.tilt * widths + bends[lasts] - bends[firsts]
+    # Lines that a level shift joins have one slope, to the last digit.
+    groups = np.concatenate(([0], np.cumsum(points.turns)))
+    rise, width = (np.bincount(groups, values)[groups] for values in (rises, widths))
+    return standard.scale * np.where(np.abs(rise) < RESOLUTION, 0, rise / width)
 
 
 def _changes(

@@ -39,6 +39,10 @@ class Model:
         points = self.fitted.selection.points
         return points.at + points.jumps
 
+    @property
+    def has_steps(self) -> bool:
+        return bool(self.fitted.selection.points.jumps.any())
+
     def segmentation(self, changes: int | None = None, at: Indices | None = None) -> Segmentation:
         """The chosen points; or the best `changes` points; or the corners `at` given samples."""
         selection, n = self.fitted.selection, len(self.fitted.data)

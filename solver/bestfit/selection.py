@@ -81,6 +81,8 @@ def select(
         sample.weights is not plain.weights and not zigzag
     ):  # Its spread or its tails are irregular.
         shown = turns.visible(search, judge, plain, points, price)
+    if choice == "auto" and shape == "lines" and not len(points) and noise.memory != "none":
+        shown = turns.runner_up(judge, proposals.sets(True))
     return Selection(shown, points, judge, noise, p_value, search, price, shape)
 
 

@@ -16,12 +16,15 @@ _FACTORS = (-1.3, -0.8, -0.3, 0.7, 2.8)
 _SHARES = (1.0, 0.4, 0.16, 0.05, 0.01)
 _CURVE_PRIOR = 0.2
 _BEYOND_DOUBT = 8.0  # Past this, summing over places would only add zeros to a p-value.
+_FEWEST = 5  # With fewer samples, any bend leaves next to nothing to measure the noise by.
 _SMALLEST = 1e-300
 _DETECTABLE = 4.0  # Standard errors: a change of this size is called clear four times in five.
 
 
 def any_change(judge: Judge, points: Points, zigzag: bool = False) -> tuple[float, Points]:
     """The p-value against one straight line, and the best single point."""
+    if judge.bins.count < _FEWEST:
+        return 1.0, Points()
     line = judge.evidence(Points())
     chosen = log_sum(judge.likelihoods(points)) if zigzag else judge.evidence(points)
     if chosen - line > _BEYOND_DOUBT:

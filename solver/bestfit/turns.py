@@ -3,6 +3,7 @@
 A price wanders, and has turns that chance could have made. A smooth curve has no corners at all.
 """
 
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import Literal
 
@@ -76,6 +77,15 @@ def visible(search: Search, judge: Judge, plain: Sample, points: Points, price: 
         points = search.closing_ranks(points, slightest, price)
         del proved[slightest]
     return points
+
+
+def runner_up(judge: Judge, sets: Iterable[Points]) -> Points:
+    """Steps that nearly beat one line, and leave under half of what it does. Otherwise none."""
+    sample = judge.bins.sample
+    best = max((s for s in sets if len(s) and s.jumps.all()), key=judge.evidence, default=Points())
+    left, off_line = (np.sum(sample.residuals(points) ** 2) for points in (best, Points()))
+    near = judge.evidence(best) > judge.evidence(Points()) - _PROOF
+    return best if near and left < off_line / 2 else Points()
 
 
 def _least_gain(sample: Sample, share: float) -> float:

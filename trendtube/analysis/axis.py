@@ -1,5 +1,6 @@
 """The x axis: its rhythm, its units, and how a position on it is written and read."""
 
+import re
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -205,7 +206,9 @@ class Axis:
                 return moment, moment
         elif text:
             whole_year = text.isdecimal() and len(text) == 4
-            cell = np.array([f"{text}-01" if whole_year else text], np.dtypes.StringDType())
+            # Alone, 1900-01 would be read as a fiscal year.
+            day = "-01-01" if whole_year else "-01" * bool(re.fullmatch(r"\d{4}-\d\d", text))
+            cell = np.array([text + day], np.dtypes.StringDType())
             parsed = dates.parse(cell, what, None).values
             if parsed.dtype.kind == "M" and not np.isnat(parsed[0]):
                 spelled = dates.spelled_date(text)

@@ -61,6 +61,10 @@ def open_source(
         }
         return _of_frame(data, settings_from({**given, **labels}, options))
     beside = {k: given[k] for k in ("x", "se") if pd.api.types.is_list_like(given.get(k))}
+    if isinstance(given.get("se"), int | float):
+        raise InputError(
+            "se is one number. Give a standard error for each value, or leave out se=."
+        )
     settings = settings_from({k: v for k, v in given.items() if k not in beside}, options)
     return _of_values(data, beside, settings)
 

@@ -156,6 +156,14 @@ def test_an_example_opens_on_a_few_changes(analysed, name):
     assert 1 <= len(result.points) <= 8
 
 
+@pytest.mark.parametrize(
+    ("start", "end", "count"), [("1900", "1900", 12), ("1900-01", "1901-02", 14)]
+)
+def test_a_range_may_look_like_a_fiscal_year(uploaded, start, end, count):
+    text = table(pd.date_range("1898", periods=60, freq="MS"), np.arange(60))
+    assert len(uploaded(text, start=start, end=end).problem.series) == count
+
+
 def test_the_map_shows_the_knots_of_each_lambda(analysed):
     problem = analysed(Settings(n=200, sigma=0.3)).problem
     knots = lambda_map.knot_map(problem)

@@ -97,7 +97,7 @@ def test_a_wild_last_value_is_too_early_to_tell(uploaded):
 def test_the_sentence_leads_with_the_change_that_lasts(uploaded):
     y = 30.0 * ((T >= 100) & (T < 125)) - 15 * (T >= 380) + 0.3 * noise()
     finding = words.finding(uploaded(daily(y)))
-    assert finding.startswith("The main change of 3 came on 2021-01-15: it jumped down by 15")
+    assert finding.startswith("Of 3 changes, the main one came on 2021-01-15: it jumped down by 15")
 
 
 def test_a_fall_leads_rather_than_its_end(uploaded):
@@ -138,6 +138,35 @@ def test_noise_that_grows_with_the_level_offers_a_log_scale(uploaded):
     assert [(remedy.setting, remedy.value) for remedy in offer.remedies] == [("log", "1")]
     followed = uploaded(text, log=True)
     assert (words.remarks(followed), len(followed.points)) == ([], 0)
+
+
+def test_a_level_shift_has_no_change_of_slope_and_a_given_corner_says_it_misses_it():
+    y = 10 * (T[:80] >= 40) + noise(n=80)
+    assert tt.fit(y).changes["slope_change"].tolist() == [0]
+    [warning] = tt.fit(y, at=41).warnings
+    assert warning.endswith("no corner fits. (leave out at=)")
+
+
+@pytest.mark.parametrize("y", [[1, 2, 4], [1, 100, 1], [5, 9, 6, 1]])
+def test_a_handful_of_values_prove_nothing(y):
+    assert tt.fit(y).p_value == 1
+
+
+def test_an_exact_season_leaves_no_dust(uploaded):
+    y = np.tile(5.0 * np.arange(1, 8), 5)
+    y[1] = 55
+    result = uploaded(daily(y))
+    assert (result.pieces.slopes.tolist(), result.method.sigma) == ([0], 0)
+
+
+def test_both_of_two_changes_are_told(uploaded):
+    finding = words.finding(uploaded(daily(100 - 50 * ((T >= 80) & (T < 130)) + noise())))
+    assert ("jumped down by 50" in finding, "jumped up by 50" in finding) == (True, True)
+
+
+def test_one_number_is_no_standard_error():
+    with pytest.raises(tt.InputError, match="se is one number"):
+        tt.fit(noise(), se=1.0)
 
 
 def test_steps_take_a_number_of_changes_or_their_places():

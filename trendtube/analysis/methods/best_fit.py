@@ -95,6 +95,11 @@ class BestFit(Method):
         return self._found.correlation
 
     @property
+    def misses_steps(self) -> bool:
+        """Whether points were given, which are corners, where the data would choose a step."""
+        return bool(self.settings.at) and self._model.has_steps
+
+    @property
     def unfitted_cycle(self) -> float | None:
         return self._model.unfitted_cycle
 

@@ -163,7 +163,9 @@ def _titled(drawing: Drawing, title: str, size: int) -> Drawing:
 def _log_axis(series: Series) -> Json:
     """Left alone, Plotly writes 9,000 and then 10k."""
     plain = series.y.min() >= 1e-4 and series.y.max() < 1e7
-    return {"type": "log", "minorloglabels": "complete", "tickformat": ",~r" if plain else "~s"}
+    axis = {"type": "log", "minorloglabels": "complete", "tickformat": ",~r" if plain else "~s"}
+    # Over a few decades it would also label every digit, each on top of the last.
+    return axis | ({"dtick": "D2"} if 5 < series.y.max() / series.y.min() < 1000 else {})
 
 
 def _adjusted(canvas: Canvas, panel: str, series: Series, taken: TakenOut) -> None:

@@ -44,10 +44,20 @@ class BestFitTelling(Telling):
         return _CAPTION
 
     def cautions(self) -> list[Note]:
+        return self._missed_steps() + self._unfitted_cycle()
+
+    def _missed_steps(self) -> list[Note]:
+        text = "Given points are fitted as corners, but this data has a step, which no corner fits."
+        remedy = Remedy("Let the data decide", "at", "")
+        return [Note(text, True, (remedy,))] if self.best.misses_steps else []
+
+    def _unfitted_cycle(self) -> list[Note]:
         if (cycle := self.best.unfitted_cycle) is None:
             return []
+        calendar = self.best.problem.series.axis.calendar_periods()
+        cycle = next((steps for steps in calendar if abs(steps / cycle - 1) < 0.03), cycle)
         is_whole = abs(cycle / round(cycle) - 1) < 0.005
-        length = f"{round(cycle) if is_whole else float(f'{cycle:.4g}'):g}"
+        length = f"{round(cycle) if is_whole else float(f'{cycle:.5g}'):g}"
         text = f"The data repeats about every {length} samples. That may be a season."
         return [Note(text, True, (Remedy("Fit it as a season", "period", length),))]
 
@@ -88,7 +98,9 @@ class BestFitTelling(Telling):
             return f"It clearly changes ({p}), but gradually, so these are only its main turns."
         if clear == count:
             which = {1: "The change is", 2: "Both changes are"}.get(count, f"All {count:,} are")
-            return f"{which} clear ({p})."
+            weakest = overall if best.pieces.p_values is None else float(best.pieces.p_values.max())
+            at_most = " at most" if count > 1 and weakest >= 0.001 else ""
+            return f"{which} clear ({chance(weakest)}{at_most})."
         if clear:
             verb = "is" if clear == 1 else "are"
             return f"{clear:,} of the {count:,} {verb} clear, and the rest may be chance."
@@ -99,11 +111,12 @@ class BestFitTelling(Telling):
 
     def _last_values(self) -> str:
         last = len(self.best.trend) - 1
-        wild = np.isin([last, last - 1], self.best.outliers)
-        if not wild[0]:
+        count = int(np.isin([last, last - 1], self.best.outliers).cumprod().sum())
+        count += sum(e.end + 1 - e.start for e in self.best.episodes if e.end == last)
+        if not count:
             return ""
         side = "above" if self.best.residuals[last] > 0 else "below"
-        which = "two values are" if wild[1] else "value is"
+        which = f"{count:,} values are" if count > 1 else "value is"
         return f"The last {which} far {side} the trend: too early to tell."
 
     def _noise(self) -> str:

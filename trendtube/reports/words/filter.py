@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from solver.bestfit.significance import CLEAR
 from solver.compiled import Indices
 from trendtube.analysis.adjustment import Adjustment
 from trendtube.analysis.forms import Form
@@ -66,6 +67,8 @@ class FilterTelling(Telling):
         return [Note(text, True, (Remedy("Take that out", "adjust", "1"),))]
 
     def under_noise(self, points: Indices, known: Indices) -> list[Note]:
+        if not len(points):
+            return self._overlooked()
         if not self.filter.noise_could_explain(points, known):
             return []
         text = (
@@ -73,6 +76,16 @@ class FilterTelling(Telling):
             "of these points are no stronger than noise alone could make them."
         )
         return [Note(text, True)]
+
+    def _overlooked(self) -> list[Note]:
+        """Under noise with a long memory, BIC may charge more for a change than the best fit."""
+        problem, settings = self.filter.problem, self.filter.settings
+        if settings.rule != "bic" or "best" not in problem.form.methods:
+            return []
+        if not any((change.p_value or 1) < CLEAR for change in problem.best(settings).changes):
+            return []
+        text = "BIC takes all of this for noise, but the best fit finds a clear change."
+        return [Note(text, True, (Remedy("Use Auto", "lam", ""),))]
 
     def _no_restart(self) -> list[Note]:
         filter = self.filter

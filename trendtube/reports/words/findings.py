@@ -39,7 +39,7 @@ def _of_segments(result: Result) -> str:
     if count == 0:
         return _of_one_line(result)
     main = main_change(result.method)
-    if count >= _TOLD_IN_FULL or main:
+    if count >= _TOLD_IN_FULL or (main and count > 2):  # Of two, neither can be left out.
         return _digest(result, main)
     sentence = _motion(result, 0)
     for j in range(count):
@@ -146,7 +146,7 @@ def _digest(result: Result, main: int) -> str:
     what = f"{_motion(result, main)} before, and {after} {until}"
     if result.spoken_pieces.jumps[main]:
         what = f"{_jump(result, main)}, and {after} {until}"
-    sentence = f"The main change of {last + 1:,} came {_when(result, main)}: it {what}."
+    sentence = f"Of {last + 1:,} changes, the main one came {_when(result, main)}: it {what}."
     if main == last:
         return sentence
     since = "then" if main + 1 == last else position_labels(result.method, last)[0]
