@@ -13,7 +13,7 @@ test: browser
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/python -c "from components.warm_up import warm_up; warm_up()"
-	$(BIN)/pytest -q -n 2
+	$(BIN)/pytest -q -n 2 --dist worksteal
 
 bench: browser
 	$(BIN)/python -m benchmarks $(ONLY)
