@@ -117,10 +117,9 @@ def _settings(options: argparse.Namespace) -> Settings:
 
 
 def _table(options: argparse.Namespace) -> "Table":
-    from trendtube.reading.files.grid import read_grid
-    from trendtube.reading.tables.table import read_table
+    from trendtube.reading.opening import open_table
 
-    return read_table(read_grid(_bytes_of(options.file), options.sheet))
+    return open_table(_bytes_of(options.file), _settings(options).selection)
 
 
 def _bytes_of(name: str) -> bytes:

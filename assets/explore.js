@@ -7,9 +7,12 @@ window.trendtube.explore = (() => {
   const REFIT = { lam: null, step: null, changes: null, at: null };
   const RESELECT = { ...REFIT, zoom: null, start: null, end: null };
   const OTHER_SERIES = { adjust: null, new: 1 }; // The server says if there is anything to take out.
+  const OTHER_TABLE = { ...RESELECT, ...OTHER_SERIES, x: null, y: null, se: null, where: null, together: null, per: null };
   // What no longer makes sense once a setting has changed.
   const RESETS = {
-    sheet: { ...RESELECT, ...OTHER_SERIES, x: null, y: null, se: null, where: null, together: null, per: null },
+    sheet: { ...OTHER_TABLE, table: null },
+    table: OTHER_TABLE,
+    encoding: OTHER_TABLE,
     x: { ...RESELECT, per: null },
     y: { ...REFIT, ...OTHER_SERIES, se: null },
     where: { ...REFIT, ...OTHER_SERIES, zoom: null },

@@ -27,6 +27,10 @@ def action(label: Any, change: dict[str, str], look: str = "link", **more: Any) 
     )
 
 
+def row(*children: Component) -> Component:
+    return html.Div(list(children), className="row")
+
+
 def legend(keys: Iterable[Key]) -> list[Component]:
     return [
         html.Li([html.Span(className=f"swatch {key.mark} ink-{key.colour}"), key.label])

@@ -13,10 +13,10 @@ from trendtube.analysis.settings import Settings
 from trendtube.errors import InputError, quoted
 from trendtube.examples.catalogue import find_example
 from trendtube.examples.generator import generated_series
-from trendtube.reading.files.grid import read_grid
+from trendtube.reading.opening import open_table
 from trendtube.reading.plan import make_plan
 from trendtube.reading.tables.groups import Group
-from trendtube.reading.tables.table import Table, read_table
+from trendtube.reading.tables.table import Table
 
 _HELD_NAME = "Python data"
 
@@ -32,6 +32,7 @@ class Choices:
     y_options: tuple[str, ...] = ()
     y: str | None = None
     se: str | None = None
+    exposure: str | None = None
     together: tuple[str, ...] = ()
     groups: tuple[Group, ...] = ()
 
@@ -53,7 +54,7 @@ class Workspace:
         self.name(settings)  # Another worker may have deleted it since it was cached.
         return self._cache.get(
             settings.data_key(),
-            lambda: read_problem(self._table(settings), settings),
+            lambda: read_problem(self.table(settings), settings),
             lambda problem: problem.nbytes,
         )
 
@@ -79,7 +80,7 @@ class Workspace:
         """Store a file if it holds a table. Return its id and its owner's token."""
         upload, token = self.store.save(stream, name, size)
         try:
-            self._table(Settings(source="upload", upload=upload.id))
+            self.table(Settings(source="upload", upload=upload.id))
         except InputError as error:
             self.store.delete(upload.id, token)
             raise InputError(f"{quoted(upload.name)} was not opened. {error}") from None
@@ -102,13 +103,13 @@ class Workspace:
     def _held_table(self, settings: Settings) -> Table | None:
         return self._held.get(settings.upload or "") if settings.source == "upload" else None
 
-    def _table(self, settings: Settings) -> Table:
+    def table(self, settings: Settings) -> Table:
         if held := self._held_table(settings):
             return held
         _, path = self._file(settings)
         return self._cache.get(
             ("table", settings.source, settings.example, settings.upload, settings.sheet),
-            lambda: read_table(read_grid(path.read_bytes(), settings.sheet)),
+            lambda: open_table(path.read_bytes(), settings.selection),
             lambda table: 2 * table.grid.cells.nbytes + 2 * path.stat().st_size + 100_000,
         )
 
@@ -118,7 +119,7 @@ class Workspace:
         sheets = Choices()
         for attempt in (settings, replace(plain, sheet=settings.sheet), plain):
             try:
-                table = self._table(attempt)
+                table = self.table(attempt)
                 sheets = Choices(table.grid.sheets, table.grid.sheet)
                 plan = make_plan(table, attempt.selection)
             except InputError:
@@ -130,6 +131,7 @@ class Workspace:
                 y_options=tuple(plan.y_options),
                 y=plan.y.name,
                 se=plan.se.name if plan.se else None,
+                exposure=plan.exposure.name if plan.exposure else None,
                 together=tuple(c.name for c in map(plan.table.find, settings.together) if c),
                 groups=tuple(plan.groups),
             )

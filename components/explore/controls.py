@@ -15,7 +15,7 @@ TYPED = (
 )  # fmt: skip
 TICKED = ("heavy_tails", "log", "even", "adjust", "keep_outliers", "residuals", "hp", "map")
 PICKED = (
-    "source", "signal", "example", "sheet", "x", "y", "se", "together",
+    "source", "signal", "example", "sheet", "table", "encoding", "x", "y", "se", "together",
     "order_of_dates", "decimal", "order", "method", "noise", "noise_kind", "per",
 )  # fmt: skip
 LISTS = {"at": ", ", "missing": "; "}  # Typed settings that hold several values, and their joints.

@@ -5,9 +5,9 @@ from typing import Any
 from dash import dcc, html
 from dash.development.base_component import Component
 
-from components.explore import controls, guide
+from components.explore import controls, guide, reading
 from components.explore.controls import box_id, menu, switch, ticked, typed
-from components.widgets import action, attributes
+from components.widgets import action, attributes, row
 from trendtube import limits
 from trendtube.analysis.settings import NOISE_KINDS, PER, as_text, names_in
 from trendtube.examples.catalogue import EXAMPLES
@@ -47,10 +47,6 @@ def _group(label: str, *children: Component, **more: Any) -> Component:
     return html.Div(list(children), role="group", **attributes(aria_label=label), **more)
 
 
-def _row(*children: Component) -> Component:
-    return html.Div(list(children), className="row")
-
-
 def _sidebar() -> Component:
     sources = [("generate", "Generate"), ("example", "Examples"), ("upload", "Upload")]
     return html.Aside(
@@ -66,7 +62,7 @@ def _sidebar() -> Component:
                 className="stack",
                 hidden=True,
             ),
-            _upload(),
+            reading.upload_panel(),
             _reading(),
             html.Div(ticked("adjust", ""), id=box_id("adjust"), hidden=True),
             html.Details([html.Summary("More options"), _more_options()], id="more-options"),
@@ -88,54 +84,18 @@ def _generator() -> Component:
                 className="field",
             ),
             html.Button("New corners", id="new-corners", hidden=True),
-            _row(typed("n", "Points N"), typed("sigma", "Noise σ")),
-            _row(typed("seed", "Seed"), html.Button("New noise", id="new-noise")),
+            row(typed("n", "Points N"), typed("sigma", "Noise σ")),
+            row(typed("seed", "Seed"), html.Button("New noise", id="new-noise")),
         ],
         id="generate-panel",
         className="stack",
     )
 
 
-def _upload() -> Component:
-    # The script puts the file input here: Dash's own would send the file inside JSON.
-    drop = html.Label(
-        [
-            html.Strong("Choose a file"),
-            " or drop it here",
-            html.Small("CSV, text or workbook, up to 250 MB"),
-        ],
-        id="upload",
-    )
-    paste = html.Details(
-        [
-            html.Summary("Or paste cells"),
-            html.Textarea(
-                id="pasted", rows=4, **attributes(aria_label="Cells copied from a spreadsheet")
-            ),
-            html.Button("Read these cells", id="read-pasted"),
-        ]
-    )
-    stored = html.P(
-        [html.Strong(id="file-name"), html.Button("Delete", id="delete-upload", className="link")],
-        id="stored-file",
-        hidden=True,
-    )
-    progress = html.Progress(
-        id="upload-progress", max="1", hidden=True, **attributes(aria_label="Upload")
-    )
-    return html.Div(
-        [drop, progress, paste, stored], id="upload-panel", className="stack", hidden=True
-    )
-
-
 def _reading() -> Component:
     return html.Div(
         [
-            html.Div(id="preview"),
-            menu("sheet", "Sheet"),
-            html.Div(id="groups", className="stack"),
-            menu("y", "Values (y)"),
-            menu("x", "Time or position (x)"),
+            *reading.series_fields(),
             ticked("log", "Log scale: changes in percent"),
             menu("per", "Slopes per", [(unit, unit.title()) for unit in PER[1:]], clearable=True),
         ],
@@ -148,12 +108,12 @@ def _reading() -> Component:
 def _more_options() -> Component:
     generated = [
         menu("noise_kind", "Kind of noise", list(NOISE_KINDS.items())),
-        _row(typed("correlation", "Noise correlation"), ticked("heavy_tails", "Heavy tails")),
-        _row(typed("season", "Season height"), typed("season_length", "Season length")),
+        row(typed("correlation", "Noise correlation"), ticked("heavy_tails", "Heavy tails")),
+        row(typed("season", "Season height"), typed("season_length", "Season length")),
         typed("corners", "Corners", hint="Percent of the way along : level"),
     ]
     from_file = [
-        _row(typed("start", "From", "first"), typed("end", "To", "last")),
+        row(typed("start", "From", "first"), typed("end", "To", "last")),
         menu("se", "Standard error", clearable=True, placeholder="None"),
         ticked("even", "Treat rows as evenly spaced"),
         menu(
@@ -163,23 +123,7 @@ def _more_options() -> Component:
             clearable=True,
             placeholder="None",
         ),
-        _row(
-            menu(
-                "order_of_dates",
-                "Dates",
-                [(o, f"{o.title()} first") for o in ("day", "month", "year")],
-                clearable=True,
-                placeholder="Auto",
-            ),
-            menu(
-                "decimal",
-                "Decimal mark",
-                [("point", "Point"), ("comma", "Comma")],
-                clearable=True,
-                placeholder="Auto",
-            ),
-        ),
-        typed("missing", "Also means missing", "such as -999; n.v."),
+        *reading.spelling_fields(),
     ]
     shapes = switch("order", [("0", "Steps"), ("1", "Lines"), ("2", "Curves")])
     return html.Div(

@@ -3,9 +3,9 @@
 import math
 from copy import copy
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
+from propcache.api import cached_property
 
 from solver.bestfit import kalman, kernels
 from solver.bestfit.bins import Bins

@@ -1,9 +1,9 @@
 """y = trend + season + episodes + noise, with each part settled in turn against the others."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
+from propcache.api import cached_property
 from scipy import ndimage
 
 from solver.bestfit import counts, episodes, season

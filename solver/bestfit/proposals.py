@@ -1,9 +1,9 @@
 """Sets of points worth judging, from the λ ladder and the search under white and AR(1) noise."""
 
 from collections.abc import Iterator
-from functools import cached_property
 
 import numpy as np
+from propcache.api import cached_property
 
 from solver.bestfit import autoregression, kernels
 from solver.bestfit.points import Points

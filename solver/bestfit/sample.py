@@ -1,9 +1,9 @@
 """The series as the search sees it, and its least-squares trend on given points."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
+from propcache.api import cached_property
 from scipy.linalg import solve_banded
 from scipy.linalg.lapack import dptsv
 

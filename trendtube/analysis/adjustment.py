@@ -1,9 +1,9 @@
 """The data less what the best fit takes for its season, outliers and episodes."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
+from propcache.api import cached_property
 
 from solver.bestfit.result import Segmentation
 from solver.compiled import Indices

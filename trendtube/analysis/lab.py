@@ -7,10 +7,10 @@ and to cancel one is just to stop asking.
 import time
 from abc import ABC, abstractmethod
 from dataclasses import replace
-from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
+from propcache.api import cached_property
 
 from solver import monitor, signals
 from solver.bestfit.model import fit_model

@@ -1,9 +1,10 @@
 """A series as the solver takes it, with everything about it that does not depend on λ."""
 
 from dataclasses import replace
-from functools import cached_property, partial
+from functools import partial
 
 import numpy as np
+from propcache.api import cached_property
 
 from solver import conic, monitor
 from solver.bestfit.model import Model, fit_model

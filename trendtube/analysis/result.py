@@ -1,7 +1,8 @@
 """One analysis. The page, the exports, the command and the library all read from this."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
+
+from propcache.api import cached_property
 
 from solver import signals
 from solver.compiled import Floats, Indices

@@ -31,6 +31,8 @@ class Series:
     truth: Truth | None = None
     in_file: bool = False
     in_workbook: bool = False
+    counted: bool = False
+    exposure: Floats | None = None
 
     def __len__(self) -> int:
         return len(self.y)
@@ -67,6 +69,11 @@ class Series:
         return self.part(slice(first, stop))
 
     def part(self, samples: slice | NDArray[np.int64]) -> "Series":
-        axis, weights = self.axis.part(samples), self.weights
-        weights = None if weights is None else weights[samples]
-        return replace(self, axis=axis, y=self.y[samples], weights=weights, truth=None)
+        return replace(
+            self,
+            axis=self.axis.part(samples),
+            y=self.y[samples],
+            weights=None if self.weights is None else self.weights[samples],
+            exposure=None if self.exposure is None else self.exposure[samples],
+            truth=None,
+        )

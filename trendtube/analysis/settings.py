@@ -187,6 +187,16 @@ class Settings:
     sheet: str | None = _setting(
         None, str, "Sheet", "file", _selector("NAME", "a workbook's sheet, by name or position")
     )
+    table: int | None = _setting(
+        None,
+        _number(1, 10**6, True),
+        "Table",
+        "file",
+        _selector("N", "which of several tables in the file, from 1"),
+    )
+    encoding: str | None = _setting(
+        None, str, "Encoding", "file", _selector("NAME", "the text's encoding, such as cp1251")
+    )
     x: str | None = _setting(
         None, str, "x", "file", _selector("COL", 'the column of x, or "Row number"')
     )
@@ -243,6 +253,27 @@ class Settings:
         "Log scale",
         "file",
         Option("", "fit the logarithm, and report percent changes"),
+    )
+    counts: bool = _setting(
+        False,
+        _flag,
+        "Counts",
+        "file",
+        _selector("", "y counts events: zeros are data, and rows of one x add up"),
+    )
+    exposure: str | None = _setting(
+        None,
+        str,
+        "Exposure",
+        "file",
+        Option("COL", "the population or time that y counts events out of"),
+    )
+    control: str | None = _setting(
+        None,
+        str,
+        "Control",
+        "file",
+        Option("COL[=VALUE]", "analyse y less this column or group; on a log scale, their ratio"),
     )
     even: bool = _setting(
         False, _flag, "Evenly spaced", "file", Option("", "treat rows as evenly spaced")

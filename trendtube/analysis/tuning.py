@@ -1,7 +1,8 @@
 """What bears on the choice of λ: the data that the filter sees, its noise, and the guide."""
 
 from dataclasses import dataclass
-from functools import cached_property
+
+from propcache.api import cached_property
 
 from solver import monitor, tuning
 from trendtube.analysis.adjustment import Adjustment, adjustment_of, found_in

@@ -17,8 +17,9 @@ from trendtube.errors import InputError, Question
 from trendtube.library import notebook
 from trendtube.library.blas import one_blas_thread
 from trendtube.library.keywords import takes
+from trendtube.library.many import Results
 from trendtube.library.positions import index_of
-from trendtube.library.results import Result, Results, notes_on
+from trendtube.library.results import Result, notes_on
 from trendtube.library.sources import X_UNIT, Data, Source, open_source
 from trendtube.reading.extract import extract
 from trendtube.reading.frames import column_name

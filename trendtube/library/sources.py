@@ -14,11 +14,11 @@ from trendtube.analysis.settings import OPTIONS, Option, Settings
 from trendtube.errors import InputError
 from trendtube.library.keywords import settings_from
 from trendtube.reading.files import disk
-from trendtube.reading.files.grid import read_grid
 from trendtube.reading.frames import column_name, columns_of, frame_table
+from trendtube.reading.opening import open_table
 from trendtube.reading.tables import names
 from trendtube.reading.tables.shapes import shaped
-from trendtube.reading.tables.table import Table, read_table
+from trendtube.reading.tables.table import Table
 from trendtube.reading.time import abscissa, stamps
 
 Data = str | os.PathLike[str] | pd.Series | pd.DataFrame | np.ndarray | Sequence[Any]
@@ -53,7 +53,7 @@ def open_source(
 ) -> Source:
     if isinstance(data, str | os.PathLike):
         settings, path = settings_from(given, options), Path(data).expanduser()
-        return Source(read_table(read_grid(disk.bytes_at(path), settings.sheet)), settings, path)
+        return Source(open_table(disk.bytes_at(path), settings.selection), settings, path)
     if isinstance(data, pd.DataFrame):
         # A column under several levels of headings is named by a tuple.
         labels = {

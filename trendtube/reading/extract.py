@@ -11,12 +11,14 @@ from trendtube.analysis.series import Series
 from trendtube.errors import InputError, Note, Question, Remedy, counted, listed, quoted
 from trendtube.reading.files.grid import Whole
 from trendtube.reading.plan import Plan
+from trendtube.reading.selection import Selection
 from trendtube.reading.tables import groups, names
 from trendtube.reading.tables.column import Column
 from trendtube.reading.time.dates import Parsed, microseconds
 from trendtube.reading.time.periods import MOST_PER_YEAR, PER_YEAR
 from trendtube.reading.values import measurements, numbers
 from trendtube.reading.values.cells import is_summary
+from trendtube.reading.values.counts import added_up
 
 _OFFERED = 6
 _DAY = 86_400
@@ -37,8 +39,12 @@ def extract(plan: Plan) -> Series:
     x = _over_new_year(plan, _over_midnight(plan, parsed.values[rows], notes), notes)
     rows, x, y = rows[~missing], x[~missing], y[~missing]
     notes += measurements.sentinel_warnings(y)
-    weights = None if plan.se is None else measurements.weights_of(plan, plan.se, rows, notes)
-    x, y, weights = _sorted_and_averaged(x, y, weights, notes)
+    weights = exposure = None
+    if selection.is_counted:
+        x, y, exposure = added_up(plan, rows, x, y, notes)
+    else:
+        weights = None if plan.se is None else measurements.weights_of(plan, plan.se, rows, notes)
+        x, y, weights = _sorted_and_averaged(x, y, weights, notes)
     _check_length(plan, len(y))
 
     layout = table.layout
@@ -65,12 +71,19 @@ def extract(plan: Plan) -> Series:
         name=_quantity(plan) or _with_unit(plan.y),
         group=", ".join(g.chosen for g in plan.groups if g.chosen and g.chosen != groups.EVERY),
         weights=weights,
-        weights_are_errors=plan.se is not None,
+        weights_are_errors=plan.se is not None and weights is not None,
+        counted=selection.is_counted,
+        exposure=exposure,
         remarks=tuple(skipped),
         notes=tuple(notes),
         in_file=table.in_file,
         in_workbook=bool(table.grid.sheet),
     )
+
+
+def every(selection: Selection) -> str:
+    """The name of the choice that takes all groups together."""
+    return "All, added up" if selection.is_counted else "All, averaged"
 
 
 def _quantity(plan: Plan) -> str:
@@ -101,7 +114,7 @@ def _check_group_chosen(plan: Plan) -> None:
             f"The table holds {len(group.values):,} series, told apart by {quoted(group.column)}: "
             f"{listed(group.values, _OFFERED)}. Which one?",
             *(Remedy(value or "(blank)", "where", f"{group.column}={value}") for value in offered),
-            Remedy("All, averaged", "where", f"{group.column}={groups.EVERY}"),
+            Remedy(every(plan.selection), "where", f"{group.column}={groups.EVERY}"),
         )
 
 

@@ -28,6 +28,7 @@ class Plan:
     groups: list[Group]
     x_options: list[str]
     y_options: list[str]
+    exposure: Column | None = None
 
 
 def make_plan(source: Table, selection: Selection, labels: tuple[str, ...] = ()) -> Plan:
@@ -50,19 +51,20 @@ def make_plan(source: Table, selection: Selection, labels: tuple[str, ...] = ())
             x = _named_x(table, options, selection.x)
     with about("se"):
         se = table.column(selection.se) if selection.se else None
+    with about("exposure"):
+        exposure = table.column(selection.exposure) if selection.exposure else None
+    beside = {se, exposure, table.find(selection.control) if selection.control else None}
     measured = [c for c in table.columns if c.kind == "number" and c not in x.columns]
     # Averaging over a column settles its twins too, such as a country's code beside its name.
     keys = x.columns + [
         table.column(group.column) for group in chosen if group.chosen == groups.EVERY and x.columns
     ]
-    y = y or first_measured(
-        table, [c for c in measured if c is not se and c not in labelling], x, rows
-    )
+    y = y or first_measured(table, [c for c in measured if c not in beside | labelling], x, rows)
 
     # The month says nothing new when the user asks for yearly means of a monthly table.
     taken = {
         y,
-        se,
+        *beside,
         *x.columns,
         *labelling,
         *(options[0].columns if len(options[0].columns) > 1 else ()),
@@ -75,6 +77,7 @@ def make_plan(source: Table, selection: Selection, labels: tuple[str, ...] = ())
         table, selection, x, y, se, rows, chosen,
         list(dict.fromkeys([option.name for option in options] + [x.name])),
         list(dict.fromkeys([*y_options, y.name])),
+        exposure,
     )  # fmt: skip
 
 

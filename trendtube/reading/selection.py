@@ -15,3 +15,12 @@ class Selection:
     order_of_dates: str | None = None
     decimal: str | None = None
     missing: tuple[str, ...] = ()
+    table: int | None = None
+    encoding: str | None = None
+    counts: bool = False
+    exposure: str | None = None
+    control: str | None = None
+
+    @property
+    def is_counted(self) -> bool:
+        return self.counts or self.exposure is not None

@@ -49,7 +49,12 @@ def answer(keywords):
 
 
 def test_no_flag_of_the_fit_escapes_the_walk():
-    assert {o.keyword for o in OPTIONS if not o.selects} == {*TRIALS, *WALKED}
+    assert {o.keyword for o in OPTIONS if not o.selects} == {
+        *TRIALS,
+        *WALKED,
+        "exposure",
+        "control",
+    }
 
 
 @pytest.mark.parametrize("context", CONTEXTS, ids=str)

@@ -1,10 +1,9 @@
 import pytest
 
 from trendtube.reading.extract import extract
-from trendtube.reading.files.grid import read_grid
+from trendtube.reading.opening import open_table
 from trendtube.reading.plan import make_plan
 from trendtube.reading.selection import Selection
-from trendtube.reading.tables.table import read_table
 
 
 @pytest.fixture(scope="session")
@@ -12,7 +11,7 @@ def read():
     def series(content, **choices):
         raw = content.encode() if isinstance(content, str) else content
         selection = Selection(**choices)
-        return extract(make_plan(read_table(read_grid(raw, selection.sheet)), selection))
+        return extract(make_plan(open_table(raw, selection), selection))
 
     return series
 

@@ -1,10 +1,10 @@
 """The best fit. Only this class reads the solver's `Model`; others ask the class."""
 
 from dataclasses import replace
-from functools import cached_property
 from typing import Any
 
 import numpy as np
+from propcache.api import cached_property
 
 from solver.bestfit.model import Model
 from solver.bestfit.result import Episode, Noise, Segmentation

@@ -1,6 +1,6 @@
 """The best fit of steps, whose number or places the user gives."""
 
-from functools import cached_property
+from propcache.api import cached_property
 
 from solver.best_steps import best_steps
 from solver.compiled import Floats, Indices

@@ -1,10 +1,10 @@
 """The ℓ1 filter at one λ. Every result has one, since the tube shows it."""
 
 from dataclasses import replace
-from functools import cached_property
 from typing import Any, ClassVar
 
 import numpy as np
+from propcache.api import cached_property
 
 from solver import monitor
 from solver.compiled import Floats, Indices

@@ -2,10 +2,10 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any, ClassVar, Literal
 
 import numpy as np
+from propcache.api import cached_property
 
 from solver.bestfit.result import Episode
 from solver.compiled import Floats, Indices

@@ -1,8 +1,7 @@
 """The restart: the filter's points less the stair-case, with the lines refitted."""
 
-from functools import cached_property
-
 import numpy as np
+from propcache.api import cached_property
 
 from solver.compiled import Floats, Indices
 from solver.restart import Step, accepted_points, default_gap, restart_steps

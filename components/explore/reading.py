@@ -1,0 +1,138 @@
+"""The part of the sidebar that takes a file, and says which of its cells are the series."""
+
+from dash import dcc, html
+from dash.development.base_component import Component
+
+from components import widgets
+from components.explore import controls
+from components.explore.controls import control_id, menu, typed
+from components.widgets import Props, attributes, row
+from components.workspace import Choices
+from trendtube.analysis.problem import Problem
+from trendtube.analysis.settings import Settings
+from trendtube.reading.extract import every
+from trendtube.reading.tables.groups import EVERY, Group
+
+_MOST_OPTIONS = 5000
+
+
+def upload_panel() -> Component:
+    # The script puts the file input here: Dash's own would send the file inside JSON.
+    drop = html.Label(
+        [
+            html.Strong("Choose a file"),
+            " or drop it here",
+            html.Small("CSV, text or workbook, up to 250 MB"),
+        ],
+        id="upload",
+    )
+    paste = html.Details(
+        [
+            html.Summary("Or paste cells"),
+            html.Textarea(
+                id="pasted", rows=4, **attributes(aria_label="Cells copied from a spreadsheet")
+            ),
+            html.Button("Read these cells", id="read-pasted"),
+        ]
+    )
+    stored = html.P(
+        [html.Strong(id="file-name"), html.Button("Delete", id="delete-upload", className="link")],
+        id="stored-file",
+        hidden=True,
+    )
+    progress = html.Progress(
+        id="upload-progress", max="1", hidden=True, **attributes(aria_label="Upload")
+    )
+    return html.Div(
+        [drop, progress, paste, stored], id="upload-panel", className="stack", hidden=True
+    )
+
+
+def series_fields() -> list[Component]:
+    return [
+        html.Div(id="preview"),
+        menu("sheet", "Sheet"),
+        menu("table", "Table"),
+        html.Div(id="groups", className="stack"),
+        html.Div(id="to-overview"),
+        menu("y", "Values (y)"),
+        menu("x", "Time or position (x)"),
+    ]
+
+
+def spelling_fields() -> list[Component]:
+    """For "More options": how the file writes its dates and numbers."""
+    return [
+        row(
+            menu(
+                "order_of_dates",
+                "Dates",
+                [(o, f"{o.title()} first") for o in ("day", "month", "year")],
+                clearable=True,
+                placeholder="Auto",
+            ),
+            menu(
+                "decimal",
+                "Decimal mark",
+                [("point", "Point"), ("comma", "Comma")],
+                clearable=True,
+                placeholder="Auto",
+            ),
+        ),
+        menu("encoding", "Text encoding", clearable=True, placeholder="Auto"),
+        typed("missing", "Also means missing", "such as -999; n.v."),
+    ]
+
+
+def reading_props(settings: Settings, choices: Choices, problem: Problem | None) -> Props:
+    others = tuple(name for name in choices.y_options if name != choices.y)
+    menus = {
+        "sheet": (choices.sheets, choices.sheet),
+        "x": (choices.x_options, choices.x),
+        "y": (choices.y_options, choices.y),
+        "se": (others, choices.se),
+        "together": (others, list(choices.together)),
+    }
+    props = {
+        control_id(name): {"options": widgets.options([(v, v) for v in values]), "value": chosen}
+        for name, (values, chosen) in menus.items()
+    }
+    props |= controls.shown_if(
+        sheet=len(choices.sheets) > 1,
+        table=False,
+        encoding=False,
+        x=choices.x,
+        y=choices.y,
+        se=others,
+        together=others and settings.order == 1,
+    )
+    props["groups"] = {
+        "children": [_group_menu(k, group, settings) for k, group in enumerate(choices.groups)],
+        "data-chosen": widgets.to_json([_condition(group) for group in choices.groups]).decode(),
+    }
+    preview: list[Component] = []
+    if problem is not None:
+        preview.append(html.P(f"{problem.series.summary}."))
+        preview += [widgets.note(note) for note in problem.series.notes if not note.warning]
+    props["preview"] = {"children": preview}
+    return props
+
+
+def _condition(group: Group) -> str | None:
+    return None if group.chosen is None else f"{group.column}={group.chosen}"
+
+
+def _group_menu(position: int, group: Group, settings: Settings) -> Component:
+    values = dict.fromkeys((*group.values[:_MOST_OPTIONS], *filter(None, [group.chosen]), EVERY))
+    labels = {"": "(blank)", EVERY: every(settings.selection)}
+    pairs = [(f"{group.column}={value}", labels.get(value, value)) for value in values]
+    chosen = _condition(group)
+    dropdown = dcc.Dropdown(
+        widgets.options(pairs),
+        chosen,
+        id={"group": position},
+        clearable=False,
+        placeholder="Pick one",
+        className="asking" if chosen is None else "",
+    )
+    return widgets.labelled(group.column, dropdown)
