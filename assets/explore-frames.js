@@ -5,6 +5,7 @@ window.trendtube.frames = (() => {
   const AT_ONCE = { mode: "immediate", transition: { duration: 0 }, frame: { duration: 0, redraw: false } };
   let outline = null;
   let waiting = null;
+  let backdrop = null;
   let painting = Promise.resolve();
 
   const plot = () => element("trend-figure").querySelector(".js-plotly-plot");
@@ -35,8 +36,10 @@ window.trendtube.frames = (() => {
     const across = (x) => (figure.layout.xaxis.type === "date" ? unpacked(x).map(spelled) : unpacked(x));
     const [before, data] = [outline, figure.data.map((t) => ({ ...t, x: across(t.x), y: unpacked(t.y) }))];
     outline = outlineOf(figure);
-    if (outline !== before || traces.length !== data.length) {
-      await Plotly.react(graph, [...graph.data.filter((trace) => !moves(trace)), ...data], figure.layout);
+    if (backdrop || outline !== before || traces.length !== data.length) {
+      const still = (backdrop ?? graph.data).filter((trace) => !moves(trace));
+      backdrop = null;
+      await Plotly.react(graph, [...still, ...data], figure.layout);
       return;
     }
     await Plotly.animate(graph, { data, traces }, AT_ONCE);
@@ -60,15 +63,14 @@ window.trendtube.frames = (() => {
       waiting = figure;
       drawWaiting();
     },
-    /** Paint a whole figure in the middle of a drag, ahead of the frames that follow. */
+    /** In the middle of a drag, go over to another figure. The next frame paints all of it. */
     replace(figure) {
       waiting = null;
-      outline = null;
-      painting = painting.then(() => { Plotly.react(plot(), figure.data, figure.layout); }).catch(() => {});
+      backdrop = figure.data;
     },
     /** Make way for a whole figure. */
     async yieldTo(figure) {
-      waiting = null;
+      waiting = backdrop = null;
       await painting;
       outline = outlineOf(figure);
     },

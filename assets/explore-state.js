@@ -105,7 +105,7 @@ window.trendtube.state = (() => {
     width = figureWidth(); // Measured here, as in a frame it would force a layout.
     const answer = await withProgress(() => ask("view", { link, page, width }));
     const switches = () => sliding && alike(link, wanted, "lam") && !alike(link, good, "lam");
-    if (answer.figure && (asked === version || switches())) {
+    if (answer.figure && asked === version) {
       drawnVersion = asked;
       await frames.yieldTo(answer.figure);
     }
