@@ -5,11 +5,12 @@ window.trendtube.frames = (() => {
   const AT_ONCE = { mode: "immediate", transition: { duration: 0 }, frame: { duration: 0, redraw: false } };
   let outline = null;
   let waiting = null;
-  let backdrop = null;
   let painting = Promise.resolve();
 
   const plot = () => element("trend-figure").querySelector(".js-plotly-plot");
   const moves = (trace) => trace.meta === "moving";
+  // A drag turns the best fit into a reference, well before the server has drawn it as one.
+  const faint = (trace) => (trace.meta === "answer" ? { ...trace, opacity: 0.35 } : trace);
 
   /** All that must stay the same for traces to be swapped in place. */
   const outlineOf = ({ layout, data }) => JSON.stringify([
@@ -36,9 +37,8 @@ window.trendtube.frames = (() => {
     const across = (x) => (figure.layout.xaxis.type === "date" ? unpacked(x).map(spelled) : unpacked(x));
     const [before, data] = [outline, figure.data.map((t) => ({ ...t, x: across(t.x), y: unpacked(t.y) }))];
     outline = outlineOf(figure);
-    if (backdrop || outline !== before || traces.length !== data.length) {
-      const still = (backdrop ?? graph.data).filter((trace) => !moves(trace));
-      backdrop = null;
+    if (outline !== before || traces.length !== data.length) {
+      const still = graph.data.filter((trace) => !moves(trace)).map(faint);
       await Plotly.react(graph, [...still, ...data], figure.layout);
       return;
     }
@@ -63,14 +63,9 @@ window.trendtube.frames = (() => {
       waiting = figure;
       drawWaiting();
     },
-    /** In the middle of a drag, go over to another figure. The next frame paints all of it. */
-    replace(figure) {
-      waiting = null;
-      backdrop = figure.data;
-    },
     /** Make way for a whole figure. */
     async yieldTo(figure) {
-      waiting = backdrop = null;
+      waiting = null;
       await painting;
       outline = outlineOf(figure);
     },

@@ -19,6 +19,7 @@ window.trendtube.state = (() => {
   let sliding = false;
   let fresh = false;
   let held = false;
+  let switchedTo = null;
   let restTimer;
   let width;
 
@@ -42,8 +43,6 @@ window.trendtube.state = (() => {
     });
     return a === b;
   }
-
-  const withWantedLambda = (link) => changed(link, { lam: parse(wanted).get("lam") });
 
   function want(link) {
     wanted = link;
@@ -75,7 +74,10 @@ window.trendtube.state = (() => {
     want(changed(wanted, { lam, ...switched }));
     sliding = true;
     clearTimeout(restTimer);
-    if (switched) refresh();
+    if (switched) {
+      switchedTo = switched;
+      show({ "set-method": { value: switched.method } });
+    }
     if (held && reply.facts.onRelease) return;
     if (!reply.facts.onRelease) nextFrame();
     restTimer = setTimeout(refresh, held ? HELD_REST_MS : REST_MS);
@@ -91,10 +93,11 @@ window.trendtube.state = (() => {
   const nextFrame = gate(async () => {
     // Until another result has arrived, frames go on for the one that is on screen.
     if (version <= drawnVersion || !alike(wanted, good, "lam", "method", "step", "reference")) return;
-    const [link, asked] = [withWantedLambda(good), version];
+    const [from, asked] = [good, version];
+    const link = changed(from, { lam: parse(wanted).get("lam"), ...switchedTo });
     const frame = await ask("frame", { link, width });
     // If there is no frame, the whole view will explain.
-    if (!frame.figure || !alike(link, good, "lam") || asked <= drawnVersion) return;
+    if (!frame.figure || !alike(from, good, "lam") || asked <= drawnVersion) return;
     drawnVersion = asked;
     element("step-caption").dataset.live = frame.caption;
     frames.paint(frame.figure);
@@ -104,29 +107,17 @@ window.trendtube.state = (() => {
     const [link, asked] = [wanted, version];
     width = figureWidth(); // Measured here, as in a frame it would force a layout.
     const answer = await withProgress(() => ask("view", { link, page, width }));
-    const switches = () => sliding && alike(link, wanted, "lam") && !alike(link, good, "lam");
     if (answer.figure && asked === version) {
       drawnVersion = asked;
       await frames.yieldTo(answer.figure);
     }
     if (asked === version) (answer.figure ? accept : reject)(answer);
-    else if (answer.figure && switches()) acceptInPassing(answer);
   });
-
-  /** A drag has gone on, but needs the other result on screen to paint its frames over. */
-  function acceptInPassing(answer) {
-    reply = answer;
-    [wanted, good] = [withWantedLambda(answer.link), answer.link];
-    const { legend, counter, stepper, "set-method": method } = answer.props;
-    show({ legend, counter, stepper, "set-method": method });
-    frames.replace(answer.figure);
-    drawnVersion = 0;
-    nextFrame();
-  }
 
   function accept(answer) {
     reply = answer;
     wanted = good = answer.link;
+    switchedTo = null;
     if (sliding) delete answer.props["lambda-slider"].value;
     show({ "trend-figure": { figure: answer.figure }, ...answer.props });
     if (draft === null) show({ ...answer.sidebar, message: { children: null } });
@@ -152,6 +143,7 @@ window.trendtube.state = (() => {
       refreshKeepingMessage(!answer.sidebar);
     } else if (!first) {
       wanted = good;
+      switchedTo = null;
       document.body.classList.remove("stale");
       const { "lambda-slider": slider, "set-method": method } = reply.props;
       show({ "lambda-slider": slider, "set-method": method });

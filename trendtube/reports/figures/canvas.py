@@ -1,7 +1,7 @@
 """Stacked panels over one x axis, which is what links their zoom and hover."""
 
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
@@ -25,11 +25,11 @@ class Key:
 
 @dataclass
 class Canvas:
-    """Traces drawn while `still` is set do not depend on λ: a frame of a drag leaves them out."""
+    """Traces are drawn on the current `layer`. A frame of a drag has only the moving one."""
 
     viewport: Viewport
     palette: Palette
-    still: bool = False
+    layer: Literal["still", "answer", "moving"] = "moving"
     traces: list[Json] = field(default_factory=list)
     shapes: list[Json] = field(default_factory=list)
     keys: dict[str, Key] = field(default_factory=dict)
@@ -172,9 +172,7 @@ class Canvas:
         if listed:
             self.keys[key.label] = key
         place = {"type": "scatter", "x": self.viewport.x(at), "y": packed(values), "yaxis": panel}
-        self.traces.append(
-            place | trace | {"showlegend": listed, "meta": "still" if self.still else "moving"}
-        )
+        self.traces.append(place | trace | {"showlegend": listed, "meta": self.layer})
 
     @staticmethod
     def _across(panel: str, low: float, high: float) -> Json:

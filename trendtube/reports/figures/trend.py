@@ -85,7 +85,7 @@ def draw(result: Result, look: Look) -> Drawing:
     hp = hp_overlay(result) if settings.hp and offers_hp(problem) else None
 
     if not look.frame:
-        canvas.still = True
+        canvas.layer = "still"
         # The best fit draws what it took out for itself.
         adjustment = result.filter.tuning.adjustment if method.seen is not problem else None
         for k, (panel, series) in enumerate(zip(panels, everything, strict=True)):
@@ -96,10 +96,11 @@ def draw(result: Result, look: Look) -> Drawing:
         if look.truth:
             _truth(canvas, panels[0], problem.series)
         if not method.follows_lambda:
+            canvas.layer = "answer"
             _answer(canvas, panels[0], method)
         elif result.reference:
             _reference(canvas, panels[0], result.reference)
-        canvas.still = False
+        canvas.layer = "moving"
     stage = method.stage
     if hp is not None:
         at = viewport.extremes(hp[0])
@@ -380,9 +381,9 @@ def _map(canvas: Canvas, result: Result, look: Look) -> str:
         panel, np.array([view.first, view.stop - 1]), now, Key("λ", "plain", "solid"), listed=False
     )
     if not look.frame:
-        canvas.still = True
+        canvas.layer = "still"
         for sign, key in _TURNS.items():
             shown = (knots.signs == sign) & (knots.knots >= view.first) & (knots.knots < view.stop)
             canvas.markers(panel, knots.knots[shown], knots.lams[shown], key, 5)
-        canvas.still = False
+        canvas.layer = "moving"
     return panel
