@@ -21,7 +21,7 @@ from trendtube.analysis.series import Series
 from trendtube.analysis.settings import Settings
 from trendtube.errors import InputError, Remedy, about, quoted
 from trendtube.reading.extract import extract
-from trendtube.reading.plan import make_plan
+from trendtube.reading.plan import Plan, make_plan
 from trendtube.reading.tables.table import Table
 
 CVXPY_LIMIT = 20_000
@@ -185,7 +185,10 @@ class Problem:
 
 
 def read_problem(table: Table, settings: Settings) -> Problem:
-    plan = make_plan(table, settings.selection)
+    return problem_of(make_plan(table, settings.selection), settings)
+
+
+def problem_of(plan: Plan, settings: Settings) -> Problem:
     series = extract(plan).between(settings.start, settings.end)
     with about("together"):
         columns = dict.fromkeys(plan.table.column(name) for name in settings.together)
