@@ -5,22 +5,26 @@ window.trendtube.explore = (() => {
   const { plot } = window.trendtube.frames;
   const PLAY_MS = 2200;
   const REFIT = { lam: null, step: null, changes: null, at: null };
-  const RESELECT = { ...REFIT, zoom: null, start: null, end: null };
+  const RESELECT = { ...REFIT, zoom: null, start: null, end: null, intervention: null, average: null };
+  const UNCOUNTED = { counts: null, exposure: null };
   const OTHER_SERIES = { adjust: null, new: 1 }; // The server says if there is anything to take out.
-  const OTHER_TABLE = { ...RESELECT, ...OTHER_SERIES, x: null, y: null, se: null, where: null, together: null, per: null };
+  const OTHER_TABLE = { ...RESELECT, ...OTHER_SERIES, x: null, y: null, se: null, where: null, together: null, per: null, ...UNCOUNTED, control: null };
   // What no longer makes sense once a setting has changed.
   const RESETS = {
     sheet: { ...OTHER_TABLE, table: null },
     table: OTHER_TABLE,
     encoding: OTHER_TABLE,
     x: { ...RESELECT, per: null },
-    y: { ...REFIT, ...OTHER_SERIES, se: null },
+    y: { ...REFIT, ...OTHER_SERIES, ...UNCOUNTED, se: null },
+    counts: { ...REFIT, exposure: null },
+    control: { ...REFIT, ...OTHER_SERIES },
+    intervention: { method: null, reference: null, step: null, order: null, together: null },
     where: { ...REFIT, ...OTHER_SERIES, zoom: null },
     n: { ...REFIT, zoom: null },
     start: { ...REFIT, zoom: null },
     end: { ...REFIT, zoom: null },
     order_of_dates: { ...REFIT, zoom: null },
-    se: REFIT, log: REFIT, even: REFIT, order: REFIT, together: REFIT, decimal: REFIT, missing: REFIT,
+    exposure: REFIT, se: REFIT, log: REFIT, even: REFIT, order: REFIT, together: REFIT, decimal: REFIT, missing: REFIT,
     method: { step: null },
     adjust: { step: null, new: null },
     changes: { at: null },
@@ -42,6 +46,7 @@ window.trendtube.explore = (() => {
     stopPlaying();
     const resets = Object.keys(changes).map((name) => RESETS[name]);
     if ("lam" in changes) resets.push(answering());
+    if ("exposure" in changes) resets.push({ counts: 1 }); // Or clearing it would clear that too.
     if (changes.method === "best") resets.push({ reference: null });
     // The best steps need a count, and start from the one on screen.
     if (changes.method === "best" && one("order") === "0" && !one("at")) {
@@ -105,6 +110,15 @@ window.trendtube.explore = (() => {
     state.edit({ zoom: relayout["xaxis.autorange"] ? null : zoom });
   }
 
+  /** While the question of a known date is open, a click in the figure answers it. */
+  function clicked(click) {
+    if (!click || !element("ask-date").open || element("ask-date").hidden) return;
+    const { x } = click.points.reduce((a, b) => (b.curveNumber < a.curveNumber ? b : a)); // The data's.
+    const isClock = plot().layout.xaxis.tickformat?.startsWith("%H");
+    const text = typeof x === "number" ? String(Number(x.toPrecision(9))) : x;
+    if (!state.facts.mapAxis) change({ intervention: isClock ? text.slice(11) || "00:00" : text });
+  }
+
   /** The position asked for, which may be ahead of the one on screen. */
   function position() {
     if (one("method") === "plain") return 1;
@@ -151,7 +165,7 @@ window.trendtube.explore = (() => {
     show({ "step-play": { children: "Play" } });
   }
 
-  const countBy = (by) => change({ changes: Math.max(Number(one("changes") ?? state.facts.changes) + by, 0) });
+  const countBy = (by) => change({ changes: Math.max(Number(one("changes") ?? element("change-count").dataset.count) + by, 0) });
   const nextOf = (name) => state.edit({ [name]: (Number(one(name) ?? 0) + 1) % 2 ** 32 });
 
   /** A click, as against a drag, on the λ map sets λ. */
@@ -220,5 +234,5 @@ window.trendtube.explore = (() => {
     state.start(setup);
   }
 
-  return { start, entered, grouped, jumped, zoomed };
+  return { start, entered, grouped, jumped, zoomed, clicked };
 })();

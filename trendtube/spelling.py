@@ -60,7 +60,7 @@ def _as_keyword(option: Option, value: str | None) -> str:
         return f"{'see' if value is None else 'leave out'} {option.keyword}="
     if not option.metavar:
         return f"{option.keyword}=True"
-    if "=" in option.metavar:
+    if "=" in option.metavar and "=" in value:
         column, _, wanted = value.partition("=")
         return f"{option.keyword}={json.dumps({column: wanted}, ensure_ascii=False)}"
     literal = value if _NUMBER.fullmatch(value) else json.dumps(value, ensure_ascii=False)

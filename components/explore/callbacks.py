@@ -19,6 +19,7 @@ def register(app: Dash, workspace: Workspace) -> None:
 
     start_script(app, "explore")
     relay("zoomed(value)", Input("trend-figure", "relayoutData"))
+    relay("clicked(value)", Input("trend-figure", "clickData"))
     relay("jumped(value)", Input("step-number", "value"))
     relay("grouped(value)", Input({"group": ALL}, "value"))
     for setting in ("lam", *controls.TYPED, *controls.TICKED, *controls.PICKED):

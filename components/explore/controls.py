@@ -11,12 +11,16 @@ from trendtube.analysis.settings import Settings, as_text
 
 TYPED = (
     "n", "sigma", "seed", "corners", "correlation", "season", "season_length",
-    "start", "end", "period", "at", "missing",
+    "start", "end", "period", "at", "missing", "intervention", "average",
 )  # fmt: skip
-TICKED = ("heavy_tails", "log", "even", "adjust", "keep_outliers", "residuals", "hp", "map")
+TICKED = (
+    "heavy_tails", "log", "even", "adjust", "keep_outliers", "residuals", "hp", "map",
+    "counts", "both",
+)  # fmt: skip
 PICKED = (
     "source", "signal", "example", "sheet", "table", "encoding", "x", "y", "se", "together",
     "order_of_dates", "decimal", "order", "method", "noise", "noise_kind", "per",
+    "exposure", "control", "effect",
 )  # fmt: skip
 LISTS = {"at": ", ", "missing": "; "}  # Typed settings that hold several values, and their joints.
 

@@ -5,7 +5,7 @@ from typing import Any
 from dash import dcc, html
 from dash.development.base_component import Component
 
-from components.explore import controls, guide, reading
+from components.explore import controls, guide, questions, reading
 from components.explore.controls import box_id, menu, switch, ticked, typed
 from components.widgets import action, attributes, row
 from trendtube import limits
@@ -65,6 +65,7 @@ def _sidebar() -> Component:
             reading.upload_panel(),
             _reading(),
             html.Div(ticked("adjust", ""), id=box_id("adjust"), hidden=True),
+            *questions.folded_questions(),
             html.Details([html.Summary("More options"), _more_options()], id="more-options"),
         ],
         **attributes(aria_label="Data and options"),
@@ -96,7 +97,7 @@ def _reading() -> Component:
     return html.Div(
         [
             *reading.series_fields(),
-            ticked("log", "Log scale: changes in percent"),
+            *questions.count_fields(),
             menu("per", "Slopes per", [(unit, unit.title()) for unit in PER[1:]], clearable=True),
         ],
         id="reading-panel",
@@ -114,6 +115,7 @@ def _more_options() -> Component:
     ]
     from_file = [
         row(typed("start", "From", "first"), typed("end", "To", "last")),
+        typed("average", "Average change over", "all the data", "From, to"),
         menu("se", "Standard error", clearable=True, placeholder="None"),
         ticked("even", "Treat rows as evenly spaced"),
         menu(

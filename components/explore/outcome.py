@@ -110,7 +110,8 @@ def _stepper(result: Result) -> Props:
 def _counter(result: Result) -> Props:
     if (counts := result.method.counts) is None:
         return {"counter": {"hidden": True}}
-    count, shares = len(result.points), counts.unexplained
+    count, shares = counts.chosen, counts.unexplained
+    noun = "other change" if result.method.effect else "change"
     # Noise leaves the same misfit at every count, and would hide the differences between them.
     floor = min(shares.values(), default=0)
     tallest = max(shares.values(), default=0) - floor or 1.0
@@ -120,7 +121,7 @@ def _counter(result: Result) -> Props:
             [html.Span(style={"height": f"{heights[k]:.1f}px"}), str(k)],
             {"changes": str(k)},
             "",
-            title=f"{counted(k, 'change')}: {number(100 * share, 2)}% of the variance unexplained",
+            title=f"{counted(k, noun)}: {number(100 * share, 2)}% of the variance unexplained",
             aria_pressed=str(k == count).lower(),
         )
         for k, share in shares.items()
@@ -132,7 +133,7 @@ def _counter(result: Result) -> Props:
         caption.append(action("Let the data decide", {"changes": "", "at": ""}))
     return {
         "counter": {"hidden": False},
-        "change-count": {"children": counted(count, "change")},
+        "change-count": {"children": counted(count, noun)} | attributes(data_count=count),
         "fewer-changes": {"disabled": count == 0},
         "more-changes": {"disabled": count >= counts.most},
         "count-plot": {"children": bars},
@@ -152,6 +153,8 @@ def _segments(result: Result, page: int) -> Props:
     ]
     label = f"Segments of the {result.method.title.lower()}"
     shown = [widgets.table(tables.segment_table(result, first, stop), label)]
+    if average := words.average_line(result):
+        shown.append(html.P(average, id="average"))
     if episodes := tables.episode_table(result, tables.MOST_EPISODES):
         shown.append(widgets.table(episodes, "Episodes, which were left out"))
     return {

@@ -4,6 +4,7 @@ from contextlib import suppress
 
 from components.explore import controls
 from components.explore.controls import control_id
+from components.explore.questions import question_props
 from components.explore.reading import reading_props
 from components.widgets import Props
 from components.workspace import Choices, Workspace
@@ -15,7 +16,7 @@ from trendtube.examples.catalogue import EXAMPLES
 from trendtube.examples.generator import PRESETS, shape_of
 from trendtube.reports.words import PAPER
 
-_OWN = (*names_in("generator", "file", "data"), "residuals", "hp", "map")
+_OWN = (*names_in("generator", "file", "data"), "residuals", "hp", "map", "average")
 _CONTROLS = tuple(n for n in (*controls.TYPED, *controls.TICKED, *controls.PICKED) if n in _OWN)
 
 
@@ -38,6 +39,7 @@ def sidebar_props(workspace: Workspace, settings: Settings, problem: Problem | N
         props |= reading_props(settings, choices, problem)
     if source == "example" and (example := EXAMPLES.get(settings.example or "")):
         props["example-credit"] = {"children": f"{example.source} {example.licence}."}
+    props |= question_props(settings, choices, problem)
     props["reading-panel"] = props["file-options"] = {"hidden": name is None}
     props["stored-file"], props["file-name"] = {"hidden": name is None}, {"children": name}
     return props

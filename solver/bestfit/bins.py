@@ -19,14 +19,11 @@ class Bins:
     def __init__(self, sample: Sample, most: int = MOST_ROWS) -> None:
         self.sample, data = sample, sample.data
         self.stride = -(-len(sample) // most)
-        starts = np.arange(0, len(sample), self.stride)
+        starts = self._starts = np.arange(0, len(sample), self.stride)
         self._weights = np.add.reduceat(data.weights, starts)
-        self.x, self.means = (
-            np.add.reduceat(data.weights * values, starts) / self._weights
-            for values in (data.x, data.y)
-        )
+        self.x, self.means = self.mean_of(data.x), self.mean_of(data.y)
         self.seen = np.add.reduceat(sample.weights, starts) > 0
-        self.count = int(self.seen.sum()) - sample.spent // self.stride
+        self.count = int(self.seen.sum()) - sample.spent // self.stride - sample.given.sizes
 
         widths = np.diff(self.x, prepend=self.x[0])
         # Memory fades across a gap, in steps that are capped at three times the rows.
@@ -40,6 +37,9 @@ class Bins:
     def __len__(self) -> int:
         return len(self.x)
 
+    def mean_of(self, values: Floats) -> Floats:
+        return np.add.reduceat(self.sample.data.weights * values, self._starts) / self._weights
+
     def row_of(self, sample: int) -> int:
         return sample // self.stride
 
@@ -49,9 +49,9 @@ class Bins:
 
     def for_filter(self, points: Points, window: slice) -> tuple[Floats, Rows, kernels.Flags]:
         """The residuals and rows in the window, and where the level and the slope are free."""
-        shocks = np.zeros((2, len(self)), bool)
-        shocks[0, points.landings // self.stride] = True
-        shocks[1, points.ends[points.turns] // self.stride] = True
+        shocks, every = np.zeros((2, len(self)), bool), self.sample.with_given(points)
+        shocks[0, every.landings // self.stride] = True
+        shocks[1, every.ends[every.turns] // self.stride] = True
         shocks = shocks[:, window].copy()
         shocks[:, 0] = True
         widths, steps, variances, seen = self._rows
@@ -60,6 +60,7 @@ class Bins:
 
     def free_rows(self, points: Points) -> kernels.Flags:
         """For a corner, a shift and a jump, the rows at which one keeps its distance."""
+        points = self.sample.with_given(points)
         firsts, lasts = points.pieces(len(self.sample))
         lowest, highest = firsts + kernels.SPACING, lasts - kernels.SPACING
         lowest[0], highest[-1] = kernels.END_SPACING, lasts[-1] - kernels.END_SPACING
@@ -80,6 +81,7 @@ class Bins:
         data = self.sample.data
         if self.stride == 1:
             return data.y - self.sample.trend(points)
+        points = self.sample.with_given(points)
         # The trend is straight within a row, unless a knot lies in it. Those go sample by sample.
         split = np.unique(np.concatenate(([0, len(self) - 1], points.knots // self.stride)))
         inside = (split[:, None] * self.stride + np.arange(self.stride)).ravel()

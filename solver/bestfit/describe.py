@@ -1,44 +1,52 @@
 """A set of points as the user gets it: in the data's units, with intervals and evidence."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
-from solver.bestfit import episodes, season, significance
+from solver.bestfit import effect, episodes, season, significance
 from solver.bestfit.bins import RESOLUTION
-from solver.bestfit.intervals import Intervals, intervals
+from solver.bestfit.fitted import Fitted
+from solver.bestfit.intervals import Intervals, intervals, rise_margin
+from solver.bestfit.intervention import with_effect
 from solver.bestfit.memory import verdict
 from solver.bestfit.points import Points
 from solver.bestfit.result import Change, Episode, Noise, Segment, Segmentation
 from solver.bestfit.sample import Sample
 from solver.bestfit.selection import Selection
-from solver.bestfit.spread import Spread
 from solver.bestfit.standard import Standard
-from solver.bestfit.tails import Tails
 from solver.compiled import Floats
-from solver.inputs import Data
-
-
-@dataclass(frozen=True, eq=False)
-class Fitted:
-    """The settled parts. `sample` has the user's weights and its season in."""
-
-    data: Data
-    standard: Standard
-    sample: Sample
-    cycles: list[season.Cycle]
-    spread: Spread
-    tails: Tails
-    selection: Selection
 
 
 def describe(
-    fitted: Fitted, points: Points, estimated: bool, warnings: tuple[str, ...]
+    fitted: Fitted, points: Points, estimated: bool, span: tuple[int, int]
 ) -> Segmentation:
-    """`estimated` says that the positions came from the data, rather than from the user."""
-    standard, selection = fitted.standard, fitted.selection
-    noisy = fitted.sample.times(fitted.spread.weights)
+    """`estimated` says that the positions came from the data, rather than from the user.
+
+    The average slope is over the `span` of samples.
+    """
+    selection, noisy = fitted.selection, fitted.sample.times(fitted.spread.weights)
+    if not len(noisy.given):
+        return _described(fitted, noisy, points, estimated, span)
+    # Turns that are only shown were fitted to the noise, and would hide its memory.
+    others = selection.judged if points is selection.points else points
+    estimate = effect.estimate(noisy, fitted.cycles, others, estimated, selection.judge.choice)
+    gaps = estimate.sizes @ estimate.columns
+    free = noisy.less_given(gaps)
+    found = _described(fitted, free, points, estimated, span, gaps)
+    return with_effect(found, fitted, free, points, estimate)
+
+
+def _described(
+    fitted: Fitted,
+    noisy: Sample,
+    points: Points,
+    estimated: bool,
+    span: tuple[int, int],
+    gaps: Floats | float = 0.0,
+) -> Segmentation:
+    standard, selection, counts = fitted.standard, fitted.selection, fitted.counts
     pattern = season.joint_season(noisy, fitted.cycles, points)
+    if counts is not None and counts.others is None:  # So that the trend is the mean rate.
+        pattern -= np.log(np.mean(np.exp(standard.scale * pattern))) / standard.scale
     noisy = noisy.less(pattern)
     rough = selection.shape != "lines"
     weighed = Sample(noisy.x, noisy.y, selection.search.sample.weights, 0.0) if rough else noisy
@@ -59,7 +67,8 @@ def describe(
         )
     )
     trend, pattern = standard.in_data_units(bends), standard.scale * pattern
-    off = fitted.data.y - trend - pattern
+    whole = trend + pattern + standard.scale * gaps
+    off = fitted.data.y - whole if counts is None else counts.departures(whole)
     outliers, longer = _left_out(fitted.sample.weights == 0, off)
     sigma = standard.scale * ranges.sigma * fitted.spread.typical
     if rough:
@@ -73,7 +82,7 @@ def describe(
         change_points=np.array(bounds[1:-1], np.int64),
         trend=trend,
         segments=segments,
-        warnings=warnings,
+        warnings=(),
         changes=changes,
         band=standard.scale * ranges.band,
         season=pattern,
@@ -85,7 +94,25 @@ def describe(
         noise=Noise(noise.memory if noise.evident else "none", noise.length, *kinds, season_grows),
         hidden_slope_change=standard.scale * hidden_slope / standard.step,
         hidden_step=standard.scale * hidden_step,
+        average=_average(standard, noisy, bends, points, ranges, estimated, span),
     )
+
+
+def _average(
+    standard: Standard,
+    noisy: Sample,
+    bends: Floats,
+    points: Points,
+    ranges: Intervals,
+    estimated: bool,
+    span: tuple[int, int],
+) -> Segment:
+    first, last = span
+    width, unit = noisy.x[last] - noisy.x[first], standard.scale / standard.step
+    rise = bends[last] - bends[first] + standard.sample.tilt * width
+    slope = float(unit * rise / width) * (abs(rise) >= RESOLUTION)
+    margin = float(unit * rise_margin(noisy, points, ranges, estimated, span) / width)
+    return Segment(first, last, float(slope), float(slope - margin), float(slope + margin))
 
 
 def _without_overshoot(trend: Floats, points: Points) -> Floats:

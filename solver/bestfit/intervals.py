@@ -3,13 +3,13 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy import special
+from scipy import linalg, special
 
 from solver.bestfit import autoregression, kernels
 from solver.bestfit.memory import Verdict
 from solver.bestfit.noises import NoiseChoice
 from solver.bestfit.points import Points
-from solver.bestfit.sample import Sample
+from solver.bestfit.sample import Sample, fitted_nodes
 from solver.bestfit.search import Search
 from solver.compiled import Floats, Indices
 
@@ -20,7 +20,10 @@ _UNSEEN = 2.0  # A σ this many times the residuals' owes its size to swings lon
 
 @dataclass(frozen=True, eq=False)
 class Intervals:
-    """In the sample's units. `slopes` and `band` are half-widths; positions are samples."""
+    """In the sample's units. `slopes` and `band` are half-widths; positions are samples.
+
+    `reach` is such a half-width for one shock of the noise.
+    """
 
     earliest: Indices
     latest: Indices
@@ -28,6 +31,7 @@ class Intervals:
     band: Floats
     sigma: float
     correlation: float
+    reach: float
 
 
 def intervals(
@@ -58,6 +62,26 @@ def intervals(
     seen = replace(noise, phi=autoregression.ar_coefficient(residuals), inflation=1.0)
     band = _under(seen, sample, points, residuals, freedom, estimated).band
     return replace(found, band=band, sigma=size)
+
+
+def rise_margin(
+    sample: Sample, points: Points, found: Intervals, estimated: bool, span: tuple[int, int]
+) -> float:
+    """Half the width of the interval for the trend's rise from one sample to another."""
+    (first, last), data, phi = span, sample.data, found.correlation
+    piece = np.searchsorted(points.ends, first, "right")
+    if piece == np.searchsorted(points.at, last):
+        return float(found.slopes[piece] * (data.x[last] - data.x[first]))
+    # The rise is a weighted sum of the samples, with the weights that a fit gives two spikes.
+    spikes = np.zeros(len(data))
+    spikes[[first, last]] = np.array([-1, 1]) / data.weights[[first, last]]
+    nodes = fitted_nodes(
+        replace(data, y=spikes), data.x, points.loosened() if estimated else points
+    )
+    pulls = sample.roots * np.interp(data.x, *nodes)
+    recursion = np.array([np.ones(len(data)), np.full(len(data), -phi)])
+    shocks = linalg.solve_banded((1, 0), recursion, pulls, check_finite=False)
+    return found.reach * float(shocks @ shocks + (phi * shocks[-1]) ** 2 / (1 - phi**2)) ** 0.5
 
 
 def _under(
@@ -99,7 +123,7 @@ def _under(
 
     band = _band(sample.x, firsts, lasts, covariances, points.jumps)
     sigma = (variance / (1 - phi**2)) ** 0.5
-    return Intervals(earliest, latest, reach * slopes, reach * band, sigma, phi)
+    return Intervals(earliest, latest, reach * slopes, reach * band, sigma, phi, reach)
 
 
 def _pooled(covariances: Floats, widths: Floats, shifts: kernels.Flags) -> tuple[Floats, Floats]:

@@ -9,7 +9,7 @@ from propcache.api import cached_property
 
 from solver.bestfit import kalman, kernels
 from solver.bestfit.bins import Bins
-from solver.bestfit.noises import Family, NoiseChoice, families
+from solver.bestfit.noises import NoiseChoice, families
 from solver.bestfit.points import Points
 from solver.compiled import Floats
 from solver.spline import with_ends
@@ -115,9 +115,7 @@ class Judge:
         """The generalised residual sum of squares under each noise."""
         if points.key not in self._squares:
             seen = self.bins.for_filter(points, self._window)
-            squares = [
-                kalman.forward(*seen, _arrays(family), _NO_TRAIL) for family in self.families
-            ]
+            squares = [kalman.forward(*seen, family.arrays, _NO_TRAIL) for family in self.families]
             total = np.concatenate(squares) + self._elsewhere
             self._squares[points.key] = np.maximum(total, self._floor)
         return self._squares[points.key]
@@ -167,7 +165,7 @@ class Judge:
         bend = np.interp(self.bins.x, self.bins.x[[0, -1]], (-1, 1)) ** 2 * (residuals.std() or 1.0)
         alone, together = (
             np.concatenate(
-                [kalman.forward(y, rows, shocks, _arrays(f), _NO_TRAIL) for f in self.families]
+                [kalman.forward(y, rows, shocks, f.arrays, _NO_TRAIL) for f in self.families]
             )
             for y in (bend, bend + residuals)
         )
@@ -178,7 +176,7 @@ class Judge:
 
     def semivariances(self) -> Floats:
         """Half the variance of a difference, for each lag in rows and each noise."""
-        return np.hstack([kalman.semivariances(_arrays(f), len(self.bins)) for f in self.families])
+        return np.hstack([kalman.semivariances(f.arrays, len(self.bins)) for f in self.families])
 
     def _scores(
         self, points: Points, likely: kernels.Flags, first: int, stop: int
@@ -190,8 +188,8 @@ class Judge:
             family = whole.part(np.flatnonzero(likely[offset : offset + len(whole)]))
             offset += len(whole)
             if len(family):
-                trail = _trail(family, len(residuals))
-                squares.append(kalman.forward(residuals, rows, shocks, _arrays(family), trail))
+                trail = family.trail(len(residuals))
+                squares.append(kalman.forward(residuals, rows, shocks, family.arrays, trail))
                 scores.append(kalman.backward(rows, family.ar, trail, first, stop))
         total = np.concatenate(squares) + self._elsewhere[likely]
         return np.maximum(total, self._floor[likely]), np.concatenate(scores, axis=2)
@@ -206,8 +204,8 @@ class Judge:
         """Each noise's prior and determinant, which no point changes."""
         bins, parts = self.bins, []
         for family in self.families:
-            trail = _trail(family, len(bins))
-            kalman.forward(*bins.for_filter(Points(), self._window), _arrays(family), trail)
+            trail = family.trail(len(bins))
+            kalman.forward(*bins.for_filter(Points(), self._window), family.arrays, trail)
             parts.append(family.log_prior + np.log(trail[bins.seen, -1]).sum(axis=0) / 2)
         return np.concatenate(parts)
 
@@ -242,11 +240,3 @@ def _gains(scores: Floats) -> Floats:
     left = np.maximum(of_level - cross**2 / of_slope, 1e-6 * of_level)
     jump = corner + (level - cross / of_slope * slope) ** 2 / left
     return np.array([corner, level**2 / of_level, jump])
-
-
-def _arrays(family: Family) -> kalman.Noises:
-    return family.ar, family.ma, family.fast, family.start
-
-
-def _trail(family: Family, rows: int) -> Floats:
-    return np.empty((rows, len(family.ar) + 4, len(family)))

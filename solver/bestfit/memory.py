@@ -44,9 +44,8 @@ def verdict(judge: Judge, points: Points) -> Verdict:
     kinds[halves[n // 2] > 1.15 * halves[max(n // 4, 1)]] = "walk"
     walk = shares[kinds == "walk"].sum()
     residuals = bins.sample.residuals(points)
-    if judge.is_white(points) and (
-        bins.stride == 1 or autoregression.looks_white(residuals, points)
-    ):
+    white_in_rows = bins.stride == 1 or autoregression.looks_white(residuals, points)
+    if judge.is_white(points) and white_in_rows:
         return Verdict()
 
     length = max(n // (len(points) + 1), 3)
@@ -67,7 +66,7 @@ def verdict(judge: Judge, points: Points) -> Verdict:
     memory = max(_FADING, key=lambda kind: rest[kinds == kind].sum())
     if memory == likeliest.memory == "rolling":
         return Verdict("rolling", len(likeliest.ma) * bins.stride, phi, inflation, freedom)
-    evident = shares[0] < _RULED_OUT if bins.stride == 1 else phi > _FAINT
+    evident = (shares[0] < _RULED_OUT or not white_in_rows) and (bins.stride == 1 or phi > _FAINT)
     return Verdict(memory, lasts, phi, inflation, freedom, bool(evident or memory == "cycle"))
 
 

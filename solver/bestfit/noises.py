@@ -46,6 +46,14 @@ class Family:
     def __len__(self) -> int:
         return len(self.members)
 
+    @property
+    def arrays(self) -> tuple[Floats, Floats, Floats, Floats]:
+        return self.ar, self.ma, self.fast, self.start
+
+    def trail(self, rows: int) -> Floats:
+        """Room for what the Kalman filter leaves behind."""
+        return np.empty((rows, len(self.ar) + 4, len(self)))
+
     def part(self, which: Indices) -> "Family":
         arrays = (self.log_prior, self.ar, self.ma, self.fast, self.start)
         members = tuple(self.members[j] for j in which)

@@ -50,6 +50,16 @@ class Points:
         numbers = np.arange(len(self))
         return self[(numbers < first) | (numbers >= first + count)]
 
+    def clear_of(self, given: "Points") -> "Points":
+        """Without those that stand too close to the given point, if there is one."""
+        if not len(given):
+            return self
+        return self[(self.ends <= given.at - SPACING) | (self.at >= given.ends + SPACING)]
+
+    def loosened(self) -> "Points":
+        """To first order, a corner that may move is two lines that need not meet."""
+        return Points(self.at, np.maximum(self.spans, 1), self.turns)
+
     @property
     def key(self) -> bytes:
         return self.at.tobytes() + self.spans.tobytes() + self.turns.tobytes()

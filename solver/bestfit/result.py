@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from solver.bestfit.effect import Effect
 from solver.compiled import Floats, Indices
 
 
@@ -73,6 +74,8 @@ class Segmentation:
         noise: The noise's memory, spread and tails.
         hidden_slope_change: With no change found, how large a change of slope could be missed.
         hidden_step: Likewise, how large a step.
+        average: The trend's rise over the whole series, per unit of x, with a 95% range.
+        effect: Of an intervention, which is then among the changes. `detect` takes none.
     """
 
     change_points: Indices
@@ -90,3 +93,5 @@ class Segmentation:
     noise: Noise = Noise()
     hidden_slope_change: float = 0.0
     hidden_step: float = 0.0
+    average: Segment | None = None
+    effect: Effect | None = None

@@ -1,6 +1,6 @@
 """The series as the search sees it, and its least-squares trend on given points."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from propcache.api import cached_property
@@ -21,7 +21,7 @@ class Sample:
     """Values of about unit size, with no overall line. What is left out has weight zero.
 
     `tilt` is the slope of the line that was taken out, and `spent` counts the parameters already
-    used up by a season.
+    used up by a season. Every trend has the `given` point, an intervention, beside its own.
     """
 
     x: Floats
@@ -29,6 +29,7 @@ class Sample:
     weights: Floats
     tilt: float
     spent: int = 0
+    given: Points = field(default_factory=Points)
 
     def __len__(self) -> int:
         return len(self.y)
@@ -40,7 +41,7 @@ class Sample:
     @cached_property
     def count(self) -> int:
         """How many independent values there are."""
-        return int(np.count_nonzero(self.weights)) - self.spent
+        return int(np.count_nonzero(self.weights)) - self.spent - self.given.sizes
 
     @cached_property
     def variation(self) -> float:
@@ -71,8 +72,15 @@ class Sample:
     def less(self, season: Floats) -> "Sample":
         return replace(self, y=self.y - season) if season.any() else self
 
+    def less_given(self, effect: Floats | float) -> "Sample":
+        """With the given point's effect taken out, and its parameters spent."""
+        return replace(self, y=self.y - effect, spent=self.spent + self.given.sizes, given=Points())
+
+    def with_given(self, points: Points) -> Points:
+        return points.clear_of(self.given) | self.given if len(self.given) else points
+
     def trend(self, points: Points) -> Floats:
-        return np.interp(self.x, *fitted_nodes(self.data, self.x, points))
+        return np.interp(self.x, *fitted_nodes(self.data, self.x, self.with_given(points)))
 
     def residuals(self, points: Points) -> Floats:
         """Standardised by the weights, and so zero where left out."""

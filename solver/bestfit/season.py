@@ -38,6 +38,8 @@ class Cycle:
     heights: Floats | float = 1.0
 
     def fitted(self, values: Floats) -> Floats:
+        """The pattern, when fitted beside a constant. Uneven weights tie the two together."""
+        values = values - values @ self.weights / self.weights.sum()
         sums = np.bincount(self.rows, self.heights * self.weights * values, len(self.basis))
         pattern = self.basis @ linalg.cho_solve((self._factor, True), sums @ self.basis)
         return self.heights * pattern[self.rows]
@@ -45,7 +47,13 @@ class Cycle:
     @cached_property
     def _factor(self) -> Floats:
         totals = np.bincount(self.rows, self.heights**2 * self.weights, len(self.basis))
-        return _cholesky(self.basis.T @ (totals[:, None] * self.basis))
+        sums = np.bincount(self.rows, self.heights * self.weights, len(self.basis)) @ self.basis
+        normal = self.basis.T @ (totals[:, None] * self.basis)
+        return _cholesky(normal - np.outer(sums, sums) * ((1 - 1e-9) / self.weights.sum()))
+
+
+def parameters(cycles: list[Cycle]) -> int:
+    return sum(cycle.basis.shape[1] for cycle in cycles)
 
 
 def first_guess(

@@ -7,6 +7,7 @@ import numpy as np
 
 from solver.bestfit import kernels, turns
 from solver.bestfit.bins import MOST_ROWS, Bins
+from solver.bestfit.effect import less_effect
 from solver.bestfit.judge import Judge
 from solver.bestfit.memory import Verdict, verdict
 from solver.bestfit.noises import NoiseChoice
@@ -43,29 +44,35 @@ class Selection:
 
 
 def select(
-    sample: Sample, plain: Sample, choice: NoiseChoice, settled: Points | None = None
+    sample: Sample, plain: Sample, choice: NoiseChoice, settled: Points | None, most_rows: int
 ) -> Selection:
     """`sample` has the weights for deciding. `plain` has those of the user alone, and its season.
 
-    Points that are `settled` stand, and are only weighed.
+    Points that are `settled` stand, and are only weighed. The judge reads `most_rows` or fewer.
     """
-    proposals = Proposals(sample)
+    start = _start(sample, choice) if settled is None else settled
+    proposals = Proposals(less_effect(sample, start, choice))
     zigzag = find_zigzag(proposals) if choice == "auto" else None
     many = proposals.white.points if choice == "white" else zigzag or Points()
-    judge = Judge(Bins(sample, max(MOST_ROWS, _ROWS_A_POINT * len(many))), choice)
+    rows = min(max(MOST_ROWS, _ROWS_A_POINT * len(many)), most_rows)
+    judge = Judge(Bins(sample, rows), choice)
     if zigzag and verdict(judge, zigzag).memory == "cycle":  # They only sketch a cycle.
         zigzag = None
-    points = settled
+    points, given = settled, sample.given
     if points is None:
-        points = zigzag or max(proposals.sets(choice != "white"), key=judge.evidence)
-        searched = bool(zigzag) or (points is proposals.white.points and judge.is_white(points))
-        points = improved(judge, points, proposals, searched)
+        points = zigzag or max((start, *proposals.sets(choice != "white")), key=judge.evidence)
+        searched = points is proposals.white.points and judge.is_white(points) and not len(given)
+        points = improved(judge, points.clear_of(given), proposals, searched or bool(zigzag))
     p_value, single = any_change(judge, points, bool(zigzag))
     # The evidence for a change may be spread so thinly over its places that no one place wins.
     enough = _CLEAR_IN_WHITE if judge.is_white(points) else CLEAR
     if p_value < enough and not len(points) and settled is None:
         points = single
     noise = verdict(judge, points)
+    regular = sample.weights is plain.weights  # In its spread and its tails.
+    if len(given):
+        whole, sample = sample, less_effect(sample, points, choice)
+        plain = plain.less_given(whole.y - sample.y)
     search = Search(sample, noise.phi, points)
     price = search.price(search.unmoved(points))
     if judge.bins.stride > 1:
@@ -77,13 +84,20 @@ def select(
         search, price, shown = turns.main_turns(
             replace(plain, y=sample.y), proposals.ladder, points
         )
-    elif (
-        sample.weights is not plain.weights and not zigzag
-    ):  # Its spread or its tails are irregular.
+    elif not regular and not zigzag:
         shown = turns.visible(search, judge, plain, points, price)
     if choice == "auto" and shape == "lines" and not len(points) and noise.memory != "none":
         shown = turns.runner_up(judge, proposals.sets(True))
+    shown, points = shown.clear_of(given), points.clear_of(given)
     return Selection(shown, points, judge, noise, p_value, search, price, shape)
+
+
+def _start(sample: Sample, choice: NoiseChoice) -> Points:
+    """The points beside which to size up an intervention: of those found with no word of it."""
+    if not len(sample.given):
+        return Points()
+    sets = Proposals(sample.less_given(0.0)).sets(choice != "white")
+    return max((s.clear_of(sample.given) for s in sets), key=Judge(Bins(sample), choice).evidence)
 
 
 def improved(judge: Judge, points: Points, proposals: Proposals, searched: bool) -> Points:

@@ -37,13 +37,19 @@ class Spread:
         return 1.0 if self.weights is None else float(np.mean(1 / self.weights)) ** 0.5
 
 
-def find_spread(sample: Sample, season: Floats, level: Floats) -> Spread:
-    """The shape that Schwarz's rule picks for the ranks of the sizes, which no tail can sway."""
+def find_spread(
+    sample: Sample, season: Floats, level: Floats, telling: np.ndarray | None = None
+) -> Spread:
+    """The shape that Schwarz's rule picks for the ranks of the sizes, which no tail can sway.
+
+    If only some samples are `telling`, the others take the size that the shape gives them.
+    """
     sizes = raw = np.abs(off_chord(sample.data))
     if season.any():
         sizes = np.abs(off_chord(sample.less(season).data))
     # Equal values, as on dry days, say nothing of how large the others are.
     at = np.flatnonzero(np.minimum(sizes, raw) > RESOLUTION)
+    at = at if telling is None else at[telling[at + 1]]
     if len(at) < _FEWEST:
         return Spread()
     at = at[:: -(-len(at) // _MOST_SIZES)]
@@ -52,6 +58,7 @@ def find_spread(sample: Sample, season: Floats, level: Floats) -> Spread:
     if not scores.any():
         return Spread()
 
+    free = sample.count / len(sample)  # What a season leaves is tied together across its cycles.
     # Each shape: its gain over its price, and what the size is a function of.
     shapes: dict[SpreadKind, tuple[float, Floats]] = {}
     covariates: dict[SpreadKind, Floats] = {"drifts": sample.x}
@@ -63,8 +70,8 @@ def find_spread(sample: Sample, season: Floats, level: Floats) -> Spread:
         rises = line[values[at].argmax()] > 0
         favour = (1.35 if rises else 0) if kind == "level" else 1.1
         gain = min(_gain(scores, curve), 1.5 * _gain(scores, line))
-        shapes[kind] = (favour * gain - math.log(n) - 4, values)
-    shapes["steps"] = _best_steps(scores, at, len(sample))
+        shapes[kind] = (free * favour * gain - math.log(n) - 4, values)
+    shapes["steps"] = _best_steps(scores, at, len(sample), free)
 
     kind = max(shapes, key=lambda kind: shapes[kind][0])
     net, values = shapes[kind]
@@ -80,7 +87,7 @@ def find_spread(sample: Sample, season: Floats, level: Floats) -> Spread:
         centres = np.array([values[at[group]].mean() for group in groups])
         means = np.maximum([_mean(sizes[group]) for group in groups], _CALMEST * _mean(sizes) / 2)
         law = np.polynomial.Polynomial.fit(centres, np.log(means), 1)
-        profile = np.exp(law(values))
+        profile = np.exp(law(np.clip(values, values[at].min(), values[at].max())))
     profile = np.maximum(profile, _CALMEST * profile.mean())
     if profile.max() < _MATERIAL * profile.min():
         return Spread()
@@ -125,7 +132,7 @@ def _gain(scores: Floats, fitted: Floats) -> float:
     return -2 * float(np.sum(np.log1p(fitted) + rest / (1 + fitted))) / variance
 
 
-def _best_steps(scores: Floats, at: np.ndarray, samples: int) -> tuple[float, Floats]:
+def _best_steps(scores: Floats, at: np.ndarray, samples: int, free: float) -> tuple[float, Floats]:
     """The net gain, and the number of each sample's stretch."""
     n = len(scores)
     width = -(-n // _MOST_BLOCKS)
@@ -139,7 +146,7 @@ def _best_steps(scores: Floats, at: np.ndarray, samples: int) -> tuple[float, Fl
         cuts = np.append(0, starts[steps[count, :count]])
         lengths = np.diff(cuts, append=n)
         fitted = np.repeat(np.add.reduceat(scores, cuts) / lengths, lengths)
-        trials.append((_gain(scores, fitted) - count * _STEP_PRICE, cuts))
+        trials.append((free * _gain(scores, fitted) - count * _STEP_PRICE, cuts))
     net, cuts = max(trials, key=lambda trial: trial[0])
     lengths = np.diff(at[cuts[1:]], prepend=0, append=samples)
     return net, np.repeat(np.arange(len(cuts), dtype=np.float64), lengths)

@@ -43,7 +43,7 @@ class Adjustment:
 
 def found_in(problem: Problem, settings: Settings) -> Segmentation:
     """With the points that the data chooses: too few would leave trend in the noise."""
-    return problem.best(replace(settings, changes=None, at=()))
+    return problem.best(replace(settings, changes=None, at=(), average=None))
 
 
 def adjustment_of(problem: Problem, settings: Settings) -> Adjustment | None:
@@ -62,14 +62,28 @@ def adjustment_of(problem: Problem, settings: Settings) -> Adjustment | None:
 
 def _taken_out(problem: Problem, found: Segmentation) -> TakenOut:
     """A sample that the best fit left out is put on its trend, so that z has a value there."""
-    values = problem.data.y - found.season
-    values[found.outliers] = found.trend[found.outliers]
     episodes = np.array([(e.start, e.end) for e in found.episodes], np.int64).reshape(-1, 2)
+    left_out = np.isin(np.arange(len(found.trend)), found.outliers)
     for first, last in episodes:
-        values[first : last + 1] = found.trend[first : last + 1]
+        left_out[first : last + 1] = True
+    rest = _rest_of_values if problem.series.counts is None else _rest_of_counts
+    left = rest(problem, found, left_out)
+    return TakenOut(left, bool(found.season.any()), found.outliers, episodes)
+
+
+def _rest_of_counts(problem: Problem, found: Segmentation, left_out: np.ndarray) -> Series:
+    """The season becomes part of the exposure, so that a zero stays a zero."""
+    series, factors = problem.series, np.exp(found.season)
+    counts = series.counts and series.counts.adjusted(found.trend, found.season, left_out)
+    return replace(
+        series, y=np.where(left_out, np.exp(found.trend), series.y / factors), counts=counts
+    )
+
+
+def _rest_of_values(problem: Problem, found: Segmentation, left_out: np.ndarray) -> Series:
+    values = np.where(left_out, found.trend, problem.data.y - found.season)
     # On a log scale errors become weights by way of y, and that must stay the y that was measured.
     weights = None if problem.series.weights is None else problem.data.weights
-    left = replace(
+    return replace(
         problem.series, y=problem.in_data_units(values), weights=weights, weights_are_errors=False
     )
-    return TakenOut(left, bool(found.season.any()), found.outliers, episodes)

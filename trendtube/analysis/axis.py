@@ -235,6 +235,15 @@ class Axis:
             moment + day if moment < self.values[0] and moment + day <= self.values[-1] else moment
         )
 
+    def first_from(self, text: str, what: str) -> int:
+        """The first sample at or after a typed position, which may have been rounded."""
+        low, _ = self.bounds(text, what)
+        slack = np.timedelta64(0) if self.is_dates else 0.01 * self.step
+        return int(np.searchsorted(self.values + slack, low))
+
+    def last_until(self, text: str, what: str) -> int:
+        return int(np.searchsorted(self.values, self.bounds(text, what)[1], side="right")) - 1
+
     def nearest(self, text: str, what: str) -> int:
         low, high = self.bounds(text, what)
         first = int(np.searchsorted(self.values, low))

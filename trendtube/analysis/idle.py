@@ -43,6 +43,7 @@ _OF_MODEL = ("period", "noise", "keep_outliers")
 _OF_BEST = ("changes", "at")
 _OF_READING: tuple[_Rule[Series], ...] = (
     _Rule(("sheet",), lambda s: not s.in_workbook, "the data is not in a workbook"),
+    _Rule(("se",), lambda s: s.counted, "counts tell their own precision"),
     _Rule(("order_of_dates",), lambda s: not s.axis.is_dates or s.axis.clock, "x holds no dates"),
 )
 # For each setting, the first rule that holds gives the reason.
@@ -50,6 +51,8 @@ _OF_FITTING: tuple[_Rule["Result"], ...] = (
     _Rule(("even",), lambda r: r.problem.series.axis.positions is None, "x is evenly spaced"),
     _Rule(("even",), lambda r: r.problem.form.has_levels, "steps do not depend on the spacing"),
     _Rule(("together",), lambda r: r.problem.order != 1, "only lines can share change points"),
+    _Rule(("together",), lambda r: r.problem.series.both, "there is a control"),
+    _Rule(("together",), lambda r: r.problem.series.counted, "counts cannot share change points"),
     _Rule(("together",), lambda r: not r.problem.companions, "it names only y itself"),
     _Rule(
         ("method",),
@@ -80,6 +83,13 @@ _OF_FITTING: tuple[_Rule["Result"], ...] = (
     ),
     _Rule(_OF_BEST, _has_no_best, "it belongs to the best fit, and this is the {method} of {form}"),
     _Rule(_OF_BEST, _best_is_unused, "it belongs to the best fit, and this is the {method}"),
+    _Rule(("effect",), lambda r: r.settings.intervention is None, "there is no intervention"),
+    _Rule(
+        ("intervention", "effect"),
+        lambda r: not r.method.effect,
+        "it belongs to the best fit of lines, and this is the {method} of {form}",
+        " on the trend",
+    ),
     _Rule(("changes",), lambda r: r.settings.at, "the change points are given"),
     _Rule(("per",), lambda r: r.problem.form.has_levels, "steps have no slope"),
     _Rule(("per",), lambda r: not r.has_rates, "x is not counted in a unit of time"),

@@ -1,6 +1,6 @@
 """A trend's segments, with slopes in a unit that suits the data."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -9,6 +9,7 @@ from solver.bestfit.significance import CLEAR
 from solver.compiled import EPSILON, Floats, Indices
 from solver.spline import with_ends
 from trendtube.analysis.problem import Problem
+from trendtube.analysis.settings import Settings
 
 _ROUNDING = 1e-11  # Of the range of the data.
 _ABSURD_GROWTH = 7.0  # e⁷ is a thousandfold: beyond that, a yearly rate tells nobody anything.
@@ -20,19 +21,23 @@ class Pieces:
 
     On a log scale slopes, jumps and levels are those of the natural logarithm. `other_slopes`
     belong to the columns that share the change points. With no change point, `hidden` is the change
-    of slope and the jump that the data could hide.
+    of slope and the jump that the data could hide. `average` is the mean slope over the samples of
+    `span`. It and an intervention's `turn_of_effect` are followed by their interval, if any.
     """
 
     bounds: Indices
     unit: str
     slopes: Floats
     jumps: Floats
+    span: tuple[int, int]
+    average: Floats
     levels: Floats | None = None
     slope_ranges: Floats | None = None
     position_ranges: Indices | None = None
     other_slopes: tuple[Floats, ...] = ()
     p_values: Floats | None = None
     hidden: tuple[float, float] | None = None
+    turn_of_effect: Floats = field(default_factory=lambda: np.empty(0))
 
     @property
     def clear(self) -> np.ndarray:
@@ -40,7 +45,9 @@ class Pieces:
         return np.ones(len(self.jumps), bool) if self.p_values is None else self.p_values < CLEAR
 
 
-def measured(problem: Problem, points: Indices, trend: Floats, *others: Floats) -> Pieces:
+def measured(
+    problem: Problem, settings: Settings, points: Indices, trend: Floats, *others: Floats
+) -> Pieces:
     """Read off a trend that is on the solver's scale."""
     bounds = with_ends(points, len(trend))
     slopes = _without_dust(problem, slopes_between(problem, trend, bounds), bounds)
@@ -51,7 +58,12 @@ def measured(problem: Problem, points: Indices, trend: Floats, *others: Floats) 
         slopes, jumps = 0 * slopes, np.diff(levels)
     unit, per_unit = _slope_unit(problem, slopes)
     beside = tuple(per_unit * slopes_between(problem, other, bounds) for other in others)
-    return Pieces(bounds, unit, per_unit * slopes, jumps, levels, other_slopes=beside)
+    span = problem.span(settings)
+    ends = np.array(span)
+    average = per_unit * _without_dust(problem, slopes_between(problem, trend, ends), ends)
+    return Pieces(
+        bounds, unit, per_unit * slopes, jumps, span, average, levels, other_slopes=beside
+    )
 
 
 def estimated(problem: Problem, found: Segmentation) -> Pieces:
@@ -59,15 +71,19 @@ def estimated(problem: Problem, found: Segmentation) -> Pieces:
     slopes = np.array([(s.slope, s.slope_low, s.slope_high) for s in found.segments])
     slopes = np.column_stack([_without_dust(problem, column, bounds) for column in slopes.T])
     unit, per_unit = _slope_unit(problem, slopes[:, 0])
+    mean = found.average or found.segments[0]
     return Pieces(
         bounds,
         unit,
         per_unit * slopes[:, 0],
         np.array([change.jump for change in changes]),
+        (mean.start, mean.end),
+        per_unit * np.array([mean.slope, mean.slope_low, mean.slope_high]),
         slope_ranges=per_unit * slopes[:, 1:],
         position_ranges=np.array([(c.low, c.high) for c in changes], np.int64).reshape(-1, 2),
         p_values=np.array([change.p_value for change in changes], np.float64),
         hidden=None if changes else (per_unit * found.hidden_slope_change, found.hidden_step),
+        turn_of_effect=per_unit * np.array(found.effect.slope_change if found.effect else ()),
     )
 
 

@@ -8,16 +8,21 @@ from propcache.api import cached_property
 
 from solver import conic, monitor
 from solver.bestfit.model import Model, fit_model
+from solver.bestfit.points import Points
 from solver.bestfit.result import Segmentation
 from solver.bestfit.search import most_points
 from solver.compiled import Indices
 from solver.filter import knotless_lambda, solve, start_from
 from solver.fit import Fit
 from solver.inputs import Data, checked_data
+from solver.spline import refit, with_ends
 from trendtube.analysis.axis import SECONDS_IN, Floats
 from trendtube.analysis.cache import Cache
+from trendtube.analysis.control import compared
 from trendtube.analysis.forms import Form, form_of
-from trendtube.analysis.series import Series
+from trendtube.analysis.intervention import given_point
+from trendtube.analysis.rates import as_rates
+from trendtube.analysis.series import Series, aligned
 from trendtube.analysis.settings import Settings
 from trendtube.errors import InputError, Remedy, about, quoted
 from trendtube.reading.extract import extract
@@ -31,7 +36,10 @@ _KEPT_ANSWERS = 8  # A model counts as two.
 
 
 class Problem:
-    """`data` has x in median spacings, so that λ means the same whatever the unit of x."""
+    """`data` has x in median spacings, so that λ means the same whatever the unit of x.
+
+    Of counts it holds the working values, about a rate that owes nothing to any fit.
+    """
 
     def __init__(
         self, series: Series, settings: Settings, companions: tuple[Series, ...] = ()
@@ -39,15 +47,15 @@ class Problem:
         self.series: Series = series
         self.companions: tuple[Series, ...] = companions
         self.order: int = settings.order
-        self.log = settings.log and settings.source != "generate"
+        self.log = settings.is_log
         self.form: Form = form_of(settings.order, 1 + len(companions))
         self.even = settings.even
-        weights = series.weights
-        if self.log and series.weights_are_errors and weights is not None:
-            # The error of log y is that of y over y.
-            weights = weights * self._positive(series) ** 2
         x = None if settings.even else series.axis.positions
-        values = self._values(series)
+        if (counts := series.counts) is None:
+            values, weights = series.on_scale(self.log), series.weights_on(self.log)
+        else:
+            working = counts.working(counts.pilot, np.empty(0))
+            values, weights = working.y, working.weights
         try:
             self.data: Data = checked_data(values, x, weights)
         except ValueError as error:
@@ -68,7 +76,7 @@ class Problem:
     @cached_property
     def columns(self) -> tuple[Floats, Floats]:
         """All columns side by side, each scaled to the spread of the first; and those factors."""
-        values = np.column_stack([self._values(one) for one in (self.series, *self.companions)])
+        values = np.column_stack([s.on_scale(self.log) for s in (self.series, *self.companions)])
         spreads = np.where(np.ptp(values, axis=0) > 0, values.std(axis=0), 1.0)
         return values * spreads[0] / spreads, spreads[0] / spreads
 
@@ -105,16 +113,42 @@ class Problem:
                 optional_periods=settings.period == "auto",
                 noise=settings.noise,
                 keep_outliers=settings.keep_outliers,
+                counts=self.series.counts,
+                intervention=given_point(self.series, settings),
             )
 
         return self.answers.get(("model", *model_key(settings)), compute, lambda _: 2)
 
     def best(self, settings: Settings) -> Segmentation:
         at = self.given_points(settings, most_points(len(self.series)))
-        key = ("best", *model_key(settings), settings.changes, settings.at)
-        return self.answers.get(
-            key, lambda: self.model(settings).segmentation(settings.changes, at), lambda _: 1
+        self._check_room(at, settings)
+        asked = (settings.changes, at, self.span(settings))
+        key = ("best", *model_key(settings), settings.changes, settings.at, asked[2])
+        return self.answers.get(key, lambda: self.model(settings).segmentation(*asked), lambda _: 1)
+
+    def refit(self, points: Indices) -> Floats:
+        """The likeliest trend on these points, which has no shrinkage."""
+        if (counts := self.series.counts) is None:
+            return refit(self.data, points, self.order)
+        ends = np.union1d(points - 1, points) if self.form.has_levels else points
+        nodes, x = np.unique(with_ends(ends, len(self.data))), self.data.all_x()
+        logs = counts.topped_up(x, nodes, np.ones(len(x), bool)).fitted(
+            self.data.x, lambda data: refit(data, points, self.order)
         )
+        return refit(counts.working(logs, self.data.x), points, self.order)
+
+    def span(self, settings: Settings) -> tuple[int, int]:
+        """The first and the last sample of the average change."""
+        axis, (start, end) = self.series.axis, map(str.strip, (settings.average or ",").split(","))
+        with about("average"):
+            first = axis.first_from(start, "Average") if start else 0
+            last = axis.last_until(end, "Average") if end else len(axis) - 1
+            if last <= first:
+                raise InputError(
+                    f"Average: {quoted(settings.average or '')} holds fewer than 2 points. Give "
+                    f"the earlier end first, within {axis.at(0)} to {axis.at(len(axis) - 1)}."
+                )
+        return first, last
 
     def given_points(self, settings: Settings, most: int) -> Indices | None:
         """The samples of `at`, if any. A number of changes is checked against `most`."""
@@ -127,22 +161,17 @@ class Problem:
             return self._samples_at(settings.at)
 
     def in_data_units(self, values: Floats) -> Floats:
-        return np.exp(values) if self.log else values
+        return np.exp(np.minimum(values, 700)) if self.log else values
 
-    def _values(self, series: Series) -> Floats:
-        return np.log(self._positive(series)) if self.log else series.y
-
-    @staticmethod
-    def _positive(series: Series) -> Floats:
-        if series.y.min() <= 0:
-            first = int((series.y <= 0).argmax())
+    def _check_room(self, at: Indices | None, settings: Settings) -> None:
+        if at is None or (given := given_point(self.series, settings)) is None:
+            return
+        if len(close := np.setdiff1d(at, Points.corners(at).clear_of(given).at)):
             raise InputError(
-                f"A log scale needs positive values, but {quoted(series.name)} is "
-                f"{series.y[first]:g} at {series.axis.at(first)}. "
-                "Turn the log scale off, or restrict the range.",
-                Remedy("Turn the log scale off", "log", ""),
+                f"The change point at {self.series.axis.at(close[0])} is too close to the "
+                "intervention to be told from it. Move it, or leave it out.",
+                Remedy("Let the data decide", "at", ""),
             )
-        return series.y
 
     def _periods(self, period: str | float) -> tuple[float, ...]:
         series, n = self.series, len(self.series)
@@ -190,6 +219,11 @@ def read_problem(table: Table, settings: Settings) -> Problem:
 
 def problem_of(plan: Plan, settings: Settings) -> Problem:
     series = extract(plan).between(settings.start, settings.end)
+    if settings.control is not None:
+        return Problem(compared(series, plan, settings.control, settings.is_log), settings)
+    if series.counted:
+        [rates] = as_rates(plan.exposure.name if plan.exposure else "", series)
+        return Problem(rates, settings)
     with about("together"):
         columns = dict.fromkeys(plan.table.column(name) for name in settings.together)
     others = [extract(replace(plan, y=column)) for column in columns if column is not plan.y]
@@ -202,20 +236,5 @@ def problem_of(plan: Plan, settings: Settings) -> Problem:
 
 
 def model_key(settings: Settings) -> tuple[object, ...]:
-    return settings.period, settings.noise, settings.keep_outliers
-
-
-def aligned(first: Series, others: list[Series]) -> tuple[Series, tuple[Series, ...]]:
-    """The series cut to the x that all of them have."""
-    shared = first.axis.values
-    for other in others:
-        shared = np.intersect1d(shared, other.axis.values)
-    if len(shared) < 3:
-        raise InputError("The chosen columns have fewer than 3 rows in common. Pick others.")
-
-    def cut(series: Series) -> Series:
-        return series.part(np.searchsorted(series.axis.values, shared))
-
-    dropped = len(first) - len(shared)
-    remark = (f"{dropped:,} rows that another column lacks left out",) if dropped else ()
-    return replace(cut(first), remarks=first.remarks + remark), tuple(map(cut, others))
+    given = settings.intervention and (settings.intervention, settings.effect)
+    return settings.period, settings.noise, settings.keep_outliers, given

@@ -112,6 +112,12 @@ def _corners(text: str) -> tuple[tuple[float, float], ...]:
     raise ValueError("up to 40 pairs percent:level, rising from 0 to 100, as in 0:1 50:4 100:2")
 
 
+def _two_ends(text: str) -> str:
+    if text.count(",") != 1:
+        raise ValueError("two positions with a comma between, as in 1990,2000; either may be blank")
+    return text
+
+
 def _zoom(text: str) -> tuple[float, float]:
     try:
         low, high = map(float, text.split(":"))
@@ -327,6 +333,20 @@ class Settings:
         "best",
         Option("X,X", "the best fit with these change points", question="points"),
     )
+    intervention: str | None = _setting(
+        None,
+        str,
+        "Intervention",
+        "best",
+        Option("X", "measure the effect of something that holds from this x on"),
+    )
+    effect: str = _setting(
+        "both",
+        _choice("both", "step", "slope"),
+        "Kind of effect",
+        "best",
+        Option("both|step|slope", "what the intervention may change (default both)"),
+    )
     period: str | float = _setting(
         "auto",
         _period,
@@ -352,6 +372,14 @@ class Settings:
         "view",
         Option("UNIT", "the unit of slopes, from second to century; auto suits the span"),
     )
+    average: str | None = _setting(
+        None,
+        _two_ends,
+        "Average change",
+        "view",
+        Option("FROM,TO", "the range of the average change; by default all the data"),
+    )
+    both: bool = _setting(False, _flag, "Both series", "view")
     step: int | None = _setting(None, _number(1, 10**7, True), "Step", "view")
     zoom: tuple[float, float] | None = _setting(None, _zoom, "Zoom", "view")
     residuals: bool = _setting(False, _flag, "Residuals", "view")
@@ -398,7 +426,8 @@ class Settings:
         settings = cls.from_query(given | {"source": ["upload"], "at": at})
         settings = replace(settings, stated=frozenset(k for k, v in given.items() if any(v)))
         fixes_points = settings.changes is not None or bool(settings.at)
-        if not any(given.get("method", ())) and settings.lam is not None and not fixes_points:
+        needs_best = fixes_points or settings.intervention is not None
+        if not any(given.get("method", ())) and settings.lam is not None and not needs_best:
             return replace(settings, method="restart")
         if fixes_points and settings.method != "best":
             raise InputError(
@@ -434,6 +463,10 @@ class Settings:
     def given(self) -> frozenset[str]:
         """What the user asked for. A page always has a method and a λ, and shows what they do."""
         return self.stated | (self.to_query().keys() - {"v", "method", "lam"})
+
+    @property
+    def is_log(self) -> bool:
+        return self.source != "generate" and (self.log or self.selection.is_counted)
 
     @property
     def rule(self) -> str | None:

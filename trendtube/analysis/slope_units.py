@@ -37,6 +37,8 @@ def for_people(problem: Problem, pieces: Pieces, per: str | None) -> Pieces:
         pieces,
         unit=unit,
         slopes=factor * pieces.slopes,
+        average=factor * pieces.average,
+        turn_of_effect=factor * pieces.turn_of_effect,
         slope_ranges=None if pieces.slope_ranges is None else factor * pieces.slope_ranges,
         other_slopes=tuple(factor * slopes for slopes in pieces.other_slopes),
         hidden=pieces.hidden and (factor * pieces.hidden[0], pieces.hidden[1]),

@@ -77,9 +77,13 @@ def _texts(option: Option, value: Any) -> list[str]:
             raise InputError(
                 f"{option.keyword} takes one value for each column. To fit several, use fit_each."
             )
+        if len(value) > 1 and not option.repeats:
+            raise InputError(f"{option.keyword} takes one column and its value. Give one.")
         return [f"{column}={_label(wanted)}" for column, wanted in value.items()]
     if not pd.api.types.is_list_like(value):
         return [text_of(value)]
+    if "," in option.metavar and not option.repeats:
+        return [",".join("" if one is None else text_of(one) for one in value)]
     if not option.repeats:
         raise InputError(f"{option.keyword} takes one value, not a {type(value).__name__}.")
     return [text_of(one) for one in value]
@@ -94,7 +98,9 @@ def _values(option: Option) -> str:
     if "|" in option.metavar:
         return f" ({option.metavar.replace('|', ', ')})"
     if "=" in option.metavar:
-        return " (a dict from column to value)"
+        return f" ({'a column, or ' * ('[' in option.metavar)}a dict from column to value)"
+    if "," in option.metavar and not option.repeats:
+        return " (a pair; None leaves an end open)"
     return " (one, or a list)" if option.repeats else ""
 
 

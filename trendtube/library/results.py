@@ -74,6 +74,16 @@ class Result:
         return self._frame(export.episode_columns(self._analysis, self._x.take))
 
     @property
+    def average(self) -> dict[str, Any]:
+        """Over the range `average=`: from, to, slope and percent_change, with their intervals."""
+        return export.average_fields(self._analysis, self._x.take)
+
+    @property
+    def intervention(self) -> dict[str, Any] | None:
+        """The effect of `intervention=`: x, step, slope_change, total, their intervals, p_value."""
+        return export.effect_fields(self._analysis, self._x.take)
+
+    @property
     def points(self) -> pd.DataFrame:
         """A row for each sample: x, data, trend, residual, dual, and the best fit's band."""
         with one_blas_thread():

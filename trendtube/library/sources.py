@@ -22,6 +22,7 @@ from trendtube.reading.tables.table import Table
 from trendtube.reading.time import abscissa, stamps
 
 Data = str | os.PathLike[str] | pd.Series | pd.DataFrame | np.ndarray | Sequence[Any]
+_BESIDE = ("x", "se", "exposure", "control")  # These may be arrays as long as the data.
 X_UNIT = "x_unit"  # In the attrs of a Series from `read`.
 
 
@@ -57,10 +58,10 @@ def open_source(
     if isinstance(data, pd.DataFrame):
         # A column under several levels of headings is named by a tuple.
         labels = {
-            k: column_name(v) for k in ("x", "y", "se") if isinstance(v := given.get(k), tuple)
+            k: column_name(v) for k in ("y", *_BESIDE) if isinstance(v := given.get(k), tuple)
         }
         return _of_frame(data, settings_from({**given, **labels}, options))
-    beside = {k: given[k] for k in ("x", "se") if pd.api.types.is_list_like(given.get(k))}
+    beside = {k: given[k] for k in _BESIDE if _is_array(given.get(k))}
     if isinstance(given.get("se"), int | float):
         raise InputError(
             "se is one number. Give a standard error for each value, or leave out se=."
@@ -70,12 +71,14 @@ def open_source(
 
 
 def _of_values(data: Any, beside: Mapping[str, Any], settings: Settings) -> Source:
-    """One series, with the x and the standard errors that may come `beside` it."""
+    """One series, with the columns that may come `beside` it."""
     values = _as_series(data, "The data")
     frame = values.to_frame("y" if values.name in (None, "") else values.name)
     levels = _levels(values.index) if isinstance(data, pd.Series) else []
     for keyword, given in beside.items():
         column = _as_series(given, keyword)
+        if keyword in ("exposure", "control") and _can_align(data, given):
+            column = column.reindex(values.index)
         if len(column) != len(values):
             raise InputError(
                 f"{keyword} has {len(column):,} values and the data has {len(values):,}. "
@@ -84,15 +87,29 @@ def _of_values(data: Any, beside: Mapping[str, Any], settings: Settings) -> Sour
         if keyword == "x":
             levels = _levels(pd.Index(column.array, name=column.name or "x"))
         else:
-            frame.insert(1, keyword, column.array, allow_duplicates=True)
+            name = column.name if isinstance(column.name, str) and keyword != "se" else keyword
+            frame.insert(frame.shape[1], name, column.array, allow_duplicates=True)
     counts_rows = isinstance(values.index, pd.RangeIndex) and _is_default(values.index)
     unit = "" if "x" in beside else values.attrs.get(X_UNIT, "row" if counts_rows else "")
     source = _source(frame, levels, settings, unit)
     named = list(source.originals)
     x = named[0] if len(levels) == 1 else None if levels else abscissa.ROW_NUMBER
-    se = named[-1] if "se" in beside else settings.se
-    chosen = replace(settings, x=settings.x or x, y=settings.y or named[len(levels)], se=se)
+    added: dict[str, Any] = dict(
+        zip([k for k in beside if k != "x"], named[len(levels) + 1 :], strict=True)
+    )
+    chosen = replace(settings, x=settings.x or x, y=settings.y or named[len(levels)], **added)
     return replace(source, settings=chosen)
+
+
+def _is_array(value: object) -> bool:
+    return pd.api.types.is_list_like(value) and not isinstance(value, Mapping)
+
+
+def _can_align(data: object, other: object) -> bool:
+    """Two Series meet on their index, as in pandas, unless one only counts its rows."""
+    if not (isinstance(data, pd.Series) and isinstance(other, pd.Series)):
+        return False
+    return other.index.is_unique and not _is_default(other.index) and not _is_default(data.index)
 
 
 def _of_frame(frame: pd.DataFrame, settings: Settings) -> Source:

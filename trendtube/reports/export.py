@@ -5,6 +5,7 @@ import io
 import re
 import shlex
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from itertools import zip_longest
 from typing import Any
 
 import numpy as np
@@ -13,7 +14,8 @@ import orjson
 from solver.compiled import Floats, Indices
 from trendtube.analysis.pieces import percent
 from trendtube.analysis.result import Result
-from trendtube.analysis.settings import RULES, as_text
+from trendtube.analysis.series import Series
+from trendtube.analysis.settings import RULES, Query, as_text
 from trendtube.reports import words
 from trendtube.reports.guide_table import guide_columns
 from trendtube.spelling import flags
@@ -24,6 +26,12 @@ SEGMENT_FIELDS = (
     "percent_change", "percent_change_low", "percent_change_high", "level",
     "slope_change", "jump", "start_low", "start_high", "p_value",
 )  # fmt: skip
+
+_OF_VIEW = ("per", "average")
+_FLAG_OF = {
+    "count": "y", "value": "y", "exposure": "exposure",
+    "control_count": "control", "control_value": "control",
+}  # fmt: skip
 
 Columns = dict[str, Any]  # None stands for a column that does not apply.
 Place = Callable[[Indices], Any]  # From samples to their x.
@@ -48,6 +56,7 @@ def summary(result: Result) -> dict[str, Any]:
         }
         | result.method.own_fields()
         | _tuning_fields(result)
+        | {"average": average_fields(result, exact), "intervention": effect_fields(result, exact)}
     )
 
 
@@ -69,6 +78,32 @@ def _tuning_fields(result: Result) -> dict[str, Any]:
     return fields
 
 
+def average_fields(result: Result, place: Place) -> dict[str, Any]:
+    first, last = place(np.array(result.pieces.span))
+    slopes = result.pieces.average
+    growth = percent(slopes) if result.problem.log else slopes[:0]
+    return (
+        {"from": first, "to": last} | _ranged("slope", slopes) | _ranged("percent_change", growth)
+    )
+
+
+def effect_fields(result: Result, place: Place) -> dict[str, Any] | None:
+    if (impact := result.method.effect) is None:
+        return None
+    return (
+        {"x": place(np.array([impact.start]))[0]}
+        | _ranged("step", impact.step)
+        | _ranged("slope_change", result.pieces.turn_of_effect)
+        | _ranged("total", impact.total)
+        | {"p_value": impact.p_value}
+    )
+
+
+def _ranged(name: str, values: Any) -> dict[str, float | None]:
+    """An estimate and the ends of its interval, as far as there are any."""
+    return dict(zip_longest((name, f"{name}_low", f"{name}_high"), map(float, values)))
+
+
 def as_json(document: object) -> bytes:
     return orjson.dumps(document, option=orjson.OPT_INDENT_2)
 
@@ -83,6 +118,8 @@ def point_columns(result: Result) -> dict[str, np.ndarray]:
         }
         | result.method.own_columns()
         | _adjusted_columns(result)
+        | _source_columns(result.problem.series)
+        | _counterfactual_columns(result)
     )
 
 
@@ -90,6 +127,27 @@ def _adjusted_columns(result: Result) -> dict[str, np.ndarray]:
     adjustment = result.filter.tuning.adjustment
     columns = enumerate(adjustment.columns if adjustment else (), 1)
     return {"adjusted" if k == 1 else f"adjusted_{k}": taken.series.y for k, taken in columns}
+
+
+def _source_columns(series: Series) -> dict[str, np.ndarray]:
+    """What the data was made from, if it is a rate or a comparison."""
+    columns = {}
+    for prefix, one in zip(("", "control_"), series.both or (series,), strict=False):
+        if one.counts is not None:
+            columns[f"{prefix}count"] = one.counts.events
+        elif series.both:
+            columns[f"{prefix}value"] = one.y
+        if one.exposure is not None:
+            columns[f"{prefix}exposure"] = one.exposure
+    return columns
+
+
+def _counterfactual_columns(result: Result) -> dict[str, np.ndarray]:
+    if (impact := result.method.effect) is None:
+        return {}
+    sides = {"counterfactual": 0, "counterfactual_low": -1, "counterfactual_high": 1}
+    units = result.problem.in_data_units
+    return {name: units(impact.counterfactual + side * impact.band) for name, side in sides.items()}
 
 
 def change_columns(result: Result, place: Place) -> Columns:
@@ -170,7 +228,7 @@ def command_line(result: Result, source_name: str) -> str:
         file = f"{file_stem(source_name, result)}-points.csv"
         others = [name for name in result.method.own_columns() if name.startswith("data_")]
         kept = {name: query[name] for name in ("log", "even", "order") if name in query}
-        query = {"x": ["x"], "y": ["data"], "together": others} | kept
+        query = {"x": ["x"], "y": ["data"], "together": others} | kept | _source_flags(result)
     query["method"] = [result.method.name]
     if result.method.follows_lambda or settings.lam is not None:
         # Read from a file, generated data would no longer be known to have white noise.
@@ -178,8 +236,14 @@ def command_line(result: Result, source_name: str) -> str:
         query["lam"] = [as_text(settings.lam if by_rule else result.lam)]
     query |= {"adjust": ["1"]} if result.filter.tuning.adjustment else {}
     query |= result.filter.tuning.own_settings() if result.method.follows_lambda else {}
-    query |= {"per": [settings.per]} if settings.per else {}
+    query |= {name: texts for name, texts in settings.to_query().items() if name in _OF_VIEW}
     return shlex.join(["trendtube", "fit", file, *flags(query | result.method.own_settings())])
+
+
+def _source_flags(result: Result) -> Query:
+    columns = _source_columns(result.problem.series)
+    flags = {"counts": ["1"]} if result.problem.series.counted else {}
+    return flags | {_FLAG_OF[name]: [name] for name in columns if name in _FLAG_OF}
 
 
 def _kept_as_text(text: str) -> str:

@@ -37,6 +37,11 @@ def segment_table(result: Result, first: int = 0, stop: int | None = None) -> Te
         inner = 0 < j < len(pieces.slopes)
         return position_labels(result.method, j - 1)[0] if inner else label(pieces.bounds[j])
 
+    def start_range(number: int) -> str:
+        if (impact := result.method.effect) and number == impact.number:
+            return "given"
+        return " to ".join(dict.fromkeys(position_labels(result.method, number)[1:]))
+
     columns = {"From": [bound(j) for j in shown], "To": [bound(j + 1) for j in shown]}
     slopes = scaled(pieces.slopes)
     if pieces.levels is not None:
@@ -51,10 +56,7 @@ def segment_table(result: Result, first: int = 0, stop: int | None = None) -> Te
         heading = f"{'Growth' if log else 'Slope'}, 95%"
         columns[heading] = [f"{signed(ranges[j, 0])} to {signed(ranges[j, 1])}" for j in shown]
     if pieces.position_ranges is not None and len(result.points) and not result.settings.at:
-        columns["Start, 95%"] = [
-            " to ".join(dict.fromkeys(position_labels(result.method, j - 1)[1:])) if j else ""
-            for j in shown
-        ]
+        columns["Start, 95%"] = [start_range(j - 1) if j else "" for j in shown]
     if problem.form.has_corners and len(slopes) > 1:
         changes = np.diff(slopes)
         columns["Change of growth" if log else "Change of slope"] = [
@@ -108,6 +110,7 @@ def rows_left_out(result: Result, most_rows: int | None) -> list[str]:
 
 def terminal_table(result: Result, most_rows: int | None = None) -> str:
     lines = _aligned(segment_table(result, 0, most_rows)) + rows_left_out(result, most_rows)
+    lines += filter(None, [words.average_line(result)])
     if episodes := episode_table(result, MOST_EPISODES):
         lines += ["", *_aligned(episodes)]
     return "\n".join(map(printable, lines))

@@ -30,6 +30,8 @@ TRIALS = {
     "log": True,
     "even": True,
     "adjust": True,
+    "intervention": "2013-09",
+    "effect": "step",
 }
 WALKED = ("method", "order", "with_", "lam")
 CONTEXTS = [
@@ -49,12 +51,8 @@ def answer(keywords):
 
 
 def test_no_flag_of_the_fit_escapes_the_walk():
-    assert {o.keyword for o in OPTIONS if not o.selects} == {
-        *TRIALS,
-        *WALKED,
-        "exposure",
-        "control",
-    }
+    always_heeded = {"exposure", "control", "average"}
+    assert {o.keyword for o in OPTIONS if not o.selects} == {*TRIALS, *WALKED, *always_heeded}
 
 
 @pytest.mark.parametrize("context", CONTEXTS, ids=str)

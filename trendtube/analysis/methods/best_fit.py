@@ -10,6 +10,7 @@ from solver.bestfit.model import Model
 from solver.bestfit.result import Episode, Noise, Segmentation
 from solver.bestfit.search import most_points
 from solver.compiled import Floats, Indices
+from trendtube.analysis.intervention import Impact, impact_of
 from trendtube.analysis.methods.filter import Filter
 from trendtube.analysis.methods.method import Counts, Marks, Method, Stage, counts_near
 from trendtube.analysis.pieces import Pieces, estimated
@@ -35,8 +36,9 @@ class BestFit(Method):
 
     @property
     def stage(self) -> Stage:
-        points, clear = self.points, self.pieces.clear
-        marks: Marks = {"clear": points[clear], "chance": points[~clear]}
+        points, clear, found = self.points, self.pieces.clear, self.searched
+        marks: Marks = {"given": points[~found]} if self.effect else {}
+        marks |= {"clear": points[clear & found], "chance": points[~clear & found]}
         return replace(self.filter.behind(points), marks=marks)
 
     @cached_property
@@ -67,15 +69,39 @@ class BestFit(Method):
     def p_value(self) -> float | None:
         return self._found.p_value
 
+    @cached_property
+    def effect(self) -> Impact | None:
+        found, problem = self._found, self.problem
+        return impact_of(found, found.effect, problem.series, problem.log) if found.effect else None
+
+    @property
+    def searched(self) -> np.ndarray:
+        """For each point: False for the intervention."""
+        return self.points != (self.effect.start if self.effect else -1)
+
+    @cached_property
+    def residuals(self) -> Floats:
+        fit, counts = self.trend + self.season, self.problem.series.counts
+        return self.problem.data.y - fit if counts is None else counts.departures(fit)
+
+    @property
+    def dispersion(self) -> float | None:
+        """Of counts: the variance of their noise over Poisson's."""
+        if (counts := self.problem.series.counts) is None:
+            return None
+        return self.sigma**2 * float(counts.expected(self.trend + self.season)[1].mean())
+
     @property
     def counts(self) -> Counts:
-        low, high = counts_near(len(self.points))
+        chosen = int(self.searched.sum())
+        low, high = counts_near(chosen)
         unexplained = self.problem.answers.get(
             ("counts", low, *model_key(self.settings)),
             lambda: self._model.unexplained_by_count(low, high),
             lambda _: 1,
         )
-        return Counts(unexplained, min(most_points(len(self.trend)), MOST_CHANGES), self.automatic)
+        most = min(most_points(len(self.trend)), MOST_CHANGES)
+        return Counts(chosen, unexplained, most, self.automatic)
 
     @property
     def automatic(self) -> bool:
@@ -105,7 +131,12 @@ class BestFit(Method):
 
     def own_fields(self) -> dict[str, Any]:
         noise, at = self.noise, self.problem.series.axis.at
-        kinds = {"memory": noise.memory, "spread": noise.spread, "tails": noise.tails}
+        kinds: dict[str, Any] = {
+            "memory": noise.memory,
+            "spread": noise.spread,
+            "tails": noise.tails,
+        }
+        kinds |= {} if self.dispersion is None else {"dispersion": self.dispersion}
         hidden = for_files(self.problem, self.pieces, self.settings.per).hidden
         return {
             "noise": {"sigma": self.sigma, "correlation": self.correlation} | kinds,

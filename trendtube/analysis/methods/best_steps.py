@@ -4,7 +4,6 @@ from propcache.api import cached_property
 
 from solver.best_steps import best_steps
 from solver.compiled import Floats, Indices
-from solver.spline import refit
 from trendtube.analysis.methods.filter import Filter
 from trendtube.analysis.methods.method import Counts, Method, Stage, counts_near
 from trendtube.analysis.settings import MOST_CHANGES, Query, Settings
@@ -25,7 +24,7 @@ class BestSteps(Method):
 
     @cached_property
     def trend(self) -> Floats:
-        return refit(self.problem.data, self.points, 0)
+        return self.problem.refit(self.points)
 
     @property
     def stage(self) -> Stage:
@@ -34,7 +33,8 @@ class BestSteps(Method):
     @property
     def counts(self) -> Counts:
         fits = self._near(len(self.points))
-        return Counts({count: left for count, (_, left) in fits.items()}, self._most, False)
+        unexplained = {count: left for count, (_, left) in fits.items()}
+        return Counts(len(self.points), unexplained, self._most, False)
 
     def own_settings(self) -> Query:
         query = self.settings.query_of("best")

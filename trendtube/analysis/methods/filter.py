@@ -114,7 +114,7 @@ class SharedFilter(Filter):
 
     @cached_property
     def pieces(self) -> Pieces:
-        return measured(self.problem, self.points, *self.trends)
+        return measured(self.problem, self.settings, self.points, *self.trends)
 
     def own_fields(self) -> dict[str, Any]:
         pieces = for_files(self.problem, self.pieces, self.settings.per)

@@ -10,12 +10,14 @@ from propcache.api import cached_property
 from solver.bestfit.result import Episode
 from solver.compiled import Floats, Indices
 from solver.fit import Fit
+from trendtube.analysis.intervention import Impact
 from trendtube.analysis.pieces import Pieces, measured
 from trendtube.analysis.problem import Problem
 from trendtube.analysis.settings import Query, Settings
 
 Marks = dict[
-    Literal["found", "clear", "chance", "suspect", "vanished", "accepted", "pending"], Indices
+    Literal["given", "found", "clear", "chance", "suspect", "vanished", "accepted", "pending"],
+    Indices,
 ]
 _COUNTS_SHOWN = 11
 
@@ -39,6 +41,7 @@ class Stage:
 class Counts:
     """The numbers of changes open to choice, with the share of the variance that some leave."""
 
+    chosen: int
     unexplained: dict[int, float]
     most: int
     automatic: bool
@@ -79,7 +82,7 @@ class Method(ABC):
 
     @cached_property
     def pieces(self) -> Pieces:
-        return measured(self.problem, self.points, self.trend)
+        return measured(self.problem, self.settings, self.points, self.trend)
 
     @property
     def seen(self) -> Problem:
@@ -110,6 +113,11 @@ class Method(ABC):
     @property
     def p_value(self) -> float | None:
         """Against one straight line."""
+        return None
+
+    @property
+    def effect(self) -> Impact | None:
+        """Of an intervention, which is then among the points."""
         return None
 
     @property

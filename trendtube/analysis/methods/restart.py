@@ -5,7 +5,6 @@ from propcache.api import cached_property
 
 from solver.compiled import Floats, Indices
 from solver.restart import Step, accepted_points, default_gap, restart_steps
-from solver.spline import refit
 from trendtube.analysis.methods.filter import Filter
 from trendtube.analysis.methods.method import Marks, Method, Stage
 from trendtube.analysis.problem import Problem
@@ -34,7 +33,7 @@ class Restart(Method):
 
     @cached_property
     def trend(self) -> Floats:
-        return refit(self.seen.data, self.points, self.problem.order)
+        return self.seen.refit(self.points)
 
     @cached_property
     def stage(self) -> Stage:

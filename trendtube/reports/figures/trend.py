@@ -4,7 +4,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from trendtube.analysis.adjustment import TakenOut
 from trendtube.analysis.axis import Floats
 from trendtube.analysis.hp_overlay import hp_overlay, offers_hp
 from trendtube.analysis.lambda_map import knot_map
@@ -15,19 +14,27 @@ from trendtube.analysis.result import Result
 from trendtube.analysis.series import Series
 from trendtube.reports.figures import style
 from trendtube.reports.figures.canvas import Canvas, Key
+from trendtube.reports.figures.counterfactual import counterfactual
+from trendtube.reports.figures.series import (
+    adjusted,
+    both_series,
+    data,
+    is_log_axis,
+    left_out,
+    value_axis,
+)
 from trendtube.reports.figures.style import PALETTES, Json
 from trendtube.reports.figures.viewport import Indices, Viewport
 from trendtube.reports.words.telling import position_labels
 
-_DATA = Key("Data", "data", "solid")
 _TRUE_TREND = Key("True trend", "text", "dash")
 _TRUE_CORNERS = Key("True corner", "text", "dot")
 _FILTER = Key("Filter", "plain", "solid")
 _DUAL = Key("z", "plain", "solid")
 _HP = Key("Hodrick–Prescott", "hp", "dashdot")
 _VANISHED = Key("Vanished", "doubt", "x-thin")
-_OUTLIER, _EPISODE = Key("Outlier", "doubt", "x-thin"), Key("Episode", "doubt", "band")
 _MARKS = {
+    "given": Key("Intervention", "text", "diamond"),
     "clear": Key("Clear change", "best", "circle"),
     "chance": Key("May be chance", "best", "circle-open"),
     "suspect": Key("Suspect", "doubt", "diamond"),
@@ -36,7 +43,6 @@ _MARKS = {
     "pending": Key("Not yet judged", "plain", "circle-open"),
 }
 _TURNS = {1: Key("Turn up", "up", "triangle-up"), -1: Key("Turn down", "down", "triangle-down")}
-_DOTS_UP_TO = 700
 _RULES_UP_TO = 40
 _NARROW = 560  # pixels
 _FRAME_COLUMNS = 760  # For all lines together, which keeps a frame under 50 kB.
@@ -55,6 +61,7 @@ class Look:
     sums: bool = False  # The residuals, and their running sum, between the data and z.
     beside: tuple[Key, Floats] | None = None  # One more trend, for comparison.
     filter: bool = True
+    both: bool = False  # The series and its control, whatever the settings say.
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,7 +86,7 @@ def draw(result: Result, look: Look) -> Drawing:
     most = 36 if len(everything) == 1 else 18
     height = 1.4 if look.sums else 2.2 / len(everything) ** 0.5
     panels = [
-        canvas.panel(height, style.inert(s.name, most), **(_log_axis(s) if problem.log else {}))
+        canvas.panel(height, style.inert(s.name, most), **value_axis(problem, s))
         for s in everything
     ]
     hp = hp_overlay(result) if settings.hp and offers_hp(problem) else None
@@ -90,9 +97,9 @@ def draw(result: Result, look: Look) -> Drawing:
         adjustment = result.filter.tuning.adjustment if method.seen is not problem else None
         for k, (panel, series) in enumerate(zip(panels, everything, strict=True)):
             if adjustment:
-                _adjusted(canvas, panel, series, adjustment.columns[k])
+                adjusted(canvas, panel, series, adjustment.columns[k])
             else:
-                _data(canvas, panel, series)
+                data(canvas, panel, series)
         if look.truth:
             _truth(canvas, panels[0], problem.series)
         if not method.follows_lambda:
@@ -114,6 +121,10 @@ def draw(result: Result, look: Look) -> Drawing:
         canvas.line(panels[0], at, look.beside[1][at], look.beside[0])
     _points(canvas, panels[0], result, stage)
 
+    if problem.series.both and (settings.both or look.both):
+        canvas.layer = "still"
+        both_series(canvas, problem, not look.frame)
+        canvas.layer = "moving"
     if look.sums:
         _sums(canvas, result)
     if look.tube:
@@ -130,7 +141,7 @@ def draw(result: Result, look: Look) -> Drawing:
 
 def standalone(result: Result, title: str) -> Json:
     """The figure for a file, which carries its own title and legend."""
-    drawing = _titled(draw(result, Look(width=1200, font_size=14)), title, 18)
+    drawing = _titled(draw(result, Look(width=1200, font_size=14, both=True)), title, 18)
     layout = drawing.figure["layout"]
     layout["margin"] |= {"t": 110, "l": 90}
     layout["height"] = 420 + 130 * drawing.panels
@@ -140,7 +151,7 @@ def standalone(result: Result, title: str) -> Json:
 
 def compact(result: Result, title: str) -> Json:
     """The figure for a notebook, whose width is not known: the legend may wrap, so it is below."""
-    drawing = _titled(draw(result, Look(width=900)), title, 15)
+    drawing = _titled(draw(result, Look(width=900, both=True)), title, 15)
     layout = drawing.figure["layout"]
     layout["margin"] |= {"t": 60 if title else 28, "b": 90}
     layout["height"] = 260 + 130 * drawing.panels
@@ -159,54 +170,6 @@ def _titled(drawing: Drawing, title: str, size: int) -> Drawing:
         "legend": {"orientation": "h", "x": 0},
     }
     return drawing
-
-
-def _log_axis(series: Series) -> Json:
-    """Left alone, Plotly writes 9,000 and then 10k."""
-    plain = series.y.min() >= 1e-4 and series.y.max() < 1e7
-    axis = {"type": "log", "minorloglabels": "complete", "tickformat": ",~r" if plain else "~s"}
-    # Over a few decades it would also label every digit, each on top of the last.
-    return axis | ({"dtick": "D2"} if 5 < series.y.max() / series.y.min() < 1000 else {})
-
-
-def _adjusted(canvas: Canvas, panel: str, series: Series, taken: TakenOut) -> None:
-    if taken.has_season:
-        at = canvas.viewport.extremes(series.y)
-        canvas.line(panel, at, series.y[at], _DATA, 1, opacity=0.6)
-        _data(canvas, panel, taken.series, "Adjusted")
-    else:
-        _data(canvas, panel, series)
-    _left_out(canvas, panel, series, taken.outliers, taken.episodes)
-
-
-def _left_out(
-    canvas: Canvas, panel: str, series: Series, outliers: Indices, episodes: Indices
-) -> None:
-    if len(at := canvas.viewport.distinct(outliers)):
-        canvas.markers(panel, at, series.y[at], _OUTLIER, 7)
-    if len(episodes):
-        canvas.stretches(episodes, _EPISODE)
-
-
-def _data(canvas: Canvas, panel: str, series: Series, label: str = "Data") -> None:
-    at = canvas.viewport.extremes(series.y)
-    is_dense = len(canvas.viewport) > 5 * canvas.viewport.columns and _is_rough(series.y[at])
-    if is_dense and label == _DATA.label:  # Adjusted values must stand out from the data's band.
-        canvas.line(panel, at, series.y[at], _DATA, 1, opacity=0.75)
-    elif len(canvas.viewport) > min(_DOTS_UP_TO, canvas.viewport.columns):
-        canvas.line(panel, at, series.y[at], Key(label, "muted", "solid"), 1, opacity=0.55)
-    else:
-        at = np.arange(canvas.viewport.first, canvas.viewport.stop)
-        hover = {"hoverinfo": "y+name", "hovertemplate": "%{y:,.7~g}"}
-        size = 7 if len(at) < 60 else 5.5 if len(at) < 250 else 4
-        canvas.markers(
-            panel, at, series.y[at], Key(label, "muted", "circle"), size, opacity=0.65, **hover
-        )
-
-
-def _is_rough(values: Floats) -> bool:
-    """Whether a line through them would fill a band, and so needs a lighter ink."""
-    return bool(np.abs(np.diff(values)).mean() > 0.04 * np.ptp(values))
 
 
 def _truth(canvas: Canvas, panel: str, series: Series) -> None:
@@ -229,7 +192,9 @@ def _answer(canvas: Canvas, panel: str, method: Method) -> None:
         at = view.extremes(fitted)
         key = Key("Trend and season", colour, "faint")
         canvas.line(panel, at, units(fitted[at]), key, 0.8, opacity=0.5, line={"dash": "solid"})
-    at = _outline(view, method.trend, method.points)
+    at = _outline(view, problem, method.trend, method.points)
+    if method.effect:
+        counterfactual(canvas, panel, method, method.effect, at)
     if method.band is not None:
         low, high = (units((method.trend + side * method.band)[at]) for side in (-1, 1))
         canvas.ribbon(panel, at, low, high, Key("95% band", colour, "band"))
@@ -240,11 +205,11 @@ def _answer(canvas: Canvas, panel: str, method: Method) -> None:
             ranges[ranges[:, 1] > ranges[:, 0]], Key("95% for the position", colour, "interval")
         )
     episodes = np.array([(episode.start, episode.end) for episode in method.episodes])
-    _left_out(canvas, panel, problem.series, method.outliers, episodes)
+    left_out(canvas, panel, problem.series, method.outliers, episodes)
 
 
 def _reference(canvas: Canvas, panel: str, method: Method) -> None:
-    at = _outline(canvas.viewport, method.trend, method.points)
+    at = _outline(canvas.viewport, method.problem, method.trend, method.points)
     values, key = method.problem.in_data_units(method.trend[at]), Key(method.title, "best", "dash")
     canvas.line(panel, at, values, key, 1.5, opacity=0.6, **_line_shape(method.problem))
 
@@ -253,8 +218,10 @@ def _line_shape(problem: Problem) -> Json:
     return {"line": {"shape": "hv"}} if problem.form.has_levels else {}
 
 
-def _outline(view: Viewport, trend: Floats, knots: Indices, offset: int = 0) -> Indices:
-    if len(knots) > view.columns / 4:
+def _outline(
+    view: Viewport, problem: Problem, trend: Floats, knots: Indices, offset: int = 0
+) -> Indices:
+    if len(knots) > view.columns / 4 or problem.log != is_log_axis(problem):
         return view.extremes(trend, offset)
     return view.outline(knots + offset, offset, offset + len(trend))
 
@@ -262,7 +229,7 @@ def _outline(view: Viewport, trend: Floats, knots: Indices, offset: int = 0) -> 
 def _filter(canvas: Canvas, panels: list[str], problem: Problem, stage: Stage) -> None:
     width, offset = 1.1 if stage.number is None else 2.4, stage.offset
     for panel, trend in zip(panels, stage.trends, strict=True):
-        at = _outline(canvas.viewport, trend, stage.fit.knots, offset)
+        at = _outline(canvas.viewport, problem, trend, stage.fit.knots, offset)
         values = problem.in_data_units(trend[at - offset])
         canvas.line(panel, at, values, _FILTER, width, **_line_shape(problem))
     if offset:

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
+from solver.bestfit.significance import CLEAR
 from trendtube.analysis import idle
 from trendtube.analysis.methods.best_fit import BestFit
 from trendtube.analysis.methods.best_steps import BestSteps
@@ -10,9 +11,12 @@ from trendtube.analysis.methods.filter import Filter
 from trendtube.analysis.methods.restart import Restart
 from trendtube.analysis.result import Result
 from trendtube.errors import Note
+from trendtube.reports.formats import chance
 from trendtube.reports.words.best_fit import BestFitTelling, BestStepsTelling
+from trendtube.reports.words.comparison import parallel
 from trendtube.reports.words.filter import FilterTelling, objective
-from trendtube.reports.words.findings import story
+from trendtube.reports.words.findings import average_line, earlier_story, story
+from trendtube.reports.words.intervention import effect_sentence
 from trendtube.reports.words.restart import RestartTelling
 from trendtube.reports.words.telling import Telling, places
 from trendtube.reports.words.titles import PAPER, title
@@ -20,6 +24,7 @@ from trendtube.reports.words.titles import PAPER, title
 __all__ = [
     "METHOD_NAMES",
     "PAPER",
+    "average_line",
     "cautions",
     "finding",
     "objective",
@@ -44,7 +49,17 @@ def told(result: Result) -> Telling:
 
 
 def finding(result: Result) -> str:
-    return f"{story(result)} {told(result).evidence()}".rstrip()
+    if (impact := result.method.effect) is None:
+        parts = [story(result), told(result).evidence()]
+    else:
+        verdict = "That is clear" if impact.p_value < CLEAR else "That may be chance"
+        parts = [
+            effect_sentence(result, impact),
+            f"{verdict} ({chance(impact.p_value)}).",
+            story(result) if len(result.points) > 1 else earlier_story(result),
+            told(result).evidence(),
+        ]
+    return " ".join(part for part in (*parts, parallel(result)) if part)
 
 
 def remarks(result: Result) -> list[Note]:

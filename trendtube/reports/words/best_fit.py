@@ -9,10 +9,12 @@ from trendtube.analysis.methods.best_fit import BestFit
 from trendtube.analysis.methods.best_steps import BestSteps
 from trendtube.errors import Note, Remedy, counted
 from trendtube.reports.formats import chance, in_words, number
+from trendtube.reports.words import intervention
 from trendtube.reports.words.telling import Telling, places
 
 _CAPTION = "The best fit needs no λ. The tube below still shows the filter at the slider’s λ."
 _NAMED = 4  # More outliers than this are only counted.
+_LIKE_COUNTS = (0.5, 10.0)  # The noise's variance over the mean.
 _MEMORIES = {
     "none": "independent",
     "short": "correlated over about {length}",
@@ -44,7 +46,8 @@ class BestFitTelling(Telling):
         return _CAPTION
 
     def cautions(self) -> list[Note]:
-        return self._missed_steps() + self._unfitted_cycle()
+        of_effect = intervention.cautions(self.best, self.best.effect) if self.best.effect else []
+        return of_effect + self._missed_steps() + self._unfitted_cycle()
 
     def _missed_steps(self) -> list[Note]:
         text = "Given points are fitted as corners, but this data has a step, which no corner fits."
@@ -62,6 +65,26 @@ class BestFitTelling(Telling):
         return [Note(text, True, (Remedy("Fit it as a season", "period", length),))]
 
     def offers(self) -> list[Note]:
+        no_proof = [intervention.NO_PROOF] if self.best.effect else []
+        return no_proof + (self._offer_of_counts() or self._offer_of_log())
+
+    def _offer_of_counts(self) -> list[Note]:
+        """Whole numbers are not enough: they must also scatter somewhat as counts do."""
+        best, series = self.best, self.best.problem.series
+        if (
+            best.problem.log
+            or series.both
+            or best.settings.source == "generate"
+            or not series.could_be_counts
+        ):
+            return []
+        dispersion = best.sigma**2 / series.y.mean()
+        if not _LIKE_COUNTS[0] < dispersion < (np.inf if series.y.min() == 0 else _LIKE_COUNTS[1]):
+            return []
+        text = "These values look like counts of events, which have a model of their own."
+        return [Note(text, False, (Remedy("They are counts", "counts", "1"),))]
+
+    def _offer_of_log(self) -> list[Note]:
         best = self.best
         parts = {"noise": best.noise.spread == "level", "season": best.noise.season_follows_level}
         growing = [name for name, grows in parts.items() if grows]
@@ -90,7 +113,10 @@ class BestFitTelling(Telling):
 
     def _verdict(self) -> str:
         best, overall = self.best, self.best.p_value or 0.0
-        count, clear, p = len(best.points), int(best.pieces.clear.sum()), chance(overall)
+        p_values = np.asarray(best.pieces.p_values)[best.searched]
+        count, clear, p = len(p_values), int((p_values < CLEAR).sum()), chance(overall)
+        if best.effect:
+            return _of_others(count, clear)
         if not count:
             slightly = ", but too slightly to show" if best.automatic else ""
             return f"It departs from that line ({p}){slightly}." if overall < CLEAR else ""
@@ -98,7 +124,7 @@ class BestFitTelling(Telling):
             return f"It clearly changes ({p}), but gradually, so these are only its main turns."
         if clear == count:
             which = {1: "The change is", 2: "Both changes are"}.get(count, f"All {count:,} are")
-            weakest = overall if best.pieces.p_values is None else float(best.pieces.p_values.max())
+            weakest = float(p_values.max())
             at_most = " at most" if count > 1 and weakest >= 0.001 else ""
             return f"{which} clear ({chance(weakest)}{at_most})."
         if clear:
@@ -126,7 +152,9 @@ class BestFitTelling(Telling):
         if best.settings.noise == "ar1":
             memory = f"AR(1), φ = {min(best.correlation, 0.99):.2f}"
         kinds = (memory, _SPREADS.get(noise.spread), _TAILS.get(noise.tails))
-        return f"{', '.join(filter(None, kinds))}, σ = {size}"
+        if (dispersion := best.dispersion) is not None:
+            size = f"{number(dispersion, 2)} times the variance of Poisson counts"
+        return f"{', '.join(filter(None, kinds))}, {'σ = ' * (dispersion is None)}{size}"
 
     def _duration(self, samples: float) -> str:
         axis, samples = self.best.problem.series.axis, max(round(samples), 2)
@@ -139,6 +167,15 @@ class BestFitTelling(Telling):
         calendar = self.best.problem.series.axis.calendar_periods()
         names = (name for steps, name in calendar.items() if abs(steps / period - 1) < 1e-3)
         return next(names, f"every {number(period, 5)} samples")
+
+
+def _of_others(count: int, clear: int) -> str:
+    """The verdict on the changes beside an intervention."""
+    if count <= 1:
+        return f"The other change {'is clear' if clear else 'may be chance'}." if count else ""
+    return (
+        f"Of the {count:,} other changes, {clear or 'none'} {'is' if clear <= 1 else 'are'} clear."
+    )
 
 
 @dataclass

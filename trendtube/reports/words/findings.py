@@ -7,20 +7,37 @@ import numpy as np
 from solver.bestfit.significance import CLEAR
 from trendtube.analysis import forms
 from trendtube.analysis.main_change import main_change
-from trendtube.analysis.pieces import percent
 from trendtube.analysis.result import Result
-from trendtube.analysis.slope_units import time_unit
-from trendtube.reports.formats import number, spoken
+from trendtube.reports.formats import number
+from trendtube.reports.words.amounts import amount, place, rate, signed_range, signed_rate, when
 from trendtube.reports.words.telling import places, position_labels
 
 _TOLD_IN_FULL = 4  # segments
 _EXACT = 1e-5  # Of the range of the data.
-_UNPLACED = 0.8  # An interval over this share of the data says nothing of where.
 
 
 def story(result: Result) -> str:
     tell = {forms.CURVES: _of_curves, forms.SHARED_LINES: _of_columns}
     return tell.get(result.problem.form, _of_segments)(result)
+
+
+def earlier_story(result: Result) -> str:
+    """What led up to the only change."""
+    return f"Until then it {_motion(result, 0)}."
+
+
+def average_line(result: Result) -> str:
+    """Only where it was asked for, or tells more than the slope of one line of real data."""
+    pieces, settings = result.spoken_pieces, result.settings
+    telling = (
+        len(result.points) and settings.source != "generate" and pieces.slope_ranges is not None
+    )
+    if settings.average is None and not telling:
+        return ""
+    first, last = map(result.problem.series.axis.label, pieces.span)
+    slope, *ends = pieces.average.tolist()
+    interval = f" ({signed_range(result, *ends)})" if ends else ""
+    return f"On average from {first} to {last}: {signed_rate(result, slope)}{interval}."
 
 
 def _of_curves(result: Result) -> str:
@@ -44,7 +61,7 @@ def _of_segments(result: Result) -> str:
     sentence = _motion(result, 0)
     for j in range(count):
         jump = f"{_jump(result, j)} and " if result.spoken_pieces.jumps[j] else ""
-        sentence += f" until {_place(result, j)}, then {jump}{_motion(result, j + 1)}"
+        sentence += f" until {place(result, j)}, then {jump}{_motion(result, j + 1)}"
     return f"{sentence[0].upper()}{sentence[1:]}."
 
 
@@ -58,31 +75,13 @@ def _of_one_line(result: Result) -> str:
     if not _EXACT * np.ptp(result.problem.data.y) < step < math.inf or not result.method.sigma:
         return sentence
     return (
-        f"{sentence} The noise could hide a change of slope of {_rate(result, slope)}, or a step "
-        f"of {_amount(result, step)}."
+        f"{sentence} The noise could hide a change of slope of {rate(result, slope)}, or a step "
+        f"of {amount(result, step)}."
     )
 
 
 def _subject(result: Result) -> str:
     return "trend" if result.spoken_pieces.levels is None else "level"
-
-
-def _rate(result: Result, slope: float) -> str:
-    """The size of a slope with its unit, as in "0.7% a year"."""
-    unit = result.spoken_pieces.unit
-    if unit == time_unit(unit):
-        return f"{_amount(result, slope)} {'an' if unit == 'hour' else 'a'} {unit}"
-    named = unit in ("sample", "row", result.problem.series.axis.given_unit)
-    return f"{_amount(result, slope)} per {unit if named else f'unit of {unit}'}"
-
-
-def _amount(result: Result, change: float) -> str:
-    if not result.problem.log:
-        return spoken(abs(change))
-    size = abs(float(percent(np.array(change))))
-    if change < 0 and size > 99.5:  # Nothing positive falls by all of itself.
-        return "over 99%"
-    return f"{number(size, 1 if 0.3 <= size < 0.95 else 2)}%"
 
 
 def _times(count: int) -> str:
@@ -106,36 +105,21 @@ def _motion(result: Result, j: int) -> str:
         return (
             "stayed about level"
             if gentle and moved < result.method.sigma / 5
-            else f"{verb} {_rate(result, slope)}"
+            else f"{verb} {rate(result, slope)}"
         )
     if np.prod(np.sign(pieces.slope_ranges[j])) >= 0:
-        return f"{verb} {_rate(result, slope)}"
+        return f"{verb} {rate(result, slope)}"
     # An interval that spans zero may still be a steep slope that is poorly known.
     return (
         "stayed about level"
         if moved < max(result.method.sigma, 0.1 * np.ptp(result.trend))
-        else f"{verb} perhaps {_rate(result, slope)}"
+        else f"{verb} perhaps {rate(result, slope)}"
     )
 
 
 def _jump(result: Result, j: int) -> str:
     size = float(result.spoken_pieces.jumps[j])
-    return f"jumped {'up' if size > 0 else 'down'} by {_amount(result, size)}"
-
-
-def _place(result: Result, j: int) -> str:
-    label, low, high = position_labels(result.method, j)
-    ranges = result.spoken_pieces.position_ranges
-    if ranges is not None and np.ptp(ranges[j]) > _UNPLACED * len(result.trend):
-        return f"perhaps {label}"
-    return label if low == high else f"{label} ({low} to {high})"
-
-
-def _when(result: Result, j: int) -> str:
-    axis, label = result.problem.series.axis, position_labels(result.method, j)[0]
-    if ":" in label or not (axis.is_dates or axis.years):
-        return f"at {_place(result, j)}"
-    return f"{'on' if label.count('-') == 2 else 'in'} {_place(result, j)}"
+    return f"jumped {'up' if size > 0 else 'down'} by {amount(result, size)}"
 
 
 def _digest(result: Result, main: int) -> str:
@@ -146,7 +130,7 @@ def _digest(result: Result, main: int) -> str:
     what = f"{_motion(result, main)} before, and {after} {until}"
     if result.spoken_pieces.jumps[main]:
         what = f"{_jump(result, main)}, and {after} {until}"
-    sentence = f"Of {last + 1:,} changes, the main one came {_when(result, main)}: it {what}."
+    sentence = f"Of {last + 1:,} changes, the main one came {when(result, main)}: it {what}."
     if main == last:
         return sentence
     since = "then" if main + 1 == last else position_labels(result.method, last)[0]
