@@ -88,7 +88,7 @@ _OF_FITTING: tuple[_Rule["Result"], ...] = (
         ("intervention", "effect"),
         lambda r: not r.method.effect,
         "it belongs to the best fit of lines, and this is the {method} of {form}",
-        " on the trend",
+        " beyond guiding λ",
     ),
     _Rule(("changes",), lambda r: r.settings.at, "the change points are given"),
     _Rule(("per",), lambda r: r.problem.form.has_levels, "steps have no slope"),

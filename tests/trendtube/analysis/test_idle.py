@@ -62,7 +62,8 @@ def test_a_setting_changes_the_answer_or_is_named(context):
         changed, said = answer(context | {name: value})
         if changed is None or f"leave out {name}=" in said:
             assert f"{name}=" in said
-            assert changed in (None, numbers), f"{name} was said to have no effect"
+            guides = "beyond guiding λ" in said and "lam" not in context
+            assert guides or changed in (None, numbers), f"{name} was said to have no effect"
         elif "lam" in context or name not in ("period", "noise", "keep_outliers"):
             assert changed != numbers, name  # The others may lead Auto to the same λ.
 

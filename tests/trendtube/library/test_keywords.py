@@ -64,7 +64,7 @@ def test_every_flag_is_a_keyword_that_help_describes(capsys, function, name):
         (FRAME, {"where": {"a": [1, 2]}}, "use fit_each"),
         (FRAME, {"changes": 1, "at": "2012"}, "changes and at exclude each other"),
         (FRAME, {"changes": 1, "method": "plain"}, '(method="best" or leave out changes=)'),
-        ([1, 0, 2], {"log": True}, "(leave out log=)"),
+        ([1, 0, 2], {"log": True}, "(counts=True or leave out log=)"),
         (pd.concat([FRAME.assign(k=k) for k in "ab"]), {}, '(where={"k": "a"} or'),
         (
             pd.Series([1, 2, 4], ["01/02/2020", "01/03/2020", "01/04/2020"]),
@@ -92,7 +92,7 @@ def test_warnings_name_keywords_but_the_json_stays_the_commands():
         (tt.fit, "lamda", "Did you mean 'lam'"),
         (tt.fit, "start", "Did you mean 'from_'"),
         (tt.fit, "by", "use fit_each"),
-        (tt.read, "log", "Use sheet, x, y"),
+        (tt.read, "log", "Use sheet, table, encoding, x, y"),
     ],
 )
 def test_an_unknown_keyword_is_a_type_error_that_helps(function, name, said):

@@ -23,7 +23,8 @@ def test_the_public_names_stay():
     assert public(tt) == set(tt.__all__) == {"read", "fit", "fit_each", "explore", "InputError"}
     words, tables = {"finding", "warnings", "notes"}, {"changes", "segments", "points", "guide"}
     evidence = {"p_value", "episodes"}
-    assert public(tt.fit(KINK)) == words | tables | evidence | {"figure", "to_dict"}
+    sizes = {"average", "intervention"}
+    assert public(tt.fit(KINK)) == words | tables | evidence | sizes | {"figure", "to_dict"}
     assert public(tt.fit_each(PANEL, "land")) == {
         "summary",
         "failures",
