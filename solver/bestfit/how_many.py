@@ -69,19 +69,6 @@ def with_count(selection: Selection, count: int) -> Points:
     return search.exact(found, selection.price, recount=False).points
 
 
-def parted(points: Points, given: Points, n: int) -> Points:
-    """With any point that is too close to the given one moved to the nearest place with room."""
-    kept = points.clear_of(given)
-    for at in np.setdiff1d(points.at, kept.at).tolist():
-        taken = (kept | given).knots
-        places = np.arange(kernels.END_SPACING, n - kernels.END_SPACING)
-        reach = np.arange(1 - kernels.SPACING, kernels.SPACING)
-        places = np.setdiff1d(places, taken[:, None] + reach)
-        if len(places):
-            kept |= Points.corners(places[[np.abs(places - at).argmin()]])
-    return kept
-
-
 def _best_step(search: Search, points: Points, price: float, goal: int) -> Found | None:
     trials = search.neighbours(points, price, goal > len(points), _TRIALS)
     moved = [trial for trial in trials if len(trial.points) != len(points)]

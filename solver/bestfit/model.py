@@ -88,11 +88,11 @@ class Model:
         points, given = how_many.with_count(fitted.selection, count), fitted.sample.given
         if points is fitted.selection.points or (fitted.counts is None and not len(given)):
             return points
-        points = how_many.parted(points, given, len(fitted.data))
+        points = points.moved_off(given, len(fitted.data))
         for _ in range(_MOST_ROUNDS if count else 0):
             search = fitted.about(points).search_beside(points)
             moved = search.exact(search.relocate(points, price), price, recount=False).points
-            before, points = points, how_many.parted(moved, given, len(fitted.data))
+            before, points = points, moved.moved_off(given, len(fitted.data))
             if points.key == before.key:
                 break
         return points

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from solver.bestfit.kernels import SPACING, Flags
+from solver.bestfit.kernels import END_SPACING, SPACING, Flags
 from solver.compiled import Indices
 from solver.spline import with_ends
 
@@ -55,6 +55,16 @@ class Points:
         if not len(given):
             return self
         return self[(self.ends <= given.at - SPACING) | (self.at >= given.ends + SPACING)]
+
+    def moved_off(self, given: "Points", n: int) -> "Points":
+        """Any that is too close to the given point becomes the nearest corner with room."""
+        kept = self.clear_of(given)
+        for at in np.setdiff1d(self.at, kept.at).tolist():
+            taken = (kept | given).knots[:, None] + np.arange(1 - SPACING, SPACING)
+            places = np.setdiff1d(np.arange(END_SPACING, n - END_SPACING), taken)
+            if len(places):
+                kept |= Points.corners(places[[np.abs(places - at).argmin()]])
+        return kept
 
     def loosened(self) -> "Points":
         """To first order, a corner that may move is two lines that need not meet."""

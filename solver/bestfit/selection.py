@@ -88,7 +88,7 @@ def select(
         shown = turns.visible(search, judge, plain, points, price)
     if choice == "auto" and shape == "lines" and not len(points) and noise.memory != "none":
         shown = turns.runner_up(judge, proposals.sets(True))
-    shown, points = shown.clear_of(given), points.clear_of(given)
+    shown, points = shown.moved_off(given, len(sample)), points.moved_off(given, len(sample))
     return Selection(shown, points, judge, noise, p_value, search, price, shape)
 
 

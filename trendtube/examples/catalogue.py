@@ -1,4 +1,4 @@
-"""The real series that come with the dashboard."""
+"""The series that come with the dashboard."""
 
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -44,6 +44,14 @@ EXAMPLES = {
         "Flow of the Nile",
         "nile.csv",
         "Yearly flow at Aswan, as analysed by G. W. Cobb (1978), via statsmodels.",
+    ),
+    "limit": Example(
+        "A new speed limit (made up)",
+        "speed_limit.csv",
+        "Generated, not measured: monthly crashes in two cities, with a season and 1.8 times "
+        "Poisson’s variance. In the first, the true rate falls by 20% in January 2017.",
+        {"where": "city=With the limit", "exposure": "residents", "intervention": "2017-01"}
+        | {"adjust": "1"},
     ),
 }
 

@@ -64,7 +64,7 @@ class Canvas:
         trace: Json = {"mode": "none", "fill": "toself", "hoverinfo": "skip", "name": key.label}
         trace["fillcolor"] = style.faded(self._colour(key), 0.18)
         if key.mark == "hatched":
-            inks = {"fgcolor": style.faded(self._colour(key), 0.6), "bgcolor": "rgba(0,0,0,0)"}
+            inks = {"fgcolor": style.faded(self._colour(key), 0.45), "bgcolor": "rgba(0,0,0,0)"}
             trace["fillpattern"] = {"shape": "|", "size": 5, "solidity": 0.22} | inks
         self._add(panel, np.append(at, at[::-1]), np.append(low, high[::-1]), key, trace)
 

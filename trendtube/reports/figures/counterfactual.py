@@ -9,15 +9,15 @@ from trendtube.reports.figures.canvas import Canvas, Key
 from trendtube.reports.figures.series import is_log_axis
 from trendtube.reports.figures.viewport import Indices
 
-_LINE = Key("Without the intervention", "text", "dash")
-_BAND = Key("Its 95% band", "muted", "band")
+_LINE = Key("Without it", "text", "dash")
+_BAND = Key("95% band", "muted", "band")
 _GAP = Key("Effect", "best", "hatched")
 _HEADROOM = 0.35  # Of the height of all else. A band that is wider still is cut off there.
 
 
 def counterfactual(canvas: Canvas, panel: str, method: Method, impact: Impact, at: Indices) -> None:
-    """`at` are the samples that outline the trend."""
-    problem, at = method.problem, at[at >= impact.start]
+    """`at` are the samples that outline the trend. The two part after the last one before."""
+    problem, at = method.problem, at[at >= impact.start - 1]
     units, would = problem.in_data_units, impact.counterfactual[at]
     if not len(at):
         return
@@ -25,9 +25,9 @@ def counterfactual(canvas: Canvas, panel: str, method: Method, impact: Impact, a
     ends = np.array([drawn.min(), drawn.max()])
     limits = np.exp(_widened(np.log(ends))) if is_log_axis(problem) else _widened(ends)
     low, high = (np.clip(units(would + side * impact.band[at]), *limits) for side in (-1, 1))
-    canvas.ribbon(panel, at, low, high, _BAND)
     canvas.ribbon(panel, at, units(method.trend[at]), units(would), _GAP)
     canvas.line(panel, at, units(would), _LINE, 1.6)
+    canvas.ribbon(panel, at, low, high, _BAND)
 
 
 def _widened(ends: Floats) -> Floats:

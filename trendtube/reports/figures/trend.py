@@ -195,7 +195,7 @@ def _answer(canvas: Canvas, panel: str, method: Method) -> None:
     at = _outline(view, problem, method.trend, method.points)
     if method.effect:
         counterfactual(canvas, panel, method, method.effect, at)
-    if method.band is not None:
+    elif method.band is not None:
         low, high = (units((method.trend + side * method.band)[at]) for side in (-1, 1))
         canvas.ribbon(panel, at, low, high, Key("95% band", colour, "band"))
     key = Key(method.title, colour, "solid")

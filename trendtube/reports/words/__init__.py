@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from typing import Any
 
-from solver.bestfit.significance import CLEAR
 from trendtube.analysis import idle
 from trendtube.analysis.methods.best_fit import BestFit
 from trendtube.analysis.methods.best_steps import BestSteps
@@ -11,12 +10,10 @@ from trendtube.analysis.methods.filter import Filter
 from trendtube.analysis.methods.restart import Restart
 from trendtube.analysis.result import Result
 from trendtube.errors import Note
-from trendtube.reports.formats import chance
 from trendtube.reports.words.best_fit import BestFitTelling, BestStepsTelling
-from trendtube.reports.words.comparison import parallel
 from trendtube.reports.words.filter import FilterTelling, objective
-from trendtube.reports.words.findings import average_line, earlier_story, story
-from trendtube.reports.words.intervention import effect_sentence
+from trendtube.reports.words.findings import average_line, story
+from trendtube.reports.words.intervention import effect_story
 from trendtube.reports.words.restart import RestartTelling
 from trendtube.reports.words.telling import Telling, places
 from trendtube.reports.words.titles import PAPER, title
@@ -49,17 +46,9 @@ def told(result: Result) -> Telling:
 
 
 def finding(result: Result) -> str:
-    if (impact := result.method.effect) is None:
-        parts = [story(result), told(result).evidence()]
-    else:
-        verdict = "That is clear" if impact.p_value < CLEAR else "That may be chance"
-        parts = [
-            effect_sentence(result, impact),
-            f"{verdict} ({chance(impact.p_value)}).",
-            story(result) if len(result.points) > 1 else earlier_story(result),
-            told(result).evidence(),
-        ]
-    return " ".join(part for part in (*parts, parallel(result)) if part)
+    impact = result.method.effect
+    what = effect_story(result, impact) if impact else story(result)
+    return f"{what} {told(result).evidence()}".rstrip()
 
 
 def remarks(result: Result) -> list[Note]:

@@ -10,6 +10,7 @@ from trendtube.analysis.methods.best_steps import BestSteps
 from trendtube.errors import Note, Remedy, counted
 from trendtube.reports.formats import chance, in_words, number
 from trendtube.reports.words import intervention
+from trendtube.reports.words.comparison import parallel
 from trendtube.reports.words.telling import Telling, places
 
 _CAPTION = "The best fit needs no λ. The tube below still shows the filter at the slider’s λ."
@@ -99,7 +100,8 @@ class BestFitTelling(Telling):
         return f"{self.best.title}. {self.assumptions()}"
 
     def evidence(self) -> str:
-        return f"{self._verdict()} {self._last_values()}".strip()
+        verdict = intervention.other_changes(self.best) if self.best.effect else self._verdict()
+        return " ".join(filter(None, (verdict, self._last_values(), parallel(self.best))))
 
     def assumptions(self) -> str:
         best = self.best
@@ -113,10 +115,8 @@ class BestFitTelling(Telling):
 
     def _verdict(self) -> str:
         best, overall = self.best, self.best.p_value or 0.0
-        p_values = np.asarray(best.pieces.p_values)[best.searched]
+        p_values = np.asarray(best.pieces.p_values)
         count, clear, p = len(p_values), int((p_values < CLEAR).sum()), chance(overall)
-        if best.effect:
-            return _of_others(count, clear)
         if not count:
             slightly = ", but too slightly to show" if best.automatic else ""
             return f"It departs from that line ({p}){slightly}." if overall < CLEAR else ""
@@ -153,7 +153,7 @@ class BestFitTelling(Telling):
             memory = f"AR(1), φ = {min(best.correlation, 0.99):.2f}"
         kinds = (memory, _SPREADS.get(noise.spread), _TAILS.get(noise.tails))
         if (dispersion := best.dispersion) is not None:
-            size = f"{number(dispersion, 2)} times the variance of Poisson counts"
+            size = f"with {number(dispersion, 2)}× the variance of Poisson counts"
         return f"{', '.join(filter(None, kinds))}, {'σ = ' * (dispersion is None)}{size}"
 
     def _duration(self, samples: float) -> str:
@@ -167,15 +167,6 @@ class BestFitTelling(Telling):
         calendar = self.best.problem.series.axis.calendar_periods()
         names = (name for steps, name in calendar.items() if abs(steps / period - 1) < 1e-3)
         return next(names, f"every {number(period, 5)} samples")
-
-
-def _of_others(count: int, clear: int) -> str:
-    """The verdict on the changes beside an intervention."""
-    if count <= 1:
-        return f"The other change {'is clear' if clear else 'may be chance'}." if count else ""
-    return (
-        f"Of the {count:,} other changes, {clear or 'none'} {'is' if clear <= 1 else 'are'} clear."
-    )
 
 
 @dataclass

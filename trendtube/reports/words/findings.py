@@ -21,11 +21,6 @@ def story(result: Result) -> str:
     return tell.get(result.problem.form, _of_segments)(result)
 
 
-def earlier_story(result: Result) -> str:
-    """What led up to the only change."""
-    return f"Until then it {_motion(result, 0)}."
-
-
 def average_line(result: Result) -> str:
     """Only where it was asked for, or tells more than the slope of one line of real data."""
     pieces, settings = result.spoken_pieces, result.settings
@@ -58,18 +53,18 @@ def _of_segments(result: Result) -> str:
     main = main_change(result.method)
     if count >= _TOLD_IN_FULL or (main and count > 2):  # Of two, neither can be left out.
         return _digest(result, main)
-    sentence = _motion(result, 0)
+    sentence = motion(result, 0)
     for j in range(count):
         jump = f"{_jump(result, j)} and " if result.spoken_pieces.jumps[j] else ""
-        sentence += f" until {place(result, j)}, then {jump}{_motion(result, j + 1)}"
+        sentence += f" until {place(result, j)}, then {jump}{motion(result, j + 1)}"
     return f"{sentence[0].upper()}{sentence[1:]}."
 
 
 def _of_one_line(result: Result) -> str:
-    motion, p_value = _motion(result, 0), result.method.p_value
+    moved, p_value = motion(result, 0), result.method.p_value
     if p_value is not None and p_value < CLEAR:
-        return f"Taken as one line, it {motion}."
-    sentence = f"No change of {_subject(result)}: {motion} throughout."
+        return f"Taken as one line, it {moved}."
+    sentence = f"No change of {_subject(result)}: {moved} throughout."
     slope, step = result.spoken_pieces.hidden or (0, 0)
     # Exact data hides nothing, and a handful of values could hide anything.
     if not _EXACT * np.ptp(result.problem.data.y) < step < math.inf or not result.method.sigma:
@@ -88,7 +83,7 @@ def _times(count: int) -> str:
     return {1: "once", 2: "twice"}.get(count, f"{count:,} times")
 
 
-def _motion(result: Result, j: int) -> str:
+def motion(result: Result, j: int) -> str:
     pieces, problem = result.spoken_pieces, result.problem
     if pieces.levels is not None:
         return f"held at {number(float(problem.in_data_units(pieces.levels[j])), 4)}"
@@ -124,14 +119,14 @@ def _jump(result: Result, j: int) -> str:
 
 def _digest(result: Result, main: int) -> str:
     last = len(result.points) - 1
-    after, until = _motion(result, main + 1), "after"
+    after, until = motion(result, main + 1), "after"
     if main < last:
         until = f"until {position_labels(result.method, main + 1)[0]}"
-    what = f"{_motion(result, main)} before, and {after} {until}"
+    what = f"{motion(result, main)} before, and {after} {until}"
     if result.spoken_pieces.jumps[main]:
         what = f"{_jump(result, main)}, and {after} {until}"
     sentence = f"Of {last + 1:,} changes, the main one came {when(result, main)}: it {what}."
     if main == last:
         return sentence
     since = "then" if main + 1 == last else position_labels(result.method, last)[0]
-    return f"{sentence} From {since} on it {_motion(result, last + 1)}."
+    return f"{sentence} From {since} on it {motion(result, last + 1)}."

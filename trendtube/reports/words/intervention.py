@@ -1,5 +1,7 @@
 """What happened on a known date, in words."""
 
+import numpy as np
+
 from solver.bestfit.effect import Ranged
 from solver.bestfit.significance import CLEAR
 from trendtube.analysis.intervention import Impact
@@ -8,14 +10,30 @@ from trendtube.analysis.result import Result
 from trendtube.errors import Note, Remedy, counted
 from trendtube.reports.formats import chance, spoken
 from trendtube.reports.words.amounts import amount, rate, signed, signed_range, signed_rate, when
+from trendtube.reports.words.findings import motion
+from trendtube.reports.words.telling import places
 
 NO_PROOF = Note(
     "A change at a date does not prove its cause: other things may have happened at that time."
 )
 _ENOUGH = 8  # Samples on a side.
+_FAR = 2.0  # Times the range of the data.
 
 
-def effect_sentence(result: Result, impact: Impact) -> str:
+def effect_story(result: Result, impact: Impact) -> str:
+    verdict = f" The effect is clear ({chance(impact.p_value)})." * (impact.p_value < CLEAR)
+    return f"{_sentence(result, impact)}{verdict} Before, it {motion(result, impact.number)}."
+
+
+def other_changes(best: BestFit) -> str:
+    clear, said = best.pieces.clear, []
+    for verb, which in (("also changed", clear), ("turned, perhaps by chance,", ~clear)):
+        if len(points := best.points[which & best.searched]):
+            said.append(f"{verb} at {places(best.problem, points)}")
+    return f"The trend {', and '.join(said)}." if said else ""
+
+
+def _sentence(result: Result, impact: Impact) -> str:
     series, kind = result.problem.series, result.settings.effect
     subject, date = series.subject or series.name, when(result, impact.number)
     subject = subject[:1].upper() + subject[1:]
@@ -26,7 +44,8 @@ def effect_sentence(result: Result, impact: Impact) -> str:
             f"a change of slope of {signed_rate(result, turn.value)} "
             f"({signed_range(result, *turn[1:])})",
         ][kind == "slope" : 1 + (kind != "step")]
-        return f"{subject} showed no clear effect {date}: {' and '.join(sizes)}."
+        p = chance(impact.p_value)
+        return f"{subject} showed no clear effect {date} ({p}): {' and '.join(sizes)}."
     stepped = f"{'rose' if step.value > 0 else 'fell'} {amount(result, step.value)}"
     turned = f"turned {'up' if turn.value > 0 else 'down'} by {rate(result, turn.value)}"
     stepped, turned = f"{stepped} {_ends(result, step)}", f"{turned} {_ends(result, turn)}"
@@ -48,6 +67,13 @@ def cautions(best: BestFit, impact: Impact) -> list[Note]:
                 "is little known, and so is the effect."
             )
             notes.append(Note(text, True))
+    data, would = best.problem.series.y, best.problem.in_data_units(impact.counterfactual[-1])
+    if abs(would - np.clip(would, data.min(), data.max())) > _FAR * np.ptp(data):
+        text = (
+            f"The earlier trend, carried on, ends at {spoken(float(would))}, far outside the data. "
+            "Do not lean on the later gap or its total, or end the range sooner."
+        )
+        notes.append(Note(text, True, (Remedy("", "end", None),)))
     if best.settings.changes == 0 and (best.p_value or 0.0) < CLEAR:
         text = (
             f"The trend also changes elsewhere ({chance(best.p_value or 0.0)}), and the effect "

@@ -11,6 +11,9 @@ def title(result: Result, file_name: str) -> str:
     settings, series = result.settings, result.problem.series
     if settings.source == "generate":
         return "Your own signal" if settings.corners else PRESETS[settings.signal].title
-    if settings.source == "example" and settings.y is None:
-        return EXAMPLES[settings.example or ""].title
-    return series.title if settings.source == "example" else f"{file_name} · {series.title}"
+    if settings.source == "upload":
+        return f"{file_name} · {series.title}"
+    example = EXAMPLES[settings.example or ""].title
+    if series.group or series.both:
+        return f"{example} · {series.title}"
+    return example if settings.y is None else series.title
