@@ -11,7 +11,8 @@ window.trendtube.files = (() => {
       const request = new XMLHttpRequest();
       sending?.abort();
       sending = request;
-      request.open("POST", `${core.root}api/uploads?name=${encodeURIComponent(file.name.toWellFormed())}`);
+      // URLSearchParams mends half a character in a name, where encodeURIComponent would throw.
+      request.open("POST", `${core.root}api/uploads?${new URLSearchParams({ name: file.name })}`);
       request.upload.onprogress = (event) => show({ "upload-progress": { value: String(event.loaded / event.total) } });
       request.onload = () => resolve(request.status === 200
         ? JSON.parse(request.responseText) : { failure: core.refusal(request.status, request.responseText) });
@@ -32,7 +33,7 @@ window.trendtube.files = (() => {
     show({ "upload-progress": { hidden: true } });
     if (core.complain(reply) || !reply.id) return;
     core.remember(`owner.${reply.id}`, reply.token);
-    state.open(`source=upload&upload=${reply.id}&new=1`);
+    state.open(state.changed(`source=upload&upload=${reply.id}&new=1`, { encoding: reply.encoding }));
   }
 
   const uploadText = (text) => upload(new File([text], "pasted.txt"));

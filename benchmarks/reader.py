@@ -1,5 +1,6 @@
 """Reading a large file against pandas; growth of time and memory; refusals past the limits."""
 
+import gzip
 import json
 import resource
 import subprocess
@@ -18,10 +19,9 @@ from benchmarks.report import duration, fastest, figure, table, target
 from trendtube import limits
 from trendtube.analysis.series import Series
 from trendtube.reading.extract import extract
-from trendtube.reading.files.grid import read_grid
+from trendtube.reading.opening import open_table
 from trendtube.reading.plan import make_plan
 from trendtube.reading.selection import Selection
-from trendtube.reading.tables.table import read_table
 
 _MILLION = 10**6
 _SIZES = (_MILLION // 4, _MILLION, limits.POINTS)
@@ -71,6 +71,7 @@ def _refusals(path: Path) -> None:
         f"{limits.POINTS:,} points": lambda path: _write_series(path, limits.POINTS + 1, "s"),
         f"{limits.COLUMNS:,} columns": _write_wide_table,
         f"{limits.UNPACKED_BYTES // 10**9} GB": _write_swelling_workbook,
+        f"unpacks to more than {limits.FILE_BYTES // _MILLION} MB": _write_swelling_gzip,
     }
     rows, times, clear = [], [], 0
     for limit, write in cases.items():
@@ -86,7 +87,7 @@ def _refusals(path: Path) -> None:
 
 
 def _read(path: Path) -> Series:
-    return extract(make_plan(read_table(read_grid(path.read_bytes())), Selection()))
+    return extract(make_plan(open_table(path.read_bytes(), Selection()), Selection()))
 
 
 def _with_pandas(path: Path) -> tuple[np.ndarray, np.ndarray]:
@@ -121,6 +122,12 @@ def _write_swelling_workbook(path: Path) -> None:
     ):
         for _ in range(limits.UNPACKED_BYTES // _MILLION + 1):
             sheet.write(b" " * _MILLION)
+
+
+def _write_swelling_gzip(path: Path) -> None:
+    with gzip.open(path, "wb", compresslevel=1) as file:
+        for _ in range(limits.FILE_BYTES // _MILLION + 1):
+            file.write(b" " * _MILLION)
 
 
 def _in_subprocess(job: str, path: Path) -> tuple[float, int, str]:

@@ -13,8 +13,10 @@ from trendtube.analysis.settings import Settings
 from trendtube.errors import InputError, quoted
 from trendtube.examples.catalogue import find_example
 from trendtube.examples.generator import generated_series
-from trendtube.reading.opening import open_table
+from trendtube.reading.files import code_pages
+from trendtube.reading.opening import answers, open_table
 from trendtube.reading.plan import make_plan
+from trendtube.reading.selection import Selection
 from trendtube.reading.tables.groups import Group
 from trendtube.reading.tables.table import Table
 
@@ -35,6 +37,9 @@ class Choices:
     exposure: str | None = None
     together: tuple[str, ...] = ()
     groups: tuple[Group, ...] = ()
+    tables: tuple[str, ...] = ()
+    table: int = 1
+    guessed_encoding: str | None = None
 
 
 class Workspace:
@@ -86,6 +91,12 @@ class Workspace:
             raise InputError(f"{quoted(upload.name)} was not opened. {error}") from None
         return upload.id, token
 
+    def encoding_for(self, upload_id: str, language: str) -> str | None:
+        """The code page of the uploader's language, if the file leaves it open and it is news."""
+        guesses = self.table(Settings(source="upload", upload=upload_id)).grid.code_pages
+        page = code_pages.of_language(language)
+        return page if page in list(guesses)[1:] else None
+
     def delete(self, upload_id: str, token: str) -> None:
         if upload_id in self._held:
             raise InputError("This data is held by Python, not stored. Stop the dashboard there.")
@@ -107,20 +118,36 @@ class Workspace:
         if held := self._held_table(settings):
             return held
         _, path = self._file(settings)
-        return self._cache.get(
-            ("table", settings.source, settings.example, settings.upload, settings.sheet),
-            lambda: open_table(path.read_bytes(), settings.selection),
-            lambda table: 2 * table.grid.cells.nbytes + 2 * path.stat().st_size + 100_000,
-        )
+        key = ("table", settings.source, settings.example, settings.upload, settings.sheet)
+
+        def opened(selection: Selection) -> Table:
+            return self._cache.get(
+                (*key, selection.table, selection.encoding, selection.words),
+                lambda: open_table(path.read_bytes(), selection),
+                lambda table: 2 * table.grid.cells.nbytes + 2 * table.grid.characters + 100_000,
+            )
+
+        # One reading serves every choice of columns, unless they lie in another table.
+        given = settings.selection
+        table = opened(Selection(given.sheet, table=given.table, encoding=given.encoding))
+        return table if answers(table, given) else opened(given)
 
     def _choices(self, settings: Settings) -> Choices:
         """When the file cannot meet a choice, fall back on the guesses: the menus must stay."""
         plain = Settings(source=settings.source, example=settings.example, upload=settings.upload)
         sheets = Choices()
-        for attempt in (settings, replace(plain, sheet=settings.sheet), plain):
+        sheet = replace(plain, sheet=settings.sheet)
+        table_alone = replace(sheet, table=settings.table, encoding=settings.encoding)
+        for attempt in (settings, table_alone, sheet, plain):
             try:
                 table = self.table(attempt)
-                sheets = Choices(table.grid.sheets, table.grid.sheet)
+                sheets = Choices(
+                    table.grid.sheets,
+                    table.grid.sheet,
+                    tables=table.siblings,
+                    table=table.number,
+                    guessed_encoding=next(iter(table.grid.code_pages), None),
+                )
                 plan = make_plan(table, attempt.selection)
             except InputError:
                 continue
@@ -139,5 +166,10 @@ class Workspace:
 
 
 def _size_of_choices(choices: Choices) -> int:
-    texts = (choices.x_options, choices.y_options, *(group.values for group in choices.groups))
+    texts = (
+        choices.tables,
+        choices.x_options,
+        choices.y_options,
+        *(group.values for group in choices.groups),
+    )
     return 2000 + sum(60 + len(text) for part in texts for text in part)

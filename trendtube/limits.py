@@ -6,7 +6,10 @@ FILE_BYTES = 250 * 10**6
 POINTS = 5_000_000
 ROWS = 20_000_000  # A long table may hold many series.
 COLUMNS = 20_000
-UNPACKED_BYTES = 10**9
+UNPACKED_BYTES = 10**9  # Of a workbook.
+CELLS = 30_000_000  # Of a sheet or of JSON, empty ones included. They take about 1 GB.
+PACKED_FILES = 1000
+TABLES = 500
 
 
 def check_file_size(size: int) -> None:

@@ -11,6 +11,7 @@ from components.workspace import Choices
 from trendtube.analysis.problem import Problem
 from trendtube.analysis.settings import Settings
 from trendtube.reading.extract import every
+from trendtube.reading.files import code_pages
 from trendtube.reading.tables.groups import EVERY, Group
 
 _MOST_OPTIONS = 5000
@@ -22,7 +23,7 @@ def upload_panel() -> Component:
         [
             html.Strong("Choose a file"),
             " or drop it here",
-            html.Small("CSV, text or workbook, up to 250 MB"),
+            html.Small("CSV, workbook, JSON or zip, up to 250 MB"),
         ],
         id="upload",
     )
@@ -53,6 +54,7 @@ def series_fields() -> list[Component]:
         html.Div(id="preview"),
         menu("sheet", "Sheet"),
         menu("table", "Table"),
+        menu("encoding", "Text encoding"),
         html.Div(id="groups", className="stack"),
         html.Div(id="to-overview"),
         menu("y", "Values (y)"),
@@ -79,7 +81,6 @@ def spelling_fields() -> list[Component]:
                 placeholder="Auto",
             ),
         ),
-        menu("encoding", "Text encoding", clearable=True, placeholder="Auto"),
         typed("missing", "Also means missing", "such as -999; n.v."),
     ]
 
@@ -97,10 +98,18 @@ def reading_props(settings: Settings, choices: Choices, problem: Problem | None)
         control_id(name): {"options": widgets.options([(v, v) for v in values]), "value": chosen}
         for name, (values, chosen) in menus.items()
     }
+    tables = [(str(k), f"{k}. {label}") for k, label in enumerate(choices.tables, 1)]
+    props[control_id("table")] = {"options": widgets.options(tables), "value": str(choices.table)}
+    encoding = settings.encoding or choices.guessed_encoding
+    encodings = dict.fromkeys(filter(None, (*code_pages.code_pages(), "utf-8", encoding)))
+    props[control_id("encoding")] = {
+        "options": widgets.options([(name, code_pages.titled(name)) for name in encodings]),
+        "value": encoding,
+    }
     props |= controls.shown_if(
         sheet=len(choices.sheets) > 1,
-        table=False,
-        encoding=False,
+        table=tables,
+        encoding=encoding,
         x=choices.x,
         y=choices.y,
         se=others,

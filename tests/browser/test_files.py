@@ -133,3 +133,17 @@ def test_exports_have_the_unit_of_slopes_on_screen(tab):
     assert exported() == "year"
     expect(tab.pick("#set-per", "Decade")["#finding"]).to_contain_text("a decade")
     assert (tab.link["per"], exported()) == ("decade", "decade")
+
+
+def test_a_czech_file_of_two_tables_in_an_older_czech_browser(new_tab, server):
+    tab = new_tab(server.url, locale="cs-CZ")
+    tab.page.add_init_script("delete String.prototype.toWellFormed")
+    other = "year,Měna\n" + "".join(f"{x},{abs(x - 2000)}\n" for x in range(1990, 2011))
+    tab.open().choose("Upload").upload(f"{KINK}\n{other}".encode("cp1250"))
+    expect(tab["#finding"]).to_contain_text("until 2005")
+    assert tab.link["encoding"] == "cp1250"
+    tab.pick("#set-table", "2. year, Měna")
+    expect(tab["#finding"]).to_contain_text("until 2000")
+    tab.pick("#set-encoding", "Western (cp1252)")
+    expect(tab["#set-y"]).to_contain_text("Mìna")
+    assert (tab.link["table"], tab.link["encoding"]) == ("2", "cp1252")

@@ -1,10 +1,12 @@
 import base64
+from codecs import BOM_UTF8
 
 import numpy as np
 import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
+import trendtube
 from trendtube.analysis.settings import SIGNALS
 
 
@@ -112,3 +114,41 @@ def test_a_report_does_not_give_away_the_upload(client):
     report = client.get(f"/export/report.html?{link}").text
     assert "trendtube fit a.csv" in report
     assert link[-32:] not in report
+
+
+def test_only_a_csv_beyond_ascii_gets_a_mark_and_it_reads_back(client, tmp_path):
+    rows = "".join(f"{t},{abs(t - 5)},{abs(t - 5) + t % 2}\n" for t in range(12))
+    link = upload(client, f"t,Größe,Höhe\nÅ,m,m\n{rows}") + "&method=plain&lam=1"
+    assert client.get(f"/export/points.csv?{link}").data.startswith(b"x,data,")
+    assert client.get(f"/export/result.json?{link}").data.startswith(b"{")
+    segments = client.get(f"/export/segments.csv?{link}").data
+    assert (segments[:3], segments.count(BOM_UTF8)) == (BOM_UTF8, 1)
+    points = client.get(f"/export/points.csv?{link}&together=H%C3%B6he").data
+    assert (points[:5], points.count(BOM_UTF8)) == (BOM_UTF8 + b"x,", 1)
+    (tmp_path / "points.csv").write_bytes(points)
+    back = trendtube.read(tmp_path / "points.csv", x="x")
+    assert back.tolist() == [abs(t - 5) for t in range(12)]
+
+
+@pytest.mark.parametrize(
+    ("header", "language", "encoding"),
+    [
+        ("t,Měna".encode("cp1250"), "cs-CZ,en;q=0.8", "cp1250"),
+        ("t,Měna".encode("cp1250"), "en-GB", None),
+        ("Año,Niños".encode("cp1252"), "pl", None),
+        ("t,Měna".encode(), "cs", None),
+    ],
+)
+def test_the_language_settles_only_what_the_file_leaves_open(client, header, language, encoding):
+    content, headers = header + b"\n1,5\n2,6\n3,8\n", {"Accept-Language": language}
+    assert (
+        client.post("/api/uploads", data=content, headers=headers).json.get("encoding") == encoding
+    )
+
+
+def test_a_link_reaches_each_table_whatever_was_opened_before(client):
+    link = upload(client, "t,a\n1,1\n2,2\n3,4\n\nt,b,c\n1,7,0\n2,8,1\n3,6,0\n") + "&method=plain"
+    for more, first in (("", "7"), ("&y=a", "1"), ("&y=c", "0"), ("&table=1", "1"), ("", "7")):
+        assert (
+            client.get(f"/export/points.csv?{link}{more}").text.split()[1].split(",")[1][0] == first
+        )

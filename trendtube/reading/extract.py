@@ -1,7 +1,5 @@
 """From a plan to the series: parsed, checked, sorted, and with repeats averaged."""
 
-import re
-
 import numpy as np
 from numpy.typing import NDArray
 
@@ -9,11 +7,13 @@ from trendtube import limits
 from trendtube.analysis.axis import Axis
 from trendtube.analysis.series import Series
 from trendtube.errors import InputError, Note, Question, Remedy, counted, listed, quoted
+from trendtube.reading import doubts
 from trendtube.reading.files.grid import Whole
 from trendtube.reading.plan import Plan
 from trendtube.reading.selection import Selection
 from trendtube.reading.tables import groups, names
 from trendtube.reading.tables.column import Column
+from trendtube.reading.tables.groups import Group
 from trendtube.reading.time.dates import Parsed, microseconds
 from trendtube.reading.time.periods import MOST_PER_YEAR, PER_YEAR
 from trendtube.reading.values import measurements, numbers
@@ -29,7 +29,7 @@ def extract(plan: Plan) -> Series:
     _check_group_chosen(plan)
     table, selection, rows = plan.table, plan.selection, plan.rows
     parsed = plan.x.parse(table, selection.order_of_dates, selection.decimal)
-    notes = [*table.notes, *parsed.notes, *_unread_dates(plan, parsed)]
+    notes = [*table.notes, *parsed.notes, *doubts.warnings(plan)]
     rows = _placed_rows(plan, parsed, notes)
     y = measurements.values_of(plan, plan.y, rows, notes)
     missing = np.isnan(y)
@@ -57,8 +57,12 @@ def extract(plan: Plan) -> Series:
         )
         if count
     ]
-    if table.grid.code_page:
-        skipped.append(f"text read as {table.grid.code_page}")
+    if plan.y.is_shortened:
+        skipped.append("endings such as K and M multiplied out")
+    if table.grid.code_pages:
+        skipped.append(f"text read as {next(iter(table.grid.code_pages))}")
+    if len(table.grid.sheets) > 1 and selection.sheet is None:
+        skipped.append(f"read from {quoted(table.grid.sheet or '')}")
     years = len(plan.x.columns) == 1 and plan.x.columns[0].kind == "date"
     years = years or names.part_of_date(plan.x.name) == "year" or _look_like_years(x, plan.x.name)
     unit = plan.x.columns[0].unit or plan.x.columns[0].suffix if len(plan.x.columns) == 1 else ""
@@ -109,7 +113,8 @@ def _look_like_years(x: np.ndarray, name: str) -> bool:
 
 def _check_group_chosen(plan: Plan) -> None:
     if plan.groups and (group := plan.groups[-1]).chosen is None:
-        offered = group.values if len(group.values) <= _OFFERED else group.values[:1]
+        usable = _with_values(plan, group)
+        offered = usable if len(group.values) <= _OFFERED else usable[:1]
         raise Question(
             f"The table holds {len(group.values):,} series, told apart by {quoted(group.column)}: "
             f"{listed(group.values, _OFFERED)}. Which one?",
@@ -118,22 +123,15 @@ def _check_group_chosen(plan: Plan) -> None:
         )
 
 
-def _unread_dates(plan: Plan, parsed: Parsed) -> list[Note]:
-    """A warning when x was guessed past a column that seems to tell the time."""
-    if plan.selection.x is not None or parsed.values.dtype.kind == "M":
-        return []
-    if any(column.kind != "number" or names.is_abscissa(column.name) for column in plan.x.columns):
-        return []
-    for column in plan.table.columns[:20]:
-        if column.kind == "text" and (
-            names.is_temporal(column.name) or re.search(r"\d[-/.:]\d+[-/.:]\d", column.sample[0])
-        ):
-            text = (
-                f"Column {quoted(column.name)}: {quoted(column.sample[0])} is not understood as a "
-                f"date, so x is {quoted(plan.x.name)}. Write dates like 2020-01-31 to use them."
-            )
-            return [Note(text, warning=True)]
-    return []
+def _with_values(plan: Plan, group: Group) -> list[str]:
+    """The groups that have enough numbers to be worth offering."""
+    codes, texts = plan.table.column(group.column).levels
+    try:
+        parsed = plan.table.numbers(plan.y, plan.selection.decimal)
+    except Question:
+        return list(group.values)
+    rows = plan.rows[~np.isnan(parsed.values[plan.rows])]
+    return [texts[code] for code in np.flatnonzero(np.bincount(codes[rows]) >= 3)]
 
 
 def _of_finest_period(

@@ -1,9 +1,129 @@
-"""From a file's bytes to its table. The page, the command and the library all come this way."""
+"""From a file's bytes to its table. The page, the command and the library all come this way.
 
-from trendtube.reading.files.grid import read_grid
+A file may have several sheets, and a sheet several tables. Unless the user says which, it is the
+one with the columns that they name, and otherwise the largest table of the first sheet of data.
+"""
+
+from contextlib import closing
+from dataclasses import replace
+from itertools import islice
+
+from trendtube import limits
+from trendtube.errors import InputError, Note, Remedy, counted, listed, printable, quoted
+from trendtube.reading.files import code_pages
+from trendtube.reading.files.decode import NoTable
+from trendtube.reading.files.grid import Grid
+from trendtube.reading.files.sheets import Sheet, sheets_of
 from trendtube.reading.selection import Selection
-from trendtube.reading.tables.table import Table, read_table
+from trendtube.reading.tables import catalogue, contents, names
+from trendtube.reading.tables.shapes import shaped
+from trendtube.reading.tables.table import Table
+from trendtube.reading.time import abscissa
+
+_RIVALS = 2
 
 
 def open_table(raw: bytes, selection: Selection) -> Table:
-    return read_table(read_grid(raw, selection.sheet))
+    tables, notes = _of_best_sheet(raw, selection)
+    number, count = selection.table, len(tables)
+    labels = catalogue.labels(tables) if count > 1 else ()
+    if number is None:
+        merits = [(_has_columns(table, selection), catalogue.size(table)) for table in tables]
+        number = merits.index(max(merits)) + 1
+        notes += [_of_several(labels, number)] if labels else []
+    elif number > count:
+        there = f": {_numbered(labels)}" if labels else ""
+        raise InputError(
+            f"There is no table {number:,}. The file holds {counted(count, 'table')}{there}.",
+            Remedy("Read the largest", "table", ""),
+        )
+    table = tables[number - 1]
+    notes += _on_encoding(table.grid, selection)
+    if not notes and not labels:
+        return table
+    return replace(table, notes=(*notes, *table.notes), siblings=labels, number=number)
+
+
+def answers(table: Table, selection: Selection) -> bool:
+    """Whether the table holds what the user has named, so that no other reading need be tried."""
+    if not _has_columns(table, selection):
+        return False
+    for name, _, value in (condition.partition("=") for condition in selection.where):
+        column = table.find(name) if table.grid.code_pages and not value.isascii() else None
+        if column and value not in column.levels[1]:
+            return False
+    return True
+
+
+def _of_best_sheet(raw: bytes, selection: Selection) -> tuple[list[Table], list[Note]]:
+    """Its tables, and a warning if an earlier sheet may hold the data but could not be read."""
+    best: list[Table] = []
+    highest, failures = None, []
+    with closing(sheets_of(raw, selection)) as sheets:
+        for sheet in islice(sheets, limits.TABLES):
+            if selection.sheet is not None or len(sheet.all_names) < 2:
+                return _tables(sheet), []
+            try:
+                tables = _tables(sheet)
+            except InputError as error:
+                failures.append((sheet.name or "", error))
+                continue
+            named = any(_has_columns(table, selection) for table in tables)
+            merit = (named, *contents.standing(max(tables, key=catalogue.size)))
+            if highest is None or merit > highest:
+                best, highest = tables, merit
+            if merit[:3] == (True, True, True):
+                break
+    broken = [
+        f"{quoted(name)} could not be read. {error}"
+        for name, error in failures
+        if not isinstance(error, NoTable) and not names.is_front_matter(name)
+    ]
+    if not best and broken:
+        raise InputError(broken[0])
+    if not best:
+        raise InputError(
+            f"There is no table of numbers in {listed(name for name, _ in failures)}. "
+            "Give a table with a column of numbers."
+        )
+    return best, [Note(text, warning=True) for text in broken[:1]]
+
+
+def _tables(sheet: Sheet) -> list[Table]:
+    grids = [replace(grid, sheet=sheet.name, sheets=sheet.all_names) for grid in sheet.grids()]
+    return catalogue.tables_in(grids)
+
+
+def _has_columns(table: Table, selection: Selection) -> bool:
+    """Positions tell nothing, as every table has them."""
+    lacking = [name for name in selection.columns if not name.isdecimal() and not table.find(name)]
+    if not lacking:
+        return True
+    long, _, y_options = shaped(table, None)
+    made = {name.casefold() for name in (*y_options, *(x.name for x in abscissa.options(long)))}
+    return all(long.find(name) or name.strip().casefold() in made for name in lacking)
+
+
+def _of_several(labels: tuple[str, ...], number: int) -> Note:
+    text = f"There are {len(labels):,} tables: {_numbered(labels)}. Table {number:,} is read."
+    return Note(text, remedies=(Remedy("", "table", None),))
+
+
+def _numbered(labels: tuple[str, ...], most: int = 4) -> str:
+    shown = ", ".join(f"{k} {quoted(label, 40)}" for k, label in enumerate(labels[:most], 1))
+    return shown + (f" and {len(labels) - most:,} more" if len(labels) > most else "")
+
+
+def _on_encoding(grid: Grid, selection: Selection) -> list[Note]:
+    if selection.encoding is not None and not grid.is_text:
+        text = "The setting “Encoding” has no effect: a workbook states its own."
+        return [Note(text, remedies=(Remedy("Clear it", "encoding", ""),))]
+    if len(grid.code_pages) < 2 or code_pages.WESTERN in grid.code_pages:
+        return []
+    (_, word), *rivals = grid.code_pages.items()
+    remedies = (
+        Remedy(f"Read as {printable(other[:20])}", "encoding", page)
+        for page, other in rivals[:_RIVALS]
+    )
+    text = f"The file does not state its encoding, so {quoted(word, 20)} is a guess."
+    return [Note(text, remedies=tuple(remedies))]

@@ -61,6 +61,9 @@ def make_plan(source: Table, selection: Selection, labels: tuple[str, ...] = ())
     ]
     y = y or first_measured(table, [c for c in measured if c not in beside | labelling], x, rows)
 
+    if selection.x is None and (own := abscissa.own_to(table, x, y)).columns != x.columns:
+        x, keys = own, [*own.columns, *keys[1:]]
+
     # The month says nothing new when the user asks for yearly means of a monthly table.
     taken = {
         y,

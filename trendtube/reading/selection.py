@@ -22,5 +22,16 @@ class Selection:
     control: str | None = None
 
     @property
+    def columns(self) -> tuple[str, ...]:
+        """The names of columns that the user has given, which tell what table is meant."""
+        conditions = (condition.partition("=")[0] for condition in self.where)
+        return tuple(filter(None, (self.y, self.x, self.se, self.exposure, *conditions)))
+
+    @property
+    def words(self) -> tuple[str, ...]:
+        """Text that the user has seen in the file, which tells its encoding."""
+        return (*self.columns, *(condition.partition("=")[2] for condition in self.where))
+
+    @property
     def is_counted(self) -> bool:
         return self.counts or self.exposure is not None

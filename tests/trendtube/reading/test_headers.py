@@ -81,7 +81,8 @@ SMALLER = "Year,Mean\n2017,1\n2018,2\n2019,4\n"
 def test_of_several_tables_the_largest_is_read(read, tables, separator, blank):
     series = read(blank.join(tables).replace(",", separator))
     assert (series.name, series.y.tolist()) == ("Flow", FLOW)
-    assert f"There are {len(tables)} tables, and the largest is read" in series.notes[0].text
+    told = [note.text[:18] for note in series.notes]
+    assert told == ["There are 2 tables"] * (SMALLER in tables)  # One row of facts is no series.
 
 
 def test_errors_in_a_later_table_count_rows_from_the_top(read):

@@ -52,6 +52,8 @@ SAME_TABLE = {
     "descending": "Year,v\n" + "".join(reversed(BODY.splitlines(True))),
     "shuffled": "Year,v\n2003,-3\n2001,1.5\n2004,4\n2002,2.25\n",
     "y first": "v,Year\n1.5,2001\n2.25,2002\n-3,2003\n4,2004\n",
+    "several lines": 'Year,v,Remark\n2001,1.5,\n2002,2.25,"Seen:\nJun 2, 2021\nJul 9, 2021"\n'
+    "2003,-3,\n2004,4,\n",
     "text with commas": 'Year,Remark,v\n2001,"a, b",1.5\n2002,"two\nlines",2.25\n'
     "2003,,-3\n2004,c,4\n",
 }
@@ -64,7 +66,13 @@ def test_however_it_is_laid_out(points, kind):
 
 @pytest.mark.parametrize("ending", ["\n", "\r\n", "\r", "\r\r\n"])
 @pytest.mark.parametrize(
-    "encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "utf-16-le", "utf-32", "cp1252"]
+    "encoding",
+    [
+        "utf-8",
+        "utf-8-sig",
+        "cp1252",
+        *(f"utf-{n}{end}" for n in (16, 32) for end in ("", "-be", "-le")),
+    ],
 )
 def test_however_it_is_encoded(points, encoding, ending):
     assert points(PLAIN.replace("\n", ending).encode(encoding), y="größe") == EXPECTED
@@ -78,10 +86,43 @@ def test_however_it_is_encoded(points, encoding, ending):
         ("Средняя температура воздуха", "cp1251"),
         ("Sprzedaż ogółem w złotych", "cp1250"),
         ("平均気温の推移", "cp932"),
+        *((name, "cp1252") for name in ("Größe", "Año", "Côte d’Ivoire", "m³/s", "µg", "Ação")),
+        *((name, "cp1252") for name in ("Øre på år", "Hämeenlinna ää", "Þórður", "£m", "N°")),
+        *((name, "cp1251") for name in ("Цена", "Осадки", "ВВП", "Посетители", "Ціна, грн")),
+        *((name, "cp1250") for name in ("Sprzedaż", "Počet", "Złoty", "Hőmérséklet")),
+        *((name, "cp932") for name in ("終値", "降水量", "アクセス数", "来場者")),
+        *((name, "cp936") for name in ("收盘价", "降水量", "访问人数", "GDP增速")),
+        *((name, "cp949") for name in ("종가", "강수량", "방문자 수")),
+        *((name, "cp950") for name in ("收盤價", "降雨量")),
+        ("Τιμή", "cp1253"),
+        ("Değer", "cp1254"),
+        ("מחיר", "cp1255"),
+        ("السعر", "cp1256"),
+        ("ราคา", "cp874"),
     ],
 )
 def test_code_pages(read, name, encoding):
-    assert read(f"Year,{name}\n{BODY}".encode(encoding)).name == name
+    assert read(f'Year,"{name}"\n{BODY}'.encode(encoding)).name == name
+
+
+@pytest.mark.parametrize(
+    ("name", "encoding"),
+    [("Wpływy", "cp1250"), ("Měna", "cp1250"), ("Сбор", "koi8-r"), ("Сбор", "cp866")],
+)
+def test_a_name_that_the_user_gives_tells_the_code_page(read, name, encoding):
+    assert read(f"Year,{name}\n{BODY}".encode(encoding), y=name.lower()).name == name
+    long = "k,Year,v\n" + "".join(f"{k},{row}\n" for k in (name, "b") for row in BODY.split())
+    assert read(long.encode(encoding), where=(f"k={name}",)).group == name
+
+
+def test_the_encoding_can_be_given(read):
+    raw = f"Year,Měna\n{BODY}".encode("cp852")
+    assert read(raw, encoding="IBM852").name == "Měna"
+    with pytest.raises(InputError, match='Line 1 is not in the encoding "utf-8"'):
+        read(raw, encoding="utf-8")
+    for unknown in ("klingon", "hex", "unicode_escape", "a\0b"):
+        with pytest.raises(InputError, match="There is no encoding"):
+            read(raw, encoding=unknown)
 
 
 def test_names_and_units(read):
@@ -147,7 +188,7 @@ def test_columns_by_name_or_position(points):
         (PLAIN.replace("1.5", '"1.5') + "2005,6\n", "Row 2: .* never closed"),
         ("t a b\n1 2 3\n20 300 4\n300 4\n4 5000 6\n", "Row 4 has 2 values"),
         ("%PDF-1.4 ...", "is a PDF"),
-        ('{"a": [1, 2, 3]}', "is JSON"),
+        ('{"a": 1}', "JSON holds no table"),
         ("<!DOCTYPE html><html>", "web page"),
         ("ab\0\1\2cdefghijk", "binary"),
     ],

@@ -2,7 +2,7 @@
 
 import csv
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import chain, islice
 
 import numpy as np
@@ -10,9 +10,8 @@ from numpy.typing import NDArray
 from propcache.api import cached_property
 
 from trendtube import limits
-from trendtube.errors import InputError
-from trendtube.reading.files import separators, workbook
-from trendtube.reading.files.decode import decode
+from trendtube.errors import InputError, printable
+from trendtube.reading.files import separators
 from trendtube.reading.values.cells import is_data
 from trendtube.reading.values.numbers import Strings, is_missing
 
@@ -28,12 +27,22 @@ _END_ROWS = 1000
 
 @dataclass(frozen=True, eq=False)
 class Grid:
-    """Row r is `cells[starts[r]:starts[r + 1]]`: ragged, so one long row costs only itself."""
+    """Row r is `cells[starts[r]:starts[r + 1]]`: ragged, so one long row costs only itself.
+
+    Cells are `exact` if the file itself marks where each ends, as a workbook does. `merged` has the
+    first row, the last row and the column of cells that span rows. `code_pages` are the guesses at
+    the encoding, the one that was taken first, each with a word as it reads there.
+    """
 
     cells: Strings
     starts: Whole
     separator: str
-    code_page: str | None = None
+    characters: int = 0
+    exact: bool = False
+    is_text: bool = False
+    title: str = ""
+    merged: list[list[int]] = field(default_factory=list)
+    code_pages: dict[str, str] = field(default_factory=dict)
     sheet: str | None = None
     sheets: tuple[str, ...] = ()
 
@@ -56,24 +65,41 @@ class Grid:
         """The grid with all other rows emptied, so that these keep their numbers."""
         return replace(self, starts=np.clip(self.starts, *self.starts[[rows.start, rows.stop]]))
 
+    def from_column(self, first: int) -> "Grid":
+        """The grid with the columns before this one emptied."""
+        cells, rows = self.cells.copy(), self.filled_rows
+        for j in range(first):
+            places = self.starts[rows] + j
+            cells[places[places < self.starts[rows + 1]]] = ""
+        return replace(self, cells=cells)
+
     @cached_property
     def filled_rows(self) -> Whole:
         rows = np.flatnonzero(np.diff(self.starts))
         if not len(rows):
             return rows
-        filled = self.cells[: self.starts[-1]] != ""
-        return rows[np.logical_or.reduceat(filled, self.starts[rows])]
+        filled = self.cells[self.starts[0] : self.starts[-1]] != ""
+        return rows[np.logical_or.reduceat(filled, self.starts[rows] - self.starts[0])]
 
 
-def read_grid(raw: bytes, sheet: str | None = None) -> Grid:
-    limits.check_file_size(len(raw))
-    if workbook.is_workbook(raw):
-        found = workbook.read_sheet(raw, sheet)
-        return Grid(*_split(found.text, ","), ",", None, found.name, found.all_names)
-    text, code_page = decode(raw)
+def grid_of_text(text: str) -> Grid:
     _check_line_lengths(text)
     separator = separators.sniff(text)
-    return Grid(*_split(text, separator), separator, code_page)
+    return Grid(*_split(text, separator), separator, len(text))
+
+
+def grid_of_sheet(text: str, merged: list[list[int]]) -> Grid:
+    return Grid(*_split(text, ",", exact=True), ",", len(text), exact=True, merged=merged)
+
+
+def grid_of_columns(title: str, columns: list[list[str]]) -> Grid:
+    flat = [*chain.from_iterable(zip(*columns, strict=True)), ""]
+    try:
+        cells = np.array(flat, _TEXT)
+    except (UnicodeError, TypeError):  # JSON can spell half a character.
+        cells = np.array([cell.encode(errors="replace").decode() for cell in flat], _TEXT)
+    starts, title = np.arange(0, len(flat), len(columns)), printable(title)
+    return Grid(cells, starts, ",", sum(map(len, flat)), exact=True, title=title)
 
 
 def _check_line_lengths(text: str) -> None:
@@ -126,11 +152,14 @@ def _lines(text: str) -> Iterator[str]:
     )
 
 
-def _split(text: str, separator: str) -> tuple[Strings, Whole]:
+def _split(text: str, separator: str, exact: bool = False) -> tuple[Strings, Whole]:
     _check_line_count(text, separator)
     is_plain = separator in (",", ";", "\t", "|") and '"' not in text
     cells, lengths = [], [np.zeros(1, np.int64)]
-    for flat, counts in (_plain_batches if is_plain else _parsed_batches)(text, separator):
+    batches = (
+        _plain_batches(text, separator) if is_plain else _parsed_batches(text, separator, exact)
+    )
+    for flat, counts in batches:
         if counts.max() > limits.COLUMNS:
             raise limits.too_many_columns()
         cells.append(np.array(flat, _TEXT))
@@ -152,9 +181,10 @@ def _plain_batches(text: str, separator: str) -> Iterator[Batch]:
         yield chunk.replace("\n", separator).split(separator), counts
 
 
-def _parsed_batches(text: str, separator: str) -> Iterator[Batch]:
+def _parsed_batches(text: str, separator: str, exact: bool = False) -> Iterator[Batch]:
     rows = separators.rows_of(_lines(text), separator, text)
-    has_quotes, done, size = '"' in text, 0, 1
+    width = separators.usual_width(text, separator) if '"' in text and not exact else 0
+    done, size = 0, 1
     while True:
         batch: list[list[str]] = []
         try:
@@ -164,19 +194,19 @@ def _parsed_batches(text: str, separator: str) -> Iterator[Batch]:
         if not batch:
             return
         flat = list(chain.from_iterable(batch))
-        if has_quotes and "\n" in "".join(flat):
-            _check_quotes_close(batch, done, separator)
+        if width and "\n" in "".join(flat):
+            _check_quotes_close(batch, done, separator, width)
         yield flat, np.fromiter(map(len, batch), np.int64, len(batch))
         done, size = done + len(batch), min(2 * size, 1 + _BATCH_CELLS // (1 + len(batch[-1])))
 
 
-def _check_quotes_close(batch: list[list[str]], done: int, separator: str) -> None:
+def _check_quotes_close(batch: list[list[str]], done: int, separator: str, width: int) -> None:
     """A stray quote swallows the rows after it into one cell, and they would be lost unseen."""
     for number, row in enumerate(batch, done + 1):
         for cell in row:
             swallowed = cell.split("\n")[1:]
-            like_rows = [line for line in swallowed if separators.looks_like_row(line, separator)]
-            if 2 * len(like_rows) >= len(swallowed) > 1:
+            like_rows = sum(separators.looks_like_row(line, separator, width) for line in swallowed)
+            if 2 * like_rows >= len(swallowed) > 1:
                 raise _runaway_cell(number)
 
 

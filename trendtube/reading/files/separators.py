@@ -38,9 +38,16 @@ def rows_of(lines: Iterator[str], separator: str, text: str) -> Iterator[list[st
     return csv.reader(lines, delimiter=separator or "\0", skipinitialspace=True)
 
 
-def looks_like_row(line: str, separator: str) -> bool:
+def usual_width(text: str, separator: str) -> int:
+    """Of the rows of data. Lines of a cell may be many, but the first row comes before them."""
+    lines = _probe(text) if separator else []
+    widths = [len(cells) for line in lines if is_data(cells := _split(line, separator))]
+    return max([1, *widths[:1], *(width for width, _ in Counter(widths).most_common(1))])
+
+
+def looks_like_row(line: str, separator: str, width: int) -> bool:
     cells = [cell.strip(' "') for cell in line.split(separator or "\0")]
-    return (len(cells) > 1 or not separator) and is_data(cells)
+    return len(cells) >= width and is_data(cells)
 
 
 def _probe(text: str) -> list[str]:

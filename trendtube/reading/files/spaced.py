@@ -10,13 +10,14 @@ from itertools import pairwise
 import numpy as np
 
 from trendtube.errors import InputError
-from trendtube.reading.values.cells import is_data, is_value, kind_of
+from trendtube.reading.values.cells import is_data, is_prose, is_value, kind_of
 
 GAPS, SPACES = "  ", " "
 WORDS = {
     GAPS: re.compile(r"\S+(?: \S+)*"),
     SPACES: re.compile(r'"[^"]*"|\S+(?:(?<=\d) \d\d?:\d\d\S*(?: [AaPp][Mm]\b)?)?'),
 }
+_COMMENT = re.compile(r"\s*(#+|%+(?=\s)|//) *")
 
 
 def split(line: str, separator: str) -> list[str]:
@@ -52,9 +53,12 @@ def rows_of(lines: Iterator[str], separator: str, probe: list[str]) -> Iterator[
     columns = _columns(probe, separator)
     above_data, after_blank, other_table_width = True, True, 0
     for number, line in enumerate(lines, 1):
-        line = re.sub(r"^(\s*)#( +)", r"\1\2#", line) if "#" in line else line
+        if comment := _COMMENT.match(line):
+            line = _as_names(line, comment, columns.width)
         cells = split(line, separator)
-        if len(cells) in (0, columns.width):
+        if comment and (is_prose(cells) or not re.search(r"\w", line)):
+            cells = [line.strip()]
+        elif len(cells) in (0, columns.width):
             other_table_width = 0
         elif len(cells) != other_table_width:
             fitted = columns.fitted(line, cells, above_data)
@@ -74,6 +78,15 @@ def rows_of(lines: Iterator[str], separator: str, probe: list[str]) -> Iterator[
         above_data = above_data and not (len(cells) == columns.width and is_data(cells))
         after_blank = not cells
         yield cells
+
+
+def _as_names(line: str, comment: re.Match[str], width: int) -> str:
+    """A comment may be the header. Its mark is no column, and commas may part the names."""
+    text = line[comment.end() :].rstrip()
+    listed = [name.strip() for name in text.split(",")]
+    if len(listed) == width > 1 and all(listed) and '"' not in text:
+        return "  ".join(f'"{name}"' for name in (f"#{listed[0]}", *listed[1:]))
+    return " " * (comment.end() - 1) + "#" + re.sub(r"(?<=\S),(?=\s|$)", " ", text)
 
 
 def _columns(probe: list[str], separator: str) -> _Columns:

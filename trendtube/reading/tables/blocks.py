@@ -1,55 +1,58 @@
-"""Several tables in one file, parted by blank lines."""
+"""Several tables in one sheet, each under a header of its own."""
 
 from itertools import pairwise
 
 import numpy as np
+from numpy.typing import NDArray
 
-from trendtube.errors import Note
+from trendtube import limits
 from trendtube.reading.files import separators
 from trendtube.reading.files.grid import Grid, Whole
 from trendtube.reading.tables import names
 from trendtube.reading.tables.row_profile import cell_at, is_period_header
-from trendtube.reading.values.cells import is_comment, is_value, kind_of
+from trendtube.reading.values.cells import is_comment, is_prose, is_value, kind_of
 
-_MOST_BLOCKS = 500  # At each end. A file may have a blank line after every row.
-_LEAD = 12
+_LEAD = 40
 _SAMPLED_ROWS = 12
 
 
-def largest_table(grid: Grid) -> tuple[Grid, list[Note]]:
-    """The grid with only that table left in it, and a note if there are others."""
+def parted(grid: Grid) -> list[Grid]:
+    """For each table, the grid with only that left in it."""
     starts = _table_starts(grid) if grid.separator != separators.NONE else []
     if not starts:
-        return grid, []
+        return [grid]
     parts = [grid.filled_rows[a:b] for a, b in pairwise([0, *starts, len(grid.filled_rows)])]
-    sizes = [_size(grid, rows) for rows in parts]
-    rows = parts[sizes.index(max(sizes))]
-    count = sum(values > 0 for _, values in sizes)
-    if count < 2:
-        return grid, []
-    note = Note(
-        f"There are {count:,} tables, and the largest is read: rows {rows[0] + 1:,} to "
-        f"{rows[-1] + 1:,}. To read another, save it on its own."
-    )
-    return grid.only(range(rows[0], rows[-1] + 1)), [note]
+    tables = [grid.only(range(rows[0], rows[-1] + 1)) for rows in parts if _has_values(grid, rows)]
+    return tables if len(tables) > 1 else [grid]
 
 
 def _table_starts(grid: Grid) -> list[int]:
-    """The places among the filled rows where a blank line is followed by a new header."""
+    """The places among the filled rows where a blank line or data is followed by a new header."""
     rows = grid.filled_rows
-    blocks = (np.flatnonzero(np.diff(rows) > 1) + 1).tolist()
+    after_blank = _at_both_ends(np.diff(rows) > 1)
+    firsts = grid.cells[grid.starts[rows]].astype("U1").view(np.uint32)
+    is_digit = (firsts >= ord("0")) & (firsts <= ord("9"))
+    blocks = after_blank | _at_both_ends(is_digit[:-1] & ~is_digit[1:] & (firsts[1:] != ord("-")))
     starts, last, reached = [], None, -1
-    for block in sorted({0, *blocks[:_MOST_BLOCKS], *blocks[-_MOST_BLOCKS:]}) if blocks else ():
+    for block in sorted({0, *blocks}) if blocks else ():
         opening = _opening(grid, rows[block : block + _LEAD]) if block > reached else None
         if opening is None:
             continue
         depth, header, first_x = opening
+        if block and block not in after_blank and not any(map(names.is_abscissa, header[:3])):
+            continue  # With no blank line before it, it may be a row of faulty data.
         # The same header over new rows is a page break, and the table goes on.
         if last is None or header != last[0] or first_x == last[1]:
             starts.append(block)
             last = header, first_x
         reached = block + depth
     return [start for start in starts if start]
+
+
+def _at_both_ends(is_break: NDArray[np.bool_]) -> set[int]:
+    """A file may have a blank line after every row."""
+    places = (np.flatnonzero(is_break) + 1).tolist()
+    return {*places[: limits.TABLES], *places[-limits.TABLES :]}
 
 
 def _opening(grid: Grid, rows: Whole) -> tuple[int, list[str], list[str]] | None:
@@ -63,18 +66,15 @@ def _opening(grid: Grid, rows: Whole) -> tuple[int, list[str], list[str]] | None
             continue
         for header in reversed(above):
             named = sum(kind_of(cell_at(header, j)) != "missing" for j in valued)
-            if sum(map(bool, header)) > 1 and 2 * named > len(valued):
+            if sum(map(bool, header)) > 1 and 2 * named > len(valued) and not is_prose(header):
                 times = [j for j, name in enumerate(header[:100]) if names.is_abscissa(name)]
                 return depth, header, row[: max(times, default=0) + 1]
         break
     return None
 
 
-def _size(grid: Grid, rows: Whole) -> tuple[bool, float]:
-    """Whether the rows could hold a series, and about how many values they hold."""
-    sampled = [grid.row(r) for r in rows[:: len(rows) // _SAMPLED_ROWS + 1]]
-    counts = [sum(map(is_value, row[:100])) for row in sampled if not is_comment(row[0])]
-    counts = [count for count in counts if count > 1]
-    is_wide = any(is_period_header(row, list(range(len(row)))[:100]) for row in sampled[:3])
-    scale = len(rows) / len(sampled)
-    return is_wide or len(counts) * scale >= 3, sum(counts) * scale
+def _has_values(grid: Grid, rows: Whole) -> bool:
+    sampled = [grid.row(r) for r in (*rows[:: len(rows) // _SAMPLED_ROWS + 1], *rows[-3:])]
+    return any(
+        sum(is_value(cell) for cell in row[:100]) > 1 for row in sampled if not is_comment(row[0])
+    )

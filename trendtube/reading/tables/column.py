@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from propcache.api import cached_property
 
 from trendtube.reading.files.grid import Grid, Whole
-from trendtube.reading.values import numbers
+from trendtube.reading.values import magnitudes, numbers
 from trendtube.reading.values.cells import Kind, kind_of
 from trendtube.reading.values.numbers import Strings
 
@@ -66,15 +66,26 @@ class Column:
         return cells
 
     @cached_property
+    def is_shortened(self) -> bool:
+        """Whether its numbers end in several of K, M and B. One cell may be all that shows it."""
+        worded = [cell for cell in self.sample if kind_of(cell) == "text"]
+        endings = sum(magnitudes.split(cell)[1] > 0 for cell in worded)
+        if not endings or 2 * endings < len(worded):
+            return False
+        return magnitudes.are_mixed(self.sample) or magnitudes.are_mixed(self.levels[1])
+
+    @cached_property
     def suffix(self) -> str:
         """The unit that most cells carry, as in 512 MiB."""
+        if self.is_shortened:
+            return ""
         units = Counter(numbers.unit_suffix(c) for c in self.sample if kind_of(c) == "text")
         unit, count = units.most_common(1)[0] if units else (None, 0)
         return unit if unit and 2 * count > len(self.sample) else ""
 
     @cached_property
     def kind(self) -> Kind:
-        if self.suffix:
+        if self.suffix or self.is_shortened:
             return "number"
         kinds = Counter(map(kind_of, self.sample))
         usual = kinds.most_common(1)[0][0] if kinds else "missing"
@@ -88,12 +99,24 @@ class Column:
 
     @cached_property
     def bare_sample(self) -> list[str]:
-        return [cell.removesuffix(self.suffix).rstrip() for cell in self.sample]
+        return self._bare(self.sample)
 
     @cached_property
     def sample_values(self) -> NDArray[np.float64]:
+        return self._values(self.bare_sample)
+
+    def values_at(self, rows: Whole) -> NDArray[np.float64]:
+        """As `sample_values`: good enough to judge the column by, and without its gaps."""
+        return self._values(self._bare(self.cells(rows).tolist()))
+
+    def _bare(self, cells: list[str]) -> list[str]:
+        if self.is_shortened:
+            return [magnitudes.split(cell)[0] for cell in cells]
+        return [cell.removesuffix(self.suffix).rstrip() for cell in cells]
+
+    def _values(self, bare: list[str]) -> NDArray[np.float64]:
         mark = numbers.decimal_evidence(self.bare_sample)[0] or "."
-        values = [numbers.to_number(cell, mark) for cell in self.bare_sample]
+        values = [numbers.to_number(cell, mark) for cell in bare]
         return np.array([value for value in values if value is not None and abs(value) < 1e100])
 
     @property

@@ -9,6 +9,7 @@ from trendtube.reading.files.grid import Whole
 from trendtube.reading.tables import names
 from trendtube.reading.tables.column import Column
 from trendtube.reading.tables.table import Table
+from trendtube.reading.values.cells import is_written_as
 
 EVERY = "*"
 _FEW = 12  # Up to so many quantities, such as "10 years" and "30 years", may be labels.
@@ -31,9 +32,9 @@ def narrow(table: Table, conditions: tuple[str, ...]) -> tuple[Whole, list[Group
         codes, texts = column.levels
         present = np.unique(codes[rows])
         values = tuple(texts[code] for code in present)
-        matches = [code for code in present if texts[code] == wanted] or [
-            code for code in present if texts[code].casefold() == wanted.strip().casefold()
-        ]
+        matches = [code for code in present if texts[code] == wanted]
+        if not matches and wanted != EVERY:
+            matches = [code for code in present if is_written_as(texts[code], wanted)]
         if matches:
             rows = rows[np.isin(codes[rows], matches)]
         elif wanted != EVERY:

@@ -12,7 +12,7 @@ from trendtube.reading.files.grid import Grid
 from trendtube.reading.tables import names
 from trendtube.reading.tables.row_profile import Profile, cell_at, is_period_header
 from trendtube.reading.time import periods
-from trendtube.reading.values.cells import is_comment, is_value, kind_of
+from trendtube.reading.values.cells import is_comment, is_prose, is_value, kind_of
 
 HEAD = 200
 _DEPTH = 4
@@ -35,7 +35,10 @@ def find_header(grid: Grid, profile: Profile, data: range) -> Header:
     start, first = data.start, grid.row(data.start)
     row, units = _over_facts(grid, profile, start) or _nearest(grid, profile, start)
     if is_period_header(first, profile.valued) and (row is None or _is_title(grid, row, first)):
-        row, units, start = start, None, start + 1
+        row, start = start, start + 1
+        while start < data.stop - 1 and _is_units(grid.row(start), first):
+            start += 1
+        units = row + 1 if start > row + 1 else None
     if row is None and start and _is_one_short(grid.row(start - 1), profile):
         row = start - 1
     if row is None:
@@ -133,6 +136,8 @@ def _nearest(grid: Grid, profile: Profile, start: int) -> tuple[int | None, int 
     above = []
     for r in range(start - 1, max(start - HEAD, -1), -1):
         row = grid.row(r)
+        if is_prose(row) and not names.is_abscissa(row[0].lstrip("#%/ ")[:20]):
+            continue
         if profile.covers(row) and not all(re.fullmatch(r"[-=+:| ]*", cell) for cell in row):
             numbering = row[0] == "#" and all(cell_at(row, j) for j in profile.filled)
             if (
@@ -162,6 +167,12 @@ def _nearest(grid: Grid, profile: Profile, start: int) -> tuple[int | None, int 
 
     header = max(above, key=merit)
     return header, above[above.index(header) - 1] if header != above[0] else None
+
+
+def _is_units(row: list[str], across: list[str]) -> bool:
+    """Whether the row has only words under the periods, such as "2015=100" or "EUR"."""
+    kinds = {kind_of(cell_at(row, j)) for j, period in enumerate(across) if is_value(period)}
+    return kinds - {"missing"} == {"text"}
 
 
 def _is_label_alone(row: list[str], profile: Profile) -> bool:
@@ -202,7 +213,7 @@ def _names(grid: Grid, header: int, profile: Profile) -> dict[int, str]:
 
 def _aligned_with_rows(grid: Grid, header: Header, profile: Profile, data: range) -> Header:
     """Deal with rows longer than the header: row names, or a comma inside a number."""
-    if not header.names or grid.sheet:
+    if not header.names or grid.exact:
         return header
     width, rows = max(header.names) + 1, np.arange(data.start, data.stop)
     long = rows[np.diff(grid.starts)[rows] > width]

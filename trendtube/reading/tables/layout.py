@@ -4,9 +4,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from trendtube.errors import InputError, Note
+from trendtube.errors import Note
+from trendtube.reading.files.decode import NoTable
 from trendtube.reading.files.grid import Grid, Whole
-from trendtube.reading.tables import blocks
 from trendtube.reading.tables.header import HEAD, find_header, years_over_periods
 from trendtube.reading.tables.row_profile import (
     Profile,
@@ -33,8 +33,7 @@ class Layout:
 
 
 def find_layout(whole: Grid) -> Layout:
-    grid, notes = blocks.largest_table(whole)
-    header = years_over_periods(grid)
+    grid, header = whole, years_over_periods(whole)
     if header is not None:
         grid = grid.only(range(header.rows[-1] + 1, len(grid)))
     profile = profile_of(grid)
@@ -55,14 +54,14 @@ def find_layout(whole: Grid) -> Layout:
         header=header.row,
         titles=int((whole.filled_rows < header.rows.start).sum()),
         footnotes=int((whole.filled_rows >= stop).sum()),
-        notes=(*notes, *header.notes),
+        notes=header.notes,
     )
 
 
 def _first_data_row(grid: Grid, profile: Profile) -> int:
     start = next((r for r in range(len(grid)) if profile.is_data(grid.row(r))), None)
     if start is None:
-        raise InputError("No column holds mainly numbers. Give a table with a column of numbers.")
+        raise NoTable("No column holds mainly numbers. Give a table with a column of numbers.")
     # What looked like data may be facts about the file, with the real header still to come.
     typical = 0
     for r in range(start, min(start + HEAD, len(grid) - 1)):

@@ -3,7 +3,7 @@
 import re
 
 _PARTS = {
-    "year": "year|years|yr|yyyy|yy|jahr|annee|année|año|ano|anno|jaar|år|rok|год|年",
+    "year": "year|years|yr|yyyy|yy|jahr|annee|année|año|ano|anno|jaar|år|rok|год|年|年份|년|연도",
     "quarter": "quarter|qtr|quartal|trimestre|kwartaal",
     "month": "month|mon|mo|mm|mn|mnth|monat|mois|mes|mês|mese|maand|månad|måned|miesiąc|месяц|月",
     "week": "week|wk|isoweek|woche|kw|semaine|semana",
@@ -16,6 +16,7 @@ _PARTS = {
 _TEMPORAL = re.compile(
     r"(?<![a-z])(dat(e|um)|time(stamp)?|datetime|year|month|day|week(day)?|quarter|period|epoch"
     r"|unix|ts|yyyymm(dd)?|yyyyww|year(month|week)|jahr|zeit|fecha|ann[ée]e|año|дата)(?![a-z])"
+    r"|日付|日期|年月|年度|날짜|일자"
 )
 _ABSCISSA = re.compile(r"(x|t|sample|position|distance|depth|age|elapsed|seconds|days)( ?[(\[].*)?")
 _COUNT = re.compile(r"((global|train|training)[ /])?(step|epoch|iter(ation)?)( ?[(\[].*)?")
@@ -34,6 +35,10 @@ _FACT = re.compile(
     r"(.* )?(units?|sources?|notes?|type|release( date)?|updated?|frequency|currency|multiplier"
     r"|scale|adjustment|identifier|ticker|symbol|latitude|longitude|elevation|altitude|method)"
     r"|.+ (id|code)|series .+|station|site|location|.+:"
+)
+_FRONT_MATTER = re.compile(
+    r"\b(contents?|index|toc|cover|notes?|read ?me|about|info(rmation)?|meta ?data|overview|legend"
+    r"|definitions|glossary|licen[cs]e|inhalt\w*|sommaire|[íi]ndice|содержание)\b|目次|目录"
 )
 _IDENTIFIER = re.compile(r"(.* )?(id|code|index|idx|no\.?|nr\.?|row|obs|rownames|#)|unnamed: \d+")
 _UNIT = re.compile(
@@ -103,6 +108,11 @@ def is_free_text(name: str) -> bool:
 def labels_a_fact(text: str) -> bool:
     """Whether a row that starts so says something about each column, rather than naming it."""
     return bool(_FACT.fullmatch(_plain(text)))
+
+
+def is_front_matter(sheet: str) -> bool:
+    """A sheet or a file that by its name describes the data."""
+    return bool(_FRONT_MATTER.search(_plain(sheet)))
 
 
 def is_identifier(name: str) -> bool:

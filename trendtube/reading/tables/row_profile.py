@@ -6,7 +6,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from trendtube.errors import InputError, quoted
+from trendtube.errors import quoted
+from trendtube.reading.files.decode import NoTable
 from trendtube.reading.files.grid import Grid
 from trendtube.reading.time.date_spellings import spelled_date
 from trendtube.reading.time.periods import first_month
@@ -75,7 +76,7 @@ def profile_of(grid: Grid) -> Profile:
     if not any(values):
         what = "holds no numbers" if any(map(any, rows)) else "is empty"
         place = f"Sheet {quoted(grid.sheet)}" if grid.sheet else "The file"
-        raise InputError(f"{place} {what}. Give a table with a column of numbers.")
+        raise NoTable(f"{place} {what}. Give a table with a column of numbers.")
     # Lines such as "Latitude,52.5" hold one value, and must not outvote a short table.
     least = 2 if sum(count >= 2 for count in values) >= 3 else 1
     filled: Counter[int] = Counter()

@@ -8,15 +8,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from trendtube.errors import InputError, Note, quoted
+from trendtube.errors import InputError, Note, Remedy, quoted
+from trendtube.reading.tables import names
 from trendtube.reading.tables.column import Column
 from trendtube.reading.tables.row_profile import is_period_header
 from trendtube.reading.tables.table import Table
 from trendtube.reading.time import abscissa, date_parts, fiscal, periods
 from trendtube.reading.time.date_spellings import month_number, spelled_date
+from trendtube.reading.values.cells import is_written_as
 
 _MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 _LONGEST_TITLE = 80
+_NAMED_YEAR = re.compile(r"(.*?)(?<!\d)((?:1[89]|20)\d\d)(?!\d)(.*)")
 
 
 class _YearGrid(NamedTuple):
@@ -29,7 +32,7 @@ class _YearGrid(NamedTuple):
 
 def shaped(table: Table, y: str | None) -> tuple[Table, Column | None, list[str]]:
     """The table in long form, its column of values if it was melted, and the names open for y."""
-    if across := table.kept("periods", lambda: _period_columns(table)):
+    if across := period_columns(table):
         first = spelled_date(across[0].name)
         label = "Date" if first and first.second else "Year"
         labels = {column: column.name for column in across}
@@ -37,9 +40,12 @@ def shaped(table: Table, y: str | None) -> tuple[Table, Column | None, list[str]
         if y is not None and long.find(y) is not long.columns[-1]:
             raise InputError(
                 f"This table has time across its columns, so {quoted(y)} is not a series. "
-                "Leave y unset, and pick a row instead."
+                "Leave y unset, and pick a row instead.",
+                Remedy("Leave y unset", "y", ""),
             )
         return long, long.columns[-1], [long.columns[-1].name]
+    if families := table.kept("families", lambda: _families(table)):
+        return _of_family(table, families, y)
     grid = table.kept("within", lambda: _year_grid(table))
     if grid is None:
         return table.kept("filled", lambda: _filled_down(table)) or table, None, []
@@ -49,6 +55,55 @@ def shaped(table: Table, y: str | None) -> tuple[Table, Column | None, list[str]
         return table, None, y_options
     long = table.kept("long", lambda: _melted_grid(table, grid))
     return long, long.columns[-1], y_options
+
+
+def period_columns(table: Table) -> list[Column]:
+    return table.kept("periods", lambda: _period_columns(table))
+
+
+def has_time_across(table: Table) -> bool:
+    return bool(period_columns(table) or table.kept("families", lambda: _families(table)))
+
+
+def _families(table: Table) -> dict[str, dict[Column, str]]:
+    """Columns named alike but for a year, as "Sales 2020" and "Sales 2021" are, with their years.
+
+    Beside a time of the table's own they are separate series.
+    """
+    found: dict[str, dict[Column, str]] = {}
+    for column in table.columns:
+        if (match := _NAMED_YEAR.fullmatch(column.name)) and column.kind in ("number", "missing"):
+            stem = " ".join(filter(None, (part.strip(" _-.,:") for part in match.group(1, 3))))
+            found.setdefault(stem, {})[column] = match[2]
+    families = {
+        stem: years
+        for stem, years in found.items()
+        if is_period_header(list(years.values()), list(range(len(years))))
+    }
+    if not families:
+        return {}
+    rest = [c for c in table.columns if not any(c in years for years in found.values())]
+    for column in rest:
+        is_time = column.kind in ("date", "time") or names.is_abscissa(column.name)
+        if is_time or any(map(periods.first_month, column.sample[:1])):
+            return {}
+    return families if any(column.kind == "text" for column in rest) or len(table) == 1 else {}
+
+
+def _of_family(
+    table: Table, families: dict[str, dict[Column, str]], y: str | None
+) -> tuple[Table, Column | None, list[str]]:
+    wanted = (stem for stem in families if y is None or is_written_as(stem, y))
+    if (stem := next(wanted, None)) is None:
+        return table, None, [*families, *(c.name for c in table.columns if c.kind == "number")]
+
+    def melted() -> Table:
+        others = {column for name in families if name != stem for column in families[name]}
+        own = replace(table, columns=[column for column in table.columns if column not in others])
+        return own.melted(families[stem], "Year", stem)
+
+    long = table.kept(("long", stem), melted)
+    return long, long.columns[-1], list(families)
 
 
 def _period_columns(table: Table) -> list[Column]:

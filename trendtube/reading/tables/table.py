@@ -1,7 +1,7 @@
 """Named columns over a grid, including the long form of tables with time across the columns."""
 
 from collections import Counter
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Any, TypeVar
@@ -13,7 +13,8 @@ from trendtube.reading.files import separators
 from trendtube.reading.files.grid import Grid, Whole
 from trendtube.reading.tables.column import Column, Locate
 from trendtube.reading.tables.layout import Layout, find_layout
-from trendtube.reading.values import numbers
+from trendtube.reading.values import magnitudes, numbers
+from trendtube.reading.values.cells import is_written_as
 from trendtube.reading.values.numbers import Mark, Numbers, Strings
 
 _Value = TypeVar("_Value")
@@ -21,10 +22,14 @@ _Value = TypeVar("_Value")
 
 @dataclass(frozen=True, eq=False)
 class Table:
+    """Where a sheet holds several, `siblings` names them all, and this is the `number`th."""
+
     grid: Grid
     layout: Layout
     columns: list[Column]
     notes: tuple[Note, ...] = ()
+    siblings: tuple[str, ...] = ()
+    number: int = 1
     _kept: dict[Hashable, Any] = field(default_factory=dict, init=False)
 
     def __len__(self) -> int:
@@ -39,7 +44,7 @@ class Table:
         """Parse once, however many groups are then taken from the table."""
         with suppress(KeyError):  # Another thread may clear it at any moment.
             return self._kept[key]
-        if len(self._kept) > 24:
+        if len(self._kept) > 32:
             self._kept.clear()
         value = self._kept[key] = compute()
         return value
@@ -54,6 +59,7 @@ class Table:
             if plain in (_plain(column.name), _plain(f"{column.name} ({column.unit})"))
         ]
         matches += [column for column in self.columns if str(column.position) == plain != "0"]
+        matches = matches or [c for c in self.columns if is_written_as(c.name, wanted)]
         return matches[0] if matches else None
 
     def column(self, wanted: str) -> Column:
@@ -87,8 +93,14 @@ class Table:
                 bare = np.strings.rstrip(np.strings.slice(cells, 0, -len(column.suffix)))
                 cells = np.where(carries, bare, cells)
             mark = self._mark(column, cells) if decimal is None else _MARKS[decimal]
+            if column.is_shortened:
+                return magnitudes.parse(cells, mark)
             parsed = numbers.parse(cells, mark)
-            if column.suffix:  # Among 1.2K and 3.4K, a bare 950 is in another unit.
+            if parsed.bad.any() and not column.suffix:  # The sample may have missed a rare 1.2K.
+                odd = cells[parsed.bad][:1000].tolist()
+                if magnitudes.are_mixed(odd + column.sample):
+                    return magnitudes.parse(cells, mark)
+            if column.suffix:  # Among 12 kg and 34 kg, a bare 950 may be in another unit.
                 unlike = ~carries & (np.abs(parsed.values) > 0)
                 parsed.values[unlike], parsed.bad[unlike] = np.nan, True
             return parsed
@@ -132,6 +144,8 @@ class Table:
         def cell(rows: Whole) -> tuple[Whole, Whole]:
             return body[rows // count], places[rows % count]
 
+        units = {column.unit for column in across} - {""}
+        unit = units.pop() if len(units) == 1 else ""
         stacked = floats = None
         if not self.in_file:
             stacked = np.column_stack([column.cells() for column in across]).ravel().__getitem__
@@ -146,7 +160,7 @@ class Table:
             Column(
                 label, "", self.grid, length, heading, derived=lambda rows: labels[rows % count]
             ),
-            Column(value, "", self.grid, length, cell, derived=stacked, floats=floats),
+            Column(value, unit, self.grid, length, cell, derived=stacked, floats=floats),
         ]
         return replace(self, columns=uniquely_named(others + added))
 
@@ -154,7 +168,7 @@ class Table:
 _MARKS: dict[str, Mark] = {"point": ".", "comma": ","}
 
 
-def read_table(grid: Grid) -> Table:
+def read_table(grid: Grid, notes: Sequence[Note] = ()) -> Table:
     layout = find_layout(grid)
     body = layout.body
     if grid.separator == separators.NONE and len(body):
@@ -180,7 +194,7 @@ def read_table(grid: Grid) -> Table:
         )
         for j in layout.columns
     ]
-    return Table(grid, layout, uniquely_named(columns), layout.notes)
+    return Table(grid, layout, uniquely_named(columns), (*notes, *layout.notes))
 
 
 def uniquely_named(columns: list[Column]) -> list[Column]:

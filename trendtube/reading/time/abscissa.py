@@ -1,5 +1,6 @@
 """The ways a table can give x: one column, several parts of a date, or the row number."""
 
+import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,6 +13,7 @@ from trendtube.reading.time import date_parts, dates, fiscal, stamps
 from trendtube.reading.time.dates import Parsed
 
 ROW_NUMBER = "Row number"
+_COPY = re.compile(r"( \(\d+\)|\.\d+)$")
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,6 +68,31 @@ def options(table: Table) -> list[Abscissa]:
         joined = [{}]
     singles = [{"x": column} for column in dict.fromkeys(likely + usable)]
     return [Abscissa(parts) for parts in joined + singles + ([] if {} in joined else [{}])]
+
+
+def own_to(table: Table, x: Abscissa, y: Column) -> Abscissa:
+    """Where tables stand side by side, each with an x of its own, the one of y's table."""
+    if len(x.columns) != 1:
+        return x
+    peers = table.kept(("peers", x.name), lambda: _peers(table, x.columns[0]))
+    before = [column for column in peers if column.position < y.position]
+    return Abscissa({"x": before[-1]}) if len(peers) > 1 and before else x
+
+
+def _peers(table: Table, x: Column) -> list[Column]:
+    """The columns that open a table as x does: named like it, or dates after an empty column."""
+    peers: list[Column] = []
+    has_values, filled = True, 0
+    for column in table.columns:
+        is_twin = _COPY.sub("", column.name) == _COPY.sub("", x.name)
+        is_apart = column.position > filled + 1 or not filled
+        if has_values and column.kind == x.kind and (is_twin or (is_apart and x.kind == "date")):
+            peers.append(column)
+            has_values = False
+        else:
+            has_values = has_values or column.kind == "number"
+        filled = column.position
+    return peers if x in peers else []
 
 
 def is_years(table: Table, column: Column) -> bool:

@@ -28,7 +28,7 @@ _MONTHS = {
     if name[:length] not in ("jui", "list")
 }
 _FILLER = re.compile(
-    r"(mon|tues?|wed(nes)?|thu(rs?)?|fri|sat(ur)?|sun)(day)?|st|nd|rd|th|of|de|at|t|[年月日년월일]"
+    r"(mon|tues?|wed(nes)?|thu(rs?)?|fri|sat(ur)?|sun)(day)?|st|nd|rd|th|of|de|at|t|[年月日년월일]|月[份末分]|г"
 )
 # Hours east of UTC. Names that several zones share, such as IST, are left out.
 _ZONES = {
@@ -55,7 +55,24 @@ _PERIOD_FIRST = re.compile(
     r"(?:(?P<kind>[qhw])(?P<count>\d\d?)[-_ /']+|(?P<early>\d)(?P<late>[qh])[-_ /']*)"
     r"(?:fy ?)?(?P<year>\d{4}|\d\d)"
 )
-_YEAR = re.compile(r"(?:fy|yr|y|x|f)?[ _]?([12]\d{3})")
+_YEAR = re.compile(
+    r"""(?:fy|cy|yr|y|x|f)?[ _]?([12]\d{3})
+    (?:\s?(?:年度?末?|년도?|г\.|года?|р\.|рік|r\.|rok|\[yr\d{4}]))?""",
+    re.VERBOSE,
+)
+_EASTERN_QUARTER = re.compile(r"(\d{4}) ?[年년] ?第? ?([1-4一二三四]) ?(?:季度?|四半期|분기)")
+# The year before each era's first, and its last year. Only Japan's are also known by a letter.
+_ERAS = {
+    **dict.fromkeys(("明治", "m"), (1867, 45)),
+    **dict.fromkeys(("大正", "t"), (1911, 15)),
+    **dict.fromkeys(("昭和", "昭", "s"), (1925, 64)),
+    **dict.fromkeys(("平成", "平", "h"), (1988, 32)),
+    **dict.fromkeys(("令和", "令", "r"), (2018, 99)),
+    **dict.fromkeys(("民國", "民国"), (1911, 199)),
+}
+_ERA_YEAR = re.compile(
+    rf"({'|'.join(_ERAS)})\.? ?(\d{{1,3}}|元)(?:\(\d{{4}}\))?(?= ?年|[./-]\d\d?[./-]\d\d?\b)"
+)
 _MONTHS_IN = {"m": 1, "q": 3, "k": 3, "t": 3, "h": 6, "s": 6}
 
 
@@ -91,6 +108,9 @@ def spelled_date(cell: str) -> Spelled | None:
     if not 4 <= len(cell) <= 80:
         return None
     text = _folded(cell).strip("'=\"")
+    if (era := _ERA_YEAR.match(text)) is not None:
+        (before, last), year = _ERAS[era[1]], 1 if era[2] == "元" else int(era[2])
+        text = f"{before + year}{text[era.end() :]}" if 1 <= year <= last else text
     return _moment(text) or _start_of_interval(text)
 
 
@@ -149,6 +169,8 @@ def _clock(time: re.Match[str], most_hours: int) -> tuple[float, float | None] |
 def _calendar_day(text: str) -> Spelled | None:
     if year := _YEAR.fullmatch(text):
         return Spelled("ymd", int(year[1]), 0, 0)
+    if quarter := _EASTERN_QUARTER.fullmatch(text):
+        return _period(int(quarter[1]), "q", "1234一二三四".index(quarter[2]) % 4 + 1, None)
     if period := _PERIOD.fullmatch(text):
         return _period(int(period["year"]), period["kind"], int(period["count"]), period["day"])
     if period := _PERIOD_FIRST.fullmatch(text):

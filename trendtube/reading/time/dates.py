@@ -148,10 +148,10 @@ def _resolve(dates: list[Spelled], texts: np.ndarray, name: str, order: str | No
     if open_order.any():
         short = np.array([date.form == "???" for date in dates])
         if order is None or (order == "year" and not short.any()):
-            order, guessed = _infer_order(numbers, open_order, short, texts, name)
-            if guessed:
+            order, rivals = _infer_order(numbers, open_order, short, texts, name)
+            if rivals:
                 text = f"{quoted(texts[open_order][0])} is read {order} first."
-                others = tuple(r for r in _ORDER_REMEDIES[:2] if r.value != order)
+                others = tuple(r for r in _ORDER_REMEDIES[:2] if r.value in rivals)
                 notes.append(Note(text, remedies=others))
         numbers = _in_order(numbers, open_order, order)
 
@@ -189,8 +189,8 @@ def _infer_order(
     short: NDArray[np.bool_],
     texts: np.ndarray,
     name: str,
-) -> tuple[str, bool]:
-    """The order, and whether it is a guess: one that the calendar did not force."""
+) -> tuple[str, set[str]]:
+    """The order, and if it is a guess, the others that the calendar allows."""
     readings = {}
     for order in ("day", "month", "year")[: 2 + bool(short[open_order].all())]:
         year, month, day = _in_order(numbers, open_order, order)[open_order].T
@@ -198,17 +198,18 @@ def _infer_order(
     failures = {order: int(np.isnat(days).sum()) for order, days in readings.items()}
     possible = [order for order in readings if failures[order] == min(failures.values())]
     if all(np.array_equal(readings[possible[0]], readings[o], equal_nan=True) for o in possible):
-        return possible[0], False
+        return possible[0], set()
 
+    allowed = set(possible)
     uneven = {order: _unevenness(readings[order]) for order in possible}
     possible = [order for order in possible if uneven[order] <= 5 * min(uneven.values())]
     example = texts[open_order][0]
     if len(possible) > 1 and "/" in example and "year" in possible:
         possible.remove("year")
     if len(possible) == 1:
-        return possible[0], True
+        return possible[0], allowed - {possible[0]}
     if "day" in possible and re.match(r"\d+\.\d+\.", example):
-        return "day", True  # Nobody writes the month first with dots.
+        return "day", allowed - {"day"}  # Nobody writes the month first with dots.
     differing = texts[open_order][readings[possible[0]] != readings[possible[1]]]
     raise Question(
         f"Column {quoted(name)}: the date {quoted([*differing, example][0])} reads either way, "
@@ -230,5 +231,6 @@ def _check_has_years(year: Whole, month: Whole, day: Whole, texts: np.ndarray, n
     if not day.any() and year.max() <= 31 and runs and restarts.any():
         raise InputError(
             f"Column {quoted(name)}: dates such as {quoted(texts[0])} have no year. "
-            "Add the year, or use the row number as x."
+            "Add the year, or use the row number as x.",
+            Remedy("Number the rows", "x", "Row number"),
         )

@@ -4,6 +4,7 @@ import re
 from functools import lru_cache
 from typing import Literal
 
+from trendtube.errors import printable
 from trendtube.reading.time.date_spellings import seconds_of_day, spelled_date
 from trendtube.reading.values.numbers import is_missing, is_number
 
@@ -14,6 +15,8 @@ _SUMMARY = re.compile(
     r"\b(total|sum|summe|average|mean|median|avg|min(imum)?|max(imum)?|all|annual|overall|ytd)\b",
     re.IGNORECASE,
 )
+_VERB = re.compile(r"\b(is|are|was|were|be|been|has|have|not|this|these|see|please)\b", re.I)
+_LINK_WORDS = {"the", "of", "for", "and", "with", "by", "from"}
 
 
 def kind_of(cell: str) -> Kind:
@@ -33,6 +36,22 @@ def is_data(cells: list[str]) -> bool:
 
 def is_comment(first_cell: str) -> bool:
     return first_cell.startswith(("#", "//", "% ")) and not is_missing(first_cell)
+
+
+def is_prose(cells: list[str]) -> bool:
+    """Whether a comment is a sentence that only happens to have a piece for each column."""
+    if not cells or not is_comment(cells[0]):
+        return False
+    text = " ".join(cells).lstrip("#%/ ")
+    has_links = not _LINK_WORDS.isdisjoint(cell.casefold() for cell in cells[1:-1])
+    is_sentence = re.fullmatch(r"[A-Z][a-z]*( [a-z]+)* [a-z]{4,}[.:]", text.rstrip())
+    return bool(has_links or is_sentence or _VERB.search(text))
+
+
+def is_written_as(cell: str, given: str) -> bool:
+    """Whether the user means this text. A message shows it on one line, and perhaps cut short."""
+    cell, given = (" ".join(printable(text).split()).casefold() for text in (cell, given))
+    return cell == given or (len(given) > 20 and given[-1] == "…" and cell.startswith(given[:-1]))
 
 
 def is_summary(cell: str) -> bool:

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from trendtube.errors import InputError, Note, Remedy, counted, listed, quoted
+from trendtube.errors import InputError, Note, Remedy, counted, listed, printable, quoted
 from trendtube.reading.files.grid import Whole
 from trendtube.reading.plan import Plan
 from trendtube.reading.tables.column import Column
@@ -21,8 +21,13 @@ def values_of(plan: Plan, column: Column, rows: Whole, notes: list[Note]) -> NDA
             values[(values == number) & ~bounded] = np.nan
         named = bad.copy() if code == _ANY_WORD else bad | bounded
         cells = column.cells(rows[named])
-        is_prefix = code.endswith("*")
-        named[named] = np.strings.startswith(cells, code[:-1]) if is_prefix else cells == code
+        if code.endswith("*"):
+            named[named] = np.strings.startswith(cells, code[:-1])
+        else:
+            meant = {
+                cell: printable(cell).strip() == printable(code) for cell in set(cells.tolist())
+            }
+            named[named] = [meant[cell] for cell in cells.tolist()]
         values[named], bad[named], bounded[named] = np.nan, False, False
     if bad.any():
         raise _not_numbers(plan, column, rows[bad])
@@ -71,15 +76,18 @@ def _not_numbers(plan: Plan, column: Column, rows: Whole) -> InputError:
             f"{place} is not in {quoted(column.suffix)}, as most cells are. "
             "Write them all in one unit, or pick another column."
         )
-    if not others:
+    # The page's box parts its codes at semicolons.
+    if not others and ";" not in first and len(first) <= 60:
         return InputError(
             f"{place} is not a number. Correct it, treat it as missing, or pick another column.",
             Remedy(f"Treat {quoted(first, 20)} as missing", "missing", first),
         )
+    these = f"these {len(rows):,} cells" if len(rows) > 1 else "it"
+    nor = f", nor {'is' if len(others) == 1 else 'are'} {listed(others, 3)}" if others else ""
     return InputError(
-        f"{place} is not a number, nor {'is' if len(others) == 1 else 'are'} {listed(others, 3)}. "
+        f"{place} is not a number{nor}. "
         "Correct them, treat them as missing, or pick another column.",
-        Remedy(f"Treat these {len(rows):,} cells as missing", "missing", _ANY_WORD),
+        Remedy(f"Treat {these} as missing", "missing", _ANY_WORD),
     )
 
 

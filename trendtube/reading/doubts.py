@@ -1,0 +1,157 @@
+"""A reading that the reader's own guesses made, and that looks wrong, must not pass quietly."""
+
+import re
+
+import numpy as np
+
+from trendtube.errors import Note, Question, Remedy, counted, quoted
+from trendtube.reading.plan import Plan
+from trendtube.reading.tables import contents, names
+from trendtube.reading.tables.column import Column
+from trendtube.reading.tables.table import Table
+from trendtube.reading.time import abscissa, stamps
+from trendtube.reading.time.abscissa import ROW_NUMBER, Abscissa
+from trendtube.reading.values.cells import is_value
+
+_HEAD = 2000
+_SAMPLED_ROWS = 100
+_MANY_COLUMNS = 6
+
+
+def warnings(plan: Plan) -> list[Note]:
+    """These are about the whole table, so each is worked out once for all its groups."""
+    table, x = plan.table, plan.x
+    found = table.kept("skipped numbers", lambda: _skipped_numbers(table))
+    if plan.selection.x is not None:
+        return found
+    if plan.selection.y is None and not x.columns:
+        _check_y_is_no_time(table, plan.y)
+    return found + table.kept(("doubts", x.name), lambda: _about_x(table, x))
+
+
+def _check_y_is_no_time(table: Table, y: Column) -> None:
+    """Years against their row numbers are what is left when the values are missing."""
+    steps = np.diff(y.sample_values)
+    in_order = len(steps) > 1 and y.is_sorted and steps.all()
+    is_steady = in_order and np.abs(steps).max() <= 2 * np.abs(steps).min()
+    is_year = names.part_of_date(y.name) == "year" or (is_steady and abscissa.is_years(table, y))
+    is_stamp = in_order and names.is_temporal(y.name) and stamps.are_stamps(y)
+    if not ((is_year and y.is_sorted) or is_stamp):
+        return
+    lack = "no other column holds numbers"
+    if re.search(r"[,;\t]", y.name):
+        lack = "the rows lack the other columns that the header names"
+    for other in table.columns:
+        if other.kind == "missing":
+            lack = f"column {quoted(other.name)} is empty"
+    if sum(column.kind == "number" for column in table.columns) == 1:
+        raise Question(
+            f"Column {quoted(y.name)} holds {'years' if is_year else 'dates'}, and {lack}. "
+            "Add the values, or say that these are the values.",
+            Remedy("These are the values", "y", y.name),
+        )
+
+
+def _about_x(table: Table, x: Abscissa) -> list[Note]:
+    """The first doubt that holds. An x that says by its name or its cells what it is has none."""
+    has_dates = any(c.kind != "number" or stamps.are_stamps(c) for c in x.columns)
+    is_known = has_dates or any(names.is_abscissa(column.name) for column in x.columns)
+    if not is_known and (unread := _unread_dates(table)):
+        return [
+            _warning(
+                f"Column {quoted(unread.name)}: {quoted(unread.sample[0])} is not understood as a "
+                f"date, so x is {quoted(x.name)}. Write dates like 2020-01-31 to use them."
+            )
+        ]
+    is_known = is_known or any(abscissa.is_years(table, column) for column in x.columns)
+    numeric = sum(column.kind == "number" for column in table.columns)
+    if not is_known and numeric >= max(len(table), _MANY_COLUMNS) and not _is_ruler(x):
+        return [
+            _warning(
+                f"x is {quoted(x.name)}, and most of the table's {numeric:,} columns of numbers go "
+                "unused. If time runs across them, head them with years or dates; "
+                "if not, pick x.",
+                Remedy("", "x", None),
+            )
+        ]
+    if not is_known and x.columns and not _is_ruler(x):
+        column = x.columns[0]
+        if not _runs_in_order(column) or _has_named_rows(table):
+            return [
+                _warning(
+                    f"x is {quoted(x.name)}, which looks like measurements and not like a time or "
+                    "a position. Pick x, or number the rows.",
+                    Remedy("Number the rows", "x", ROW_NUMBER),
+                    Remedy("It is x", "x", x.name),
+                )
+            ]
+    if (naming := contents.naming_rows(table, x)) and (x.columns or numeric > 1):
+        return [
+            _warning(
+                f"Each row has its own {quoted(naming.name)}, so this looks like a list and not "
+                f"like a series along {quoted(x.name)}. Check that it is the right table.",
+                Remedy("It is a series", "x", x.name),
+            )
+        ]
+    return []
+
+
+def _unread_dates(table: Table) -> Column | None:
+    for column in table.columns[:20]:
+        if column.kind == "text" and (
+            names.is_temporal(column.name) or re.search(r"\d[-/.:]\d+[-/.:]\d", column.sample[0])
+        ):
+            return column
+    return None
+
+
+def _head(column: Column) -> np.ndarray:
+    return column.values_at(np.arange(min(column.length, _HEAD)))
+
+
+def _is_ruler(x: Abscissa) -> bool:
+    """Whether its values lie on an even scale, with few marks left out."""
+    gaps = np.diff(np.unique(_head(x.columns[0]))) if x.columns else np.empty(0)
+    return len(gaps) > 2 and np.isclose(gaps, np.median(gaps), rtol=0.02).mean() >= 0.75
+
+
+def _runs_in_order(column: Column) -> bool:
+    """It may start over for each group."""
+    steps = np.diff(_head(column))
+    return bool(len(steps) and max((steps >= 0).mean(), (steps <= 0).mean()) >= 0.85)
+
+
+def _has_named_rows(table: Table) -> bool:
+    return contents.naming_rows(table, Abscissa({})) is not None
+
+
+def _skipped_numbers(table: Table) -> list[Note]:
+    """Lines above and below the table are passed over as titles and notes. Are they?"""
+    layout, grid = table.layout, table.grid
+    if not layout.titles + layout.footnotes:
+        return []
+    filled = grid.filled_rows
+    outside = np.concatenate([filled[: layout.titles], filled[len(filled) - layout.footnotes :]])
+
+    def values_in(rows: np.ndarray) -> float:
+        sampled = [grid.row(r)[:200] for r in rows[:: len(rows) // _SAMPLED_ROWS + 1].tolist()]
+        cells = [re.split(r"[\s;|]+", row[0]) if len(row) == 1 else row for row in sampled]
+        counts = [sum(map(is_value, row)) for row in cells]
+        is_data = [
+            n > 1 and 2 * n > sum(map(bool, row)) for n, row in zip(counts, cells, strict=True)
+        ]
+        return len(rows) * float(np.mean(np.multiply(counts, is_data)))
+
+    if values_in(outside) <= values_in(layout.body):
+        return []
+    return [
+        _warning(
+            f"Only rows {layout.body[0] + 1:,} to {layout.body[-1] + 1:,} are read, and the "
+            f"{counted(len(outside), 'line')} around them hold more numbers. If those are data, "
+            "lay them out like these rows, or save them on their own."
+        )
+    ]
+
+
+def _warning(text: str, *remedies: Remedy) -> Note:
+    return Note(text, warning=True, remedies=remedies)

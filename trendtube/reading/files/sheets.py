@@ -1,0 +1,86 @@
+"""What a file is made of: a workbook's sheets, an archive's files, or just itself."""
+
+from collections.abc import Callable, Generator, Sequence
+from contextlib import closing
+from dataclasses import dataclass, replace
+from functools import partial
+
+from trendtube import limits
+from trendtube.errors import InputError, Remedy, listed, quoted
+from trendtube.reading.files import archives, json_tables
+from trendtube.reading.files.decode import decode
+from trendtube.reading.files.grid import Grid, grid_of_columns, grid_of_sheet, grid_of_text
+from trendtube.reading.files.workbooks import book
+from trendtube.reading.selection import Selection
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """`grids` reads it, and must be called before the next sheet is taken. JSON may give many."""
+
+    grids: Callable[[], list[Grid]]
+    name: str | None = None
+    all_names: tuple[str, ...] = ()
+
+
+def sheets_of(raw: bytes, selection: Selection) -> Generator[Sheet, None, None]:
+    """The sheet that is asked for, or else all that there are to choose from."""
+    limits.check_file_size(len(raw))
+    files = archives.unpacked(raw)
+    if len(files) == 1:
+        yield from _in_file(files.popitem()[1], selection)
+        return
+    names, wanted, inner = tuple(files), selection.sheet, None
+    # A workbook among the files has sheets of its own, named as in "prices.xlsx/Data".
+    if wanted and wanted not in files and wanted.rpartition("/")[0] in files:
+        wanted, _, inner = wanted.rpartition("/")
+    for name in names if wanted is None else [_named(names, wanted, "file")]:
+        with closing(_in_file(files[name], replace(selection, sheet=inner))) as sheets:
+            try:
+                for sheet in sheets:
+                    own = tuple(f"{name}/{inside}" for inside in sheet.all_names)
+                    title = f"{name}/{sheet.name}" if len(own) > 1 else name
+                    yield Sheet(sheet.grids, title, names + own if len(own) > 1 else names)
+            except InputError as error:
+                yield Sheet(partial(_fail, error), name, names)
+
+
+def _in_file(raw: bytes, selection: Selection) -> Generator[Sheet, None, None]:
+    if not book.is_workbook(raw):
+        yield Sheet(partial(_of_text, raw, selection))
+        return
+    with book.opened(raw) as opened:
+        wanted = selection.sheet
+        for name in opened.visible if wanted is None else [_named(opened.names, wanted, "sheet")]:
+            yield Sheet(partial(_of_sheet, opened, name), name, opened.names)
+
+
+def _of_sheet(opened: book.Book, name: str) -> list[Grid]:
+    return [grid_of_sheet(*opened.sheet(name))]
+
+
+def _of_text(raw: bytes, selection: Selection) -> list[Grid]:
+    text, guesses = decode(raw, selection.encoding, selection.words)
+    if json_tables.is_json(text):
+        grids = [grid_of_columns(*table) for table in json_tables.tables_in(text)]
+    else:
+        grids = [grid_of_text(text)]
+    return [replace(grid, code_pages=guesses, is_text=True) for grid in grids]
+
+
+def _fail(error: InputError) -> list[Grid]:
+    raise error
+
+
+def _named(names: Sequence[str], wanted: str, noun: str) -> str:
+    plain = wanted.strip().casefold()
+    matches = [name for name in names if name.strip().casefold() == plain]
+    matches += [name for position, name in enumerate(names, 1) if str(position) == plain]
+    matches += [name for name in names if name.rpartition("/")[2].casefold() == plain]
+    matches += [name for name in names if plain[-1:] == "…" and quoted(name) == f'"{wanted}"']
+    if not matches:
+        raise InputError(
+            f"There is no {noun} {quoted(wanted)}. Pick one of {listed(names)}.",
+            Remedy("", "sheet", None),
+        )
+    return matches[0]

@@ -1,0 +1,67 @@
+"""All the tables in a sheet, how much each holds, and what to call it."""
+
+from trendtube import limits
+from trendtube.errors import InputError
+from trendtube.reading.files.grid import Grid
+from trendtube.reading.tables import blocks, margins, sections, shapes, spans
+from trendtube.reading.tables.table import Table, read_table
+from trendtube.reading.values.cells import is_comment
+
+_TITLE_DEPTH = 100
+
+
+def tables_in(grids: list[Grid]) -> list[Table]:
+    """Those too short for a series, such as a block of facts, count only if there is no other."""
+    parts = [part for grid in grids for part in blocks.parted(grid)]
+    tables: list[Table] = []
+    failures: list[tuple[int, InputError]] = []
+    for part in parts:
+        try:
+            table = spans.filled(read_table(*margins.without_settings(part)))
+        except InputError as error:
+            failures.append((len(part.filled_rows), error))
+        else:
+            tables += sections.parted(table)
+    if failures:  # A fault in the main table must not hand the choice to a lesser one.
+        rows, failure = max(failures, key=lambda pair: pair[0])
+        is_of_json = len(grids) > 1 and tables
+        if not is_of_json and rows > max(map(len, tables), default=-1):
+            raise failure
+    if len(tables) == 1:
+        return tables
+    return [table for table in tables if size(table)[0]][: 2 * limits.TABLES] or [
+        max(tables, key=size)
+    ]
+
+
+def size(table: Table) -> tuple[bool, bool, int]:
+    """Whether it could hold a series, whether it has more than one column, and its values."""
+    valued = sum(column.kind not in ("text", "missing") for column in table.columns)
+    is_long_enough = valued > 0 and (len(table) >= 3 or shapes.has_time_across(table))
+    return is_long_enough, len(table.columns) > 1, valued * len(table)
+
+
+def labels(tables: list[Table]) -> tuple[str, ...]:
+    """By whatever tells them apart: their columns, their titles, or their rows."""
+    columns = [", ".join(column.name for column in table.columns[:6]) for table in tables]
+    titles = [_title(table) for table in tables]
+    rows = [f"Rows {t.layout.body[0] + 1:,} to {t.layout.body[-1] + 1:,}" for t in tables]
+    mixed = [
+        f"{title}: {names}" if title else names
+        for title, names in zip(titles, columns, strict=True)
+    ]
+    for choice in (columns, titles, mixed):
+        if all(choice) and len(set(choice)) == len(choice):
+            return tuple(choice)
+    return tuple(rows)
+
+
+def _title(table: Table) -> str:
+    """The heading nearest above the data, or else the first comment."""
+    grid = table.grid
+    above = grid.filled_rows[grid.filled_rows < table.layout.body[0]][-_TITLE_DEPTH:]
+    rows = ([cell for cell in grid.row(r) if cell] for r in above if r != table.layout.header)
+    lines = [" ".join(row) for row in rows if len(row) == 1 or (row and is_comment(row[0]))]
+    headings = [line for line in reversed(lines) if not is_comment(line)]
+    phrases = (line.lstrip("#%/ ") for line in headings + lines)
+    return grid.title or next((text for text in phrases if any(map(str.isalpha, text))), "")
