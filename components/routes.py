@@ -4,9 +4,6 @@ Views go through here rather than through Dash callbacks because the page must d
 itself, and go on after a failed one, to keep painting during a drag.
 """
 
-import codecs
-from collections.abc import Iterable
-from itertools import chain
 from typing import Any
 from urllib.parse import parse_qs, quote
 
@@ -113,7 +110,6 @@ def routes(workspace: Workspace) -> Blueprint:
         settings = Settings.from_link(request.query_string.decode(errors="replace"))
         result, name = result_of(settings), view.source_name(workspace, settings)
         content, media = DOWNLOADS[kind].write(result, name), DOWNLOADS[kind].media_type
-        content = _marked_for_excel(content) if media == "text/csv" else content
         file_name = f"{export.file_stem(name, result)}-{kind}"
         plain = file_name.encode("ascii", "replace").decode().replace("?", "_")
         disposition = f"attachment; filename=\"{plain}\"; filename*=UTF-8''{quote(file_name)}"
@@ -124,18 +120,6 @@ def routes(workspace: Workspace) -> Blueprint:
 
 def _json(reply: object) -> Response:
     return Response(widgets.to_json(reply), mimetype="application/json")
-
-
-def _marked_for_excel(content: Iterable[str] | bytes) -> Iterable[str] | bytes:
-    """Without a byte-order mark Excel takes UTF-8 for the local code page.
-
-    A CSV that comes in pieces has its names in the first, and only numbers and dates after it.
-    """
-    if isinstance(content, bytes):
-        return content if content.isascii() else codecs.BOM_UTF8 + content
-    pieces = iter(content)
-    first = next(pieces, "")
-    return chain([first if first.isascii() else f"\ufeff{first}"], pieces)
 
 
 def _drain_request() -> None:

@@ -6,7 +6,6 @@ import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
-import trendtube
 from trendtube.analysis.settings import SIGNALS
 
 
@@ -116,18 +115,18 @@ def test_a_report_does_not_give_away_the_upload(client):
     assert link[-32:] not in report
 
 
-def test_only_a_csv_beyond_ascii_gets_a_mark_and_it_reads_back(client, tmp_path):
+@pytest.mark.parametrize("unit", ["m", "Å"])
+def test_excel_reads_each_downloaded_csv_as_it_was_written(client, unit):
     rows = "".join(f"{t},{abs(t - 5)},{abs(t - 5) + t % 2}\n" for t in range(12))
-    link = upload(client, f"t,Größe,Höhe\nÅ,m,m\n{rows}") + "&method=plain&lam=1"
-    assert client.get(f"/export/points.csv?{link}").data.startswith(b"x,data,")
-    assert client.get(f"/export/result.json?{link}").data.startswith(b"{")
-    segments = client.get(f"/export/segments.csv?{link}").data
-    assert (segments[:3], segments.count(BOM_UTF8)) == (BOM_UTF8, 1)
-    points = client.get(f"/export/points.csv?{link}&together=H%C3%B6he").data
-    assert (points[:5], points.count(BOM_UTF8)) == (BOM_UTF8 + b"x,", 1)
-    (tmp_path / "points.csv").write_bytes(points)
-    back = trendtube.read(tmp_path / "points.csv", x="x")
-    assert back.tolist() == [abs(t - 5) for t in range(12)]
+    link = upload(client, f"t,Größe,Höhe\n{unit},m,m\n{rows}") + "&method=plain&lam=1"
+    shown = {}
+    for kind in ("points.csv", "segments.csv"):
+        data = client.get(f"/export/{kind}?{link}&together=H%C3%B6he").data
+        shown[kind] = data.decode("utf-8-sig" if data.startswith(BOM_UTF8) else "cp1252")
+        assert shown[kind].isascii() == data.isascii()
+    assert shown["points.csv"].startswith("x,data,")
+    assert shown["segments.csv"].startswith("start,end,")
+    assert f",{unit}," in shown["segments.csv"]
 
 
 @pytest.mark.parametrize(

@@ -18,6 +18,11 @@ class Download:
     write: Callable[[Result, str], Iterable[str] | bytes]
 
 
+def for_excel(csv: str) -> bytes:
+    """Without a byte-order mark Excel takes UTF-8 for the local code page."""
+    return csv.encode("ascii" if csv.isascii() else "utf-8-sig")
+
+
 DOWNLOADS = {
     "points.csv": Download(
         "Points (CSV): data, trend, residual, dual",
@@ -25,10 +30,12 @@ DOWNLOADS = {
         lambda result, _: export.points_csv(result),
     ),
     "segments.csv": Download(
-        "Segments (CSV)", "text/csv", lambda result, _: export.segments_csv([({}, result)]).encode()
+        "Segments (CSV)",
+        "text/csv",
+        lambda result, _: for_excel(export.segments_csv([({}, result)])),
     ),
     "guide.csv": Download(
-        "Guide to λ (CSV)", "text/csv", lambda result, _: guide_csv(result).encode()
+        "Guide to λ (CSV)", "text/csv", lambda result, _: for_excel(guide_csv(result))
     ),
     "result.json": Download(
         "Result (JSON)",
