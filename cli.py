@@ -8,13 +8,12 @@ import io
 import os
 import sys
 from collections.abc import Iterable
-from dataclasses import replace
 from importlib import metadata
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from trendtube.analysis.settings import OPTIONS, Option, Settings
-from trendtube.errors import InputError, Note, Remedy, printable, quoted
+from trendtube.errors import InputError, Note, Remedy, printable
 from trendtube.reading.files import disk
 from trendtube.spelling import with_flags
 
@@ -75,37 +74,43 @@ def _read(options: argparse.Namespace) -> int:
 
 
 def _fit(options: argparse.Namespace) -> int:
+    if options.by or options.each_column or options.format == "summary":
+        return _fit_many(options)
     settings, table = _settings(options), _table(options)
     from trendtube.analysis import batch
-    from trendtube.reports import export, tables, words
+    from trendtube.reports import export, tables
+    from trendtube.reports.many.notes import notes_of
 
-    results, failures = [], 0
-    for group, result in batch.fit_groups(table, settings, options.by):
-        lead = "".join(f"{name}={quoted(value)}: " for name, value in group.items())
-        if isinstance(result, InputError):
-            _tell("error", f"{lead}{result}", result.remedies)
-            failures += 1
-            continue
-        series = result.problem.series
-        if not group:
-            _tell_notes([series.understood])
-        notes = [note for note in series.notes if not note.warning] + words.cautions(result)
-        _tell_notes(replace(note, text=lead + note.text) for note in notes)
-        results.append((group, result))
-    if not results:
-        return 2
-    first, *others = (words.remarks(result) for _, result in results)
-    _tell_notes(note for note in first if all(note in notes for notes in others))
+    result = batch.fit_whole(table, settings)
+    _tell_notes([result.problem.series.understood, *notes_of(result)])
     if options.format == "csv":
-        sys.stdout.write(export.segments_csv(results))
+        sys.stdout.write(export.segments_csv([({}, result)]))
     elif options.format == "json":
-        documents = [{"group": group} | export.summary(result) for group, result in results]
-        document = documents if options.by else export.summary(results[0][1])
-        print(export.as_json(document).decode())
+        print(export.as_json(export.summary(result)).decode())
+    elif options.format == "html":
+        from trendtube.reports.report import report
+
+        print(report(result, Path(options.file).name))
     else:
-        print("\n\n".join(tables.terminal_report(result) for _, result in results))
-    if failures:
-        _tell("warning", f"{failures:,} of {failures + len(results):,} series could not be fitted.")
+        print(tables.terminal_report(result))
+    return 0
+
+
+def _fit_many(options: argparse.Namespace) -> int:
+    settings, table = _settings(options), _table(options)
+    from trendtube.analysis.panel import Panel
+    from trendtube.reports.many.printing import Printout
+
+    panel = Panel(table, settings, options.by, options.each_column)
+    printout = Printout(panel, options.format)
+    _tell_notes([panel.understood] if printout.fitted else [])
+    for error in printout.errors:
+        _tell("error", error.text, error.remedies)
+    if not printout.fitted:
+        return 2
+    sys.stdout.write(printout.text(Path(options.file).name))
+    sys.stdout.flush()
+    _tell_notes(printout.notes)
     return 0
 
 
@@ -167,7 +172,13 @@ def _parser() -> argparse.ArgumentParser:
     _add_options(group, [option for option in OPTIONS if not option.selects])
     add = group.add_argument
     add("--by", metavar="COL", action="append", default=[], help="fit each group of this column")
-    add("--format", choices=("table", "json", "csv"), default="table", help="(default table)")
+    add("--each-column", action="store_true", help="fit each column of values")
+    add(
+        "--format",
+        choices=("table", "json", "csv", "summary", "html"),
+        default="table",
+        help="csv has a row for each segment, summary one for each series (default table)",
+    )
     fit.set_defaults(run=_fit)
     return parser
 

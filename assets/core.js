@@ -11,6 +11,16 @@ window.trendtube.core = (() => {
   let toastTimer;
 
   const element = (id) => document.getElementById(id);
+
+  /** A new element, in which strings stay text. "svg:line" is one of SVG's. */
+  function make(name, attributes = {}, ...children) {
+    const made = name.startsWith("svg:")
+      ? document.createElementNS("http://www.w3.org/2000/svg", name.slice(4)) : document.createElement(name);
+    Object.entries(attributes).forEach(([key, value]) => made.setAttribute(key, value));
+    made.append(...children);
+    return made;
+  }
+
   const keyOf = (id, prop) => `${id}.${prop}`;
 
   // Storage may be switched off; the page then just remembers less.
@@ -66,7 +76,7 @@ window.trendtube.core = (() => {
     }
   }
 
-  const figureWidth = () => Math.round(element("figure-box")?.clientWidth || 1000);
+  const figureWidth = () => Math.round(element("figure-box")?.clientWidth || element("overview")?.clientWidth || 1000);
 
   /** The server's reply, or `{failure}` in words. It never throws. */
   async function ask(path, body, method = "POST") {
@@ -197,8 +207,8 @@ window.trendtube.core = (() => {
   });
 
   return {
-    root, element, recall, remember, show, isNews, tell, withProgress, figureWidth, ask, refusal, complain, gate,
-    debounced, toast, copy, save, saveBlob, onSlide, nameSlider, onClick,
+    root, element, make, recall, remember, show, isNews, tell, withProgress, figureWidth, ask, refusal, complain,
+    gate, debounced, toast, copy, save, saveBlob, onSlide, nameSlider, onClick,
     onTheme: (handler) => themeHandlers.push(handler),
   };
 })();

@@ -3,11 +3,14 @@
 // `wanted` is what the user last asked for and `good` what is on screen. A choice of data that fails
 // becomes the `draft`: the sidebar goes on showing it, while the last analysis stays and stays live.
 // While λ moves, light frames go through one gate; the whole view follows through another.
+// The view of a table with many series is its overview, whose own choices ride along in the link.
 window.trendtube.state = (() => {
   const { element, show, ask, complain, gate, figureWidth, withProgress } = window.trendtube.core;
   const { frames } = window.trendtube;
   const [REST_MS, HELD_REST_MS] = [150, 600]; // A whole view would interrupt a slow drag.
+  const OF_OVERVIEW = ["find", "only", "during", "sort", "show", "pick", "indexed"];
   const listeners = [];
+  const overviewListeners = [];
   let setup;
   let wanted = "";
   let good = null;
@@ -18,6 +21,7 @@ window.trendtube.state = (() => {
   let drawnVersion = 0;
   let sliding = false;
   let fresh = false;
+  let traversed = false;
   let held = false;
   let switchedTo = null;
   let restTimer;
@@ -66,6 +70,7 @@ window.trendtube.state = (() => {
     draft = null;
     sliding = false;
     fresh = remember && good !== null;
+    traversed = !remember;
     refresh();
   }
 
@@ -106,15 +111,45 @@ window.trendtube.state = (() => {
   const refresh = gate(async () => {
     const [link, asked] = [wanted, version];
     width = figureWidth(); // Measured here, as in a frame it would force a layout.
-    const answer = await withProgress(() => ask("view", { link, page, width }));
+    const route = parse(link).has("each") ? "overview/columns" : "view";
+    const answer = await withProgress(() => ask(route, { link, page, width }));
     if (answer.figure && asked === version) {
       drawnVersion = asked;
       await frames.yieldTo(answer.figure);
     }
-    if (asked === version) (answer.figure ? accept : reject)(answer);
+    if (asked === version) (answer.figure ? accept : answer.overview ? acceptOverview : reject)(answer);
   });
 
+  /** To pass between one series and all of them leaves a way back, however it came about. */
+  function showOverview(wantsIt) {
+    fresh ||= good !== null && !traversed && wantsIt !== document.body.matches(".overviewing");
+    traversed = false;
+    document.body.classList.toggle("overviewing", wantsIt);
+  }
+
+  function acceptOverview(answer) {
+    showOverview(true);
+    reply = answer;
+    const own = Object.fromEntries(OF_OVERVIEW.map((name) => [name, parse(wanted).getAll(name)]));
+    wanted = good = changed(answer.link, own);
+    show(answer.props);
+    if (draft === null) show({ ...answer.sidebar, message: { children: null } });
+    document.body.classList.remove("stale");
+    document.body.classList.toggle("drafting", draft !== null);
+    if (draft === null) setAddress(good);
+    overviewListeners.forEach((listener) => listener(answer));
+  }
+
+  /** Change the overview's own choices, of which the server need not hear. */
+  function note(changes) {
+    [wanted, good] = [wanted, good].map((link) => changed(link, changes));
+    if (draft !== null) draft = changed(draft, changes);
+    else if (!fresh) setAddress(good);
+  }
+
   function accept(answer) {
+    showOverview(false);
+    overviewListeners.forEach((listener) => listener(null));
     reply = answer;
     wanted = good = answer.link;
     switchedTo = null;
@@ -145,7 +180,7 @@ window.trendtube.state = (() => {
       wanted = good;
       switchedTo = null;
       document.body.classList.remove("stale");
-      const { "lambda-slider": slider, "set-method": method } = reply.props;
+      const { "lambda-slider": slider = {}, "set-method": method = {} } = reply.props;
       show({ "lambda-slider": slider, "set-method": method });
     }
   }
@@ -164,7 +199,7 @@ window.trendtube.state = (() => {
   }
 
   function setAddress(link) {
-    history[fresh ? "pushState" : "replaceState"](null, "", `${location.pathname}?${link}`);
+    history[fresh ? "pushState" : "replaceState"](fresh ? null : history.state, "", `${location.pathname}?${link}`);
     fresh = false;
   }
 
@@ -178,10 +213,13 @@ window.trendtube.state = (() => {
   }
 
   return {
-    start, edit, open, slide, refresh, changed,
+    start, edit, open, slide, refresh, changed, note,
+    sameAnalysis: (one, other) => alike(one, other, "adjust", ...OF_OVERVIEW),
     home: () => open(setup.fallback),
     turnPage: (by) => { page = Math.max(page + by, 0); refresh(); },
     onView: (listener) => listeners.push(listener),
+    /** It hears of each overview, and of each other view as null. */
+    onOverview: (listener) => overviewListeners.push(listener),
     get link() { return wanted; },
     get facts() { return reply?.facts; },
     /** A setting of the analysis asked for, or of the draft if it is one of the data's. */

@@ -16,7 +16,9 @@ NAMES = (
     "recovery",
     "accuracy",
     "calibration",
+    "counts",
     "reader",
+    "overview",
     "dashboard",
     "load",
 )

@@ -29,6 +29,7 @@ class Dashboard:
             # Not the usual folder: nothing of this data should outlast the dashboard.
             uploads = undo.enter_context(tempfile.TemporaryDirectory(prefix="trendtube-"))
             app = build_app(Config(Path(uploads))).server
+            undo.callback(app.config["WORKERS"].close)
             upload = app.config["WORKSPACE"].hold(data)
             link = replace(settings, upload=upload).to_link()
             app.config["OPENING"] = f"{link}&{NEW_DATA}=1" if is_new else link

@@ -3,9 +3,10 @@
 import math
 import os
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
+from trendtube.analysis.workers import process_count
 from trendtube.errors import InputError, quoted
 
 
@@ -17,6 +18,7 @@ class Config:
     cache_bytes: int = 1500 * 10**6
     hosts: tuple[str, ...] = ()
     prefix: str = "/"
+    processes: int = field(default_factory=process_count)
 
     @classmethod
     def from_environment(cls, environment: Mapping[str, str] = os.environ) -> "Config":
@@ -39,6 +41,7 @@ class Config:
             cache_bytes=int(1e6 * number("TRENDTUBE_CACHE_MB", cls.cache_bytes / 1e6)),
             hosts=tuple(hosts),
             prefix=f"/{prefix}/" if prefix else "/",
+            processes=process_count(environment),
         )
 
 

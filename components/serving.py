@@ -32,7 +32,8 @@ def serve(server: Flask, host: str, port: int, preload: tuple[str, bytes] | None
     shown = f"[{host}]" if ":" in host else host
     address = f"http://{shown}:{listener.getsockname()[1]}{workspace.config.prefix}"
     print(f"Trendtube is at {address} (Ctrl+C stops it)", flush=True)
-    server_on(listener, server).run()
+    with server.config["WORKERS"]:
+        server_on(listener, server).run()
 
 
 def server_on(listener: socket.socket, app: Flask, channels: dict[int, Any] | None = None) -> Any:

@@ -12,9 +12,12 @@ from components.explore import layout as explore
 from components.guards import guard
 from components.lab import layout as lab
 from components.learn import layout as learn
+from components.overview import layout as overview
+from components.overview.routes import routes as overview_routes
 from components.routes import routes
 from components.widgets import attributes, start_script
 from components.workspace import Workspace
+from trendtube.analysis.workers import Workers
 from trendtube.examples.generator import OPENING
 from trendtube.reports.downloads import DOWNLOADS
 
@@ -38,9 +41,10 @@ def build_app(config: Config) -> Dash:
         enable_mcp=False,
         shared_storage=None,
     )
-    workspace = Workspace(config)
-    app.server.config.update(WORKSPACE=workspace, OPENING=OPENING.to_link())
+    workspace, workers = Workspace(config), Workers(config.processes, background=True)
+    app.server.config.update(WORKSPACE=workspace, WORKERS=workers, OPENING=OPENING.to_link())
     app.server.register_blueprint(routes(workspace))
+    app.server.register_blueprint(overview_routes(workspace, workers))
     app.layout = html.Div([dcc.Location(id="location"), html.Div(id="page")])
 
     @app.callback(
@@ -63,7 +67,9 @@ def build_app(config: Config) -> Dash:
 def _page(root: str, path: str, search: str) -> list[Component]:
     section, _, rest = path.partition("/")
     if section in ("", "explore") and not rest:
-        return [_header(root, "Explore"), explore.page(current_app.config["OPENING"])]
+        page = explore.page(current_app.config["OPENING"])
+        page["content"].children.append(overview.section())
+        return [_header(root, "Explore"), page]
     if section == "learn" and (lesson := learn.page(root, rest)) is not None:
         return [_header(root, "Learn"), lesson]
     if path == "lab":
@@ -118,4 +124,5 @@ def _export_menu() -> Component:
         html.Button("Copy the command that reproduces this", id="copy-command"),
         html.Code(id="command-line"),
     ]
-    return html.Details([html.Summary("Export"), html.Div(files + pictures + command)], id="export")
+    entries = [*files, *pictures, *overview.export_buttons(), *command]
+    return html.Details([html.Summary("Export"), html.Div(entries)], id="export")

@@ -1,11 +1,15 @@
+import csv
 import io
 import json
 import socket
 import sys
 
+import numpy as np
+import pandas as pd
 import pytest
 
 import cli
+import trendtube as tt
 
 KINK = "year,v\n" + "".join(f"{x},{10 + abs(x - 2005)}\n" for x in range(1990, 2021))
 PANEL = "land,year,v\n" + "".join(
@@ -64,6 +68,49 @@ def test_one_bad_group_is_reported_and_the_others_finish(run):
     assert run("fit", PANEL, "--by", "land", "--format", "csv")[1].startswith("land,start,end,")
 
 
+def test_groups_columns_and_python_give_the_same_numbers(run, tmp_path):
+    noise = np.random.default_rng(0).normal(size=(30, 3)).round(2)
+    wide = pd.DataFrame(noise, pd.RangeIndex(1990, 2020, name="year"), ["=1+1", "<b>", "flat"])
+    wide.iloc[:, :2] += np.abs(np.arange(30)[:, None] - [10, 20])
+    long = wide.melt(ignore_index=False, var_name="column")
+    for form in ("csv", "summary"):
+        by_columns = run("fit", wide.to_csv(), "--each-column", "--format", form)[1]
+        assert by_columns == run("fit", long.to_csv(), "--by", "column", "--format", form)[1]
+    rows = list(csv.DictReader(io.StringIO(by_columns)))
+    assert [(row["column"], row["clear"]) for row in rows] == [
+        ("'=1+1", "1"),
+        ("<b>", "1"),
+        ("flat", "0"),
+    ]
+    for many in (tt.fit_each(wide, each_column=True), tt.fit_each(long, "column")):
+        assert list(many) == list(wide)
+        for name in ("p_value", "q_value", "last_slope", "clear_changes"):
+            assert many.summary[name].tolist() == [float(row[name]) for row in rows]
+    report = run("fit", wide.to_csv(), "--each-column", "--format", "html")[1]
+    assert "<h3>&lt;b&gt;</h3>" in report
+    assert "A change is clear in 2 of 3 series" in report
+
+
+def test_what_many_series_say_is_said_once(run):
+    text = "land,year,v\n" + "".join(
+        f"{land},{x},{x * x}\n"
+        for land, twice in (("A", [1]), ("B", [1]), ("C", [2]), ("D", []))
+        for x in [*range(1, 9), *twice]
+    )
+    text += "E,1,1\nF,1,1\nF,2,1\n"
+    notes = run("fit", text, "--by", "land", "--even", "--format", "csv")[2].splitlines()
+    assert len(notes) == 6
+    assert notes[1].startswith('error: 2 series ("E" and "F"). In the first: Column "v" has 1 ')
+    assert notes[2].startswith('note: 3 series ("A", "B" and "C"): 1 value of x repeats')
+    assert notes[3].startswith("note: The setting “Evenly spaced” has no effect")
+
+
+@pytest.mark.parametrize("is_terminal", [True, False])
+def test_only_a_terminal_gets_a_progress_bar(run, monkeypatch, is_terminal):
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: is_terminal)
+    assert ("0/3" in run("fit", PANEL, "--by", "land")[2]) == is_terminal
+
+
 @pytest.mark.parametrize(
     ("text", "arguments", "said"),
     [
@@ -74,6 +121,8 @@ def test_one_bad_group_is_reported_and_the_others_finish(run):
         (KINK, ("--method", "plain", "--changes", "1"), "--method best"),
         (KINK.replace("1993,22", "1993,n.v."), (), 'Column "v", row 5: "n.v."'),
         (PANEL, (), "--where"),
+        (PANEL, ("--by", "state"), 'There is no column "state"'),
+        (KINK, ("--each-column", "--y", "v"), "leave out --y"),
         ("d,v\n01/02/2020,1\n01/03/2020,2\n01/04/2020,4\n", (), "--day-first or --month-first"),
     ],
 )

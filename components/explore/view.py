@@ -10,7 +10,9 @@ from components import widgets
 from components.explore import guide
 from components.explore.outcome import outcome_props
 from components.explore.sidebar import sidebar_props
+from components.overview import view as overview
 from components.workspace import Workspace
+from trendtube.analysis.problem import Problem
 from trendtube.analysis.result import Result
 from trendtube.analysis.settings import Settings
 from trendtube.analysis.tuning import Tuning
@@ -29,12 +31,15 @@ def whole_view(
 ) -> Reply:
     """Everything on the page. Settings that fail still get their sidebar, to be mended there.
 
-    Data that `is_new` is adjusted if it has anything to take out.
+    A table whose group is not yet picked gets its overview. Data that `is_new` is adjusted if
+    it has anything to take out.
     """
     problem = None
     if settings.source == "upload" and settings.upload is None:
         return {"draft": True, "sidebar": sidebar_props(workspace, settings, None)}
     try:
+        if overview.holds_many(workspace, settings):
+            return overview_of(workspace, settings, each_column=False)
         problem = workspace.problem(settings)
         if is_new:
             settings = replace(settings, adjust=bool(Tuning(problem, settings).on_offer))
@@ -42,12 +47,7 @@ def whole_view(
         drawing = draw(result, look)
         props = outcome_props(result, name, page)
     except InputError as error:
-        return {
-            "draft": problem is None,
-            "question": isinstance(error, Question),
-            "message": message(error),
-            "sidebar": sidebar_props(workspace, settings, problem),
-        }
+        return _refusal(workspace, settings, problem, error)
     props["legend"] = {"children": widgets.legend(drawing.keys)}
     props["figure-box"] = {
         "style": {"--more-panels": drawing.panels - 2 + 0.7 * bool(drawing.map_axis)}
@@ -56,7 +56,7 @@ def whole_view(
         "link": settings.to_link(),
         "figure": drawing.figure,
         "props": props,
-        "sidebar": sidebar_props(workspace, settings, problem),
+        "sidebar": _sidebar(workspace, settings, problem),
         "facts": {
             "steps": result.step_count,
             "step": result.step,
@@ -69,6 +69,29 @@ def whole_view(
             "stem": export.file_stem(name, result),
         },
     }
+
+
+def overview_of(workspace: Workspace, settings: Settings, each_column: bool) -> Reply:
+    try:
+        return overview.opening(workspace, settings, each_column)
+    except InputError as error:
+        return _refusal(workspace, settings, None, error)
+
+
+def _refusal(
+    workspace: Workspace, settings: Settings, problem: Problem | None, error: InputError
+) -> Reply:
+    return {
+        "draft": problem is None,
+        "question": isinstance(error, Question),
+        "message": message(error),
+        "sidebar": _sidebar(workspace, settings, problem),
+    }
+
+
+def _sidebar(workspace: Workspace, settings: Settings, problem: Problem | None) -> widgets.Props:
+    links = {"to-overview": {"children": overview.links(workspace, settings)}}
+    return sidebar_props(workspace, settings, problem) | links
 
 
 def frame(workspace: Workspace, settings: Settings, look: Look) -> Reply:

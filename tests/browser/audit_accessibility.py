@@ -47,11 +47,22 @@ def test_an_open_menu_and_a_moved_switch(tab):
     assert findings(tab) == []
 
 
-def test_an_upload_its_question_and_its_report(tab, tmp_path):
-    assert findings(tab.open().choose("Upload").upload(PANEL)) == []
-    assert findings(tab.upload(KINK)) == []
+def test_an_upload_and_its_report(tab, tmp_path):
+    assert findings(tab.open().choose("Upload").upload(KINK)) == []
     report = tmp_path / "report.html"
     report.write_bytes(tab.download("[data-export='report.html']")[1])
+    tab.page.goto(report.as_uri())
+    assert findings(tab) == []
+
+
+def test_the_overview_its_table_and_its_report(tab, tmp_path):
+    for name in tab.open().choose("Upload").upload(PANEL + "Fiji,1990,1\n").fitted():
+        tab[f"[data-series={name}] input"].check()
+    tab["#overview-overlay .annotation"].first.wait_for()
+    assert findings(tab) == []
+    report = tmp_path / "report.html"
+    report.write_bytes(tab.download("[data-export-all='report.html']")[1])
+    assert findings(tab.click("[data-note=show][value=table]")) == []
     tab.page.goto(report.as_uri())
     assert findings(tab) == []
 

@@ -30,7 +30,7 @@ class Tab:
 
     def open(self, path="/"):
         self.page.goto(self.url + path)
-        self.until(f"{_PLOT}?._fullData?.length > 0")
+        self.until(f"{_PLOT}?._fullData?.length > 0 || document.body.matches('.overviewing')")
         return self.settle()
 
     def until(self, condition):
@@ -70,6 +70,11 @@ class Tab:
         """Wait for the strip under the slider."""
         self["#guide-cv"].wait_for()
         return self
+
+    def fitted(self):
+        """Wait until the overview has all its series. Return the names that are drawn."""
+        self["#overview[data-run=finished]"].wait_for(timeout=120_000)
+        return self.settle()["[data-series]"].evaluate_all("all => all.map(a => a.dataset.series)")
 
     def count_paints(self):
         self.page.evaluate(

@@ -1,38 +1,75 @@
-"""Many series from one table."""
+"""Fitting the series of a panel. One that fails gives its error, and stops nothing."""
 
-from collections.abc import Iterator
-from dataclasses import replace
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+from typing import TypeVar
 
-from trendtube.analysis.problem import read_problem
+from solver import detect, signals
+from trendtube.analysis.panel import Panel
+from trendtube.analysis.problem import Problem, read_problem
 from trendtube.analysis.result import Result
 from trendtube.analysis.settings import Settings
+from trendtube.analysis.workers import Workers, process_count
 from trendtube.errors import InputError
-from trendtube.reading.plan import make_plan
-from trendtube.reading.tables import groups
 from trendtube.reading.tables.table import Table
 
-
-def fit_groups(
-    table: Table, settings: Settings, by: list[str]
-) -> Iterator[tuple[dict[str, str], Result | InputError]]:
-    """A result or an error for each combination of the `by` columns; with none, for the whole."""
-    if not by:
-        yield {}, fit_whole(table, settings)
-        return
-    plan = make_plan(table, settings.selection, labels=tuple(by))
-    columns = list(dict.fromkeys(plan.table.column(name) for name in by))
-    # Whatever is wrong with x as a whole is one error, not one for each group.
-    plan.x.parse(plan.table, settings.order_of_dates, settings.decimal)
-    for values in groups.combinations(plan.table, plan.rows, columns):
-        group = {column.name: value for column, value in zip(columns, values, strict=True)}
-        where = (*settings.where, *(f"{name}={value}" for name, value in group.items()))
-        try:
-            yield group, fit_whole(table, replace(settings, where=where))
-        except InputError as error:
-            yield group, error
+_Kept = TypeVar("_Kept")
 
 
 def fit_whole(table: Table, settings: Settings) -> Result:
-    result = Result(read_problem(table, settings), settings)
+    return solved(Result(read_problem(table, settings), settings))
+
+
+def solved(result: Result) -> Result:
     _ = result.pieces, result.lam  # Parts are lazy, and their errors belong to this series.
     return result
+
+
+def fit_all(panel: Panel, keep: Callable[[Result], _Kept]) -> Iterator[_Kept | InputError]:
+    """Every series in turn, with a progress bar if standard error is a terminal."""
+    from tqdm import tqdm
+
+    with Workers(process_count()) as workers:
+        outcomes = fit_some(panel, range(len(panel)), keep, workers, len(panel))
+        yield from tqdm(outcomes, "Fitting", len(panel), leave=False, disable=None, unit=" series")
+
+
+def fit_some(
+    panel: Panel,
+    numbers: Sequence[int],
+    keep: Callable[[Result], _Kept],
+    workers: Workers,
+    to_come: int,
+) -> Iterator[_Kept | InputError]:
+    """`keep` runs where the fit does, and takes from a result what is to outlive it."""
+    return workers.map(partial(_fit, keep), (_read(panel, k) for k in numbers), to_come)
+
+
+def rehearse() -> None:
+    """Load the solver, so that the first real series need not wait for it."""
+    detect(signals.generate(signals.STAIRCASE, 60, 0.2).y)
+
+
+def _read(panel: Panel, number: int) -> tuple[Problem, Settings] | InputError:
+    try:
+        return panel.problem(number), panel.settings_of(number)
+    except InputError as error:
+        return _bare(error)
+
+
+def _fit(
+    keep: Callable[[Result], _Kept], task: tuple[Problem, Settings] | InputError
+) -> _Kept | InputError:
+    if isinstance(task, InputError):
+        return task
+    try:
+        return keep(Result(*task))
+    except InputError as error:
+        return _bare(error)
+    except (ArithmeticError, ValueError) as error:
+        return InputError(f"The fit broke down: {error}. Try another scale, range or method.")
+
+
+def _bare(error: InputError) -> InputError:
+    """Without its traceback, which would keep the series in memory."""
+    return InputError(str(error), *error.remedies)

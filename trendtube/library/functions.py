@@ -3,13 +3,15 @@
 import warnings
 from collections.abc import Hashable, Iterator, Sequence
 from contextlib import contextmanager, suppress
-from functools import cache
+from datetime import tzinfo
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
 from trendtube import shadowing
 from trendtube.analysis import batch, idle
+from trendtube.analysis.panel import Panel
 from trendtube.analysis.problem import read_problem
 from trendtube.analysis.result import Result as Analysis
 from trendtube.analysis.settings import OPTIONS
@@ -20,7 +22,7 @@ from trendtube.library.keywords import takes
 from trendtube.library.many import Results
 from trendtube.library.positions import index_of
 from trendtube.library.results import Result, notes_on
-from trendtube.library.sources import X_UNIT, Data, Source, open_source
+from trendtube.library.sources import X_UNIT, Data, open_source
 from trendtube.reading.extract import extract
 from trendtube.reading.frames import column_name
 from trendtube.reading.plan import make_plan
@@ -91,46 +93,62 @@ def fit(data: Data, **options: Any) -> Result:
     """
     with _naming_keywords(), one_blas_thread():
         source = open_source(data, options)
-        return _result(source, batch.fit_whole(source.table, source.settings))
+        analysis = batch.fit_whole(source.table, source.settings)
+        return Result(analysis, source.zone_of(analysis.problem.series.axis.name))
 
 
 @takes(OPTIONS)
-def fit_each(data: Data, by: Hashable | Sequence[Hashable], **options: Any) -> Results:
-    """Fit each group of a long table, as `trendtube fit --by` does.
+def fit_each(
+    data: Data,
+    by: Hashable | Sequence[Hashable] = (),
+    *,
+    each_column: bool = False,
+    **options: Any,
+) -> Results:
+    """Fit each series of a table on all cores, as `trendtube fit --by` and `--each-column` do.
 
         many = tt.fit_each(frame, by="Country", y="GDP")
+        many = tt.fit_each(wide, each_column=True)
         many["Peru"], many.summary, many.failures
 
     Args:
         data: A path, a DataFrame, or a Series with several levels in its index.
         by: The column that tells the series apart, or a list of them.
+        each_column: Each column of values is a series.
 
     Returns:
-        A mapping from each group to its result. `summary` is a DataFrame with a row for each, and
-        `failures` says why any other group could not be fitted.
+        A mapping from each series to its result. `summary` is a DataFrame with a row for each, and
+        says which are clear among so many. `failures` says why any other could not be fitted.
 
     Raises:
-        InputError: The table cannot be read, or no group can be fitted.
+        InputError: The table cannot be read, or no series can be fitted.
     """
     columns = [column_name(name) for name in (by if isinstance(by, list | tuple) else [by])]
-    if not columns:
-        raise InputError("by names no column. Name one, or use fit for a single series.")
+    if not isinstance(each_column, bool):
+        raise InputError(f"each_column cannot be {each_column!r}. Give True or False.")
+    if not (columns or each_column):
+        raise InputError(
+            "by names no column. Name one, pass each_column=True, or use fit for a single series."
+        )
     results: dict[Hashable, Result] = {}
     failures: dict[Hashable, str] = {}
     with _naming_keywords(), one_blas_thread():
         source = open_source(data, options)
-        labels = cache(source.labels_of)
-        for group, outcome in batch.fit_groups(source.table, source.settings, columns):
-            values = tuple(labels(name).get(text, text) for name, text in group.items())
+        panel = Panel(source.table, source.settings, columns, each_column)
+        originals = [source.labels_of(name) for name in panel.by]
+        originals += [_column_labels(data)] * each_column
+        outcomes = batch.fit_all(panel, partial(_finished, source.zone_of(panel.x_name)))
+        for outcome, label in zip(outcomes, panel.labels, strict=True):
+            values = tuple(o.get(text, text) for o, text in zip(originals, label, strict=True))
             key = values if len(values) > 1 else values[0]
             if isinstance(outcome, InputError):
                 failures[key] = with_keywords(str(outcome), outcome.remedies)
             else:
-                results[key] = _result(source, outcome)
+                results[key] = outcome
     if not results:
         key, reason = next(iter(failures.items()))
         raise InputError(f"No group could be fitted. For {key!r}: {reason}")
-    return Results(list(group), results, failures)
+    return Results(panel.keys, results, failures)
 
 
 @takes(OPTIONS)
@@ -165,8 +183,13 @@ def explore(data: Data, *, port: int = 0, **options: Any) -> "Dashboard":
     return dashboard
 
 
-def _result(source: Source, analysis: Analysis) -> Result:
-    return Result(analysis, source.zone_of(analysis.problem.series.axis.name))
+def _finished(zone: tzinfo | None, analysis: Analysis) -> Result:
+    return Result(batch.solved(analysis), zone)
+
+
+def _column_labels(data: Data) -> dict[str, Hashable]:
+    """From the names of a frame's columns to the labels that the caller knows them by."""
+    return {column_name(c): c for c in data.columns} if isinstance(data, pd.DataFrame) else {}
 
 
 @contextmanager

@@ -1,14 +1,18 @@
 """What `fit_each` returns. Every public member here is a promise to keep."""
 
+import math
 from collections.abc import Hashable, Iterator, Mapping
 from typing import Any
 
 import pandas as pd
+from propcache.api import cached_property
 
+from trendtube.analysis.panel import name_of
 from trendtube.errors import printable
 from trendtube.library import notebook
 from trendtube.library.results import Result
 from trendtube.reports import tables
+from trendtube.reports.many import rows
 
 _MOST_ROWS = 30
 
@@ -23,8 +27,17 @@ class Results(Mapping[Hashable, Result]):
 
     @property
     def summary(self) -> pd.DataFrame:
-        """A row for each series that was fitted: its group, and how its trend last changed."""
-        return pd.DataFrame([self._row(key, result) for key, result in self.items()])
+        """A row for each series that was fitted: its group, its changes, and if they are clear."""
+        by = rows.distinct_from(self._summary.fields, self._by)
+        frame = pd.DataFrame(
+            dict(zip(by, _parts(key, len(by)), strict=True)) | self._summary.row(k)
+            for k, key in enumerate(self)
+        )
+        # What no series has is still NaN, or NaT among dates.
+        no_change = next(iter(self.values()))._x[:0].max()
+        absent = {"last_change": no_change, "main_change": no_change}
+        absent["last_percent_change"] = math.nan
+        return frame.assign(**{k: v for k, v in absent.items() if frame[k].isna().all()})
 
     @property
     def failures(self) -> dict[Hashable, str]:
@@ -47,8 +60,8 @@ class Results(Mapping[Hashable, Result]):
 
     def _repr_html_(self) -> str:
         shown = list(self.items())[:_MOST_ROWS]
-        rows = [[_name(key), r.finding, " ".join(r.warnings)] for key, r in shown]
-        table = tables.TextTable([", ".join(self._by), "Finding", "Warnings"], rows)
+        cells = [[_name(key), r.finding, " ".join(r.warnings)] for key, r in shown]
+        table = tables.TextTable([", ".join(self._by), "Finding", "Warnings"], cells)
         return notebook.many_html(table, self._remarks())
 
     def _findings(self) -> Iterator[str]:
@@ -59,25 +72,23 @@ class Results(Mapping[Hashable, Result]):
     def _remarks(self) -> list[str]:
         failed = [f"{_name(key)} was not fitted. {why}" for key, why in self._failures.items()]
         more = {"summary": len(self) - _MOST_ROWS, "failures": len(failed) - _MOST_ROWS}
-        return failed[:_MOST_ROWS] + [f"{n:,} more in .{k}." for k, n in more.items() if n > 0]
+        unseen = [f"{n:,} more in .{k}." for k, n in more.items() if n > 0]
+        return failed[:_MOST_ROWS] + unseen + self._summary.verdicts
 
-    def _row(self, key: Any, result: Result) -> dict[str, Any]:
-        changes, last = result.changes, result.segments.iloc[-1]
-        row = {
-            "n": len(result._x),
-            "changes": len(changes),
-            "last_change": changes["x"].max(),
-            "last_slope": last["slope"],
-            "slope_unit": result._analysis.pieces.unit,
-            "last_percent_change": last["percent_change"],
-            "finding": result.finding,
-            "warnings": " ".join(result.warnings),
-            "p_value": result.p_value,
-        }
-        # A group's column may bear one of these names, and must not overwrite it.
-        by = [f"{name} (group)" if name in row else name for name in self._by]
-        return dict(zip(by, key if len(by) > 1 else (key,), strict=True)) | row
+    @cached_property
+    def _summary(self) -> rows.Summary:
+        return rows.Summary(
+            [
+                rows.row_of(result._analysis, result._x.take)
+                | {"warnings": " ".join(result.warnings)}
+                for result in self.values()
+            ]
+        )
+
+
+def _parts(key: Any, count: int) -> tuple[Hashable, ...]:
+    return key if count > 1 else (key,)
 
 
 def _name(key: Hashable) -> str:
-    return ", ".join(map(str, key if isinstance(key, tuple) else (key,))) or "(blank)"
+    return name_of(key if isinstance(key, tuple) else (key,))

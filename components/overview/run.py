@@ -1,0 +1,70 @@
+"""A panel under some settings, and the cards that this worker has made of it so far.
+
+The browser says which cards it lacks, so any worker can carry on a run, and to stop is not to ask.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from functools import partial
+
+from propcache.api import cached_property
+
+from components.workspace import Workspace
+from trendtube.analysis import batch
+from trendtube.analysis.panel import Panel
+from trendtube.analysis.settings import Settings
+from trendtube.analysis.timeline import Timeline, timeline_of
+from trendtube.analysis.workers import Workers
+from trendtube.errors import InputError, Question
+from trendtube.reports.many.cards import Card, card_of, card_of_failure
+
+MOST_SERIES = 20_000
+CARD_BYTES = 10_000
+
+
+@dataclass(frozen=True, eq=False)
+class Run:
+    panel: Panel
+    _cards: dict[int, Card] = field(default_factory=dict)
+
+    @cached_property
+    def timeline(self) -> Timeline:
+        return timeline_of(self.panel.axis)
+
+    def cards(self, numbers: Sequence[int], workers: Workers) -> list[Card]:
+        lacking = [k for k in dict.fromkeys(numbers) if k not in self._cards]
+        keep, to_come = partial(card_of, self.timeline), len(self.panel) - len(self._cards)
+        outcomes = batch.fit_some(self.panel, lacking, keep, workers, to_come)
+        for outcome, k in zip(outcomes, lacking, strict=True):
+            self._cards[k] = (
+                card_of_failure(outcome) if isinstance(outcome, InputError) else outcome
+            )
+        return [self._cards[k] for k in numbers]
+
+
+def run_of(workspace: Workspace, settings: Settings, each_column: bool) -> Run:
+    def begin() -> Run:
+        panel = Panel(workspace.table(settings), settings, None, each_column)
+        if len(panel) > MOST_SERIES:
+            raise Question(
+                f"The table holds {len(panel):,} series, and the overview shows at most "
+                f"{MOST_SERIES:,}. Pick among them in the menus, or fit them all with the command "
+                f"trendtube fit {'--each-column' if each_column else '--by'}."
+            )
+        return Run(panel)
+
+    if settings.source == "generate":
+        raise InputError("A generated signal is one series. Upload a file that holds several.")
+    workspace.name(settings)  # Another worker may have deleted it since it was cached.
+    settings = replace(
+        settings,
+        y=None if each_column else settings.y,
+        adjust=settings.adjust and settings.method != "best",
+        step=None,
+        zoom=None,
+    )
+    return workspace._cache.get(
+        ("overview", settings.upload, settings, each_column),
+        begin,
+        lambda run: run.panel.nbytes + CARD_BYTES * len(run.panel),
+    )

@@ -1,0 +1,94 @@
+"""What the overview shows before any series is fitted, and the links that lead to it."""
+
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any
+
+from dash import html
+from dash.development.base_component import Component
+
+from components.explore import controls
+from components.explore.sidebar import sidebar_props
+from components.overview.run import Run, run_of
+from components.widgets import attributes
+from components.workspace import Workspace
+from solver.bestfit.significance import CLEAR
+from trendtube.analysis.panel import name_of, value_columns
+from trendtube.analysis.result import Result
+from trendtube.analysis.settings import Settings
+from trendtube.errors import InputError
+from trendtube.reading.tables import names
+from trendtube.reports.figures.trend import Look
+from trendtube.reports.many import overlay, report
+
+EACH_COLUMN = "each=column"
+
+
+def holds_many(workspace: Workspace, settings: Settings) -> bool:
+    """Whether a group is still to be picked."""
+    if settings.source == "generate":
+        return False
+    return any(group.chosen is None for group in workspace.choices(settings).groups)
+
+
+def opening(workspace: Workspace, settings: Settings, each_column: bool) -> dict[str, Any]:
+    run, name = run_of(workspace, settings, each_column), workspace.name(settings)
+    panel, labels = run.panel, run.timeline.labels
+    sidebar = sidebar_props(workspace, panel.settings, panel.first)
+    sidebar |= controls.shown_if(y=not each_column, together=False, adjust=False)
+    sidebar["preview"] = {"children": [html.P(panel.understood.text)]}
+    sidebar["to-overview"] = {"children": links(workspace, settings, not each_column)}
+    return {
+        "link": panel.settings.to_link() + f"&{EACH_COLUMN}" * each_column,
+        "sidebar": sidebar,
+        "props": {"command-line": {"children": report.command_line(panel, name)}},
+        "overview": {
+            "title": report.title(panel, name),
+            "stem": report.file_stem(name),
+            "by": panel.by,
+            "keys": panel.keys,
+            "labels": panel.labels,
+            "names": list(map(name_of, panel.labels)),
+            "categories": list(panel.categories.items()),
+            "bins": labels,
+            "ticks": run.timeline.ticks,
+            "rate": CLEAR,
+            "mostPicks": overlay.MOST,
+        },
+    }
+
+
+def side_by_side(
+    workspace: Workspace, run: Run, numbers: list[int], indexed: bool, look: Look
+) -> dict[str, Any]:
+    named = []
+    for number in numbers:
+        settings = run.panel.settings_of(number)
+        result = Result(workspace.problem(settings), settings)
+        named.append((name_of(run.panel.labels[number]), result))
+    return {"figure": overlay.overlay(named, indexed, look)}
+
+
+def links(workspace: Workspace, settings: Settings, to_columns: bool = True) -> list[Component]:
+    """From one series to the others of its file. What suits only this one is left behind."""
+    found: list[Component] = []
+    if settings.source == "generate":
+        return found
+    shared = replace(
+        settings, method="best", lam=None, changes=None, at=(), together=(), control=None
+    )
+    with suppress(InputError):  # The message says what is wrong with the file.
+        choices = workspace.choices(settings)
+        if any(group.chosen is not None and len(group.values) > 1 for group in choices.groups):
+            found.append(_link("See all series", replace(shared, where=()).to_link()))
+        beside = (choices.se, choices.exposure)
+        columns = value_columns(workspace.table(settings), choices.y_options)
+        measured = [c for c in columns if c.name not in beside and not names.is_bookkeeping(c.name)]
+        if to_columns and len(measured) > 1:
+            link = f"{replace(shared, y=None, se=None).to_link()}&{EACH_COLUMN}"
+            found.append(_link("See all columns", link))
+    return found
+
+
+def _link(text: str, link: str) -> Component:
+    return html.A(text, href=f"?{link}", **attributes(data_open=""))

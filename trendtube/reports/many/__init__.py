@@ -1,0 +1,1 @@
+"""Many results at once. Each is boiled down where it is fitted, and put together here."""

@@ -1,0 +1,129 @@
+"""A row for each series and a row for each segment: the same in files and in Python."""
+
+import csv
+import io
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from solver.bestfit.significance import CLEAR
+from trendtube.analysis.discoveries import Discoveries
+from trendtube.analysis.main_change import main_change
+from trendtube.analysis.result import Result
+from trendtube.errors import counted
+from trendtube.reports import export, words
+from trendtube.reports.formats import number
+
+Row = dict[str, Any]
+Label = Sequence[str]
+
+_FIELDS = (
+    "n", "changes", "last_change", "last_slope", "slope_unit", "last_percent_change", "finding",
+    "warnings", "p_value", "q_value", "clear", "clear_changes", "main_change",
+)  # fmt: skip
+_OF_INTERVENTION = ("intervention_p_value", "intervention_q_value", "intervention_clear")
+
+
+def row_of(result: Result, place: export.Place | None = None) -> Row:
+    """What can be said without knowing the other series."""
+    place = place or result.problem.series.axis.exact
+    points, segments = list(place(result.points)), export.segment_columns(result, place)
+    growth, p_values = segments["percent_change"], result.pieces.p_values
+    effect = getattr(result.method, "effect", None)
+    return {
+        "n": len(result.problem.series),
+        "changes": len(points),
+        "last_change": points[-1] if points else None,
+        "last_slope": float(segments["slope"][-1]),
+        "slope_unit": result.pieces.unit,
+        "last_percent_change": None if growth is None else float(growth[-1]),
+        "finding": words.finding(result),
+        "warnings": " ".join(note.text for note in words.cautions(result)),
+        "p_value": result.method.p_value,
+        "main_change": points[main_change(result.method)] if points else None,
+        "intervention_p_value": effect and effect.p_value,
+        "change_p_values": [None] * len(points) if p_values is None else p_values.tolist(),
+    }
+
+
+class Summary:
+    """The rows of all series, judged together. That of a failure has only its `error`."""
+
+    def __init__(self, rows: Sequence[Row]) -> None:
+        self._rows = rows
+        self.changes = Discoveries([row.get("p_value") for row in rows])
+        self.effects = Discoveries([row.get("intervention_p_value") for row in rows])
+        self.fields = _FIELDS + _OF_INTERVENTION * bool(self.effects.tested)
+
+    def row(self, k: int) -> Row:
+        row = self._rows[k]
+        if "error" in row:
+            return dict.fromkeys(self.fields)
+        clear = self.changes.is_clear(row["p_value"])
+        row = row | {
+            "q_value": self.changes.q_values[k],
+            "clear": clear,
+            "clear_changes": None if clear is None else sum(self.clear_changes(k)),
+            "intervention_q_value": self.effects.q_values[k],
+            "intervention_clear": self.effects.is_clear(row["intervention_p_value"]),
+        }
+        return {name: row[name] for name in self.fields}
+
+    def clear_changes(self, k: int) -> list[bool]:
+        """A method that tests nothing leaves none in doubt."""
+        row = self._rows[k]
+        return [
+            self.changes.is_clear(row["p_value"], p) is not False for p in row["change_p_values"]
+        ]
+
+    @property
+    def verdicts(self) -> list[str]:
+        families = (("The intervention's effect", self.effects), ("A change", self.changes))
+        return [
+            f"{what} is clear in {found.count:,} of {counted(found.tested, 'series', 'series')}, "
+            f"at a false discovery rate of {CLEAR:.0%}: here that takes "
+            f"p < {number(found.threshold, 2)}."
+            for what, found in families
+            if found.tested
+        ]
+
+    def csv(self, keys: Label, labels: Iterable[Label]) -> str:
+        fields = (*self.fields, "error")
+        lines = (
+            [*label, *map(_cell, self.row(k).values()), self._rows[k].get("error")]
+            for k, label in enumerate(labels)
+        )
+        return _csv([[*distinct_from(fields, keys), *fields], *lines])
+
+
+def distinct_from(fields: Sequence[str], keys: Label) -> list[str]:
+    """A group's column may bear the name of a field, and must not be taken for it."""
+    return [f"{key} (group)" if key in fields else key for key in keys]
+
+
+def segments_of(result: Result) -> str:
+    return export.segments_csv([({}, result)])
+
+
+def segments_csv(keys: Label, parts: Iterable[tuple[Label, str]]) -> str:
+    """From each series' label and its own CSV of segments."""
+    out = io.StringIO()
+    writer = csv.writer(out, lineterminator="\n")
+    for label, text in parts:
+        header, *lines = csv.reader(io.StringIO(text))
+        if not out.tell():
+            writer.writerow([*map(export._kept_as_text, keys), *header])
+        writer.writerows([*map(export._kept_as_text, label), *line] for line in lines)
+    return out.getvalue()
+
+
+def _cell(value: object) -> object:
+    return int(value) if isinstance(value, bool) else value
+
+
+def _csv(lines: Iterable[Sequence[object]]) -> str:
+    out = io.StringIO()
+    csv.writer(out, lineterminator="\n").writerows(
+        [export._kept_as_text(cell) if isinstance(cell, str) else cell for cell in line]
+        for line in lines
+    )
+    return out.getvalue()
