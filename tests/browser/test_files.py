@@ -45,9 +45,8 @@ def test_a_bad_file_is_explained_and_the_analysis_stays(tab):
     expect(tab["#preview"]).to_contain_text("30 points")
 
 
-def test_a_long_table_asks_for_its_group(tab):
-    tab.upload(PANEL)
-    expect(tab["#message"]).to_contain_text("Which one?")
+def test_a_long_table_opens_on_all_its_groups_and_a_menu_picks_one(tab):
+    assert tab.upload(PANEL).fitted() == ["Chad", "Peru"]
     for country, corner in (("Peru", 2010), ("Chad", 2000), ("Peru", 2010)):
         tab.pick("#groups .dash-dropdown", country)
         expect(tab["#finding"]).to_contain_text(f"until {corner}")

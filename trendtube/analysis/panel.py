@@ -148,7 +148,7 @@ class Panel:
         found = dict(zip(self.keys, map(list, zip(*self.labels, strict=True)), strict=True))
         firsts = np.array([rows[0] for rows in self._groups])
         for column in self._plan.table.columns:
-            if column.kind == "text" and len(set(column.sample)) > 1:
+            if column.kind == "text":
                 codes, texts = column.levels
                 if (codes[self._rows] == codes[firsts][self._group_of_row]).all():
                     found[column.name] = [

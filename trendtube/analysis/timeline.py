@@ -22,7 +22,7 @@ _CALENDAR = {
     "M": (1, 3, 6, 12, 24, 60),
     "Y": (*_ROUND, 1000, 2000),
 }
-_BIN_SIZES = {"s": 4, "m": 4, "h": 4, "D": 2, "M": 3}  # Larger ones serve only for ticks.
+_BIN_SIZES = {"s": 4, "m": 4, "h": 4, "D": 2, "M": 2}  # Larger ones serve only for ticks.
 
 
 @dataclass(frozen=True, eq=False)

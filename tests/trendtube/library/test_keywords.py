@@ -44,7 +44,8 @@ def test_keywords_mean_what_the_flags_mean(command, options, arguments):
 def test_every_flag_is_a_keyword_that_help_describes(capsys, function, name):
     with pytest.raises(SystemExit):
         cli.main([name, "--help"])
-    flags = set(re.findall(r"--([a-z-]+)", capsys.readouterr().out)) - {"help", "by", "format"}
+    flags = set(re.findall(r"--([a-z-]+)", capsys.readouterr().out))
+    flags -= {"help", "by", "each-column", "format"}
     keywords = list(inspect.signature(function).parameters)[1:]
     assert {keyword.rstrip("_").replace("_", "-") for keyword in keywords} == flags
     assert all(f" {keyword}: " in pydoc.render_doc(function) for keyword in keywords)

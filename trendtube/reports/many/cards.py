@@ -32,7 +32,6 @@ _SCALES = ((1e12, "T"), (1e9, "B"), (1e6, "M"), (1e3, "k"))
 def card_of(timeline: Timeline, result: Result) -> Card:
     result = result.finished()
     pieces, x = result.spoken_pieces, result.problem.series.axis.values
-    turns = np.where(pieces.jumps != 0, pieces.jumps, np.diff(pieces.slopes))
     main = main_change(result.method) if len(result.points) else None
     return {
         "row": rows.row_of(result),
@@ -42,7 +41,7 @@ def card_of(timeline: Timeline, result: Result) -> Card:
         "story": story(result),
         "line": _line(result, main),
         "main": main,
-        "ups": (turns > 0).tolist(),
+        "ups": (sum(_moves(result)) > 0).tolist(),
         "bins": timeline.bins(x[result.points]).tolist(),
         "places": [position_labels(result.method, j)[0] for j in range(len(result.points))],
         "latest": _latest(result),
@@ -70,10 +69,20 @@ def _line(result: Result, main: int | None) -> str:
     if main is None:
         return f"One line: {_latest(result)}" if pieces.levels is None else _latest(result)
     place = position_labels(result.method, main)[0]
-    if jump := pieces.jumps[main]:
+    jump, turn = (moves[main] for moves in _moves(result))
+    if abs(jump) > abs(turn):
         return f"{place}: a step of {_amount(result, jump)}"
     before, after = (_amount(result, slope) for slope in pieces.slopes[main : main + 2])
     return f"{place}: {before} to {after} {_per(pieces.unit)}"
+
+
+def _moves(result: Result) -> tuple[Floats, Floats]:
+    """How far each change's jump, and its turn, move the trend on average until the next one."""
+    bounds, x, trend = result.pieces.bounds, result.problem.data.all_x(), result.trend
+    middles = (bounds[:-1] + bounds[1:] - 1) // 2  # A jump lies in a segment's last step.
+    slopes = (trend[middles + 1] - trend[middles]) / (x[middles + 1] - x[middles])
+    turns = np.diff(slopes) * np.diff(x[bounds])[1:] / 2
+    return result.pieces.jumps, 0 * turns if result.problem.form.has_levels else turns
 
 
 def _latest(result: Result) -> str:
