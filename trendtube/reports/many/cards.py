@@ -41,7 +41,7 @@ def card_of(timeline: Timeline, result: Result) -> Card:
         "story": story(result),
         "line": _line(result, main),
         "main": main,
-        "ups": (sum(_moves(result)) > 0).tolist(),
+        "ups": (np.add(*_moves(result)) > 0).tolist(),
         "bins": timeline.bins(x[result.points]).tolist(),
         "places": [position_labels(result.method, j)[0] for j in range(len(result.points))],
         "latest": _latest(result),

@@ -89,7 +89,7 @@ class Summary:
     def csv(self, keys: Label, labels: Iterable[Label]) -> str:
         fields = (*self.fields, "error")
         lines = (
-            [*label, *map(_cell, self.row(k).values()), self._rows[k].get("error")]
+            [*label, *self.row(k).values(), self._rows[k].get("error")]
             for k, label in enumerate(labels)
         )
         return _csv([[*distinct_from(fields, keys), *fields], *lines])
@@ -117,13 +117,14 @@ def segments_csv(keys: Label, parts: Iterable[tuple[Label, str]]) -> str:
 
 
 def _cell(value: object) -> object:
-    return int(value) if isinstance(value, bool) else value
+    """One spelling for 1, 1.0 and True, as a row may have been through a browser."""
+    return repr(float(value)).removesuffix(".0") if isinstance(value, int | float) else value
 
 
 def _csv(lines: Iterable[Sequence[object]]) -> str:
     out = io.StringIO()
     csv.writer(out, lineterminator="\n").writerows(
-        [export._kept_as_text(cell) if isinstance(cell, str) else cell for cell in line]
+        [export._kept_as_text(cell) if isinstance(cell, str) else _cell(cell) for cell in line]
         for line in lines
     )
     return out.getvalue()
