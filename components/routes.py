@@ -25,6 +25,7 @@ from trendtube.reports.downloads import DOWNLOADS
 from trendtube.reports.figures.style import PALETTES
 from trendtube.reports.figures.trend import Look, standalone
 from trendtube.reports.words import title
+from trendtube.spelling import typed_on
 
 
 def routes(workspace: Workspace) -> Blueprint:
@@ -49,7 +50,8 @@ def routes(workspace: Workspace) -> Blueprint:
         body = _body()
         settings, page = Settings.from_link(body.get("link")), _whole(body, "page", 0, 10**7)
         is_new = NEW_DATA in parse_qs(body["link"])
-        return _json(view.whole_view(workspace, settings, _look(body), page, is_new))
+        with typed_on(_is_from_windows()):
+            return _json(view.whole_view(workspace, settings, _look(body), page, is_new))
 
     @pages.post("/api/frame")
     def frame() -> Response:
@@ -109,7 +111,8 @@ def routes(workspace: Workspace) -> Blueprint:
             abort(404)
         settings = Settings.from_link(request.query_string.decode(errors="replace"))
         result, name = result_of(settings), view.source_name(workspace, settings)
-        content, media = DOWNLOADS[kind].write(result, name), DOWNLOADS[kind].media_type
+        with typed_on(_is_from_windows()):
+            content, media = DOWNLOADS[kind].write(result, name), DOWNLOADS[kind].media_type
         file_name = f"{export.file_stem(name, result)}-{kind}"
         plain = file_name.encode("ascii", "replace").decode().replace("?", "_")
         disposition = f"attachment; filename=\"{plain}\"; filename*=UTF-8''{quote(file_name)}"
@@ -120,6 +123,10 @@ def routes(workspace: Workspace) -> Blueprint:
 
 def _json(reply: object) -> Response:
     return Response(widgets.to_json(reply), mimetype="application/json")
+
+
+def _is_from_windows() -> bool:
+    return "Windows" in request.user_agent.string
 
 
 def _drain_request() -> None:

@@ -3,12 +3,32 @@
 import json
 import re
 import shlex
-from collections.abc import Callable, Iterable
+import sys
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 
 from trendtube.analysis.settings import OPTIONS, Option, Query
 from trendtube.errors import Remedy
 
 _NUMBER = re.compile(r"-?(0|[1-9]\d*)(\.\d+)?(e[-+]\d+)?")
+_ON_WINDOWS = ContextVar[bool]("on_windows")
+
+
+@contextmanager
+def typed_on(windows: bool) -> Iterator[None]:
+    """Spell commands for another system than this one, such as a visitor's."""
+    token = _ON_WINDOWS.set(windows)
+    try:
+        yield
+    finally:
+        _ON_WINDOWS.reset(token)
+
+
+def command(words: Iterable[str]) -> str:
+    """The words as one line for the user's shell."""
+    is_windows = _ON_WINDOWS.get(sys.platform == "win32")
+    return " ".join(map(_for_cmd if is_windows else shlex.quote, words))
 
 
 def flags(query: Query) -> list[str]:
@@ -52,7 +72,7 @@ def _flag_words(option: Option, value: str) -> list[str]:
 def _as_flag(option: Option, value: str | None) -> str:
     if value is None:
         return f"see {option.flag}"
-    return shlex.join(_flag_words(option, value)) if value else f"leave out {option.flag}"
+    return command(_flag_words(option, value)) if value else f"leave out {option.flag}"
 
 
 def _as_keyword(option: Option, value: str | None) -> str:
@@ -65,3 +85,14 @@ def _as_keyword(option: Option, value: str | None) -> str:
         return f"{option.keyword}={json.dumps({column: wanted}, ensure_ascii=False)}"
     literal = value if _NUMBER.fullmatch(value) else json.dumps(value, ensure_ascii=False)
     return f"{option.keyword}={literal}"
+
+
+def _for_cmd(word: str) -> str:
+    """cmd.exe knows only double quotes, and fills in %NAME% even between them."""
+    if re.fullmatch(r"[\w./:=+-]+", word):
+        return word
+    parts = word.split("%") if re.search(r"%\w+%", word) else [word]
+    # Backslashes count in pairs before a quote. A doubled quote is one, and stays within the word.
+    return "^%".join(
+        '"' + re.sub(r'(\\+)(?="|\Z)', r"\1\1", part).replace('"', '""') + '"' for part in parts
+    )

@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
+from markupsafe import escape
 
 from trendtube.analysis.settings import SIGNALS
 
@@ -151,3 +152,15 @@ def test_a_link_reaches_each_table_whatever_was_opened_before(client):
         assert (
             client.get(f"/export/points.csv?{link}{more}").text.split()[1].split(",")[1][0] == first
         )
+
+
+@pytest.mark.parametrize(
+    ("system", "name"), [("Windows NT 10.0; Win64", '"my data.csv"'), ("Macintosh", "'my data.csv'")]
+)
+def test_the_command_is_quoted_for_the_visitors_system(client, system, name):
+    link = upload(client, "t,v\n1,5\n2,6\n3,8\n4,7\n", "my data.csv") + "&method=plain&lam=1"
+    headers = {"User-Agent": f"Mozilla/5.0 ({system})"}
+    view = client.post("/api/view", json={"link": link}, headers=headers).json
+    assert view["props"]["command-line"]["children"].startswith(f"trendtube fit {name} ")
+    report = client.get(f"/export/report.html?{link}", headers=headers).text
+    assert f"trendtube fit {escape(name)} " in report

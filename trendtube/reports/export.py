@@ -3,7 +3,6 @@
 import csv
 import io
 import re
-import shlex
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from itertools import zip_longest
 from typing import Any
@@ -18,7 +17,7 @@ from trendtube.analysis.series import Series
 from trendtube.analysis.settings import RULES, Query, as_text
 from trendtube.reports import words
 from trendtube.reports.guide_table import guide_columns
-from trendtube.spelling import flags
+from trendtube.spelling import command, flags
 
 SCHEMA = 1
 SEGMENT_FIELDS = (
@@ -237,7 +236,7 @@ def command_line(result: Result, source_name: str) -> str:
     query |= {"adjust": ["1"]} if result.filter.tuning.adjustment else {}
     query |= result.filter.tuning.own_settings() if result.method.follows_lambda else {}
     query |= {name: texts for name, texts in settings.to_query().items() if name in _OF_VIEW}
-    return shlex.join(["trendtube", "fit", file, *flags(query | result.method.own_settings())])
+    return command(["trendtube", "fit", file, *flags(query | result.method.own_settings())])
 
 
 def _source_flags(result: Result) -> Query:

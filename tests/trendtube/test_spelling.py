@@ -1,0 +1,57 @@
+"""Commands and remedies reach the program as the words they were made of, in either shell."""
+
+import re
+import shlex
+import sys
+
+import pytest
+from hypothesis import example, given
+from hypothesis import strategies as st
+
+from trendtube.errors import Remedy
+from trendtube.spelling import command, typed_on, with_flags
+
+
+def through_cmd(line):
+    """What cmd.exe hands on, where `a` is a variable. Outside quotes ^ escapes, and & ends it."""
+    handed, quoted, escaped = "", False, False
+    for c in line.replace("%a%", "its value"):
+        assert quoted or escaped or c not in "&|<>()"
+        escaped = c == "^" and not quoted and not escaped
+        quoted ^= c == '"'
+        handed += "" if escaped else c
+    return handed
+
+
+def windows_arguments(line):
+    """As the C runtime parts a command line."""
+    words, quoted, place = [""], False, 0
+    while place < len(line):
+        token = re.match(r'\\*"|.', line[place:])[0]
+        place += len(token)
+        if token == " " and not quoted:
+            words.append("")
+        elif not token.endswith('"'):
+            words[-1] += token
+        else:
+            pairs, is_escaped = divmod(len(token) - 1, 2)
+            is_doubled = not is_escaped and quoted and line[place : place + 1] == '"'
+            words[-1] += "\\" * pairs + '"' * (is_escaped or is_doubled)
+            place += is_doubled
+            quoted ^= not (is_escaped or is_doubled)
+    return words
+
+
+@given(st.lists(st.text("a é'\"\\%^&|<(*=,$", max_size=6), min_size=1, max_size=3))
+@example(["Land=Côte d'Ivoire", 'pipe 2" & up', "%a%", "C:\\my data\\", "Rate (%)"])
+def test_words_survive_the_shell(words):
+    with typed_on(windows=True):
+        assert windows_arguments(through_cmd(command(words))) == words
+    with typed_on(windows=False):
+        assert shlex.split(command(words)) == words
+
+
+@pytest.mark.parametrize(("system", "shown"), [("win32", '"Land=*"'), ("darwin", "'Land=*'")])
+def test_a_remedy_is_quoted_for_the_system_it_is_printed_on(monkeypatch, system, shown):
+    monkeypatch.setattr(sys, "platform", system)
+    assert with_flags("Which?", [Remedy("", "where", "Land=*")]) == f"Which? (--where {shown})"
