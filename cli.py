@@ -4,16 +4,18 @@ Each command imports what it needs, so that `--help` and `--version` answer at o
 """
 
 import argparse
+import errno
 import io
 import os
 import sys
 from collections.abc import Iterable
+from contextlib import suppress
 from importlib import metadata
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TextIO
 
 from trendtube.analysis.settings import OPTIONS, Option, Settings
-from trendtube.errors import InputError, Note, Remedy, printable
+from trendtube.errors import InputError, Note, Question, Remedy, printable
 from trendtube.reading.files import disk
 from trendtube.spelling import with_flags
 
@@ -32,16 +34,20 @@ def main(arguments: list[str] | None = None) -> int:
             stream.reconfigure(encoding="utf-8", errors="replace")
     # BLAS threads would spin against the server's own, and make the last digit vary by machine.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    options = _parser().parse_args(arguments)
     try:
-        return options.run(options)
+        try:
+            options = _parser().parse_args(arguments)
+            return options.run(options)
+        finally:
+            _print()  # What others have left in the buffer, such as the help.
     except InputError as error:
         _tell("error", str(error), error.remedies)
     except MemoryError:
         _tell("error", "There is not enough memory for this file. Split it, or drop columns.")
     except BrokenPipeError:  # As with `| head`: nobody is left to read the rest.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 0
+    except OSError as error:
+        _tell("error", f"The system refused: {error}. Check the disk's room and permissions.")
     except KeyboardInterrupt:
         return 130
     return 2
@@ -69,7 +75,7 @@ def _read(options: argparse.Namespace) -> int:
     series = extract(make_plan(_table(options), settings.selection))
     series = series.between(settings.start, settings.end)
     _tell_notes([series.understood, *series.notes, *idle.in_reading(series, settings)])
-    sys.stdout.writelines(series.axis.csv_beside({"y": series.y}))
+    _print(series.axis.csv_beside({"y": series.y}))
     return 0
 
 
@@ -81,18 +87,25 @@ def _fit(options: argparse.Namespace) -> int:
     from trendtube.reports import export, tables
     from trendtube.reports.many.notes import notes_of
 
-    result = batch.fit_whole(table, settings)
+    try:
+        result = batch.fit_whole(table, settings)
+    except Question as question:
+        if not any(remedy.setting == "where" for remedy in question.remedies):
+            raise
+        asked = with_flags(str(question), question.remedies)
+        raise InputError(f"{asked} To fit them all, name that column with --by.") from None
     _tell_notes([result.problem.series.understood, *notes_of(result)])
     if options.format == "csv":
-        sys.stdout.write(export.segments_csv([({}, result)]))
+        text = export.segments_csv([({}, result)])
     elif options.format == "json":
-        print(export.as_json(export.summary(result)).decode())
+        text = export.as_json(export.summary(result)).decode() + "\n"
     elif options.format == "html":
         from trendtube.reports.report import report
 
-        print(report(result, Path(options.file).name))
+        text = report(result, Path(options.file).name) + "\n"
     else:
-        print(tables.terminal_report(result))
+        text = tables.terminal_report(result) + "\n"
+    _print([text])
     return 0
 
 
@@ -108,8 +121,7 @@ def _fit_many(options: argparse.Namespace) -> int:
         _tell("error", error.text, error.remedies)
     if not printout.fitted:
         return 2
-    sys.stdout.write(printout.text(Path(options.file).name))
-    sys.stdout.flush()
+    _print([printout.text(Path(options.file).name)])
     _tell_notes(printout.notes)
     return 0
 
@@ -137,7 +149,29 @@ def _tell_notes(notes: Iterable[Note]) -> None:
 
 
 def _tell(kind: str, text: str, remedies: tuple[Remedy, ...] = ()) -> None:
-    print(printable(f"{kind}: {with_flags(text, remedies)}"), file=sys.stderr)
+    with suppress(OSError):  # There is nowhere to complain, and the results may yet be wanted.
+        _write(sys.stderr, [printable(f"{kind}: {with_flags(text, remedies)}") + "\n"])
+
+
+def _print(texts: Iterable[str] = ()) -> None:
+    try:
+        _write(sys.stdout, texts)
+    except OSError as error:
+        if error.errno in (errno.EPIPE, errno.EINVAL):  # The second is how Windows says it.
+            raise BrokenPipeError from None
+        raise InputError(
+            f"The output could not be written: {error.strerror}. Make room, or send it elsewhere."
+        ) from None
+
+
+def _write(stream: TextIO, texts: Iterable[str]) -> None:
+    try:
+        stream.writelines(texts)
+        stream.flush()
+    except OSError:
+        # Or Python would try again as it exits, and complain in its own words.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+        raise
 
 
 def _version() -> str:

@@ -1,8 +1,7 @@
 // What all three pages share: asking the server, showing its answer, the theme, small services.
-window.trendtube = window.trendtube || {};
-
 window.trendtube.core = (() => {
-  const root = JSON.parse(document.getElementById("_dash-config").textContent).requests_pathname_prefix;
+  const { dash, plotly } = window.trendtube;
+  const { root } = dash;
   const SLOW_MS = 400;
   const shown = new Map();
   const clickHandlers = [];
@@ -42,7 +41,7 @@ window.trendtube.core = (() => {
 
   function holds(id, prop, value) {
     const unset = prop === "hidden" || prop === "disabled" ? false : null;
-    const now = window.dash_component_api.getLayout(id)?.props[prop] ?? unset;
+    const now = dash.propOf(id, prop) ?? unset;
     return JSON.stringify(now) === JSON.stringify(value ?? unset);
   }
 
@@ -152,18 +151,9 @@ window.trendtube.core = (() => {
 
   /** Follow the user's moves of a slider. A Dash callback would cost as much as painting a frame. */
   function onSlide(id, container, handler) {
-    const read = () => window.dash_component_api.getLayout(id).props.value;
+    const read = () => dash.propOf(id, "value");
     isNews(id, "value", read());
-    new MutationObserver(() => isNews(id, "value", read()) && handler(read()))
-      .observe(container, { subtree: true, attributeFilter: ["aria-valuenow"] });
-  }
-
-  /** Dash's slider has no name of its own, and would read out the logarithm. */
-  function nameSlider(container, label, valueText) {
-    const thumb = container.querySelector("[role=slider]");
-    if (!thumb) return setTimeout(() => nameSlider(container, label, valueText), 30); // It loads late.
-    thumb.setAttribute("aria-label", label);
-    return thumb.setAttribute("aria-valuetext", valueText);
+    dash.watchSlider(container, () => isNews(id, "value", read()) && handler(read()));
   }
 
   const darkSystem = matchMedia("(prefers-color-scheme: dark)");
@@ -186,7 +176,7 @@ window.trendtube.core = (() => {
   // The line that ties the panels together under the pointer.
   document.addEventListener("pointermove", (event) => {
     const box = element("figure-box");
-    const over = event.pointerType === "mouse" && event.target.matches?.("#figure-box .nsewdrag");
+    const over = event.pointerType === "mouse" && plotly.isPanel(event.target);
     box?.classList.toggle("pointed", over);
     if (over) box.style.setProperty("--pointer", `${event.clientX - box.getBoundingClientRect().left}px`);
   });
@@ -208,7 +198,7 @@ window.trendtube.core = (() => {
 
   return {
     root, element, make, recall, remember, show, isNews, tell, withProgress, figureWidth, ask, refusal, complain,
-    gate, debounced, toast, copy, save, saveBlob, onSlide, nameSlider, onClick,
+    gate, debounced, toast, copy, save, saveBlob, onSlide, onClick,
     onTheme: (handler) => themeHandlers.push(handler),
   };
 })();

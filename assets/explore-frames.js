@@ -1,13 +1,13 @@
 // Paints the frames of a drag. They go straight to Plotly, past Dash's renderer, and only the traces
 // that move are redrawn: together that is two thirds of the time of a full repaint.
 window.trendtube.frames = (() => {
-  const { element, gate } = window.trendtube.core;
+  const { gate } = window.trendtube.core;
+  const { plot, announcePaint } = window.trendtube.plotly;
   const AT_ONCE = { mode: "immediate", transition: { duration: 0 }, frame: { duration: 0, redraw: false } };
   let outline = null;
   let waiting = null;
   let painting = Promise.resolve();
 
-  const plot = () => element("trend-figure").querySelector(".js-plotly-plot");
   const moves = (trace) => trace.meta === "moving";
   // A drag turns the best fit into a reference, well before the server has drawn it as one.
   const faint = (trace) => (trace.meta === "answer" ? { ...trace, opacity: 0.35 } : trace);
@@ -43,7 +43,7 @@ window.trendtube.frames = (() => {
       return;
     }
     await Plotly.animate(graph, { data, traces }, AT_ONCE);
-    graph.emit("plotly_afterplot"); // As after any other repaint.
+    announcePaint();
   }
 
   const drawWaiting = gate(async () => {
@@ -57,7 +57,6 @@ window.trendtube.frames = (() => {
   });
 
   return {
-    plot,
     /** Paint this frame next. One that is still waiting is dropped. */
     paint(figure) {
       waiting = figure;

@@ -1,8 +1,7 @@
 // Turns what the user does on Explore into changes of settings.
 window.trendtube.explore = (() => {
-  const { core, state, guide } = window.trendtube;
+  const { core, dash, plotly, state, guide } = window.trendtube;
   const { element, show, isNews, onClick } = core;
-  const { plot } = window.trendtube.frames;
   const PLAY_MS = 2200;
   const REFIT = { lam: null, step: null, changes: null, at: null };
   const RESELECT = { ...REFIT, zoom: null, start: null, end: null, intervention: null, average: null };
@@ -56,7 +55,8 @@ window.trendtube.explore = (() => {
   }
 
   function entered(setting, id, value) {
-    if (!setup || !isNews(id, "value", value)) return;
+    // A hidden menu may clear itself for lack of options, which is not the user's doing.
+    if (!setup || !isNews(id, "value", value) || element(id).closest("[hidden]")) return;
     if (setting === "source") {
       openSource(value);
     } else if (setting === "example") {
@@ -105,8 +105,7 @@ window.trendtube.explore = (() => {
   function zoomed(relayout) {
     const moved = Object.keys(relayout || {}).some((key) => /^xaxis\.(auto)?range/.test(key));
     if (!moved || !state.facts) return;
-    const axis = plot()._fullLayout.xaxis;
-    const zoom = axis.range.map((end) => Number(axis.r2l(end).toPrecision(15))).join(":");
+    const zoom = plotly.xRange().map((end) => Number(end.toPrecision(15))).join(":");
     state.edit({ zoom: relayout["xaxis.autorange"] ? null : zoom });
   }
 
@@ -114,7 +113,7 @@ window.trendtube.explore = (() => {
   function clicked(click) {
     if (!click || !element("ask-date").open || element("ask-date").hidden) return;
     const { x } = click.points.reduce((a, b) => (b.curveNumber < a.curveNumber ? b : a)); // The data's.
-    const isClock = plot().layout.xaxis.tickformat?.startsWith("%H");
+    const isClock = plotly.plot().layout.xaxis.tickformat?.startsWith("%H");
     const text = typeof x === "number" ? String(Number(x.toPrecision(9))) : x;
     if (!state.facts.mapAxis) change({ intervention: isClock ? text.slice(11) || "00:00" : text });
   }
@@ -171,19 +170,18 @@ window.trendtube.explore = (() => {
   /** A click, as against a drag, on the λ map sets λ. */
   function pressed(down) {
     const name = state.facts?.mapAxis;
-    if (!name || !down.target.closest("#trend-figure .draglayer")) return;
+    if (!name || !plotly.isPanelOrAxis(down.target)) return;
     document.addEventListener("pointerup", (up) => {
-      const axis = plot()._fullLayout[`yaxis${name.slice(1)}`];
-      const pixel = up.clientY - plot().getBoundingClientRect().top - axis._offset;
+      const lam = plotly.valueAt(name, up.clientY);
       const still = Math.hypot(up.clientX - down.clientX, up.clientY - down.clientY) < 4;
-      if (still && pixel >= 0 && pixel <= axis._length) change({ lam: Number(axis.p2d(pixel).toPrecision(3)) });
+      if (still && lam !== null) change({ lam: Number(lam.toPrecision(3)) });
     }, { once: true });
   }
 
   function keyed(event) {
     const by = { ArrowLeft: -1, ArrowRight: 1 }[event.key];
-    const taken = "input, textarea, [role=slider], .dash-dropdown-content, .dash-dropdown, .table, #corner-editor";
-    if (by && !event.altKey && !event.metaKey && !event.target.closest(taken)) stepBy(by);
+    if (!by || event.altKey || event.metaKey || dash.isInMenu(event.target)) return;
+    if (!event.target.closest("input, textarea, [role=slider], .table, #corner-editor")) stepBy(by);
   }
 
   function viewed(reply, isCurrent) {
@@ -191,7 +189,7 @@ window.trendtube.explore = (() => {
     const source = query.get("source") ?? "generate";
     lastOfSource[source] = reply.link;
     show({ "reset-zoom": { hidden: !query.has("zoom") }, "to-lab": { href: `${core.root}lab${source === "generate" ? `?${reply.link}` : ""}` } });
-    core.nameSlider(document.querySelector(".lambda-track"), "Stiffness λ", reply.props["lambda-input"].value);
+    dash.nameSlider(document.querySelector(".lambda-track"), "Stiffness λ", reply.props["lambda-input"].value);
     if (isCurrent && source === "generate") {
       window.trendtube.corners.show(reply.sidebar["set-corners"].value, (corners) => change({ corners }));
     }
@@ -226,7 +224,7 @@ window.trendtube.explore = (() => {
       width = innerWidth;
     }, 300));
     core.onSlide("lambda-slider", document.querySelector(".lambda-track"), slid);
-    document.querySelectorAll("#explore > aside, .toolbar > [role=group], #best-options").forEach(window.trendtube.mendRoles);
+    document.querySelectorAll("#explore > aside, .toolbar > [role=group], #best-options").forEach(dash.mendRoles);
     core.onTheme(state.refresh);
     state.onView(viewed);
     guide.start((lam) => change({ lam }));

@@ -1,6 +1,6 @@
 // Runs an experiment by asking for one batch of draws after another, handing back the tally.
 window.trendtube.lab = (() => {
-  const { core } = window.trendtube;
+  const { core, dash } = window.trendtube;
   let link;
 
   function experiment([name, firstDraws]) {
@@ -52,7 +52,7 @@ window.trendtube.lab = (() => {
     core.onTheme(async () => {
       if (last && current === null) core.show((await ask(last.tally[0], last.tally)).props);
     });
-    run(window.dash_component_api.getLayout(`${name}-draws`).props.value, firstDraws);
+    run(dash.propOf(`${name}-draws`, "value"), firstDraws);
   }
 
   function start(setup) {

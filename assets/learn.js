@@ -1,6 +1,6 @@
 // A lesson's controls: their positions live in the URL, and each move asks for the figure and text.
 window.trendtube.learn = (() => {
-  const { core } = window.trendtube;
+  const { core, dash } = window.trendtube;
   let slug;
   let values;
 
@@ -11,7 +11,7 @@ window.trendtube.learn = (() => {
     if (core.complain(reply)) return;
     core.show({ ...reply.props, message: { children: null } });
     for (const dial of document.querySelectorAll(".dial")) {
-      core.nameSlider(dial, dial.dataset.label, reply.props[dial.id.replace("dial", "readout")].children);
+      dash.nameSlider(dial, dial.dataset.label, reply.props[dial.id.replace("dial", "readout")].children);
     }
   });
 

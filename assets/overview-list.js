@@ -2,7 +2,7 @@
 window.trendtube.overviewList = (() => {
   const { element, make } = window.trendtube.core;
   const SPARE_PIXELS = 350; // So that Tab always has somewhere to go.
-  const HEADINGS = ["Series", "Evidence", "Main change", "Changes", "Last change", "Latest slope"];
+  const HEADINGS = ["Series", "Evidence", "Finding", "Changes", "Last change", "Latest slope"];
   const drawn = new Map();
   let shown = null;
   let inView = [];
@@ -18,9 +18,9 @@ window.trendtube.overviewList = (() => {
   function line({ card, clear, evidence }) {
     if (!card) return ["Not fitted yet"];
     if (card.row.error) return [card.row.error];
-    const up = card.effect ?? card.ups[card.main] ?? null;
+    const { up, main } = card;
     if (up === null) return [card.line];
-    const isClear = card.effect === null ? clear[card.main] : evidence.clear;
+    const isClear = main === null ? evidence.clear : clear[main];
     const sign = (isClear ? "▼▲" : "▽△")[Number(up)];
     const label = `${up ? "Upward" : "Downward"}${isClear ? "" : ", may be chance"}`;
     return [make("span", { class: up ? "ink-up" : "ink-down", role: "img", "aria-label": label }, sign), " ", card.line];
@@ -29,13 +29,16 @@ window.trendtube.overviewList = (() => {
   function drawing({ card, clear, stretch }) {
     if (!card?.data) return make("div", { class: "drawing" });
     const shade = stretch && card.aligned ? [make("svg:rect", { x: stretch[0], width: stretch[1] - stretch[0], y: -8, height: 116 })] : [];
-    const rule = card.rule === null ? [] : [make("svg:line", { x1: card.rule, x2: card.rule, y1: -8, y2: 108 })];
+    const effect = !card.rule ? [] : [
+      make("svg:line", { x1: card.rule, x2: card.rule, y1: -8, y2: 108 }),
+      make("svg:polyline", { points: card.without, class: "without" }),
+    ];
     const lines = [card.data, card.trend].map((points) => make("svg:polyline", { points }));
     const marks = card.marks.map(([x, y], j) => make("svg:circle", { cx: `${x}%`, cy: `${y}%`, r: 3, class: clear[j] ? "clear" : "" }));
     return make(
       "svg:svg",
       { class: "drawing", "aria-hidden": true },
-      make("svg:svg", { viewBox: "0 0 100 100", preserveAspectRatio: "none" }, ...shade, ...rule, ...lines),
+      make("svg:svg", { viewBox: "0 0 100 100", preserveAspectRatio: "none" }, ...shade, ...lines, ...effect),
       ...marks,
       make("svg:text", { x: -7, y: 4, class: "end" }, card.range[1]),
       make("svg:text", { x: -7, y: "100%", dy: 3, class: "end" }, card.range[0]),
@@ -49,7 +52,7 @@ window.trendtube.overviewList = (() => {
     const fitted = row && !row.error;
     const clear = item.clear.filter(Boolean).length;
     const changes = fitted && item.evidence && row.changes ? `${clear} of ${row.changes} clear` : row?.changes;
-    return [[verdict(item)], line(item), [changes ?? ""], [item.card?.places?.at(-1) ?? ""], [item.card?.latest ?? ""]]
+    return [[verdict(item)], line(item), [changes ?? ""], [item.card?.last ?? ""], [item.card?.latest ?? ""]]
       .map((content) => make("td", {}, ...content));
   }
 

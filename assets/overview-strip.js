@@ -16,8 +16,8 @@ window.trendtube.overviewStrip = (() => {
     const { stretch, ups, downs } = shown;
     const totals = ups.map((count, k) => count + downs[k]);
     const peak = totals.indexOf(Math.max(...totals));
-    const resting = stretch ? words(stretch) : totals[peak] && `Most in ${words([peak, peak])}`;
-    element("overview-stretch").firstChild.data = pointed === undefined ? resting || "" : words([pointed, pointed]);
+    const resting = stretch ? words(stretch) : totals[peak] ? `Most in ${words([peak, peak])}` : "No clear change";
+    element("overview-stretch").firstChild.data = pointed === undefined ? resting : words([pointed, pointed]);
   }
 
   function show(view) {

@@ -6,13 +6,13 @@ window.trendtube.overviewWords = (() => {
 
   function verdict(run, rate) {
     const { changes, effects } = run.verdicts();
-    const said = [["The intervention’s effect", effects], ["A change", changes]].filter(([, found]) => found.tested);
+    const said = [["The intervention’s effect", effects], [effects.tested ? "Another change" : "A change", changes]].filter(([, found]) => found.tested);
     if (!said.length) return [run.finished && run.cards.some((card) => card.data) ? "Only the best fit of lines tests its changes, so any of these may be chance." : ""];
     const [counts, lines] = [
       said.map(([what, found]) => `${what} is clear in ${count(found.count)} of ${count(found.tested)} series${run.finished ? "" : " so far"}.`),
       said.map(([, found]) => `p < ${Number(found.threshold.toPrecision(2))}`),
     ];
-    const why = `Among so many, some p-values are small by chance. At a false discovery rate of ${100 * rate}%, clear takes ${lines.join(" and ")}.`;
+    const why = `Some p-values are small by chance: at a false discovery rate of ${100 * rate}%, clear takes ${lines.join(" and ")}.`;
     return [`${counts.join(" ")} `, make("small", {}, why)];
   }
 
@@ -45,11 +45,11 @@ window.trendtube.overviewWords = (() => {
   }
 
   /** A list is rewritten only when it changes, so that its buttons keep the focus. */
-  function remarks(id, title, parts) {
+  function remarks(id, title, parts, glimpse = "") {
     const box = element(id) ?? element("overview-remarks").appendChild(make("details", { id }, make("summary"), make("div")));
     const content = make("div", {}, ...parts);
     box.hidden = !parts.length;
-    box.firstChild.textContent = title;
+    box.firstChild.replaceChildren(title, make("span", {}, glimpse));
     if (!content.isEqualNode(box.lastChild)) box.lastChild.replaceWith(content);
   }
 
@@ -63,7 +63,8 @@ window.trendtube.overviewWords = (() => {
     const [failures, notes] = [true, false].map((ofFailures) => byKind(run.cards, ofFailures));
     const failed = failures.reduce((total, kind) => total + kind.numbers.size, 0);
     remarks("overview-failures", `${count(failed)} could not be fitted`, failures.map((kind) => remark(kind, names, MOST_NAMES)));
-    remarks("overview-notes", `${notes.length === 1 ? "1 note" : `${notes.length} notes`}${commonest(notes, run.done - failed)}`, notes.map((kind) => remark(kind, names, 4)));
+    const title = notes.length === 1 ? "1 note" : `${notes.length} notes`;
+    remarks("overview-notes", title, notes.map((kind) => remark(kind, names, 4)), commonest(notes, run.done - failed));
   }
 
   return { show, count };

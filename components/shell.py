@@ -1,5 +1,6 @@
 """The Dash app: the header around the three pages, and which page a path gets."""
 
+import mimetypes
 from pathlib import Path
 
 from dash import Dash, Input, Output, State, dcc, html
@@ -26,9 +27,13 @@ _INDEX = """<!DOCTYPE html>
 <head>{%metas%}<title>{%title%}</title><link rel="icon" href="PREFIXassets/icon.svg">{%css%}</head>
 <body>{%app_entry%}<footer>{%config%}{%scripts%}{%renderer%}</footer></body>
 </html>"""
+# Python asks the Windows registry, which may say text/plain. A browser would then refuse the file.
+_MEDIA_TYPES = {".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml"}
 
 
 def build_app(config: Config) -> Dash:
+    for suffix, media_type in _MEDIA_TYPES.items():
+        mimetypes.add_type(media_type, suffix)
     app = Dash(
         __name__,
         title="Trendtube",

@@ -1,6 +1,8 @@
 import csv
+import errno
 import io
 import json
+import os
 import socket
 import sys
 
@@ -91,6 +93,18 @@ def test_groups_columns_and_python_give_the_same_numbers(run, tmp_path):
     assert "A change is clear in 2 of 3 series" in report
 
 
+def test_a_summary_tells_an_intervention_from_the_changes_that_were_found(run):
+    x, noise = np.arange(1980, 2020), np.random.default_rng(1).normal(0, 0.1, (40, 2))
+    wide = pd.DataFrame(noise, pd.Index(x, name="year"), ["stepped", "bent"])
+    wide += np.column_stack([-5.0 * (x >= 2005), np.abs(x - 1992)])
+    out = run("fit", wide.to_csv(), "--each-column", "--intervention=2005", "--format=summary")[1]
+    found = pd.read_csv(io.StringIO(out), index_col="column")
+    assert found["intervention_clear"].tolist() == [1, 0]
+    assert found["intervention_step"].tolist() == pytest.approx([-5, 0], abs=0.2)
+    assert found["changes"].tolist() == found["clear_changes"].tolist() == [0, 1]
+    assert found[["last_change", "main_change"]].dropna().to_numpy().tolist() == [[1992, 1992]]
+
+
 def test_what_many_series_say_is_said_once(run):
     text = "land,year,v\n" + "".join(
         f"{land},{x},{x * x}\n"
@@ -121,6 +135,7 @@ def test_only_a_terminal_gets_a_progress_bar(run, monkeypatch, is_terminal):
         (KINK, ("--method", "plain", "--changes", "1"), "--method best"),
         (KINK.replace("1993,22", "1993,n.v."), (), 'Column "v", row 5: "n.v."'),
         (PANEL, (), "--where"),
+        (PANEL, (), "To fit them all, name that column with --by"),
         (PANEL, ("--by", "state"), 'There is no column "state"'),
         (KINK, ("--each-column", "--y", "v"), "leave out --y"),
         ("d,v\n01/02/2020,1\n01/03/2020,2\n01/04/2020,4\n", (), "--day-first or --month-first"),
@@ -135,6 +150,32 @@ def test_bad_input_exits_2_with_one_message(run, text, arguments, said):
 def test_a_missing_file_is_named(tmp_path, capsys):
     assert cli.main(["read", str(tmp_path / "gone.csv")]) == 2
     assert 'gone.csv": No such file' in capsys.readouterr().err
+
+
+class Refusing(io.FileIO):
+    """Fails as a system would, until its descriptor is pointed elsewhere."""
+
+    def write(self, data):
+        if os.path.samestat(os.fstat(self.fileno()), os.stat(self.name)):  # noqa: PTH116
+            raise OSError(self.code, os.strerror(self.code))
+        return super().write(data)
+
+
+@pytest.mark.parametrize("arguments", [("read",), ("fit",), ("fit", "--by", "land"), ("fit", "-h")])
+@pytest.mark.parametrize(
+    ("code", "status", "errors"),
+    [(errno.EPIPE, 0, 0), (errno.EINVAL, 0, 0), (errno.ENOSPC, 2, 1)],
+    ids=["closed pipe", "closed pipe on Windows", "full disk"],
+)
+def test_output_that_cannot_be_written(run, monkeypatch, tmp_path, arguments, code, status, errors):
+    raw = Refusing(tmp_path / "out", "w")
+    raw.code = code
+    # Closing flushes, as Python does when it exits.
+    with io.TextIOWrapper(io.BufferedWriter(raw)) as stream, monkeypatch.context() as patch:
+        patch.setattr(sys, "stdout", stream)
+        found, _, said = run(arguments[0], PANEL.partition("Fiji")[0], *arguments[1:])
+    assert (found, said.count("error:")) == (status, errors)
+    assert said.count("could not be written: No space left on device. Make room") == errors
 
 
 def test_a_name_cannot_steer_the_terminal(run):

@@ -79,6 +79,7 @@ def _toolbar() -> Component:
     legend = [
         _key("ink-data", "Data"),
         _key("ink-trend", "Trend"),
+        _key("dash ink-text", "Without it"),
         _key("circle ink-trend", "Clear"),
         _key("circle-open ink-trend", "May be chance"),
     ]

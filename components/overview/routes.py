@@ -15,6 +15,7 @@ from components.workspace import Workspace
 from trendtube.analysis.settings import Settings
 from trendtube.analysis.workers import Workers
 from trendtube.errors import InputError
+from trendtube.reports.downloads import for_excel
 from trendtube.reports.many import overlay, rows
 from trendtube.reports.many.cards import Card
 from trendtube.reports.many.report import report
@@ -88,7 +89,8 @@ def routes(workspace: Workspace, workers: Workers) -> Blueprint:
         name = workspace.name(run.panel.settings)
         try:
             if len(body["cards"]) == len(run.panel):
-                return _json({"text": EXPORTS[kind][1](run, body["cards"], name)})
+                text = EXPORTS[kind][1](run, body["cards"], name)
+                return _json({"text": for_excel(text).decode() if kind.endswith(".csv") else text})
         except (LookupError, TypeError, ValueError, AttributeError):
             pass
         raise InputError("These results do not belong to this file. Reload the page.")

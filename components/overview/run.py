@@ -5,18 +5,14 @@ The browser says which cards it lacks, so any worker can carry on a run, and to 
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from functools import partial
-
-from propcache.api import cached_property
 
 from components.workspace import Workspace
 from trendtube.analysis import batch
 from trendtube.analysis.panel import Panel
 from trendtube.analysis.settings import Settings
-from trendtube.analysis.timeline import Timeline, timeline_of
 from trendtube.analysis.workers import Workers
 from trendtube.errors import InputError, Question
-from trendtube.reports.many.cards import Card, card_of, card_of_failure
+from trendtube.reports.many.cards import Card, card_maker, card_of_failure
 
 MOST_SERIES = 20_000
 CARD_BYTES = 10_000
@@ -27,13 +23,9 @@ class Run:
     panel: Panel
     _cards: dict[int, Card] = field(default_factory=dict)
 
-    @cached_property
-    def timeline(self) -> Timeline:
-        return timeline_of(self.panel.axis)
-
     def cards(self, numbers: Sequence[int], workers: Workers) -> list[Card]:
         lacking = [k for k in dict.fromkeys(numbers) if k not in self._cards]
-        keep, to_come = partial(card_of, self.timeline), len(self.panel) - len(self._cards)
+        keep, to_come = card_maker(self.panel), len(self.panel) - len(self._cards)
         outcomes = batch.fit_some(self.panel, lacking, keep, workers, to_come)
         for outcome, k in zip(outcomes, lacking, strict=True):
             self._cards[k] = (

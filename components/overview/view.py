@@ -10,12 +10,12 @@ from dash.development.base_component import Component
 from components.explore import controls
 from components.explore.sidebar import sidebar_props
 from components.overview.run import Run, run_of
-from components.widgets import attributes
+from components.widgets import action, attributes
 from components.workspace import Workspace
 from solver.bestfit.significance import CLEAR
 from trendtube.analysis.panel import name_of, value_columns
 from trendtube.analysis.result import Result
-from trendtube.analysis.settings import Settings
+from trendtube.analysis.settings import LABELS, Settings
 from trendtube.errors import InputError
 from trendtube.reading.tables import names
 from trendtube.reports.figures.trend import Look
@@ -32,11 +32,14 @@ def holds_many(workspace: Workspace, settings: Settings) -> bool:
 
 
 def opening(workspace: Workspace, settings: Settings, each_column: bool) -> dict[str, Any]:
-    run, name = run_of(workspace, settings, each_column), workspace.name(settings)
-    panel, labels = run.panel, run.timeline.labels
+    panel, name = run_of(workspace, settings, each_column).panel, workspace.name(settings)
     sidebar = sidebar_props(workspace, panel.settings, panel.first)
-    sidebar |= controls.shown_if(y=not each_column, together=False, adjust=False)
-    sidebar["preview"] = {"children": [html.P(panel.understood.text)]}
+    axis = panel.first.series.axis
+    has_rates = (axis.is_dates or axis.years) and settings.order > 0
+    sidebar |= controls.shown_if(y=not each_column, per=has_rates, together=False, adjust=False)
+    per = None if settings.per == "auto" else settings.per
+    sidebar[controls.control_id("per")] = {"value": per, "placeholder": "Auto"}
+    sidebar["preview"] = {"children": [html.P(panel.understood.text), *_unseen(panel.settings)]}
     sidebar["to-overview"] = {"children": links(workspace, settings, not each_column)}
     return {
         "link": panel.settings.to_link() + f"&{EACH_COLUMN}" * each_column,
@@ -50,12 +53,23 @@ def opening(workspace: Workspace, settings: Settings, each_column: bool) -> dict
             "labels": panel.labels,
             "names": list(map(name_of, panel.labels)),
             "categories": list(panel.categories.items()),
-            "bins": labels,
-            "ticks": run.timeline.ticks,
+            "bins": panel.timeline.labels,
+            "ticks": panel.timeline.ticks,
             "rate": CLEAR,
             "mostPicks": overlay.MOST,
         },
     }
+
+
+def _unseen(settings: Settings) -> list[Component]:
+    """The settings in force whose controls stand beside one series' figure."""
+    query = settings.query_of("fit", "best")
+    query = {name: texts for name, texts in query.items() if name not in ("intervention", "effect")}
+    said = "; ".join(
+        LABELS[name] + f": {', '.join(texts)}" * (getattr(settings, name) is not True)
+        for name, texts in query.items()
+    )
+    return [html.P([f"For all: {said}. ", action("Reset", dict.fromkeys(query, ""))])] * bool(query)
 
 
 def side_by_side(
@@ -66,7 +80,7 @@ def side_by_side(
         settings = run.panel.settings_of(number)
         result = Result(workspace.problem(settings), settings)
         named.append((name_of(run.panel.labels[number]), result))
-    return {"figure": overlay.overlay(named, indexed, look)}
+    return {"figure": overlay.overlay(named, indexed, run.panel.rates_per, look)}
 
 
 def links(workspace: Workspace, settings: Settings, to_columns: bool = True) -> list[Component]:

@@ -110,8 +110,9 @@ def test_stop_compare_and_export_what_the_command_gives(tab, tmp_path, capsys):
     for kind, form in (("series.csv", "summary"), ("segments.csv", "csv"), ("report.html", "html")):
         saved[kind] = tab.click("#export summary").download(f"[data-export-all='{kind}']")[1]
         cli.main(["fit", str(tmp_path / "data.csv"), "--by", "land", "--log", "--format", form])
-        assert saved[kind].decode() == capsys.readouterr().out
-    listed = csv.DictReader(io.StringIO(saved["series.csv"].decode()))
+        encoding = "utf-8-sig" if kind.endswith("csv") else "utf-8"  # For Excel, as of Åland.
+        assert saved[kind] == capsys.readouterr().out.encode(encoding)
+    listed = csv.DictReader(io.StringIO(saved["series.csv"].decode("utf-8-sig")))
     assert [row["land"] for row in listed if row["clear"] == "1"] == ["<b>", "'=1+1", "Åland"]
     expect(tab["[data-series].clear"]).to_have_count(3)
 
@@ -131,4 +132,7 @@ def test_a_wide_table_opens_on_its_first_column_with_a_link_to_all(tab):
     text = "year,a,b\n" + "".join(f"{x},{abs(x - 2000)},{abs(x - 2010)}\n" for x in YEARS)
     expect(tab.open().choose("Upload").upload(text)["#finding"]).to_contain_text("until 2000")
     assert tab.click("text=See all columns").fitted() == ["a", "b"]
+    tab.page.goto(f"{tab.page.url}&start=1995")
+    assert tab.fitted() == ["a", "b"]
     expect(tab.click("[data-series=b]")["#finding"]).to_contain_text("until 2010")
+    expect(tab["#preview"]).to_contain_text("1995 to 2019")

@@ -1,5 +1,6 @@
 import json
 
+import numpy as np
 import pytest
 
 from components.overview import run
@@ -33,6 +34,49 @@ def test_any_worker_carries_on_a_run_and_exports_it(client, config):
     report = ask(other, "overview/export/report.html", link, cards=cards)["text"]
     assert "trendtube fit a.csv --by land --log" in report
     assert link.split("=")[2][:32] not in report
+
+
+def cards_of(client, settings="", **series):
+    """Each series is a table's rows from 1990 on."""
+    rows = (f"{k},{x},{y}\n" for k, values in series.items() for x, y in enumerate(values, 1990))
+    heading = "land,year,v" + ",people" * ("people" in settings)
+    link = upload(client, f"{heading}\n{''.join(rows)}") + settings
+    return link, ask(client, "overview/cards", link, series=list(range(len(series))))["cards"]
+
+
+def test_a_card_tells_the_greater_part_of_a_change_within_the_range(client):
+    t = np.arange(40) + np.random.default_rng(0).normal(0, 0.01, 40)
+    after = np.arange(40) >= 20
+    link, cards = cards_of(
+        client, "&start=2000", turns=after * (2 - 3 * (t - 20)) + t, steps=after * (t / 2 - 50) + t
+    )
+    assert [(card["line"], card["up"]) for card in cards] == [
+        ("2010: +1 → −2 a year", False),
+        ("2010: a step of −40", False),
+    ]
+    assert ask(client, "view", link)["overview"]["bins"][cards[0]["bins"][0]] == "2010"
+    assert cards[0]["ends"] == ["2000", "2029"]
+
+
+def test_an_intervention_is_drawn_and_told_but_not_counted_as_a_change(client):
+    t = np.arange(30)
+    level = 100 * np.exp(np.random.default_rng(0).normal(0, 0.001, 30))
+    settings = "&log=1&intervention=2005&effect=step&noise=white"
+    link, cards = cards_of(client, settings, a=level * np.where(t < 15, 1, 0.8), b=level)
+    card = cards[0]
+    assert (card["line"], card["up"], card["rule"]) == ("Step −20%", False, "50.0")
+    assert card["bins"] == card["marks"] == []
+    assert float(card["without"].rpartition(",")[2]) < 5  # It stays at the top.
+    assert "For all: Noise model: white." in json.dumps(ask(client, "view", link)["sidebar"])
+
+
+def test_rates_side_by_side_are_per_one_number(client):
+    rare, common = (["20,1000000"] * 12, ["20,1000"] * 12)
+    link, cards = cards_of(client, "&y=v&exposure=people", rare=rare, common=common)
+    assert ask(client, "view", link)["overview"]["title"].endswith("per 100,000 people")
+    assert [card["range"][0] for card in cards] == ["2", "2,000"]
+    figure = ask(client, "overview/overlay", link, series=[1, 0])["figure"]
+    assert [trace["y"][0] for trace in figure["data"]] == pytest.approx([2000, 2] * 2)
 
 
 def test_an_index_is_100_where_all_have_begun(client):

@@ -7,9 +7,10 @@ import numpy as np
 import pandas as pd
 from propcache.api import cached_property
 
-from trendtube.analysis.axis import Axis
 from trendtube.analysis.problem import Problem, problem_of
+from trendtube.analysis.series import Series
 from trendtube.analysis.settings import Settings
+from trendtube.analysis.timeline import Timeline, timeline_of
 from trendtube.errors import InputError, Note, Remedy, counted, listed, quoted
 from trendtube.reading.files.grid import Whole
 from trendtube.reading.plan import Plan, make_plan
@@ -123,9 +124,14 @@ class Panel:
                 errors.append(error)
         raise errors[0]
 
+    @property
+    def rates_per(self) -> float:
+        """Each series' rates are per a number that suits it. Side by side, they take this one."""
+        return per_of(self.first.series)
+
     @cached_property
-    def axis(self) -> Axis:
-        """Every x that any series has, within the chosen range."""
+    def timeline(self) -> Timeline:
+        """Of every x that any series has, within the chosen range."""
         series, x = self.first.series, self._x[self._rows]
         present = ~np.isnan(x)
         if not self.each_column:
@@ -140,7 +146,7 @@ class Panel:
             kept &= axis.values >= axis.bounds(start, "From")[0]
         if end is not None:
             kept &= axis.values <= axis.bounds(end, "To")[1]
-        return axis.part(np.flatnonzero(kept))
+        return timeline_of(axis.part(np.flatnonzero(kept)))
 
     @cached_property
     def categories(self) -> dict[str, list[str]]:
@@ -181,6 +187,13 @@ def value_columns(table: Table, y_options: Sequence[str]) -> list[Column]:
         and not (names.part_of_date(column.name) or abscissa.is_counter(column))
         and not (names.is_date(column.name) and column.is_sorted)
     ]
+
+
+def per_of(series: Series) -> float:
+    """The 100,000 of "per 100,000 people", and 1 for what is not a rate."""
+    if series.exposure is None or series.scale is None or series.both:
+        return 1.0
+    return float(np.rint(series.exposure[0] / series.scale[0]))
 
 
 def name_of(label: Sequence[object]) -> str:

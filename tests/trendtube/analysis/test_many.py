@@ -98,10 +98,14 @@ def test_the_false_discovery_rate_is_scipys(real):
 
 
 def test_a_change_is_clear_only_if_it_and_its_series_pass_the_line():
-    rows = [{"p_value": p, "change_p_values": [0.001, 0.03]} for p in (0.001, 0.04, 0.5, 0.9)]
+    row = dict.fromkeys((*Summary([]).fields, "intervention_p_value"))
+    row |= {"finding": "It turned.", "change_p_values": [0.001, 0.03]}
+    rows = [row | {"p_value": p} for p in (0.001, 0.04, 0.5, 0.9)]
     summary = Summary([*rows, {"error": "It has no values."}])
     assert [summary.clear_changes(k) for k in (0, 1)] == [[True, False], [False, False]]
     assert "clear in 1 of 4 series" in summary.verdicts[0]
+    doubted = ["may be chance" in summary.row(k)["finding"] for k in range(4)]
+    assert doubted == [False, True, False, False]
 
 
 def test_a_bad_number_of_processes_is_explained():

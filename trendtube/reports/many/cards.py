@@ -4,6 +4,7 @@ The page and the report both draw from these. Places are percentages of the draw
 left corner.
 """
 
+from collections.abc import Callable
 from functools import partial
 from typing import Any
 
@@ -11,14 +12,17 @@ import numpy as np
 
 from solver.compiled import Floats, Indices
 from trendtube.analysis import slope_units
-from trendtube.analysis.main_change import main_change
+from trendtube.analysis.intervention import Impact
+from trendtube.analysis.panel import Panel, per_of
 from trendtube.analysis.pieces import percent
 from trendtube.analysis.result import Result
 from trendtube.analysis.timeline import Timeline
 from trendtube.errors import InputError, Note
+from trendtube.reports.figures.series import is_log_axis
 from trendtube.reports.formats import number
 from trendtube.reports.many import notes, rows
 from trendtube.reports.words.findings import story
+from trendtube.reports.words.intervention import effect_story
 from trendtube.reports.words.telling import position_labels
 
 Card = dict[str, Any]
@@ -26,31 +30,40 @@ Card = dict[str, Any]
 _COLUMNS = 120  # A long series keeps its least and greatest value in each of so many stretches.
 _MOST_MARKS = 40
 _NARROWEST = 0.2  # A series with less of the timeline than this is drawn on an x of its own.
+_HEADROOM = 10  # Percent of the height. What would have been is cut off beyond that.
 _SCALES = ((1e12, "T"), (1e9, "B"), (1e6, "M"), (1e3, "k"))
 
 
-def card_of(timeline: Timeline, result: Result) -> Card:
-    result = result.finished()
-    pieces, x = result.spoken_pieces, result.problem.series.axis.values
-    main = main_change(result.method) if len(result.points) else None
-    return {
+def card_maker(panel: Panel) -> Callable[[Result], Card]:
+    return partial(_card, panel.timeline, panel.rates_per)
+
+
+def _card(timeline: Timeline, rates_per: float, result: Result) -> Card:
+    result, found, main = result.finished(), rows.searched(result), rows.main_of(result)
+    problem, effect = result.problem, result.method.effect
+    x, ups = problem.series.axis.values[result.points[found]], np.add(*_moves(result)) > 0
+    factor = rates_per / per_of(problem.series)
+    card = {
         "row": rows.row_of(result),
         "segments": rows.segments_of(result),
         "notes": [_note(note) for note in notes.notes_of(result)],
         "method": result.method.name,
-        "story": story(result),
-        "line": _line(result, main),
-        "main": main,
-        "ups": (np.add(*_moves(result)) > 0).tolist(),
-        "bins": timeline.bins(x[result.points]).tolist(),
-        "places": [position_labels(result.method, j)[0] for j in range(len(result.points))],
-        "latest": _latest(result),
+        "story": effect_story(result, effect) if effect else story(result),
+        "ups": ups[found].tolist(),
+        "bins": timeline.bins(x).tolist(),
+        "last": position_labels(result.method, found[-1])[0] if len(found) else "",
+        "latest": _latest(result, factor),
         # For sorting: series may differ in their unit, and one bin may hold many samples.
-        "slope": float(slope_units.for_people(result.problem, pieces, "year").slopes[-1]),
-        "along": timeline.shares(x[result.points]).round(6).tolist(),
-        "effect": None,
-        "rule": None,
-    } | _drawing(timeline, result)
+        "slope": float(slope_units.for_people(problem, result.method.pieces, "year").slopes[-1]),
+        "along": timeline.shares(x).round(6).tolist(),
+    } | _drawing(timeline, result, factor)
+    # `main` is the change that the line tells of, and `up` its direction.
+    if effect:
+        return card | {"line": _effect(result, effect), "main": None, "up": effect.total.value > 0}
+    if main is None:
+        line = "One line: " * (result.pieces.levels is None) + card["latest"]
+        return card | {"line": line, "main": None, "up": None}
+    return card | {"line": _change(result, main), "main": main, "up": bool(ups[main])}
 
 
 def card_of_failure(error: InputError) -> Card:
@@ -63,32 +76,38 @@ def _note(note: Note) -> dict[str, Any]:
     return {"text": note.text, "kind": kind, "warning": note.warning, "remedies": remedies}
 
 
-def _line(result: Result, main: int | None) -> str:
-    """The main change, in a few words."""
-    pieces = result.spoken_pieces
-    if main is None:
-        return f"One line: {_latest(result)}" if pieces.levels is None else _latest(result)
-    place = position_labels(result.method, main)[0]
-    jump, turn = (moves[main] for moves in _moves(result))
+def _effect(result: Result, effect: Impact) -> str:
+    pieces, kind = result.spoken_pieces, result.settings.effect
+    parts = [f"step {_amount(result, effect.step.value)}"] * (kind != "slope")
+    if kind != "step":
+        parts.append(f"slope {_amount(result, pieces.turn_of_effect[0])} {_per(pieces.unit)}")
+    line = ", ".join(parts)
+    return line[0].upper() + line[1:]
+
+
+def _change(result: Result, j: int) -> str:
+    pieces, place = result.spoken_pieces, position_labels(result.method, j)[0]
+    jump, turn = (moves[j] for moves in _moves(result))
     if abs(jump) > abs(turn):
         return f"{place}: a step of {_amount(result, jump)}"
-    before, after = (_amount(result, slope) for slope in pieces.slopes[main : main + 2])
-    return f"{place}: {before} to {after} {_per(pieces.unit)}"
+    before, after = (_amount(result, slope) for slope in pieces.slopes[j : j + 2])
+    return f"{place}: {before} → {after} {_per(pieces.unit)}"
 
 
 def _moves(result: Result) -> tuple[Floats, Floats]:
-    """How far each change's jump, and its turn, move the trend on average until the next one."""
+    """How far each change's jump, and its turn, move the trend nearby. A change may have both."""
     bounds, x, trend = result.pieces.bounds, result.problem.data.all_x(), result.trend
     middles = (bounds[:-1] + bounds[1:] - 1) // 2  # A jump lies in a segment's last step.
     slopes = (trend[middles + 1] - trend[middles]) / (x[middles + 1] - x[middles])
-    turns = np.diff(slopes) * np.diff(x[bounds])[1:] / 2
+    lengths = np.diff(x[bounds])
+    turns = np.diff(slopes) * np.minimum(lengths[:-1], lengths[1:]) / 2
     return result.pieces.jumps, 0 * turns if result.problem.form.has_levels else turns
 
 
-def _latest(result: Result) -> str:
+def _latest(result: Result, factor: float) -> str:
     pieces = result.spoken_pieces
     if pieces.levels is not None:
-        return f"Level at {short(float(result.problem.in_data_units(pieces.levels)[-1]), 3)}"
+        return f"Level at {short(factor * result.problem.in_data_units(pieces.levels)[-1], 3)}"
     return f"{_amount(result, pieces.slopes[-1])} {_per(pieces.unit)}"
 
 
@@ -100,7 +119,8 @@ def _per(unit: str) -> str:
 
 def _amount(result: Result, change: float) -> str:
     if result.problem.log:
-        return f"{short(float(percent(np.array(change))), 2, True)}%"
+        size = float(percent(np.array(change)))
+        return f"{short(size, 1 if abs(size) < 0.1 else 2, True)}%"
     return short(float(change), 2, True)
 
 
@@ -112,30 +132,39 @@ def short(value: float, digits: int, signed: bool = False) -> str:
     return number(value, digits, signed)
 
 
-def _drawing(timeline: Timeline, result: Result) -> Card:
+def _drawing(timeline: Timeline, result: Result, factor: float) -> Card:
     problem, points = result.problem, result.points
     axis, data, trend = problem.series.axis, problem.series.y, problem.in_data_units(result.trend)
     along = timeline.shares(axis.values)
     aligned = timeline.holds(axis.values) and along[-1] - along[0] >= _NARROWEST
     if not aligned:
         along = (axis.values - axis.values[0]) / (axis.values[-1] - axis.values[0])
-    both = np.concatenate((data[data > 0] if problem.log else data, trend))
-    low, high = float(both.min()), float(both.max())
-    height = partial(_heights, low=low, high=high, log=problem.log)
+    low, high = float(min(data.min(), trend.min())), float(max(data.max(), trend.max()))
+    log = is_log_axis(problem) and low > 0
+    height = partial(_heights, low=low, high=high, log=log)
     corners = np.unique(np.concatenate(([0, len(trend) - 1], points - 1, points)))
-    if not (problem.form.has_corners or problem.form.has_levels) or len(points) > _COLUMNS:
+    is_straight = problem.form.has_levels or (problem.form.has_corners and log == problem.log)
+    if not is_straight or len(points) > _COLUMNS:
         corners = extremes(trend, _COLUMNS)
     shown = extremes(data, _COLUMNS)
-    marks = points if len(points) <= _MOST_MARKS else points[:0]
+    marks = points[rows.searched(result)] if len(points) <= _MOST_MARKS else points[:0]
     ends = (timeline.labels[0], timeline.labels[-1])
-    return {
+    drawing = {
         "data": _path(100 * along[shown], height(data[shown])),
         "trend": _path(100 * along[corners], height(trend[corners])),
         "marks": np.column_stack([100 * along[marks], height(trend[marks])]).round(1).tolist(),
-        "range": _range(low, high),
+        "range": _range(factor * low, factor * high),
         "ends": ends if aligned else axis.rough_labels(0, len(axis) - 1),
         "aligned": bool(aligned),
     }
+    if effect := result.method.effect:
+        would = height(problem.in_data_units(effect.counterfactual))
+        within = np.logical_and.accumulate(abs(would[effect.start - 1 :] - 50) <= 50 + _HEADROOM)
+        after = effect.start - 1 + np.flatnonzero(within)
+        after = after[extremes(would[after], _COLUMNS)]
+        drawing["rule"] = f"{100 * along[effect.start]:.1f}"
+        drawing["without"] = _path(100 * along[after], would[after])
+    return drawing
 
 
 def _range(low: float, high: float) -> list[str]:
@@ -145,11 +174,10 @@ def _range(low: float, high: float) -> list[str]:
 
 
 def _heights(values: Floats, low: float, high: float, log: bool) -> Floats:
-    """On a log scale, a count of zero lies at the bottom."""
     if high - low <= 1e-12 * abs(high):
         return np.full(len(values), 50.0)
     if log:
-        return 100 * np.log(high / np.maximum(values, low)) / np.log(high / low)
+        return 100 * np.log(high / np.maximum(values, low / 1e9)) / np.log(high / low)
     return 100 * (high - values) / (high - low)
 
 

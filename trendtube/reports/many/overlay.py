@@ -1,13 +1,16 @@
 """A few series in one figure. They differ by their dashes, and are named where they end."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from solver.compiled import Floats
+from trendtube.analysis.panel import per_of
 from trendtube.analysis.result import Result
 from trendtube.errors import InputError, quoted
 from trendtube.reports.figures import style
+from trendtube.reports.figures.series import value_axis
 from trendtube.reports.figures.style import Json
 from trendtube.reports.figures.trend import Look
 from trendtube.reports.many.cards import extremes
@@ -22,9 +25,12 @@ _LABEL_HEIGHT = 0.075  # Of the panel's.
 _LETTER_WIDTH = 7
 
 
-def overlay(named: Sequence[tuple[str, Result]], indexed: bool, look: Look) -> Json:
+def overlay(named: Sequence[tuple[str, Result]], indexed: bool, per: float, look: Look) -> Json:
+    """Rates are shown `per` one number."""
     palette, first = style.PALETTES[look.theme], named[0][1].problem
-    factors, title = _index(named) if indexed else (np.ones(len(named)), "")
+    factors, title = np.array([per / per_of(result.problem.series) for _, result in named]), ""
+    if indexed:
+        factors, title = _index(named)
     data, trends, ends = [], [], []
     for (name, result), factor, dash in zip(named, factors, _DASHES, strict=False):
         trend = factor * result.problem.in_data_units(result.trend)
@@ -34,10 +40,12 @@ def overlay(named: Sequence[tuple[str, Result]], indexed: bool, look: Look) -> J
         hover = f"{style.inert(name)}<br>%{{x}}: %{{y:,.4~r}}<extra></extra>"
         trends.append(_trace(result, trend, line) | {"hovertemplate": hover})
         ends.append((trends[-1]["x"][-1], trend[-1]))
-    scaled = np.log10 if first.log else np.asarray
     values = np.concatenate([trace["y"] for trace in data + trends])
-    values = scaled(values[values > 0] if first.log else values)
-    low, high = values.min(), values.max()
+    up: Json = {"exponentformat": "B", "nticks": 7}
+    if log := first.log and values.min() > 0:
+        up = value_axis(first, replace(first.series, y=values))
+    scaled = np.log10 if log else np.asarray
+    low, high = scaled([values.min(), values.max()]).tolist()
     room = 0.05 * (high - low) or 1.0
     low, high = low - room, high + room
     longest = min(max(len(name) for name, _ in named), 12 if look.width < 600 else 28)
@@ -64,11 +72,10 @@ def overlay(named: Sequence[tuple[str, Result]], indexed: bool, look: Look) -> J
     across: Json = {"range": span, "showgrid": False, "separatethousands": False}
     across |= {"tickformat": "%H:%M"} if first.series.axis.clock else {}
     across |= {"exponentformat": "none"} if first.series.axis.years else {}
-    up = {"type": "log" if first.log else "linear", "range": [float(low), float(high)]}
     layout = style.base_layout(palette) | {
         "margin": {"l": 52, "r": 20 + _LETTER_WIDTH * longest, "t": 6, "b": 24},
         "xaxis": style.axis(palette, **across),
-        "yaxis": style.axis(palette, title, automargin=True, exponentformat="B", nticks=7, **up),
+        "yaxis": style.axis(palette, title, automargin=True, range=[low, high], **up),
         "annotations": labels,
         "hovermode": "closest",
     }

@@ -7,7 +7,6 @@ from typing import Any
 from trendtube.analysis import batch
 from trendtube.analysis.panel import Panel, name_of
 from trendtube.analysis.result import Result
-from trendtube.analysis.timeline import timeline_of
 from trendtube.errors import InputError, Note, quoted
 from trendtube.reports import export, tables
 from trendtube.reports.many import cards, notes, report, rows
@@ -78,7 +77,7 @@ class Printout:
 
     def _writer(self) -> Callable[[Result], Any] | None:
         if self._form == "html":
-            return partial(cards.card_of, timeline_of(self._panel.axis))
+            return cards.card_maker(self._panel)
         return _WRITERS.get(self._form)
 
 

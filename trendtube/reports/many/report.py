@@ -9,7 +9,6 @@ import jinja2
 import numpy as np
 
 from trendtube.analysis.panel import Panel, name_of
-from trendtube.analysis.timeline import timeline_of
 from trendtube.errors import Note
 from trendtube.reports.figures.style import PALETTES
 from trendtube.reports.formats import chance
@@ -21,7 +20,7 @@ from trendtube.spelling import flags
 
 def report(panel: Panel, cards: Sequence[Card], file_name: str) -> str:
     """The clearest series come first."""
-    summary, timeline = Summary([card["row"] for card in cards]), timeline_of(panel.axis)
+    summary, timeline = Summary([card["row"] for card in cards]), panel.timeline
     counts, tally = np.zeros((2, len(timeline.labels)), np.int64), Tally()
     shown, failures = [], []
     for k, (name, card) in enumerate(zip(map(name_of, panel.labels), cards, strict=True)):

@@ -5,7 +5,10 @@ import io
 from collections.abc import Iterable, Sequence
 from typing import Any
 
+import numpy as np
+
 from solver.bestfit.significance import CLEAR
+from solver.compiled import Indices
 from trendtube.analysis.discoveries import Discoveries
 from trendtube.analysis.main_change import main_change
 from trendtube.analysis.result import Result
@@ -20,7 +23,24 @@ _FIELDS = (
     "n", "changes", "last_change", "last_slope", "slope_unit", "last_percent_change", "finding",
     "warnings", "p_value", "q_value", "clear", "clear_changes", "main_change",
 )  # fmt: skip
-_OF_INTERVENTION = ("intervention_p_value", "intervention_q_value", "intervention_clear")
+_SIZES = [size + end for size in ("step", "slope_change", "total") for end in ("", "_low", "_high")]
+_OF_INTERVENTION = tuple(
+    f"intervention_{name}" for name in (*_SIZES, "p_value", "q_value", "clear")
+)
+
+
+def searched(result: Result) -> Indices:
+    """The numbers of the change points, less that of an intervention, which is judged apart."""
+    numbers, effect = np.arange(len(result.points)), result.method.effect
+    return np.delete(numbers, effect.number) if effect else numbers
+
+
+def main_of(result: Result) -> int | None:
+    """The number of the main one of those."""
+    if not len(found := searched(result)):
+        return None
+    main, p_values = main_change(result.method), result.pieces.p_values
+    return main if main in found or p_values is None else int(found[p_values[found].argmin()])
 
 
 def row_of(result: Result, place: export.Place | None = None) -> Row:
@@ -28,21 +48,20 @@ def row_of(result: Result, place: export.Place | None = None) -> Row:
     place = place or result.problem.series.axis.exact
     points, segments = list(place(result.points)), export.segment_columns(result, place)
     growth, p_values = segments["percent_change"], result.pieces.p_values
-    effect = getattr(result.method, "effect", None)
+    found, main, effect = searched(result), main_of(result), export.effect_fields(result, place)
     return {
         "n": len(result.problem.series),
-        "changes": len(points),
-        "last_change": points[-1] if points else None,
+        "changes": len(found),
+        "last_change": points[found[-1]] if len(found) else None,
         "last_slope": float(segments["slope"][-1]),
         "slope_unit": result.pieces.unit,
         "last_percent_change": None if growth is None else float(growth[-1]),
         "finding": words.finding(result),
         "warnings": " ".join(note.text for note in words.cautions(result)),
         "p_value": result.method.p_value,
-        "main_change": points[main_change(result.method)] if points else None,
-        "intervention_p_value": effect and effect.p_value,
-        "change_p_values": [None] * len(points) if p_values is None else p_values.tolist(),
-    }
+        "main_change": None if main is None else points[main],
+        "change_p_values": [None] * len(found) if p_values is None else p_values[found].tolist(),
+    } | {f"intervention_{name}": effect and effect[name] for name in (*_SIZES, "p_value")}
 
 
 class Summary:
@@ -66,6 +85,10 @@ class Summary:
             "intervention_q_value": self.effects.q_values[k],
             "intervention_clear": self.effects.is_clear(row["intervention_p_value"]),
         }
+        # The finding is that of the series alone, and must not contradict the row.
+        for lead, what in (("intervention_", "effect"), ("", "change")):
+            if row[f"{lead}clear"] is False and row[f"{lead}p_value"] < CLEAR:
+                row["finding"] += f" Among so many series, though, the {what} may be chance."
         return {name: row[name] for name in self.fields}
 
     def clear_changes(self, k: int) -> list[bool]:
@@ -77,7 +100,8 @@ class Summary:
 
     @property
     def verdicts(self) -> list[str]:
-        families = (("The intervention's effect", self.effects), ("A change", self.changes))
+        change = "Another change" if self.effects.tested else "A change"
+        families = (("The intervention's effect", self.effects), (change, self.changes))
         return [
             f"{what} is clear in {found.count:,} of {counted(found.tested, 'series', 'series')}, "
             f"at a false discovery rate of {CLEAR:.0%}: here that takes "
