@@ -20,6 +20,17 @@ def check_file_size(size: int) -> None:
         )
 
 
+def check_cells(rows: int, columns: int) -> None:
+    """JSON records that share few fields would make a table far larger than their file."""
+    if columns > COLUMNS:
+        raise too_many_columns()
+    if rows * columns > CELLS:
+        raise InputError(
+            f"The JSON makes a table of more than {CELLS:,} cells, the limit. "
+            "Remove fields you do not need."
+        )
+
+
 def too_many_points() -> InputError:
     return InputError(
         f"The series has more than {POINTS:,} points, the limit. "

@@ -155,7 +155,8 @@ def test_a_link_reaches_each_table_whatever_was_opened_before(client):
 
 
 @pytest.mark.parametrize(
-    ("system", "name"), [("Windows NT 10.0; Win64", '"my data.csv"'), ("Macintosh", "'my data.csv'")]
+    ("system", "name"),
+    [("Windows NT 10.0; Win64", '"my data.csv"'), ("Macintosh", "'my data.csv'")],
 )
 def test_the_command_is_quoted_for_the_visitors_system(client, system, name):
     link = upload(client, "t,v\n1,5\n2,6\n3,8\n4,7\n", "my data.csv") + "&method=plain&lam=1"

@@ -10,6 +10,8 @@ from trendtube.errors import Note, Remedy
 
 if TYPE_CHECKING:  # Reading alone must not wait for the solver to load.
     from trendtube.analysis.result import Result
+    from trendtube.reading.selection import Selection
+    from trendtube.reading.tables.table import Table
 
 _Subject = TypeVar("_Subject")
 
@@ -41,6 +43,12 @@ def _model_is_unused(result: "Result") -> bool:
 
 _OF_MODEL = ("period", "noise", "keep_outliers")
 _OF_BEST = ("changes", "at")
+_OF_OPENING: tuple[_Rule["Table"], ...] = (
+    _Rule(("table", "encoding"), lambda t: not t.in_file, "the data is not in a file"),
+    _Rule(("table",), lambda t: not t.siblings, "there is only one table"),
+    _Rule(("encoding",), lambda t: not t.grid.is_text, "a workbook states its own"),
+    _Rule(("encoding",), lambda t: t.grid.is_ascii, "the file is plain ASCII"),
+)
 _OF_READING: tuple[_Rule[Series], ...] = (
     _Rule(("sheet",), lambda s: not s.in_workbook, "the data is not in a workbook"),
     _Rule(("se",), lambda s: s.counted, "counts tell their own precision"),
@@ -96,6 +104,12 @@ _OF_FITTING: tuple[_Rule["Result"], ...] = (
     _Rule(("hp",), lambda r: not r.problem.form.has_corners, "it is not drawn for {form}"),
     _Rule(("map",), lambda r: r.problem.form.uses_cvxpy, "it is not drawn for {form}"),
 )
+
+
+def in_opening(table: "Table", selection: "Selection") -> list[Note]:
+    """These need the table, so the reader puts them among the series' own notes."""
+    given = Settings(source="upload", table=selection.table, encoding=selection.encoding)
+    return _notes(_OF_OPENING, table, given)
 
 
 def in_reading(series: Series, settings: Settings) -> list[Note]:

@@ -8,10 +8,11 @@ from trendtube.errors import Note, Question, Remedy, counted, quoted
 from trendtube.reading.plan import Plan
 from trendtube.reading.tables import contents, names
 from trendtube.reading.tables.column import Column
+from trendtube.reading.tables.row_profile import cell_at
 from trendtube.reading.tables.table import Table
 from trendtube.reading.time import abscissa, stamps
 from trendtube.reading.time.abscissa import ROW_NUMBER, Abscissa
-from trendtube.reading.values.cells import is_value
+from trendtube.reading.values.cells import is_summary, is_value
 
 _HEAD = 2000
 _SAMPLED_ROWS = 100
@@ -21,7 +22,7 @@ _MANY_COLUMNS = 6
 def warnings(plan: Plan) -> list[Note]:
     """These are about the whole table, so each is worked out once for all its groups."""
     table, x = plan.table, plan.x
-    found = table.kept("skipped numbers", lambda: _skipped_numbers(table))
+    found = table.kept("skipped numbers", lambda: _skipped_numbers(table) or _lost_row(table))
     if plan.selection.x is not None:
         return found
     if plan.selection.y is None and not x.columns:
@@ -54,8 +55,7 @@ def _check_y_is_no_time(table: Table, y: Column) -> None:
 
 def _about_x(table: Table, x: Abscissa) -> list[Note]:
     """The first doubt that holds. An x that says by its name or its cells what it is has none."""
-    has_dates = any(c.kind != "number" or stamps.are_stamps(c) for c in x.columns)
-    is_known = has_dates or any(names.is_abscissa(column.name) for column in x.columns)
+    is_known = abscissa.is_known(table, x)
     if not is_known and (unread := _unread_dates(table)):
         return [
             _warning(
@@ -63,7 +63,6 @@ def _about_x(table: Table, x: Abscissa) -> list[Note]:
                 f"date, so x is {quoted(x.name)}. Write dates like 2020-01-31 to use them."
             )
         ]
-    is_known = is_known or any(abscissa.is_years(table, column) for column in x.columns)
     numeric = sum(column.kind == "number" for column in table.columns)
     if not is_known and numeric >= max(len(table), _MANY_COLUMNS) and not _is_ruler(x):
         return [
@@ -149,6 +148,26 @@ def _skipped_numbers(table: Table) -> list[Note]:
             f"Only rows {layout.body[0] + 1:,} to {layout.body[-1] + 1:,} are read, and the "
             f"{counted(len(outside), 'line')} around them hold more numbers. If those are data, "
             "lay them out like these rows, or save them on their own."
+        )
+    ]
+
+
+def _lost_row(table: Table) -> list[Note]:
+    """The latest row matters most, and is the likeliest to have a remark beside its date."""
+    layout, grid = table.layout, table.grid
+    if not layout.footnotes:
+        return []
+    last, after = grid.row(int(layout.body[-1])), grid.row(int(layout.body[-1]) + 1)
+    key, *others = [j for j, cell in enumerate(last[:200]) if is_value(cell)] or [0]
+    label = cell_at(after, key)
+    if not re.match(r"\d{4}", label) or is_summary(label) or not others:
+        return []
+    if not all(is_value(cell_at(after, j)) for j in others):
+        return []
+    return [
+        _warning(
+            f"Row {layout.body[-1] + 2:,} and what follows are left out, as {quoted(label)} is not "
+            "understood as a date. If it is data, write it like the rows above."
         )
     ]
 

@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from trendtube import limits
+from trendtube.analysis import idle
 from trendtube.analysis.axis import Axis
 from trendtube.analysis.series import Series
 from trendtube.errors import InputError, Note, Question, Remedy, counted, listed, quoted
@@ -30,6 +31,7 @@ def extract(plan: Plan) -> Series:
     table, selection, rows = plan.table, plan.selection, plan.rows
     parsed = plan.x.parse(table, selection.order_of_dates, selection.decimal)
     notes = [*table.notes, *parsed.notes, *doubts.warnings(plan)]
+    notes += idle.in_opening(table, selection)
     rows = _placed_rows(plan, parsed, notes)
     y = measurements.values_of(plan, plan.y, rows, notes)
     missing = np.isnan(y)
@@ -62,7 +64,8 @@ def extract(plan: Plan) -> Series:
     if table.grid.code_pages:
         skipped.append(f"text read as {next(iter(table.grid.code_pages))}")
     if len(table.grid.sheets) > 1 and selection.sheet is None:
-        skipped.append(f"read from {quoted(table.grid.sheet or '')}")
+        kinds = "files" if table.grid.is_text else "sheets"
+        skipped.append(f"read from {quoted(table.grid.sheet or '')}, one of several {kinds}")
     years = len(plan.x.columns) == 1 and plan.x.columns[0].kind == "date"
     years = years or names.part_of_date(plan.x.name) == "year" or _look_like_years(x, plan.x.name)
     unit = plan.x.columns[0].unit or plan.x.columns[0].suffix if len(plan.x.columns) == 1 else ""

@@ -28,8 +28,7 @@ def open_table(raw: bytes, selection: Selection) -> Table:
     number, count = selection.table, len(tables)
     labels = catalogue.labels(tables) if count > 1 else ()
     if number is None:
-        merits = [(_has_columns(table, selection), catalogue.size(table)) for table in tables]
-        number = merits.index(max(merits)) + 1
+        number = _likeliest(tables, selection) if labels else 1
         notes += [_of_several(labels, number)] if labels else []
     elif number > count:
         there = f": {_numbered(labels)}" if labels else ""
@@ -38,7 +37,7 @@ def open_table(raw: bytes, selection: Selection) -> Table:
             Remedy("Read the largest", "table", ""),
         )
     table = tables[number - 1]
-    notes += _on_encoding(table.grid, selection)
+    notes += _on_encoding(table.grid)
     if not notes and not labels:
         return table
     return replace(table, notes=(*notes, *table.notes), siblings=labels, number=number)
@@ -69,10 +68,10 @@ def _of_best_sheet(raw: bytes, selection: Selection) -> tuple[list[Table], list[
                 failures.append((sheet.name or "", error))
                 continue
             named = any(_has_columns(table, selection) for table in tables)
-            merit = (named, *contents.standing(max(tables, key=catalogue.size)))
-            if highest is None or merit > highest:
-                best, highest = tables, merit
-            if merit[:3] == (True, True, True):
+            standing = max(map(contents.standing, tables))
+            if highest is None or (named, standing) > highest:
+                best, highest = tables, (named, standing)
+            if named and standing.is_sure:
                 break
     broken = [
         f"{quoted(name)} could not be read. {error}"
@@ -87,6 +86,14 @@ def _of_best_sheet(raw: bytes, selection: Selection) -> tuple[list[Table], list[
             "Give a table with a column of numbers."
         )
     return best, [Note(text, warning=True) for text in broken[:1]]
+
+
+def _likeliest(tables: list[Table], selection: Selection) -> int:
+    merits = [
+        (_has_columns(table, selection), contents.standing(table).is_data, catalogue.size(table))
+        for table in tables
+    ]
+    return merits.index(max(merits)) + 1
 
 
 def _tables(sheet: Sheet) -> list[Table]:
@@ -114,10 +121,7 @@ def _numbered(labels: tuple[str, ...], most: int = 4) -> str:
     return shown + (f" and {len(labels) - most:,} more" if len(labels) > most else "")
 
 
-def _on_encoding(grid: Grid, selection: Selection) -> list[Note]:
-    if selection.encoding is not None and not grid.is_text:
-        text = "The setting “Encoding” has no effect: a workbook states its own."
-        return [Note(text, remedies=(Remedy("Clear it", "encoding", ""),))]
+def _on_encoding(grid: Grid) -> list[Note]:
     if len(grid.code_pages) < 2 or code_pages.WESTERN in grid.code_pages:
         return []
     (_, word), *rivals = grid.code_pages.items()

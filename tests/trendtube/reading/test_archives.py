@@ -83,5 +83,12 @@ def test_a_faulty_file_is_not_passed_over_in_silence(read):
     (note,) = read(zipped({"flow.csv": faulty, "level.csv": OTHER})).notes
     assert note.warning
     assert note.text.startswith('"flow.csv" could not be read. Row 2')
-    with pytest.raises(InputError, match=r'no table of numbers in "a.pdf", "b.txt"'):
+    with pytest.raises(InputError, match=r'no table of numbers in "b.txt", "a.pdf"'):
         read(zipped({"a.pdf": b"%PDF", "b.txt": b"words"}))
+
+
+def test_the_data_comes_before_smaller_tables_that_describe_it(read):
+    moves = "From,Height\n" + "".join(f"{1950 + k}-01-01,{k % 4}\n" for k in range(9))
+    data = "Day,Rain\n" + "".join(f"2020-01-{k},{k % 7}\n" for k in range(10, 30))
+    archive = zipped({"moves.csv": moves, "product.csv": data})
+    assert (read(archive).name, read(archive, sheet="moves").name) == ("Rain", "Height")

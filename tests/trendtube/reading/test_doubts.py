@@ -6,6 +6,7 @@ import shlex
 import pytest
 
 import cli
+import trendtube
 from trendtube.errors import Question
 
 YEARS = "".join(f"{year}\n" for year in range(1871, 1881))
@@ -38,6 +39,7 @@ def test_years_alone_are_not_a_series(read, text, message):
         (PLACES, "looks like measurements"),
         (ACROSS, "columns of numbers go unused"),
         (LISTING, "looks like a list"),
+        ("Year,v\n2001,5\n2002,6\n2003,8\n2004 up to June only,3\n", "Row 5 and what follows"),
         ("1 2 3 4 5 6 7 8 9 10 11 12\n" * 2 + "t,v\n1,5\n2,6\n3,8\n4,9\n", "hold more numbers"),
     ],
 )
@@ -57,6 +59,22 @@ def test_a_doubtful_reading_gets_a_warning(read, text, message):
 )
 def test_a_sound_reading_gets_none(read, text):
     assert read(text).notes == ()
+
+
+@pytest.mark.parametrize(
+    ("given", "reason"),
+    [
+        ({"table": 1}, "there is only one table"),
+        ({"encoding": "cp1251"}, "the file is plain ASCII"),
+    ],
+)
+def test_a_choice_with_no_effect_is_told(tmp_path, given, reason):
+    path = tmp_path / "data.csv"
+    path.write_text("t,v\n1,5\n2,6\n3,8\n")
+    assert reason in trendtube.read(path, **given).attrs["notes"][-1]
+    assert "not in a file" in trendtube.read([5, 6, 8], **given).attrs["notes"][-1]
+    path.write_bytes("t,v\n1,5\n2,6\n3,8\n\nt,вес\n1,2\n2,4\n3,3\n".encode("cp1251"))
+    assert "no effect" not in str(trendtube.read(path, **given).attrs["notes"])
 
 
 def series(cells, header="t,v"):
@@ -94,6 +112,8 @@ TROUBLES = {
     "an open code page": series([1, 2, 4], "t,вес").encode("cp1251"),
     "y across": ("Land,2001,2002,2003\nB,1,2,3", "--y", "2002"),
     "no such table": (series([1, 2, 4]), "--table", "2"),
+    "an idle table": (series([1, 2, 4]), "--table", "1"),
+    "an idle encoding": (series([1, 2, 4]), "--encoding", "cp1251"),
     "a wrong encoding": (series([1, 2, 4], "t,Größe"), "--encoding", "ascii"),
 }
 

@@ -37,6 +37,24 @@ SAME_SERIES = {
     "arrays at several depths": {
         "result": [{"timestamp": SECONDS, "of": {"quote": [{"close": FLOW}]}}]
     },
+    "a time and its values, in a list": [SECONDS, FLOW, FLOW],
+    "pairs with the time last": {"points": list(zip(FLOW, SECONDS, strict=True))},
+    "rows with their names further in": {
+        "meta": {"view": {"columns": [{"name": "id"}, {"name": "date"}, {"name": "flow"}]}},
+        "data": [[7 + k, *pair] for k, pair in enumerate(PAIRS)],
+    },
+    "rows in parts": {
+        "columns": [{"text": "site"}, {"text": "date"}, {"text": "flow"}],
+        "data": [{"key": ["a", day], "values": [flow]} for day, flow in PAIRS],
+    },
+    "records with a list of one": [{"date": day, "of": [{"flow": flow}]} for day, flow in PAIRS],
+    "records with a list of numbers": [
+        {"week": t, "flow": flow, "days": list(range(7))}
+        for t, flow in zip(SECONDS, FLOW, strict=True)
+    ],
+    "dates from .NET": [
+        {"date": f"/Date({t}000)/", "flow": flow} for t, flow in zip(SECONDS, FLOW, strict=True)
+    ],
     "labels and sets": {"labels": DAYS, "sets": [{"label": k, "data": FLOW} for k in "ab"]},
     "values by date": {"about": {"a": "b"}, "flow": dict(PAIRS)},
     "values by date alone": dict(PAIRS),
@@ -73,6 +91,64 @@ def test_a_list_of_series_asks_which(read):
     assert read(text, where=("name=b",)).y.tolist() == [4, 3, 2, 0]
 
 
+def records(y, **more):
+    return [{"date": day, "flow": flow, **more} for day, flow in zip(DAYS, y, strict=True)]
+
+
+OTHER = [4, 3, 2, 0]
+SIDES = {"a": FLOW, "b": OTHER}
+LANDS = {"label": "Series", "category": {"index": {"Y": 1, "X": 0}, "label": {"X": "a", "Y": "b"}}}
+DIMENSIONS = {"geo": LANDS, "time": {"category": {"index": DAYS}}}
+OUTLINE = {"id": ["time", "geo"], "size": [4, 2]}
+CUBE = [value for pair in zip(FLOW, OTHER, strict=True) for value in pair]
+SDMX_LANDS = {"id": "GEO", "name": "Series", "values": [{"id": "X", "name": k} for k in SIDES]}
+SDMX_TIME = {"id": "TIME_PERIOD", "values": [{"id": day, "name": "A day"} for day in DAYS]}
+TWO_SERIES = {
+    "records by name": {k: records(y) for k, y in SIDES.items()},
+    "records by name, with facts": {k: {"area": 5, "data": records(y)} for k, y in SIDES.items()},
+    "labelled pairs": [
+        {"metric": {"Series": k}, "values": list(zip(SECONDS, y, strict=True))}
+        for k, y in SIDES.items()
+    ],
+    "records within each date": [
+        {"date": day, "rates": [{"Series": k, "flow": y[t]} for k, y in SIDES.items()]}
+        for t, day in enumerate(DAYS)
+    ],
+    "JSON-stat 2": OUTLINE | {"dimension": DIMENSIONS, "value": CUBE},
+    "JSON-stat 1, sparse": {
+        "set": {"dimension": DIMENSIONS | OUTLINE, "value": dict(list(enumerate(CUBE))[:0:-1])}
+    },
+    "SDMX": {
+        "structure": {"dimensions": {"series": [SDMX_LANDS], "observation": [SDMX_TIME]}},
+        "dataSets": [
+            {"series": {"1": {"observations": {t: [v, 0] for t, v in enumerate(OTHER)}}}},
+        ],
+    },
+    "SDMX 2, flat": {
+        "data": {
+            "structures": [{"dimensions": {"observation": [SDMX_TIME, SDMX_LANDS]}}],
+            "dataSets": [{"observations": {f"{k // 2}:{k % 2}": [v] for k, v in enumerate(CUBE)}}],
+        }
+    },
+}
+
+
+@pytest.mark.parametrize("kind", TWO_SERIES)
+def test_several_series_make_one_long_table(points, kind):
+    assert points(json.dumps(TWO_SERIES[kind]), where=("Series=b",)) == (DAYS, OTHER)
+
+
+def test_pairs_go_by_the_name_of_their_list(points):
+    text = json.dumps({k: list(zip(SECONDS, y, strict=True)) for k, y in SIDES.items()})
+    assert points(text, y="b") == (DAYS, OTHER)
+
+
+def test_months_within_years(points):
+    text = json.dumps({2001 + k: {f"{m + 1:02}": 12 * k + m for m in range(12)} for k in range(3)})
+    x, y = points(text)
+    assert (x[13], y) == ("2002-02-01", list(range(36)))
+
+
 def test_arrays_keep_to_their_own_dates(points):
     later = [day.replace("2020", "2021") for day in DAYS]
     text = json.dumps({"a": {"time": DAYS, "flow": FLOW}, "b": {"time": later, "level": FLOW}})
@@ -91,7 +167,7 @@ def test_a_header_in_brackets_is_no_json(points, header):
     [
         ('[{"a": 1},\n{"a": 2', "Line 2, character 8: the JSON is broken"),
         ("[" * 100_000, "nested too deeply"),
-        ('{"dimension": {}, "value": [1, 2, 3]}', "JSON-stat"),
+        (json.dumps(TWO_SERIES["JSON-stat 2"] | {"value": FLOW}), "do not fit its dimensions"),
         (json.dumps([{f"k{k}": 1} for k in range(6000)]), "more than 30,000,000 cells"),
     ],
     ids=["cut short", "deep", "cube", "sparse"],

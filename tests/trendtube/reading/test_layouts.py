@@ -99,10 +99,18 @@ def test_however_it_is_encoded(points, encoding, ending):
         ("מחיר", "cp1255"),
         ("السعر", "cp1256"),
         ("ราคา", "cp874"),
+        *(("Цена", encoding) for encoding in ("koi8-r", "cp866")),
+        ("終値", "euc_jp"),
+        ("Größe", "mac-roman"),
     ],
 )
 def test_code_pages(read, name, encoding):
     assert read(f'Year,"{name}"\n{BODY}'.encode(encoding)).name == name
+
+
+def test_a_line_in_a_code_page_does_not_spoil_utf8(read):
+    raw = f"Année,Größe\n{BODY}\n".encode() + "Quelle: Büro\n".encode("cp1252")
+    assert read(raw).name == "Größe"
 
 
 @pytest.mark.parametrize(

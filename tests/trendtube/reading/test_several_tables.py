@@ -22,6 +22,30 @@ def test_sections_over_the_same_dates_are_not_averaged(read, separator, between)
     assert (second.name, second.y.tolist(), second.notes) == ("Flow", SECOND, ())
 
 
+def test_the_same_dates_again_with_nothing_between(read):
+    years, flows = list(range(2001, 2007)) * 2, [1, 2, 4, 3, 5, 6, 9, 8, 7, 9, 8, 6]
+    text = f"Year,Flow\n{rows(years, flows)}"
+    assert read(text).y.tolist() + read(text, table=2).y.tolist() == flows
+    labelled = f"Year,Dose,Flow\n{rows(years, [0.5] * 6 + [1.5] * 6, flows)}"
+    assert read(labelled, y="Flow", where=("Dose=1.5",)).y.tolist() == flows[6:]
+
+
+def test_a_heading_may_stand_over_the_values(read):
+    text = f"Year,Flow\n,Level\n{rows(YEARS, FIRST)},Change in %\n{rows(YEARS, SECOND)}"
+    assert (read(text).y.tolist(), read(text, table=2).y.tolist()) == (FIRST, SECOND)
+
+
+def test_annual_figures_under_the_header_of_the_monthly_ones(read):
+    months = rows(range(200101, 200105), FIRST, FIRST)
+    text = f",a,b\n{months}\nAnnual\n,a,b\n{rows(YEARS, SECOND, FIRST)}"
+    assert (read(text).y.tolist(), read(text, table=2).y.tolist()) == (FIRST, SECOND)
+
+
+def test_a_list_of_names_is_not_the_table_for_being_longer(read):
+    pages = rows([f"Page {k}" for k in "abcdefgh"], range(9, 1, -1), "31415926")
+    assert read(f"Year,Flow\n{rows(YEARS, FIRST)}\nTitle,Views,Users\n{pages}").name == "Flow"
+
+
 def test_sections_under_one_header_of_years(read):
     text = "Age,2001,2002,2003\nMen,,,\nYoung,1,2,3\nOld,4,5,6\nWomen,,,\nYoung,7,8,9\nOld,3,2,1\n"
     assert '1 "Men", 2 "Women"' in read(text, where=("Age=Old",)).notes[0].text
@@ -70,6 +94,14 @@ def test_a_group_that_is_named_once(read, text):
     with pytest.raises(Question, match='"Site": "a", "b"\\. Which'):
         read(text)
     assert read(text, where=("Site=b",)).y.tolist() == SECOND
+
+
+@pytest.mark.parametrize("times", [YEARS, [f"2020-01-0{k}" for k in "1234"]])
+def test_a_date_that_is_given_once_for_its_groups(points, times):
+    text = "Year,Site,v\n" + rows(
+        times, "aaaa", [f"{a}\n,b,{b}" for a, b in zip(FIRST, SECOND, strict=True)]
+    )
+    assert points(text, where=("Site=b",)) == (times, SECOND)
 
 
 def test_groups_within_groups_that_are_named_once(read):

@@ -154,7 +154,24 @@ FRONT_SHEETS = {
 @pytest.mark.parametrize("name", FRONT_SHEETS)
 def test_a_list_of_what_follows_is_not_the_data(read, name):
     series = read(xlsx({name: FRONT_SHEETS[name], "Figures": SHEETS["More"]}))
-    assert (series.y.tolist(), series.remarks[-1]) == ([5, 7, 9], 'read from "Figures"')
+    assert series.y.tolist() == [5, 7, 9]
+    assert series.remarks[-1] == 'read from "Figures", one of several sheets'
+
+
+@pytest.mark.parametrize(
+    ("name", "places"),
+    [("Contents", DAYS), ("Changes", DAYS), ("Sheet1", range(1990, 2000)), ("A", range(1, 11))],
+)
+def test_nor_is_a_list_that_has_dates_or_numbers_in_order(read, name, places):
+    listing = [["Since", "Title", "Page"], *zip(places, TOWNS, range(3, 23, 2), strict=True)]
+    data = [["Year", "v"], *([2001 + k, k % 7] for k in range(20))]
+    assert read(xlsx({name: listing, "Sheet2": data})).name == "v"
+
+
+def test_a_series_with_remarks_comes_before_its_summary(read):
+    rows = [["Day", "Shop", "Paid"], *zip(DAYS, TOWNS, range(3, 23, 2), strict=True)]
+    summary = [["Year", "Sum"], *([2001 + k, k] for k in range(8))]
+    assert read(xlsx({"A": rows, "B": summary})).name == "Paid"
 
 
 def test_a_sheet_named_index_may_hold_an_index(read):
@@ -206,6 +223,7 @@ def counted_days(kind, rows, formats, is_1904):
     [
         (False, {-18260: "1850-01-01", -912: "1897-07-01", 183: "1900-07-01"}),
         (False, {-18260: "1850-01-01", -18259: "1850-01-02", -18258: "1850-01-03"}),
+        (False, {-912: "1897-07-01", -911: "1897-07-02", -29: "1899-12-01", 1: "1900-01-01"}),
         (True, {-365: "1903-01-01", 0: "1904-01-01", 366: "1905-01-01", 42369: "2020-01-01"}),
     ],
 )
@@ -231,7 +249,7 @@ def test_workbooks_in_an_archive(read):
     with zipfile.ZipFile(out, "w") as archive:
         archive.writestr("a.csv", "Not a table")
         archive.writestr("b.xlsx", xlsx(SHEETS))
-    assert read(out.getvalue()).remarks[-1] == 'read from "b.xlsx/Data"'
+    assert read(out.getvalue()).remarks[-1].startswith('read from "b.xlsx/Data"')
     assert read(out.getvalue(), sheet="b.xlsx/More").y.tolist() == [5, 7, 9]
 
 

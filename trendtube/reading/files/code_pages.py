@@ -53,7 +53,11 @@ def code_pages() -> dict[str, CodePage]:
 
 
 _LATIN = (WESTERN, "cp1250", "cp1254", "cp1257")
-_RARER = ("koi8-r", "cp866", "iso8859-2", "euc_jp", "gb18030", "cp850", "mac-roman")
+# Each has the letters of one above, and is taken only if it does better than all of those.
+_RARER = {
+    "koi8-r": "cp1251", "cp866": "cp1251", "iso8859-2": "cp1250", "euc_jp": "cp932",
+    "gb18030": "cp936", "cp850": WESTERN, "mac-roman": WESTERN,
+}  # fmt: skip
 _PUNCTUATION = "\xa0–—‘’“”„…«»−°µ、。，．・：（）％／～　℃０-ｚ"
 _SYMBOLS = "¹²³€£¥¢§©®™±×÷·•´†‡‰№ºª¼½¾¿¡"
 _SLACK = 0.02  # Faults for each byte. A long text has a few in any reading.
@@ -81,16 +85,21 @@ def likeliest(raw: bytes, known: Iterable[str] = ()) -> dict[str, str]:
     `known` are names that the user says the file holds.
     """
     words, pages = _words(raw), code_pages()
-    texts = {page: words.decode(page, "replace") for page in pages}
+    texts = {page: words.decode(page, "replace") for page in (*pages, *_RARER)}
     if named := [name for name in known if not name.isascii()]:
-        texts |= {page: words.decode(page, "replace") for page in _RARER}
         texts = _best(texts, lambda page, _: sum(_holds(raw, name, page) for name in named))
-        texts = _best(texts, lambda page, _: page in pages)
     slack = int(_SLACK * sum(byte > 127 for byte in words))
-    texts = _best(texts, _plausibility, slack)
+    texts = _best(texts, lambda page, text: _plausibility(page, text) - 2 * (page in _RARER), slack)
+    texts = _best(texts, lambda page, _: page in pages)
     best = _by_statistics(words, list(texts))
     readings = {page: texts[page].partition("\n")[0].strip('" ') for page in (best, *texts)}
     return {p: word for p, word in readings.items() if p == best or texts[p] != texts[best]}
+
+
+def is_mostly_utf8(raw: bytes) -> bool:
+    """As when a line was added in another program. Code pages seldom fit UTF-8 by chance."""
+    cells = _words(raw).decode(errors="replace").split("\n")
+    return 3 * sum("\ufffd" in cell for cell in cells) <= len(cells)
 
 
 def of_language(tag: str) -> str | None:
@@ -133,16 +142,14 @@ def _holds(raw: bytes, name: str, page: str) -> bool:
 
 def _plausibility(page: str, text: str) -> float:
     """Common header words count for a reading, and what no writer would put counts against it."""
-    if page not in code_pages():
-        return -text.count("\ufffd")
-    letters = code_pages()[page].letters
+    letters = code_pages()[_RARER.get(page, page)].letters
     odd = [
         rf"[^\0-\x7f{letters}{_PUNCTUATION}{_SYMBOLS}]",
         rf"(?<=[A-Za-z{letters}])[¹³£¥§©®±¼½¾](?=[A-Za-z])|[{_SYMBOLS}](?=[{letters}])",
         rf"[{_SYMBOLS}](?=[{_SYMBOLS}])|(?<=[{letters}])[°µ«„](?=[{letters}])",
         r"(?<=[a-z])[¿¡]|[ךםןףץςة](?=[^\W\d])",  # These only begin, and only end, a word.
     ]
-    if page in _LATIN:  # Accents are the exception among Latin letters.
+    if _RARER.get(page, page) in _LATIN:  # Accents are the exception among Latin letters.
         odd.append(r"[À-ž](?=[À-ž]{3})|(?<![A-Za-zÀ-ž])[À-ž]{2,3}(?![A-Za-zÀ-ž])")
     else:  # Other scripts do not mix with Latin letters within a word.
         odd.append(rf"(?<=[a-z])[{letters}]|[{letters}](?=[a-z])")

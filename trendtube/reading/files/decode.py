@@ -45,8 +45,8 @@ def decode(
         try:
             text = raw.decode()
         except UnicodeDecodeError:
-            guesses = code_pages.likeliest(raw, known)
-            text = raw.decode(next(iter(guesses)), errors="replace")
+            guesses = {} if code_pages.is_mostly_utf8(raw) else code_pages.likeliest(raw, known)
+            text = raw.decode(next(iter(guesses), "utf-8"), errors="replace")
     text = text.rstrip("\0\x1a")  # Padding, and the end mark of old DOS programs.
     if "\0" in text and encoding is not None:
         raise InputError(f"The file is not in {quoted(encoding)}. Pick another.", _LET_IT_GUESS)

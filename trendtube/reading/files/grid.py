@@ -40,6 +40,7 @@ class Grid:
     characters: int = 0
     exact: bool = False
     is_text: bool = False
+    is_ascii: bool = False
     title: str = ""
     merged: list[list[int]] = field(default_factory=list)
     code_pages: dict[str, str] = field(default_factory=dict)

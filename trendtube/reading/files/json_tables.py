@@ -10,7 +10,9 @@ from typing import Any
 
 from trendtube import limits
 from trendtube.errors import InputError
+from trendtube.reading.files import json_cubes
 from trendtube.reading.files.decode import NoTable
+from trendtube.reading.tables import names
 from trendtube.reading.values.cells import is_value, kind_of
 
 Path = tuple[str, ...]
@@ -18,6 +20,7 @@ Path = tuple[str, ...]
 _START = re.compile(r'\s*(\{\s*["}]|\[\s*([\[{\]]|(-?[\d.]+([eE][-+]?\d+)?|null|"[^"\n]*")\s*,))')
 _SPACE = re.compile(r"[\s,]*")
 _HEADINGS = re.compile(r"(?i)col(umn)?s|column_?names|fields|head(ers?|ings)?|names|keys|schema")
+_DOTNET_DATE = re.compile(r"/Date\((-?\d+)([-+]\d{4})?\)/")
 _DEEPEST = 12
 _LONGEST_LABEL = 80
 # Numbers stay as they were written, as they do in any other file.
@@ -57,27 +60,23 @@ def is_json(text: str) -> bool:
 def tables_in(text: str) -> Iterator[tuple[str, list[list[str]]]]:
     """Each table's place in the document, and its columns of cells under their names."""
     document = _parsed(text)
-    if isinstance(document, dict) and {"dimension", "dataSets"} & document.keys():
-        raise NoTable(
-            "The file is a JSON-stat or SDMX cube, which keeps its dates apart from its values. "
-            "Download the table as CSV."
-        )
-    frames = [frame for frame in _frames(document, ()) if len(frame)]
+    frames = [
+        _Frame((title,), {(str(j), name): values for j, (name, values) in enumerate(columns, 1)})
+        for title, columns in json_cubes.long_tables(document)
+    ]
+    frames = [frame for frame in frames or _frames(document, ()) if len(frame)]
     if not frames:
         raise NoTable(
             "The JSON holds no table. Give a list of records or of rows, or arrays of one length."
         )
-    for frame in (
-        sorted(frames, key=len, reverse=True)[: limits.TABLES]
-        if len(frames) > limits.TABLES
-        else frames
-    ):
+    shortest = sorted(map(len, frames))[-limits.TABLES :][0]
+    for frame in [frame for frame in frames if len(frame) >= shortest][: limits.TABLES]:
         columns = frame.whole()
-        _check_size(len(frame), len(columns))
-        names = _short_names(list(columns))
-        cells = [[v if type(v) is str else _cell(v) for v in values] for values in columns.values()]
-        if any(names):
-            cells = [[name, *values] for name, values in zip(names, cells, strict=True)]
+        limits.check_cells(len(frame), len(columns))
+        headings, cells = _short_names(list(columns)), list(map(_cells, columns.values()))
+        if any(headings):
+            named = enumerate(zip(headings, cells, strict=True), 1)
+            cells = [[name or f"Column {j}", *values] for j, (name, values) in named]
         yield ".".join(frame.path), cells
 
 
@@ -109,13 +108,16 @@ def _in_list(items: list[Any], path: Path) -> list[_Frame]:
         return [_Frame(path[:-1], {path: items}, loose=True)]
     items = [item for item in items if not _is_scalar(item)]
     if len(items) > 1 and all(isinstance(item, dict) for item in items):
-        return [_Frame(path, _records(items)), *_stacked(items, path)]
+        if not _are_rows_in_parts(items):
+            records = _Frame(path, _records(items))
+            return [records, *_stacked(items, records)]
+        items = [[_only(v) for part in item.values() for v in part] for item in items]
     if all(isinstance(item, list) and all(map(_is_scalar, item)) for item in items):
-        if len(items) <= 2 < len(items[0]):  # All the x, and then all the y.
-            return [_Frame(path, {("",) * (j + 1): item for j, item in enumerate(items)})]
-        _check_size(len(items), max(map(len, items)))
-        columns = zip_longest(*items)
-        return [_Frame(path, {("",) * (j + 1): list(values) for j, values in enumerate(columns)})]
+        # It may be all the x, and then all of each y.
+        if len(items[0]) <= max(len(items), 2) or not (len(items) <= 2 or _is_time(items[0])):
+            limits.check_cells(len(items), max(map(len, items)))
+            items = list(zip_longest(*items))
+        return [_Frame(path, {("",) * (j + 1): list(values) for j, values in enumerate(items)})]
     places = [path] if len(items) == 1 else [(*path, str(k + 1)) for k in range(len(items))]
     return [f for item, place in zip(items, places, strict=True) for f in _frames(item, place)]
 
@@ -128,8 +130,11 @@ def _in_object(members: dict[str, Any], path: Path) -> list[_Frame]:
         rows = _in_list(values, path)
         if rows and len(rows[0]) == len(members) and rows[0].path == path:
             return [replace(rows[0], keys=tuple(members)), *rows[1:]]
-    frames = [f for name, member in members.items() for f in _frames(member, (*path, name))]
-    frames = [_headed(frame, members, path) for frame in frames]
+    inside = {name: _frames(member, (*path, name)) for name, member in members.items()}
+    if named_series := _by_name(members, inside, path):
+        return named_series
+    data = [f for name, frames in inside.items() if not _HEADINGS.fullmatch(name) for f in frames]
+    frames = [_headed(frame, members, path) for frame in data or chain(*inside.values())]
     joined: dict[object, _Frame] = {}
     for k, frame in enumerate(frames):
         key = (len(frame), frame.keys) if frame.loose else k
@@ -142,28 +147,75 @@ def _in_object(members: dict[str, Any], path: Path) -> list[_Frame]:
     return list(joined.values())
 
 
+def _are_rows_in_parts(items: list[dict[str, Any]]) -> bool:
+    """Such as {"key": ["Oslo", "2020"], "values": [5]}: many records, each of a few short lists."""
+    if not all(isinstance(part, list) for item in items for part in item.values()):
+        return False
+    lengths, *others = {tuple(map(len, item.values())) for item in items}
+    are_series = len(set(lengths)) == 1 and lengths[0] > 2
+    return not others and not are_series and 0 < sum(lengths) <= len(items)
+
+
+def _only(value: Any) -> Any:
+    """The 5 of {"value": 5}."""
+    return next(iter(value.values())) if isinstance(value, dict) and len(value) == 1 else value
+
+
+def _by_name(members: dict[str, Any], inside: dict[str, list[_Frame]], path: Path) -> list[_Frame]:
+    """Like tables under keys such as countries, as one long table."""
+    tables = [frames[0] for frames in inside.values() if frames]
+    firsts = {(table.path[len(path) + 1 :], next(iter(table.whole()), ())) for table in tables}
+    if len(tables) < 2 or len(firsts) > 1 or any(table.loose for table in tables):
+        return []
+    fields = [set(table.columns) for table in tables]
+    if not any(map(any, fields[0])) or (len(tables) < 10 and fields.count(fields[0]) < len(fields)):
+        return []
+    family = [
+        ({"Series": name} | (members[name] if frames[0].path != (*path, name) else {}), frames[0])
+        for name, frames in inside.items()
+        if frames and (isinstance(members[name], dict) or frames[0].path == (*path, name))
+    ]
+    is_whole = len(family) == sum(map(len, inside.values())) and max(map(len, tables)) > 2
+    return [replace(_as_one(family), path=path)] if is_whole else []
+
+
 def _has_own_x(frame: _Frame) -> bool:
     """Several arrays side by side, one of them of dates, are a table in their own right."""
     firsts = [_cell(values[0]) for values in frame.columns.values()]
-    leaves = {path[-1].casefold() for path in frame.columns if path}
-    has_x = "date" in map(kind_of, firsts) or leaves & {"x", "t", "time", "timestamp", "year"}
-    return len(firsts) > 1 and bool(has_x)
+    is_named = any(names.is_abscissa(path[-1]) for path in frame.columns if path)
+    return len(firsts) > 1 and (is_named or "date" in map(kind_of, firsts))
 
 
 def _headed(frame: _Frame, members: dict[str, Any], path: Path) -> _Frame:
     """Rows take their names, and any index, from the lists that stand beside them."""
     if frame.loose or any(map(any, frame.columns)) or len(frame.path) != len(path) + 1:
         return frame
+    columns: dict[Path, Any] = {}
+    if isinstance(index := members.get("index"), list) and len(index) == len(frame):
+        columns[("index",)] = index
+    for labels in _headings(members):
+        if len(set(labels)) == len(labels) == len(frame.columns):
+            named = zip(labels, frame.columns.values(), strict=True)
+            return replace(frame, columns=columns | {(k,): values for k, values in named})
+    are_times = list(map(_is_time, frame.columns.values()))
+    if sorted(are_times) == [False, True]:  # Pairs are named after their list.
+        paths = [("Time",) if is_time else frame.path for is_time in are_times]
+        return replace(frame, columns=dict(zip(paths, frame.columns.values(), strict=True)))
+    return frame
+
+
+def _is_time(values: list[Any]) -> bool:
+    """Dates, or seconds or milliseconds since 1970."""
+    ends = [_cell(values[0]), _cell(values[-1])]
+    return all(kind_of(end) == "date" or re.fullmatch(r"1\d{9}(\d{3})?", end) for end in ends)
+
+
+def _headings(members: dict[str, Any], depth: int = 2) -> Iterator[list[str]]:
     for name, member in members.items():
         if _HEADINGS.fullmatch(name) and isinstance(member, list):
-            labels = [_label(item) if isinstance(item, dict) else _cell(item) for item in member]
-            if len(set(labels)) == len(labels) == len(frame.columns):
-                index = members.get("index")
-                fits = isinstance(index, list) and len(index) == len(frame)
-                named = zip(labels, frame.columns.values(), strict=True)
-                columns: dict[Path, Any] = {("index",): index} if fits else {}
-                return replace(frame, columns=columns | {(k,): values for k, values in named})
-    return frame
+            yield [_label(item) if isinstance(item, dict) else _cell(item) for item in member]
+        elif isinstance(member, dict) and depth:
+            yield from _headings(member, depth - 1)
 
 
 def _records(items: list[dict[str, Any]], path: Path = ()) -> dict[Path, list[Any]]:
@@ -171,29 +223,38 @@ def _records(items: list[dict[str, Any]], path: Path = ()) -> dict[Path, list[An
     fields = dict.fromkeys(chain.from_iterable(items))
     if path and len(fields) > 2 and all(map(is_value, list(fields)[:50])):
         return {}  # Keyed by date, and so a table of its own.
-    _check_size(len(items), len(fields))
+    limits.check_cells(len(items), len(fields))
     columns: dict[Path, list[Any]] = {}
     for name in fields:
-        values = [item.get(name) for item in items]
+        values: list[Any] = [item.get(name) for item in items]
         types = set(map(type, values))
+        if types == {list} and all(len(v) == 1 and isinstance(v[0], dict) for v in values):
+            values, types = [value[0] for value in values], {dict}
         if dict in types and len(path) < _DEEPEST:
             inner = [value if isinstance(value, dict) else {} for value in values]
             columns |= _records(inner, (*path, name))
-            _check_size(len(items), len(columns))
+            limits.check_cells(len(items), len(columns))
         elif list not in types:
             columns[(*path, name)] = values
     return columns
 
 
-def _stacked(items: list[dict[str, Any]], path: Path) -> list[_Frame]:
-    """The tables within a list of series, as one long table with the fields that label each."""
+def _stacked(items: list[dict[str, Any]], records: _Frame) -> list[_Frame]:
+    """The tables within a list of series, as one long table with the fields that label each.
+
+    A lone array in each is a series too, unless the items are themselves points in time.
+    """
+    path, loose_too = records.path, not _has_own_x(records)
     families: dict[object, list[tuple[dict[str, Any], _Frame]]] = {}
-    if not any(len(frame) > 2 for item in items[:20] for frame in _frames(item, path)):
+    has_numbers = any(kind_of(_cell(v[0])) == "number" for v in records.columns.values())
+    nesting = [item for item in items[:20] if not all(map(_is_scalar, item.values()))]
+    if not any(len(f) > 2 or not has_numbers for item in nesting for f in _frames(item, path)):
         return []
     for item in items:
         for frame in _frames(item, path):
             kind = next(iter(frame.columns), None) if frame.loose else None
-            families.setdefault((frame.path, kind), []).append((item, frame))
+            if loose_too or len(frame.whole()) > 1:
+                families.setdefault((frame.path, kind), []).append((item, frame))
     return [_as_one(family) for family in families.values()]
 
 
@@ -212,11 +273,11 @@ def _as_one(family: list[tuple[dict[str, Any], _Frame]]) -> _Frame:
     if all(len(set(map(_cell, values))) == 1 for values in labels.values()):
         labels[("Series",)] = [f"Series {k + 1}" for k in range(len(family))]
     parts = [(len(frame), frame.whole()) for _, frame in family]
-    names = dict.fromkeys(name for _, part in parts for name in part)
-    _check_size(sum(size for size, _ in parts), len(names) + len(labels))
+    shared = dict.fromkeys(name for _, part in parts for name in part)
+    limits.check_cells(sum(size for size, _ in parts), len(shared) + len(labels))
     columns = {
         name: [value for size, part in parts for value in part.get(name) or [None] * size]
-        for name in names
+        for name in shared
     }
     for name, values in labels.items():
         repeated = [v for v, (size, _) in zip(values, parts, strict=True) for _ in range(size)]
@@ -225,7 +286,7 @@ def _as_one(family: list[tuple[dict[str, Any], _Frame]]) -> _Frame:
 
 
 def _label(item: dict[str, Any]) -> str:
-    given = (item.get(key) for key in ("name", "label", "title", "id", "key"))
+    given = (item.get(key) for key in ("name", "label", "title", "text", "id", "key"))
     return next((value for value in given if isinstance(value, str) and value), "")
 
 
@@ -239,16 +300,11 @@ def _is_scalar(node: Any) -> bool:
     return not isinstance(node, dict | list)
 
 
+def _cells(values: list[Any]) -> list[str]:
+    cells = [value if type(value) is str else _cell(value) for value in values]
+    is_dotnet = any(map(_DOTNET_DATE.fullmatch, cells[:10]))
+    return [_DOTNET_DATE.sub(r"\1", cell) for cell in cells] if is_dotnet else cells
+
+
 def _cell(value: Any) -> str:
     return value if isinstance(value, str) else str(value) if isinstance(value, bool) else ""
-
-
-def _check_size(rows: int, columns: int) -> None:
-    """Records that share few fields would make a table far larger than their file."""
-    if columns > limits.COLUMNS:
-        raise limits.too_many_columns()
-    if rows * columns > limits.CELLS:
-        raise InputError(
-            f"The JSON makes a table of more than {limits.CELLS:,} cells, the limit. "
-            "Remove fields you do not need."
-        )

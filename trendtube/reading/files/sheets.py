@@ -4,6 +4,7 @@ from collections.abc import Callable, Generator, Sequence
 from contextlib import closing
 from dataclasses import dataclass, replace
 from functools import partial
+from pathlib import PurePosixPath
 
 from trendtube import limits
 from trendtube.errors import InputError, Remedy, listed, quoted
@@ -34,7 +35,9 @@ def sheets_of(raw: bytes, selection: Selection) -> Generator[Sheet, None, None]:
     # A workbook among the files has sheets of its own, named as in "prices.xlsx/Data".
     if wanted and wanted not in files and wanted.rpartition("/")[0] in files:
         wanted, _, inner = wanted.rpartition("/")
-    for name in names if wanted is None else [_named(names, wanted, "file")]:
+    # Their order tells nothing, and what describes the data is smaller than the data.
+    by_size = sorted(names, key=lambda name: -len(files[name]))
+    for name in by_size if wanted is None else [_named(names, wanted, "file")]:
         with closing(_in_file(files[name], replace(selection, sheet=inner))) as sheets:
             try:
                 for sheet in sheets:
@@ -65,7 +68,8 @@ def _of_text(raw: bytes, selection: Selection) -> list[Grid]:
         grids = [grid_of_columns(*table) for table in json_tables.tables_in(text)]
     else:
         grids = [grid_of_text(text)]
-    return [replace(grid, code_pages=guesses, is_text=True) for grid in grids]
+    is_ascii = text.isascii() and raw.isascii() and b"\0" not in raw[:100]
+    return [replace(grid, code_pages=guesses, is_text=True, is_ascii=is_ascii) for grid in grids]
 
 
 def _fail(error: InputError) -> list[Grid]:
@@ -76,7 +80,8 @@ def _named(names: Sequence[str], wanted: str, noun: str) -> str:
     plain = wanted.strip().casefold()
     matches = [name for name in names if name.strip().casefold() == plain]
     matches += [name for position, name in enumerate(names, 1) if str(position) == plain]
-    matches += [name for name in names if name.rpartition("/")[2].casefold() == plain]
+    paths = {name: PurePosixPath(name.casefold()) for name in names}
+    matches += [name for name, path in paths.items() if plain in (path.name, path.stem)]
     matches += [name for name in names if plain[-1:] == "…" and quoted(name) == f'"{wanted}"']
     if not matches:
         raise InputError(

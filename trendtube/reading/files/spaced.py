@@ -17,7 +17,8 @@ WORDS = {
     GAPS: re.compile(r"\S+(?: \S+)*"),
     SPACES: re.compile(r'"[^"]*"|\S+(?:(?<=\d) \d\d?:\d\d\S*(?: [AaPp][Mm]\b)?)?'),
 }
-_COMMENT = re.compile(r"\s*(#+|%+(?=\s)|//) *")
+_COMMENT = re.compile(r"\s*(#+|[%;!@]+(?=\s)|//) *")
+_FUSED = re.compile(r"(?<=\.\d)(?=-\d)|(?<=\.\d\d)(?=-\d)")  # A wide value: 0.4-999.9
 
 
 def split(line: str, separator: str) -> list[str]:
@@ -39,6 +40,8 @@ class _Columns:
             return [*cells[: self.width], " ".join(cells[self.width :])]
         if len(other := split(line, GAPS if self.separator == SPACES else SPACES)) == self.width:
             return other
+        if len(other := split(_FUSED.sub("  ", line), self.separator)) == self.width:
+            return other
         if _is_stub(cells, self.width) and (len(cells) == 1 or kind_of(cells[0]) == "text"):
             return None
         are_names = above_data and _are_names(line, cells)
@@ -56,7 +59,7 @@ def rows_of(lines: Iterator[str], separator: str, probe: list[str]) -> Iterator[
         if comment := _COMMENT.match(line):
             line = _as_names(line, comment, columns.width)
         cells = split(line, separator)
-        if comment and (is_prose(cells) or not re.search(r"\w", line)):
+        if comment and (comment[1] == "@" or is_prose(cells) or not re.search(r"\w", line)):
             cells = [line.strip()]
         elif len(cells) in (0, columns.width):
             other_table_width = 0

@@ -1,5 +1,6 @@
 """Several tables in one sheet, each under a header of its own."""
 
+import re
 from itertools import pairwise
 
 import numpy as np
@@ -42,11 +43,18 @@ def _table_starts(grid: Grid) -> list[int]:
         if block and block not in after_blank and not any(map(names.is_abscissa, header[:3])):
             continue  # With no blank line before it, it may be a row of faulty data.
         # The same header over new rows is a page break, and the table goes on.
-        if last is None or header != last[0] or first_x == last[1]:
+        if last is None or header != last[0] or _starts_anew(first_x, last[1]):
             starts.append(block)
             last = header, first_x
         reached = block + depth
     return [start for start in starts if start]
+
+
+def _starts_anew(first_x: list[str], earlier: list[str]) -> bool:
+    """From the same x, or with years after finer dates, as a table of annual figures does."""
+    a, b = first_x[-1], earlier[-1]
+    is_annual = [bool(re.fullmatch(r"(1[89]|20)\d\d", cell)) for cell in (a, b)]
+    return first_x == earlier or (is_annual[0] != is_annual[1] and max(len(a), len(b)) > 5)
 
 
 def _at_both_ends(is_break: NDArray[np.bool_]) -> set[int]:

@@ -3,7 +3,7 @@
 from trendtube import limits
 from trendtube.errors import InputError
 from trendtube.reading.files.grid import Grid
-from trendtube.reading.tables import blocks, margins, sections, shapes, spans
+from trendtube.reading.tables import blocks, margins, respelling, sections, shapes, spans
 from trendtube.reading.tables.table import Table, read_table
 from trendtube.reading.values.cells import is_comment
 
@@ -17,7 +17,7 @@ def tables_in(grids: list[Grid]) -> list[Table]:
     failures: list[tuple[int, InputError]] = []
     for part in parts:
         try:
-            table = spans.filled(read_table(*margins.without_settings(part)))
+            table = _table(part)
         except InputError as error:
             failures.append((len(part.filled_rows), error))
         else:
@@ -32,6 +32,12 @@ def tables_in(grids: list[Grid]) -> list[Table]:
     return [table for table in tables if size(table)[0]][: 2 * limits.TABLES] or [
         max(tables, key=size)
     ]
+
+
+def _table(grid: Grid) -> Table:
+    grid, on_margin = margins.without_settings(grid)
+    grid, on_endings = respelling.with_numbers(grid)
+    return spans.filled(respelling.with_dates(read_table(grid, [*on_margin, *on_endings])))
 
 
 def size(table: Table) -> tuple[bool, bool, int]:

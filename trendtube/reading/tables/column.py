@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from propcache.api import cached_property
 
 from trendtube.reading.files.grid import Grid, Whole
+from trendtube.reading.tables import names
 from trendtube.reading.values import magnitudes, numbers
 from trendtube.reading.values.cells import Kind, kind_of
 from trendtube.reading.values.numbers import Strings
@@ -92,9 +93,10 @@ class Column:
         if usual == "text":  # A word or two may stand in for most values, as "Ice" does for a flow.
             distinct = Counter(map(kind_of, set(self.sample)))
             return "number" if distinct["number"] > 2 * distinct["text"] else "text"
-        if usual == "number" and kinds["date"] >= 2:  # Years, and then their quarters or months.
-            years = sum(bool(re.fullmatch(r"[12]\d{3}", cell)) for cell in self.sample)
-            return "date" if years == kinds["number"] else "number"
+        # Years, and then their quarters or months, or one with a remark.
+        if usual == "number" and kinds["date"] >= 2 - names.is_temporal(self.name):
+            bare = (cell.partition(" [")[0] for cell in self.sample if kind_of(cell) == "number")
+            return "date" if all(re.fullmatch(r"[12]\d{3}[a-z*]?", c) for c in bare) else "number"
         return usual
 
     @cached_property

@@ -1,5 +1,7 @@
 """Telling a sheet of data from the contents, notes and lists that come with it."""
 
+from typing import NamedTuple
+
 from trendtube.reading.tables import names, shapes
 from trendtube.reading.tables.column import Column
 from trendtube.reading.tables.table import Table
@@ -8,32 +10,55 @@ from trendtube.reading.time.abscissa import Abscissa
 
 _AMPLE_ROWS = 8
 _HEAD = 300
+_WIDEST_LIST = 20
 
 
-def standing(table: Table) -> tuple[bool, bool, int]:
-    """Whether it looks like data, whether there is enough of it to look no further, how much."""
+class Standing(NamedTuple):
+    """The greater is the likelier to be the data. A table with words of its own in every row may
+    be a series with remarks, or a list of contents or revisions: only a larger one can show which.
+    """
+
+    is_data: bool
+    is_ample: bool
+    size: int
+    is_plain: bool
+
+    @property
+    def is_sure(self) -> bool:
+        return self.is_data and self.is_ample and self.is_plain
+
+
+def standing(table: Table) -> Standing:
     valued = sum(column.kind not in ("text", "missing") for column in table.columns)
     long = shapes.shaped(table, None)[0]
-    x = long.kept("x options", lambda: abscissa.options(long))[0]
+    x = abscissa.likeliest(long)
+    is_plain = not any(_names_each_row(column) for column in long.columns[:_WIDEST_LIST])
     is_dated = any(column.kind == "date" or names.is_temporal(column.name) for column in x.columns)
     # A sheet named "Index" may well hold a price index.
-    is_front = names.is_front_matter(table.grid.sheet or "") and not (is_dated and _tells_apart(x))
-    is_data = not is_front and not _lists_sheets(table) and not naming_rows(long, x)
-    has_numbers = any(column.kind == "number" for column in table.columns)
-    is_ample = valued > 1 and len(table) >= _AMPLE_ROWS
-    return is_data and has_numbers, is_ample, valued * len(table)
+    is_series = is_dated and is_plain and _tells_apart(x)
+    is_front = names.is_front_matter(table.grid.sheet or "") and not is_series
+    is_known = abscissa.is_known(long, x)
+    is_list = _lists_sheets(table) or naming_rows(long, x if is_known else Abscissa({}))
+    is_data = not is_front and not is_list
+    has_numbers = any(column.kind == "number" for column in long.columns)
+    is_ample = valued > 1 and len(long) >= _AMPLE_ROWS
+    return Standing(is_data and has_numbers, is_ample, valued * len(table), is_plain)
 
 
 def naming_rows(table: Table, x: Abscissa) -> Column | None:
     """The column of names, if each row is a thing of its own and not a point along x."""
     first = table.columns.index(x.columns[0]) if x.columns else 3
     for column in table.columns[:first]:
-        cells = column.sample
-        is_full = len(cells) >= min(len(table), _HEAD) * 0.9
-        if column.kind == "text" and is_full and len(set(cells)) == len(cells) > 2:
+        if _names_each_row(column):
             is_placed = x.columns and _tells_apart(x)
             return None if is_placed or names.is_temporal(column.name) else column
     return None
+
+
+def _names_each_row(column: Column) -> bool:
+    cells = column.sample
+    is_full = len(cells) >= min(column.length, _HEAD) * 0.9
+    return column.kind == "text" and is_full and len(set(cells)) == len(cells) > 2
 
 
 def _tells_apart(x: Abscissa) -> bool:

@@ -8,16 +8,18 @@ from itertools import pairwise
 import numpy as np
 
 from trendtube.errors import InputError, Note
+from trendtube.reading.files import spaced
 from trendtube.reading.files.grid import Grid
 from trendtube.reading.tables import names
 from trendtube.reading.tables.row_profile import Profile, cell_at, is_period_header
 from trendtube.reading.time import periods
+from trendtube.reading.time.date_spellings import spelled_date
 from trendtube.reading.values.cells import is_comment, is_prose, is_value, kind_of
 
 HEAD = 200
 _DEPTH = 4
 _FACT_DEPTH = 30
-_YEAR = re.compile(r"(?:FY ?)?([12]\d{3})\W?[a-z]?\W?")
+_YEAR = re.compile(r"(?:FY ?)?([12]\d{3})(?: ?[年년]|\W?[a-z]?\W?)")
 
 
 @dataclass(frozen=True)
@@ -46,6 +48,11 @@ def find_header(grid: Grid, profile: Profile, data: range) -> Header:
     named = _names(grid, row, profile)
     unit_row = grid.row(units) if units is not None else []
     given = {j: _unbracketed(unit) for j, unit in enumerate(unit_row) if unit}
+    for j in sorted(given.keys() - named.keys()):  # A merged name spans the columns to its right.
+        owner = max((k for k in given if k < j and cell_at(grid.row(row), k)), default=None)
+        if owner is not None and j - 1 in given and owner != profile.key:
+            named[j] = f"{named[owner]} ({given[j]})"
+            given[j] = ""
     for r in range(row + 1, start):
         label = cell_at(below := grid.row(r), profile.key)
         if _is_label_alone(below, profile) and not names.is_abscissa(named.get(profile.key, "")):
@@ -57,10 +64,10 @@ def find_header(grid: Grid, profile: Profile, data: range) -> Header:
 
 
 def years_over_periods(grid: Grid) -> Header | None:
-    """Two rows that together name columns of time: years, and their quarters or months."""
+    """Two rows that together name columns of time: years, and their quarters, months or parts."""
     for upper, lower in pairwise(grid.filled_rows[:30].tolist()):
         above, below = grid.row(upper), grid.row(lower)
-        named = _dated_names(above, below) or _dated_names(below, above)
+        named = _dated_names(above, below) or _dated_names(below, above) or _parts(above, below)
         if named and lower < grid.filled_rows[-1]:
             return Header(range(upper, lower + 1), lower, named)
     return None
@@ -90,6 +97,25 @@ def _dated_names(years: list[str], labels: list[str]) -> dict[int, str]:
     for j, source in zip(dated, sources.tolist(), strict=True):
         named[j] = periods.with_year(found.get(dated[source], ""), labels[j]).strip()
     return named
+
+
+def _parts(years: list[str], labels: list[str]) -> dict[int, str]:
+    """Names such as "Men 2020", where each year spans the same few labels."""
+    first = next((j for j, cell in enumerate(years) if _YEAR.fullmatch(cell)), len(labels))
+    spanned: dict[int, tuple[str, str]] = {}
+    year = ""
+    for j in range(first, len(labels)):
+        match = _YEAR.fullmatch(cell := cell_at(years, j))
+        if (cell and not match) or is_value(labels[j]):
+            return {}
+        year = match[1] if match else year
+        spanned |= {j: (labels[j], year)} if labels[j] else {}
+    kinds, distinct = (len({pair[k] for pair in spanned.values()}) for k in (0, 1))
+    is_full = len(set(spanned.values())) == len(spanned) >= 0.75 * kinds * distinct
+    if not is_full or kinds < 2 or distinct < 3 or len(spanned) < 1.5 * distinct:
+        return {}
+    stubs = {j: name for j in range(first) if (name := cell_at(labels, j) or years[j])}
+    return stubs | {j: " ".join(pair) for j, pair in spanned.items()}
 
 
 def _over_facts(grid: Grid, profile: Profile, start: int) -> tuple[int, int | None] | None:
@@ -136,7 +162,7 @@ def _nearest(grid: Grid, profile: Profile, start: int) -> tuple[int | None, int 
     above = []
     for r in range(start - 1, max(start - HEAD, -1), -1):
         row = grid.row(r)
-        if is_prose(row) and not names.is_abscissa(row[0].lstrip("#%/ ")[:20]):
+        if _is_remark(row, grid, cell_at(grid.row(start), profile.key)):
             continue
         if profile.covers(row) and not all(re.fullmatch(r"[-=+:| ]*", cell) for cell in row):
             numbering = row[0] == "#" and all(cell_at(row, j) for j in profile.filled)
@@ -147,8 +173,8 @@ def _nearest(grid: Grid, profile: Profile, start: int) -> tuple[int | None, int 
             ):
                 break
             above.append(r)
-        elif above:
-            break
+        elif above and (any(row) or any(grid.row(above[-1])[: profile.valued[:2][-1] + 1])):
+            break  # But an empty row may part a line of flags from the names above it.
         if len(above) == _DEPTH:
             break
     if not above:
@@ -169,9 +195,23 @@ def _nearest(grid: Grid, profile: Profile, start: int) -> tuple[int | None, int 
     return header, above[above.index(header) - 1] if header != above[0] else None
 
 
+def _is_remark(row: list[str], grid: Grid, first_x: str) -> bool:
+    """Whether a comment is prose. Over dates, so is a phrase that names no time."""
+    if not row or not is_comment(row[0]):
+        return False
+    words = [row[0].lstrip("#%/ ")[:20], *row[1:]]
+    if is_prose(row):
+        return not names.is_abscissa(words[0])
+    is_phrase = grid.separator in spaced.WORDS and re.fullmatch(
+        r"[A-Z]\w+( [a-z]+)+", " ".join(words)
+    )
+    return bool(is_phrase and spelled_date(first_x)) and not any(map(names.is_abscissa, words))
+
+
 def _is_units(row: list[str], across: list[str]) -> bool:
     """Whether the row has only words under the periods, such as "2015=100" or "EUR"."""
-    kinds = {kind_of(cell_at(row, j)) for j, period in enumerate(across) if is_value(period)}
+    cells = {cell_at(row, j) for j, period in enumerate(across) if is_value(period)}
+    kinds = {"text" if re.fullmatch(r"\W*000", cell) else kind_of(cell) for cell in cells}
     return kinds - {"missing"} == {"text"}
 
 

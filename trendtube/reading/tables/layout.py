@@ -59,7 +59,7 @@ def find_layout(whole: Grid) -> Layout:
 
 
 def _first_data_row(grid: Grid, profile: Profile) -> int:
-    start = next((r for r in range(len(grid)) if profile.is_data(grid.row(r))), None)
+    start = next((r for r in map(int, grid.filled_rows) if profile.is_data(grid.row(r))), None)
     if start is None:
         raise NoTable("No column holds mainly numbers. Give a table with a column of numbers.")
     # What looked like data may be facts about the file, with the real header still to come.
@@ -119,7 +119,7 @@ def _is_all_names(row: list[str], profile: Profile) -> bool:
 
 
 def _last_data_row(grid: Grid, profile: Profile, start: int) -> int:
-    for r in range(len(grid) - 1, start, -1):
+    for r in map(int, grid.filled_rows[grid.filled_rows > start][::-1]):
         row = grid.row(r)
         if _is_lone(row, profile) and cell_at(row, profile.key).startswith("-"):
             continue  # The code for missing, stated under the table.
@@ -145,8 +145,8 @@ def _body(grid: Grid, start: int, stop: int, header: int | None, profile: Profil
         skip &= np.diff(grid.starts)[rows] <= profile.valued[-1]
     skip[skip] = [is_comment(cell) for cell in firsts[skip].tolist()]
     names_row = grid.row(header) if header is not None else []
-    if names_row and names_row[0]:
-        repeats = firsts == names_row[0]
+    for j in [j for j, name in enumerate(names_row) if name][:1]:
+        repeats = (grid.take(rows, j) if j else firsts) == names_row[j]
         skip[repeats] |= np.array([grid.row(r) == names_row for r in rows[repeats]], bool)
     if len(profile.filled) > 1:
         blank = np.flatnonzero(firsts == "")

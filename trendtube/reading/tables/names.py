@@ -3,7 +3,8 @@
 import re
 
 _PARTS = {
-    "year": "year|years|yr|yyyy|yy|jahr|annee|année|año|ano|anno|jaar|år|rok|год|年|年份|년|연도",
+    "year": "year|years|yr|yyyy|yy|jahr|annee|année|año|ano|anno|jaar|år|rok|год"
+    "|年|年份|年度|年次|년|연도",
     "quarter": "quarter|qtr|quartal|trimestre|kwartaal",
     "month": "month|mon|mo|mm|mn|mnth|monat|mois|mes|mês|mese|maand|månad|måned|miesiąc|месяц|月",
     "week": "week|wk|isoweek|woche|kw|semaine|semana",
@@ -37,10 +38,12 @@ _FACT = re.compile(
     r"|.+ (id|code)|series .+|station|site|location|.+:"
 )
 _FRONT_MATTER = re.compile(
-    r"\b(contents?|index|toc|cover|notes?|read ?me|about|info(rmation)?|meta ?data|overview|legend"
-    r"|definitions|glossary|licen[cs]e|inhalt\w*|sommaire|[íi]ndice|содержание)\b|目次|目录"
+    r"\b(contents?|index|toc|cover|notes?|read ?me|about|info(rmation)?|meta ?dat\w+|overview"
+    r"|legend|definitions|glossary|licen[cs]e|inhalt\w*|sommaire|[íi]ndice|содержание)\b|目次|目录"
 )
-_IDENTIFIER = re.compile(r"(.* )?(id|code|index|idx|no\.?|nr\.?|row|obs|rownames|#)|unnamed: \d+")
+_IDENTIFIER = re.compile(
+    r"(.* )?(id|objectid|code|index|idx|no\.?|nr\.?|row|obs|rownames|#)|unnamed: \d+"
+)
 _UNIT = re.compile(
     r"[(\[].*[)\]]|.*[%°$€£²³/].*|(yy|dd|mm)[ymdhs:. -]*|units?|utc|(in|per) .*|\d+[sdn]"
     r"|[kmcµn]?(g|m|s|l|w|wh|v|a|pa|hz|j)|[ckfth]|hpa|pp[mb]|usd|eur|gbp|deg\w*( [cf])?|percent"

@@ -15,16 +15,22 @@ from trendtube.reading.tables.column import Column
 from trendtube.reading.tables.table import Table
 from trendtube.reading.time import abscissa
 from trendtube.reading.time.periods import PER_YEAR
+from trendtube.reading.values.cells import kind_of
+
+_SHORTEST_UNMARKED = 5
+_HEAD = 300
 
 
 def parted(table: Table) -> list[Table]:
-    """Cut at each blank line, comment or heading after which the rows start over."""
+    """Cut where the rows start over: after a blank line, a comment or a heading, or outright."""
     if table.grid.separator == separators.NONE:
         return [table]
     is_wide = shapes.has_time_across(table)
     keys, is_point = _by_labels(table) if is_wide else _by_x(table)
     points = np.flatnonzero(is_point)
     breaks = np.flatnonzero(np.diff(table.layout.body[points]) > 1) + 1
+    if keys and not is_wide and not len(breaks):
+        breaks = _outright_starts(table, points)
     if not keys or not 0 < len(breaks) < limits.TABLES:
         return [table]
     places = np.zeros(len(points), np.int64)
@@ -40,7 +46,7 @@ def parted(table: Table) -> list[Table]:
 
 def _by_x(table: Table) -> tuple[list[Column], NDArray[np.bool_]]:
     """The columns that place a row, and which rows are more than a heading."""
-    x = table.kept("x options", lambda: abscissa.options(table))[0]
+    x = abscissa.likeliest(table)
     is_point = np.ones(len(table), bool)
     # Hours, weeks and months start over of their own accord.
     if not x.columns or x.columns[0].kind == "time" or names.part_of_date(x.name) in PER_YEAR:
@@ -53,8 +59,29 @@ def _by_x(table: Table) -> tuple[list[Column], NDArray[np.bool_]]:
     return x.columns, is_point
 
 
+def _outright_starts(table: Table, points: Whole) -> Whole:
+    """Where the very same dates follow again, with no column to say what differs."""
+    x, none = abscissa.likeliest(table), points[:0]
+    is_dated = x.columns[0].kind == "date" or names.is_temporal(x.columns[0].name)
+    try:
+        places = x.parse(table, None, None).values[points]
+    except InputError:
+        return none
+    starts = np.flatnonzero(places == places[:1])[1:]
+    if not is_dated or not len(starts) or starts[0] < _SHORTEST_UNMARKED:
+        return none
+    first = places[: starts[0]]
+    if not np.array_equal(np.tile(first, len(starts) + 1), places):
+        return none
+    for column in table.columns:
+        a, b = (set(column.cells(points[k : k + len(first)][:_HEAD])) for k in (0, len(first)))
+        if a != b and (column.kind == "text" or len(a) == len(b) == 1):
+            return none
+    return starts
+
+
 def _by_labels(table: Table) -> tuple[list[Column], NDArray[np.bool_]]:
-    periods = shapes.period_columns(table)
+    periods = list(shapes.period_columns(table))
     labels = [c for c in table.columns if c not in periods and c.kind != "missing"]
     labels = (
         [c for c in labels if c.kind == "text" or c.position < periods[0].position]
@@ -68,7 +95,8 @@ def _hold_values(table: Table, rows: Whole, keys: list[Column]) -> NDArray[np.bo
     empty = np.arange(len(rows))
     for column in table.columns:
         if len(empty) and column not in keys and column.kind != "text":
-            empty = empty[column.cells(rows[empty]) == ""]
+            cells = column.cells(rows[empty]).tolist()
+            empty = empty[[not cell or kind_of(cell) == "text" for cell in cells]]
     return ~np.isin(np.arange(len(rows)), empty)
 
 

@@ -1,7 +1,7 @@
 """Tables laid out for the eye, turned into one row for each point."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Container
 from dataclasses import replace
 from itertools import pairwise
 from typing import NamedTuple
@@ -13,7 +13,7 @@ from trendtube.reading.tables import names
 from trendtube.reading.tables.column import Column
 from trendtube.reading.tables.row_profile import is_period_header
 from trendtube.reading.tables.table import Table
-from trendtube.reading.time import abscissa, date_parts, fiscal, periods
+from trendtube.reading.time import abscissa, date_parts, fiscal, labels, periods
 from trendtube.reading.time.date_spellings import month_number, spelled_date
 from trendtube.reading.values.cells import is_written_as
 
@@ -33,10 +33,9 @@ class _YearGrid(NamedTuple):
 def shaped(table: Table, y: str | None) -> tuple[Table, Column | None, list[str]]:
     """The table in long form, its column of values if it was melted, and the names open for y."""
     if across := period_columns(table):
-        first = spelled_date(across[0].name)
+        first = spelled_date(next(iter(across.values())))
         label = "Date" if first and first.second else "Year"
-        labels = {column: column.name for column in across}
-        long = table.kept("long", lambda: table.melted(labels, label, "Value"))
+        long = table.kept("long", lambda: _melted_periods(table, across, label))
         if y is not None and long.find(y) is not long.columns[-1]:
             raise InputError(
                 f"This table has time across its columns, so {quoted(y)} is not a series. "
@@ -57,7 +56,7 @@ def shaped(table: Table, y: str | None) -> tuple[Table, Column | None, list[str]
     return long, long.columns[-1], y_options
 
 
-def period_columns(table: Table) -> list[Column]:
+def period_columns(table: Table) -> dict[Column, str]:
     return table.kept("periods", lambda: _period_columns(table))
 
 
@@ -66,10 +65,7 @@ def has_time_across(table: Table) -> bool:
 
 
 def _families(table: Table) -> dict[str, dict[Column, str]]:
-    """Columns named alike but for a year, as "Sales 2020" and "Sales 2021" are, with their years.
-
-    Beside a time of the table's own they are separate series.
-    """
+    """Columns named alike but for a year, such as "Sales 2020", with their years."""
     found: dict[str, dict[Column, str]] = {}
     for column in table.columns:
         if (match := _NAMED_YEAR.fullmatch(column.name)) and column.kind in ("number", "missing"):
@@ -80,14 +76,8 @@ def _families(table: Table) -> dict[str, dict[Column, str]]:
         for stem, years in found.items()
         if is_period_header(list(years.values()), list(range(len(years))))
     }
-    if not families:
-        return {}
-    rest = [c for c in table.columns if not any(c in years for years in found.values())]
-    for column in rest:
-        is_time = column.kind in ("date", "time") or names.is_abscissa(column.name)
-        if is_time or any(map(periods.first_month, column.sample[:1])):
-            return {}
-    return families if any(column.kind == "text" for column in rest) or len(table) == 1 else {}
+    dated = {column for years in found.values() for column in years}
+    return families if families and _is_timeless(table, dated) else {}
 
 
 def _of_family(
@@ -106,16 +96,59 @@ def _of_family(
     return long, long.columns[-1], list(families)
 
 
-def _period_columns(table: Table) -> list[Column]:
-    """Columns headed by years or dates, when they are the bulk of the table."""
-    across = [column for column in table.columns if column.has_name and spelled_date(column.name)]
-    if not is_period_header([column.name for column in across], list(range(len(across)))):
-        return []
-    dated = set(across)
-    rest = [column for column in table.columns if column not in dated]
+def _melted_periods(table: Table, across: dict[Column, str], label: str) -> Table:
+    long = table.melted(across, label, "Value")
+    worded = [(column.name, date) for column, date in across.items() if column.name != date]
+    notes = [Note(f"{quoted(name)} is read as {date}.") for name, date in worded[-1:]]
+    return replace(long, notes=(*long.notes, *notes))
+
+
+def _period_columns(table: Table) -> dict[Column, str]:
+    """Columns headed by years or dates, when they are the bulk of the table, with those dates."""
+    across = {c: c.name for c in table.columns if c.has_name and spelled_date(c.name)}
+    across = _with_worded(table, across)
+    if not is_period_header(list(across.values()), list(range(len(across)))):
+        return {}
+    rest = [column for column in table.columns if column not in across]
     if any(column.kind == "date" and len(set(column.sample)) == len(table) > 9 for column in rest):
-        return []
+        return {}
     return across
+
+
+def _with_worded(table: Table, plain: dict[Column, str]) -> dict[Column, str]:
+    """The dated columns and those such as "2024 Outlook" that carry on their run, step by step."""
+    stub = " ".join([table.columns[0].name, *table.columns[0].sample[:5]])
+    dates = {c: day for c in table.columns if c.has_name and (day := labels.as_date(c.name, stub))}
+    if len(dates) == len(plain) or not (plain or _is_timeless(table, dates)):
+        return plain
+    families = table.kept("families", lambda: _families(table)).values()
+    if any(family.keys() == dates.keys() for family in families):
+        return plain  # "Sales 2020" and "Sales 2021" keep their name.
+    if plain:
+        dates = {c: day for c, day in dates.items() if c in plain or labels.is_remarked(c.name)}
+    runs: list[list[Column]] = [list(dates)[:1]]
+    for a, b in pairwise(dates):
+        if not _is_next(dates[a], dates[b]):
+            runs.append([])
+        runs[-1].append(b)
+    kept = [run for run in runs if len(runs) == 1 or not plain.keys().isdisjoint(run)]
+    worded = {column: dates[column] for run in kept for column in run}
+    return worded if is_period_header(list(worded.values()), list(range(len(worded)))) else plain
+
+
+def _is_next(first: str, second: str) -> bool:
+    a, b = spelled_date(first), spelled_date(second)
+    return bool(a and b and abs(12 * (b.first - a.first) + b.second - a.second) in (1, 12))
+
+
+def _is_timeless(table: Table, across: Container[Column]) -> bool:
+    """Whether the other columns only name the rows. Beside a time, these are separate series."""
+    rest = [column for column in table.columns if column not in across]
+    for column in rest:
+        is_time = column.kind in ("date", "time") or names.is_abscissa(column.name)
+        if is_time or any(map(periods.first_month, column.sample[:1])):
+            return False
+    return any(column.kind == "text" for column in rest) or len(table) == 1
 
 
 def _year_grid(table: Table) -> _YearGrid | None:
@@ -137,7 +170,7 @@ def _year_grid(table: Table) -> _YearGrid | None:
 
 
 def _numbered_month(name: str) -> int | None:
-    match = re.fullmatch(r"[Mm]?([0-9]{1,2})月?", name)
+    match = re.fullmatch(r"[Mm]?([0-9]{1,2})", name)
     return int(match[1]) if match else None
 
 
@@ -188,7 +221,7 @@ def _holds_years(table: Table, column: Column) -> bool:
 def _filled_down(table: Table) -> Table | None:
     """The table with a year or a day in every row, if merged cells give each only once."""
     filled = {c: dated for c in table.columns[:3] if (dated := _with_years_repeated(c))}
-    parts = {} if filled else table.kept("x options", lambda: abscissa.options(table))[0].parts
+    parts = {} if filled else abscissa.likeliest(table).parts
     for role, finer in pairwise(parts):
         column = parts[role]
         given = column.cells() != ""
@@ -213,16 +246,14 @@ def _with_years_repeated(column: Column) -> Column | None:
         return None
     codes, texts = column.levels
     years = [match[0] if (match := re.search(r"\b[12]\d{3}\b", t)) else "" for t in texts]
-    labels = [
-        text.replace(year, "").strip(" -:,/") for text, year in zip(texts, years, strict=True)
-    ]
-    places = np.array([periods.first_month(label) or np.nan for label in labels])[codes]
+    parts = [text.replace(year, "").strip(" -:,/") for text, year in zip(texts, years, strict=True)]
+    places = np.array([periods.first_month(part) or np.nan for part in parts])[codes]
     has_year = np.array(list(map(bool, years)))[codes]
     if not has_year.any():
         return None
     sources = codes[periods.year_sources(has_year, places)]
     cells = [
-        texts[code] if np.isnan(place) else periods.with_year(years[source], labels[code]).strip()
+        texts[code] if np.isnan(place) else periods.with_year(years[source], parts[code]).strip()
         for code, source, place in zip(codes, sources, places, strict=True)
     ]
     return replace(column, derived=np.array(cells, np.dtypes.StringDType()).__getitem__)

@@ -57,7 +57,10 @@ def _by_fresh_starts(table: Table, columns: list[Column]) -> Whole | None:
     """Where no merges are recorded: under each name, the columns to the right start over."""
     column, *rest = columns
     body, j = table.layout.body, _place(column)
-    if (column.cells(np.arange(min(len(body), _HEAD))) != "").all() or not _holds_names(column):
+    if (column.cells(np.arange(min(len(body), _HEAD))) != "").all():
+        return None
+    is_time = column.kind == "date" or names.part_of_date(column.name) == "year"
+    if not _holds_names(rest[0] if is_time else column):  # A date may span the groups, too.
         return None
     given = column.cells() != ""
     sources = np.maximum.accumulate(np.where(given, body, -1))

@@ -70,6 +70,10 @@ def options(table: Table) -> list[Abscissa]:
     return [Abscissa(parts) for parts in joined + singles + ([] if {} in joined else [{}])]
 
 
+def likeliest(table: Table) -> Abscissa:
+    return table.kept("x options", lambda: options(table))[0]
+
+
 def own_to(table: Table, x: Abscissa, y: Column) -> Abscissa:
     """Where tables stand side by side, each with an x of its own, the one of y's table."""
     if len(x.columns) != 1:
@@ -108,6 +112,17 @@ def is_years(table: Table, column: Column) -> bool:
     steady = (values % 1 == 0).all() and np.ptp(values) <= 10 * len(table)
     return plausible and (
         names.is_temporal(column.name) or (leads and bool(steady or column.is_sorted))
+    )
+
+
+def is_known(table: Table, x: Abscissa) -> bool:
+    """Whether it says by its name or its cells that it is a time or a position."""
+    return any(
+        c.kind != "number"
+        or stamps.are_stamps(c)
+        or names.is_abscissa(c.name)
+        or is_years(table, c)
+        for c in x.columns
     )
 
 

@@ -32,7 +32,7 @@ def around_year(table: Table, year: Column) -> Parts:
     found: Parts = {}
     for column in table.columns:
         role = names.part_of_date(column.name)
-        if column.kind == "text" and role in (None, "month", "quarter"):
+        if (column.kind == "text" or column.suffix) and role in (None, "month", "quarter"):
             role = _role_of_words(column.sample)
         if role is not None and (column.kind == "number" or role in _BY_NAME):
             found.setdefault(role, column)
@@ -167,6 +167,6 @@ def _part_number(role: str, cell: str) -> float:
         return year
     if role in _BY_NAME and (number := _BY_NAME[role](cell)):
         return number
-    if match := re.fullmatch(rf"(?i){role[0]}?(\d{{1,4}})(\.0+)?", cell):
+    if match := re.fullmatch(rf"(?i){role[0]}?(\d{{1,4}})(\.0+|[日일時时])?", cell):
         return np.nan if cell.casefold() == "m13" else int(match[1])
     return np.nan if is_missing(cell) else -1

@@ -44,10 +44,19 @@ _TIME = re.compile(
     re.VERBOSE,
 )
 _COMPACT = re.compile(
-    r"(\d{4})(-?)(\d\d)\2(\d\d)(?:[t _]?(\d\d)(?::?(\d\d):?(\d\d)?)?(z|[-+][\d:]+)?)?"
+    r"(\d{4})(-?)(\d\d)\2(\d\d)(?:[t _:]?(\d\d)(?::?(\d\d):?(\d\d)?)?(z|[-+][\d:]+)?)?"
 )
 _UNTIL = re.compile(r"\s+(?:-|to|bis)\s+|/(?=\d{4}-\d\d-)")
-_FLAG = re.compile(r"(?<=\d)(\s*[*†]+|\s*[(\[][a-z]{1,2}\d{0,4}[)\]]|\s*\[note ?\d+]|\s?[bpref])$")
+STATUS = (
+    r"est(imated?)?|prov(isional|isoire)?|prel(im(inary)?)?|rev(ised)?|proj(ected|ection)?"
+    r"|forecast|actual|budget|final|vorlaufig|速報値?|確報値?"
+)
+_FLAG = re.compile(
+    rf"""(?<=[\d年月년])(\s*[*†]+ | \s*[(\[][a-z]{{1,2}}\d{{0,4}}[)\]] | \s*\[note\ ?\d+]
+    | \s?[bpref] | \s?[a-z]\) | \s*[(\[]?({STATUS})\.?[)\]]?)$
+    | ((?<=\d{{4}})|(?<=г\.))\s?(\d\)|\(\d\)|\[\d])$""",
+    re.VERBOSE,
+)
 _PERIOD = re.compile(
     r"(?P<year>\d{4})[-_ /:.]*(?P<kind>[mqhswkt])[- ]?(?P<count>\d\d?)(?:[-d](?P<day>\d\d?))?"
 )
@@ -57,7 +66,7 @@ _PERIOD_FIRST = re.compile(
 )
 _YEAR = re.compile(
     r"""(?:fy|cy|yr|y|x|f)?[ _]?([12]\d{3})
-    (?:\s?(?:年度?末?|년도?|г\.|года?|р\.|рік|r\.|rok|\[yr\d{4}]))?""",
+    (?:\s?(?:年度?末?|년도?|г\.|года?|р\.|рік|r?\.|rok|\[yr\d{4}]))?""",
     re.VERBOSE,
 )
 _EASTERN_QUARTER = re.compile(r"(\d{4}) ?[年년] ?第? ?([1-4一二三四]) ?(?:季度?|四半期|분기)")
@@ -72,6 +81,10 @@ _ERAS = {
 }
 _ERA_YEAR = re.compile(
     rf"({'|'.join(_ERAS)})\.? ?(\d{{1,3}}|元)(?:\(\d{{4}}\))?(?= ?年|[./-]\d\d?[./-]\d\d?\b)"
+)
+# A year given both ways, as in 2000年(平成12年) or 平成12年 (2000).
+_YEAR_AGAIN = re.compile(
+    rf"(?<=\d{{4}}年) ?\(({'|'.join(_ERAS)}) ?(\d+|元)年?\)|(?<=[年度])\s*\(?[12]\d{{3}}年?\)?"
 )
 _MONTHS_IN = {"m": 1, "q": 3, "k": 3, "t": 3, "h": 6, "s": 6}
 
@@ -94,7 +107,9 @@ class Spelled(NamedTuple):
 
 
 def month_number(text: str) -> int | None:
-    return _MONTHS.get(_folded(text).rstrip("."))
+    text = _folded(text).rstrip(".")
+    numbered = re.fullmatch(r"(0?[1-9]|1[0-2]) ?[月월]", text)
+    return int(numbered[1]) if numbered else _MONTHS.get(text)
 
 
 def seconds_of_day(cell: str) -> float | None:
@@ -108,6 +123,7 @@ def spelled_date(cell: str) -> Spelled | None:
     if not 4 <= len(cell) <= 80:
         return None
     text = _folded(cell).strip("'=\"")
+    text = _YEAR_AGAIN.sub("", text) if "年" in text else text
     if (era := _ERA_YEAR.match(text)) is not None:
         (before, last), year = _ERAS[era[1]], 1 if era[2] == "元" else int(era[2])
         text = f"{before + year}{text[era.end() :]}" if 1 <= year <= last else text

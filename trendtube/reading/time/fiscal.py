@@ -8,15 +8,19 @@ import numpy as np
 from trendtube.errors import Note
 from trendtube.reading.files.grid import Whole
 from trendtube.reading.tables.column import Column
+from trendtube.reading.time.date_spellings import spelled_date
 from trendtube.reading.time.periods import MOST_PER_YEAR, PER_YEAR
 
 _LABEL = re.compile(r"(?i)(?:fy ?)?([12]\d{3})(?: ?[-–/] ?(\d\d)?(\d\d))?")
 
 
 def labelled_year(cell: str) -> int | None:
-    """The first year in 2015, FY2015 or 2015/16."""
+    """The first year in 2015, FY2015, 2015/16 or 2015年."""
     match = _LABEL.fullmatch(cell)
-    if match is None or (match[3] and int(match[3]) != (int(match[1]) + 1) % 100):
+    if match is None:
+        date = spelled_date(cell)
+        return date.first if date and not date.second else None
+    if match[3] and int(match[3]) != (int(match[1]) + 1) % 100:
         return None
     return int(match[1])
 

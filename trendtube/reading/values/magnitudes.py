@@ -1,5 +1,6 @@
 """Numbers shortened with K, M and B, where one column uses more than one of them."""
 
+import re
 from decimal import Decimal
 
 import numpy as np
@@ -15,7 +16,7 @@ _POWERS = {
         6: "m mn mm mio mln million млн",
         8: "亿 億 억",
         9: "b bn mrd mld billion млрд",
-        12: "t tn trn trillion трлн 兆 万亿",
+        12: "t tn tr trn trillion трлн 兆 万亿",
     }.items()
     for word in words.split()
 }
@@ -25,10 +26,17 @@ def split(cell: str) -> tuple[str, int]:
     """The number, and the power of ten that its ending stands for."""
     body = cell.rstrip(".)$€£ \xa0")
     ending = numbers.unit_suffix(body.removeprefix("(")) or ""
-    power = _POWERS.get(ending.casefold(), 0)
+    is_metres = ending in ("m", "mm") and re.fullmatch(r"[-\d.,]+ mm?", body)
+    power = 9 if ending == "G" else 0 if is_metres else _POWERS.get(ending.casefold(), 0)
     if not power:
         return cell, 0
     return body.removesuffix(ending).rstrip() + ")" * cell.endswith(")"), power
+
+
+def as_exponent(cell: str) -> str:
+    """3.28e6 for 3.28M."""
+    number, power = split(cell.strip()) if cell[-1:].isalpha() else (cell, 0)
+    return f"{number}e{power}" if power else cell
 
 
 def are_mixed(cells: list[str]) -> bool:

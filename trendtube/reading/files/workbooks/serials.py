@@ -18,16 +18,15 @@ from python_calamine import CalamineSheet, CalamineWorkbook
 
 _DAY = timedelta(1)
 _CLOCK_DAYS = 4  # A clock may run on to 99:00.
-_FIRST_DAYS = ((1900, 1), (1904, 1))
 _XLS_FORMATS = re.compile(rb"(?:\xe0\x00\x14\x00.{20}){4,}", re.DOTALL)  # A run of XF records.
 _XLS_1904 = b"\x22\x00\x02\x00\x01\x00"
 _ODS_CLOCK = re.compile(r"PT(\d+)H(\d+)M([\d.]+)S")
 
 
 def mended_rows(raw: bytes, book: CalamineWorkbook, sheet: CalamineSheet) -> Iterator[list[Any]]:
-    times, dates, longest = _survey(sheet)
+    times, longest = _survey(sheet)
     # Hours that run up to 24:00 are kept as durations, as no other format can show that.
-    clocks = {j for j, span in longest.items() if span == _DAY or times[j]}
+    clocks = {j for j, span in longest.items() if span == _DAY or j in times}
     plain = _unformatted(raw) if times else None
     if plain is None:
         for row in sheet.iter_rows():
@@ -38,33 +37,41 @@ def mended_rows(raw: bytes, book: CalamineWorkbook, sheet: CalamineSheet) -> Ite
     start = datetime(1904, 1, 1) if is_1904 else datetime(1899, 12, 30)
     # Excel counts a 29 February 1900, and so is a day off before it. LibreOffice is not.
     is_exact = "LibreOffice" in (book.workbook_properties.application or "")
-    for row, numbers in zip(sheet.iter_rows(), counts.iter_rows(), strict=True):
-        for j, (cell, count) in enumerate(zip(row, numbers, strict=True)):
-            if not isinstance(cell, time | date) or not isinstance(count, int | float):
-                continue
-            if abs(count) < _CLOCK_DAYS and times[j] > dates[j] and not (count < 0 < dates[j]):
+    lead: Counter[int] = Counter()  # Of the cells that could be on a clock over those that cannot.
+    for _, cells in _timed_cells(sheet, counts):
+        for j, count in cells:
+            lead[j] += 1 if abs(count) < _CLOCK_DAYS else -1
+    for row, cells in _timed_cells(sheet, counts):
+        for j, count in cells:
+            if lead[j] > 0 and abs(count) < _CLOCK_DAYS:
                 row[j] = _clock(timedelta(seconds=round(86_400 * count, 3)))
-            elif count < 0 or (count < 1 and dates[j]) or (is_exact and count < 61):
+            elif count < 1 or (is_exact and count < 61):
                 row[j] = _moment(start, count)
         yield _with_clocks(row, clocks)
 
 
-def _survey(sheet: CalamineSheet) -> tuple[Counter[int], Counter[int], dict[int, timedelta]]:
-    """By column: how many times of day, how many undoubted dates, and the longest duration."""
-    times: Counter[int] = Counter()
-    dates: Counter[int] = Counter()
+def _timed_cells(
+    sheet: CalamineSheet, counts: CalamineSheet
+) -> Iterator[tuple[list[Any], list[tuple[int, float]]]]:
+    """Each row, with the column and the count of each date or time in it."""
+    for row, numbers in zip(sheet.iter_rows(), counts.iter_rows(), strict=True):
+        timed = (j for j, cell in enumerate(row) if isinstance(cell, time | date))
+        yield row, [(j, count) for j in timed if isinstance(count := numbers[j], int | float)]
+
+
+def _survey(sheet: CalamineSheet) -> tuple[set[int], dict[int, timedelta]]:
+    """The columns with a time of day, and each column's longest duration."""
+    times: set[int] = set()
     longest: dict[int, timedelta] = {}
     for row in sheet.iter_rows():
-        for j, cell in enumerate(row):
+        for j, cell in enumerate(row if row.count("") < len(row) else ()):
             if type(cell) is float:
                 continue
-            if isinstance(cell, date):
-                dates[j] += (cell.year, cell.month) not in _FIRST_DAYS or cell.day > _CLOCK_DAYS
-            elif isinstance(cell, time):
-                times[j] += 1
+            if isinstance(cell, time):
+                times.add(j)
             elif (span := _duration(cell)) is not None:
                 longest[j] = max(span, longest.get(j, span))
-    return times, dates, longest
+    return times, longest
 
 
 def _duration(cell: object) -> timedelta | None:

@@ -67,7 +67,8 @@ def _as_csv(raw: bytes, book: CalamineWorkbook, sheet: CalamineSheet) -> bytes:
     writer, written = csv.writer(out, lineterminator="\n"), 0
     margin = [""] * (sheet.start[1] if sheet.start else 0)  # People count empty columns too.
     for row in serials.mended_rows(raw, book, sheet):
-        written += writer.writerow(margin + [_text(cell) for cell in row])
+        is_empty = row.count("") == len(row)  # As are all between a table and a stray cell.
+        written += writer.writerow(() if is_empty else margin + [_text(cell) for cell in row])
         if written > limits.UNPACKED_BYTES:  # One shared string can fill a million cells.
             sys.exit(1)
     out.flush()
