@@ -8,7 +8,7 @@ from typing import Any
 from urllib.parse import parse_qs, quote
 
 import orjson
-from flask import Blueprint, Response, abort, request
+from flask import Blueprint, Response, abort, g, request
 from werkzeug.exceptions import ClientDisconnected
 
 from components import widgets
@@ -25,7 +25,7 @@ from trendtube.reports.downloads import DOWNLOADS
 from trendtube.reports.figures.style import PALETTES
 from trendtube.reports.figures.trend import Look, standalone
 from trendtube.reports.words import title
-from trendtube.spelling import typed_on
+from trendtube.spelling import ON_WINDOWS
 
 
 def routes(workspace: Workspace) -> Blueprint:
@@ -33,6 +33,15 @@ def routes(workspace: Workspace) -> Blueprint:
 
     def result_of(settings: Settings) -> Result:
         return Result(workspace.problem(settings), settings)
+
+    @pages.before_app_request
+    def spell_for_visitor() -> None:
+        g.spelling = ON_WINDOWS.set("Windows" in request.user_agent.string)
+
+    @pages.teardown_app_request
+    def spell_as_before(_: BaseException | None) -> None:
+        if "spelling" in g:  # A guard may have refused the request first.
+            ON_WINDOWS.reset(g.pop("spelling"))
 
     @pages.errorhandler(InputError)
     def refuse(error: InputError) -> Response:
@@ -50,8 +59,7 @@ def routes(workspace: Workspace) -> Blueprint:
         body = _body()
         settings, page = Settings.from_link(body.get("link")), _whole(body, "page", 0, 10**7)
         is_new = NEW_DATA in parse_qs(body["link"])
-        with typed_on(_is_from_windows()):
-            return _json(view.whole_view(workspace, settings, _look(body), page, is_new))
+        return _json(view.whole_view(workspace, settings, _look(body), page, is_new))
 
     @pages.post("/api/frame")
     def frame() -> Response:
@@ -111,8 +119,7 @@ def routes(workspace: Workspace) -> Blueprint:
             abort(404)
         settings = Settings.from_link(request.query_string.decode(errors="replace"))
         result, name = result_of(settings), view.source_name(workspace, settings)
-        with typed_on(_is_from_windows()):
-            content, media = DOWNLOADS[kind].write(result, name), DOWNLOADS[kind].media_type
+        content, media = DOWNLOADS[kind].write(result, name), DOWNLOADS[kind].media_type
         file_name = f"{export.file_stem(name, result)}-{kind}"
         plain = file_name.encode("ascii", "replace").decode().replace("?", "_")
         disposition = f"attachment; filename=\"{plain}\"; filename*=UTF-8''{quote(file_name)}"
@@ -123,10 +130,6 @@ def routes(workspace: Workspace) -> Blueprint:
 
 def _json(reply: object) -> Response:
     return Response(widgets.to_json(reply), mimetype="application/json")
-
-
-def _is_from_windows() -> bool:
-    return "Windows" in request.user_agent.string
 
 
 def _drain_request() -> None:

@@ -4,30 +4,20 @@ import json
 import re
 import shlex
 import sys
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable
 from contextvars import ContextVar
 
 from trendtube.analysis.settings import OPTIONS, Option, Query
 from trendtube.errors import Remedy
 
 _NUMBER = re.compile(r"-?(0|[1-9]\d*)(\.\d+)?(e[-+]\d+)?")
-_ON_WINDOWS = ContextVar[bool]("on_windows")
-
-
-@contextmanager
-def typed_on(windows: bool) -> Iterator[None]:
-    """Spell commands for another system than this one, such as a visitor's."""
-    token = _ON_WINDOWS.set(windows)
-    try:
-        yield
-    finally:
-        _ON_WINDOWS.reset(token)
+# Set where commands are for another system than this one, such as a visitor's.
+ON_WINDOWS = ContextVar[bool]("on_windows")
 
 
 def command(words: Iterable[str]) -> str:
     """The words as one line for the user's shell."""
-    is_windows = _ON_WINDOWS.get(sys.platform == "win32")
+    is_windows = ON_WINDOWS.get(sys.platform == "win32")
     return " ".join(map(_for_cmd if is_windows else shlex.quote, words))
 
 

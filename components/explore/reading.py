@@ -12,6 +12,7 @@ from trendtube.analysis.problem import Problem
 from trendtube.analysis.settings import Settings
 from trendtube.reading.extract import every
 from trendtube.reading.files import code_pages
+from trendtube.reading.opening import PICK_TABLE
 from trendtube.reading.tables.groups import EVERY, Group
 
 _MOST_OPTIONS = 5000
@@ -23,7 +24,7 @@ def upload_panel() -> Component:
         [
             html.Strong("Choose a file"),
             " or drop it here",
-            html.Small("CSV, workbook, JSON or zip, up to 250 MB"),
+            html.Small("CSV, xlsx, JSON, zip; up to 250 MB"),
         ],
         id="upload",
     )
@@ -52,7 +53,7 @@ def upload_panel() -> Component:
 def series_fields() -> list[Component]:
     return [
         html.Div(id="preview"),
-        menu("sheet", "Sheet"),
+        menu("sheet", "Sheet or file"),
         menu("table", "Table"),
         menu("encoding", "Text encoding"),
         html.Div(id="groups", className="stack"),
@@ -122,7 +123,9 @@ def reading_props(settings: Settings, choices: Choices, problem: Problem | None)
     preview: list[Component] = []
     if problem is not None:
         preview.append(html.P(f"{problem.series.summary}."))
-        preview += [widgets.note(note) for note in problem.series.notes if not note.warning]
+        notes = (note for note in problem.series.notes if not note.warning)
+        # The menu lists the tables.
+        preview += [widgets.note(note) for note in notes if PICK_TABLE not in note.remedies]
     props["preview"] = {"children": preview}
     return props
 

@@ -146,3 +146,7 @@ def test_a_czech_file_of_two_tables_in_an_older_czech_browser(new_tab, server):
     tab.pick("#set-encoding", "Western (cp1252)")
     expect(tab["#set-y"]).to_contain_text("Mìna")
     assert (tab.link["table"], tab.link["encoding"]) == ("2", "cp1252")
+    expect(tab["#command-line"]).to_contain_text("--table 2 --encoding cp1252")
+    tab.upload(KINK)
+    expect(tab["#set-table"]).to_be_hidden()
+    expect(tab["#set-encoding"]).to_be_hidden()

@@ -3,13 +3,14 @@
 import re
 import shlex
 import sys
+from unittest.mock import patch
 
 import pytest
 from hypothesis import example, given
 from hypothesis import strategies as st
 
 from trendtube.errors import Remedy
-from trendtube.spelling import command, typed_on, with_flags
+from trendtube.spelling import command, with_flags
 
 
 def through_cmd(line):
@@ -45,10 +46,9 @@ def windows_arguments(line):
 @given(st.lists(st.text("a é'\"\\%^&|<(*=,$", max_size=6), min_size=1, max_size=3))
 @example(["Land=Côte d'Ivoire", 'pipe 2" & up', "%a%", "C:\\my data\\", "Rate (%)"])
 def test_words_survive_the_shell(words):
-    with typed_on(windows=True):
+    with patch("sys.platform", "win32"):
         assert windows_arguments(through_cmd(command(words))) == words
-    with typed_on(windows=False):
-        assert shlex.split(command(words)) == words
+    assert shlex.split(command(words)) == words
 
 
 @pytest.mark.parametrize(("system", "shown"), [("win32", '"Land=*"'), ("darwin", "'Land=*'")])

@@ -1,6 +1,7 @@
 """A reading that the reader's own guesses made, and that looks wrong, must not pass quietly."""
 
 import re
+from itertools import islice
 
 import numpy as np
 
@@ -8,26 +9,44 @@ from trendtube.errors import Note, Question, Remedy, counted, quoted
 from trendtube.reading.plan import Plan
 from trendtube.reading.tables import contents, names
 from trendtube.reading.tables.column import Column
+from trendtube.reading.tables.groups import EVERY
 from trendtube.reading.tables.row_profile import cell_at
 from trendtube.reading.tables.table import Table
 from trendtube.reading.time import abscissa, stamps
 from trendtube.reading.time.abscissa import ROW_NUMBER, Abscissa
 from trendtube.reading.values.cells import is_summary, is_value
 
+_TOTAL = re.compile(
+    r"(?i)(grand )?totale?|all( ages)?|both sexes|world|insgesamt|всего|итого|[合総总][計计数]"
+)
 _HEAD = 2000
 _SAMPLED_ROWS = 100
 _MANY_COLUMNS = 6
 
 
 def warnings(plan: Plan) -> list[Note]:
-    """These are about the whole table, so each is worked out once for all its groups."""
+    """Those about the whole table are worked out once for all its groups."""
     table, x = plan.table, plan.x
     found = table.kept("skipped numbers", lambda: _skipped_numbers(table) or _lost_row(table))
+    found = found + _totals_among_parts(plan)
     if plan.selection.x is not None:
         return found
     if plan.selection.y is None and not x.columns:
         _check_y_is_no_time(table, plan.y)
     return found + table.kept(("doubts", x.name), lambda: _about_x(table, x))
+
+
+def _totals_among_parts(plan: Plan) -> list[Note]:
+    return [
+        _warning(
+            f"{quoted(total)} is taken together with the other values of {quoted(group.column)}, "
+            "and may be their total. If so, pick it alone.",
+            Remedy("", "where", None),
+        )
+        for group in plan.groups
+        if group.chosen == EVERY and len(group.values) > 1
+        for total in islice(filter(_TOTAL.fullmatch, group.values), 1)
+    ]
 
 
 def _check_y_is_no_time(table: Table, y: Column) -> None:
@@ -57,10 +76,13 @@ def _about_x(table: Table, x: Abscissa) -> list[Note]:
     """The first doubt that holds. An x that says by its name or its cells what it is has none."""
     is_known = abscissa.is_known(table, x)
     if not is_known and (unread := _unread_dates(table)):
+        fault = " is empty"
+        if unread.sample:
+            fault = f": {quoted(unread.sample[0])} is not understood as a date"
         return [
             _warning(
-                f"Column {quoted(unread.name)}: {quoted(unread.sample[0])} is not understood as a "
-                f"date, so x is {quoted(x.name)}. Write dates like 2020-01-31 to use them."
+                f"Column {quoted(unread.name)}{fault}, so x is {quoted(x.name)}. "
+                "Write dates like 2020-01-31 to use them."
             )
         ]
     numeric = sum(column.kind == "number" for column in table.columns)
@@ -97,6 +119,8 @@ def _about_x(table: Table, x: Abscissa) -> list[Note]:
 
 def _unread_dates(table: Table) -> Column | None:
     for column in table.columns[:20]:
+        if column.kind == "missing" and names.is_temporal(column.name):
+            return column
         if column.kind == "text" and (
             names.is_temporal(column.name) or re.search(r"\d[-/.:]\d+[-/.:]\d", column.sample[0])
         ):

@@ -63,6 +63,8 @@ def extract(plan: Plan) -> Series:
         skipped.append("endings such as K and M multiplied out")
     if table.grid.code_pages:
         skipped.append(f"text read as {next(iter(table.grid.code_pages))}")
+    if table.siblings:
+        skipped.append(f"table {table.number:,} of {len(table.siblings):,}")
     if len(table.grid.sheets) > 1 and selection.sheet is None:
         kinds = "files" if table.grid.is_text else "sheets"
         skipped.append(f"read from {quoted(table.grid.sheet or '')}, one of several {kinds}")

@@ -20,6 +20,7 @@ from trendtube.reading.tables.shapes import shaped
 from trendtube.reading.tables.table import Table
 from trendtube.reading.time import abscissa
 
+PICK_TABLE = Remedy("", "table", None)
 _RIVALS = 2
 
 
@@ -29,7 +30,7 @@ def open_table(raw: bytes, selection: Selection) -> Table:
     labels = catalogue.labels(tables) if count > 1 else ()
     if number is None:
         number = _likeliest(tables, selection) if labels else 1
-        notes += [_of_several(labels, number)] if labels else []
+        notes += [_of_several(labels)] if labels else []
     elif number > count:
         there = f": {_numbered(labels)}" if labels else ""
         raise InputError(
@@ -111,9 +112,8 @@ def _has_columns(table: Table, selection: Selection) -> bool:
     return all(long.find(name) or name.strip().casefold() in made for name in lacking)
 
 
-def _of_several(labels: tuple[str, ...], number: int) -> Note:
-    text = f"There are {len(labels):,} tables: {_numbered(labels)}. Table {number:,} is read."
-    return Note(text, remedies=(Remedy("", "table", None),))
+def _of_several(labels: tuple[str, ...]) -> Note:
+    return Note(f"There are {len(labels):,} tables: {_numbered(labels)}.", remedies=(PICK_TABLE,))
 
 
 def _numbered(labels: tuple[str, ...], most: int = 4) -> str:

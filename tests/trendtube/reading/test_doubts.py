@@ -39,6 +39,7 @@ def test_years_alone_are_not_a_series(read, text, message):
         (PLACES, "looks like measurements"),
         (ACROSS, "columns of numbers go unused"),
         (LISTING, "looks like a list"),
+        ("year,mean,unc\n,315.9,0.1\n,316.9,0.2\n,317.6,0.1\n", 'Column "year" is empty'),
         ("Year,v\n2001,5\n2002,6\n2003,8\n2004 up to June only,3\n", "Row 5 and what follows"),
         ("1 2 3 4 5 6 7 8 9 10 11 12\n" * 2 + "t,v\n1,5\n2,6\n3,8\n4,9\n", "hold more numbers"),
     ],
@@ -75,6 +76,13 @@ def test_a_choice_with_no_effect_is_told(tmp_path, given, reason):
     assert "not in a file" in trendtube.read([5, 6, 8], **given).attrs["notes"][-1]
     path.write_bytes("t,v\n1,5\n2,6\n3,8\n\nt,вес\n1,2\n2,4\n3,3\n".encode("cp1251"))
     assert "no effect" not in str(trendtube.read(path, **given).attrs["notes"])
+
+
+def test_a_total_is_not_added_to_its_parts_in_silence(read):
+    text = "Sex,2001,2002,2003\nMen,1,2,3\nWomen,2,3,5\nTotal,3,5,8\n"
+    (note,) = read(text, where=("Sex=*",), counts=True).notes[:1]
+    assert (note.warning, note.text[:16]) == (True, '"Total" is taken')
+    assert read(text, where=("Sex=Total",)).notes == ()
 
 
 def series(cells, header="t,v"):

@@ -26,6 +26,7 @@ SAME_SERIES = {
         for day, flow in PAIRS
     ],
     "records with gaps": [{"date": "2019-12-30"}, {"flow": None, "date": "2019-12-31"}, *RECORDS],
+    "x after y": [{"y": flow, "x": t} for t, flow in zip(SECONDS, FLOW, strict=True)],
     "numbers as text": [{"date": day, "flow": str(flow)} for day, flow in PAIRS],
     "rows": PAIRS,
     "rows under a header": [["date", "flow"], *PAIRS],
@@ -76,6 +77,11 @@ def test_however_it_is_nested(points, kind, indent):
 @pytest.mark.parametrize("lines", [RECORDS, PAIRS])
 def test_json_lines(points, lines):
     assert points("\r\n".join(map(json.dumps, lines)).encode("utf-16")) == (DAYS, FLOW)
+
+
+@pytest.mark.parametrize("around", ["// Made today\n{}", "```json\n{}\n```\n"])
+def test_a_comment_or_a_fence_around_it(points, around):
+    assert points(around.format(json.dumps(RECORDS, indent=1))) == (DAYS, FLOW)
 
 
 def test_a_bare_list(points):

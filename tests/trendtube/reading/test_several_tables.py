@@ -22,6 +22,15 @@ def test_sections_over_the_same_dates_are_not_averaged(read, separator, between)
     assert (second.name, second.y.tolist(), second.notes) == ("Flow", SECOND, ())
 
 
+def test_tables_are_named_by_what_differs_in_their_titles(read):
+    text = "% This file has two parts\n" + "".join(
+        f"% Mean flow as it was measured by {way}\nYear,Flow\n{rows(YEARS, y)}\n"
+        for way, y in (("gauge", FIRST), ("radar", SECOND))
+    )
+    assert read(text).notes[0].text == 'There are 2 tables: 1 "… gauge", 2 "… radar".'
+    assert read(text, table=2).summary.endswith("table 2 of 2")
+
+
 def test_the_same_dates_again_with_nothing_between(read):
     years, flows = list(range(2001, 2007)) * 2, [1, 2, 4, 3, 5, 6, 9, 8, 7, 9, 8, 6]
     text = f"Year,Flow\n{rows(years, flows)}"

@@ -18,7 +18,7 @@ from trendtube.reading.values.cells import is_value, kind_of
 Path = tuple[str, ...]
 
 _START = re.compile(r'\s*(\{\s*["}]|\[\s*([\[{\]]|(-?[\d.]+([eE][-+]?\d+)?|null|"[^"\n]*")\s*,))')
-_SPACE = re.compile(r"[\s,]*")
+_SPACE = re.compile(r"([\s,]|(//|#|```).*)*+")  # With comments, and the fence of a code block.
 _HEADINGS = re.compile(r"(?i)col(umn)?s|column_?names|fields|head(ers?|ings)?|names|keys|schema")
 _DOTNET_DATE = re.compile(r"/Date\((-?\d+)([-+]\d{4})?\)/")
 _DEEPEST = 12
@@ -53,7 +53,7 @@ class _Frame:
 
 def is_json(text: str) -> bool:
     """A header such as "[1, 2],b" or "[[x]],y" starts alike, but goes on as no JSON does."""
-    head = text[:10_000].lstrip()
+    head = _SPACE.sub("", text[:10_000], 1) if text[:1] != "," else ""
     return bool(_START.match(head)) and not re.match(r"\[[^\n]*\][,;\t][^\n\[{]*\n\s*[-\d]", head)
 
 

@@ -1,5 +1,8 @@
 """All the tables in a sheet, how much each holds, and what to call it."""
 
+import difflib
+from itertools import takewhile
+
 from trendtube import limits
 from trendtube.errors import InputError
 from trendtube.reading.files.grid import Grid
@@ -8,6 +11,7 @@ from trendtube.reading.tables.table import Table, read_table
 from trendtube.reading.values.cells import is_comment
 
 _TITLE_DEPTH = 100
+_LONG_TITLE = 30
 
 
 def tables_in(grids: list[Grid]) -> list[Table]:
@@ -50,7 +54,7 @@ def size(table: Table) -> tuple[bool, bool, int]:
 def labels(tables: list[Table]) -> tuple[str, ...]:
     """By whatever tells them apart: their columns, their titles, or their rows."""
     columns = [", ".join(column.name for column in table.columns[:6]) for table in tables]
-    titles = [_title(table) for table in tables]
+    titles = _titles(tables)
     rows = [f"Rows {t.layout.body[0] + 1:,} to {t.layout.body[-1] + 1:,}" for t in tables]
     mixed = [
         f"{title}: {names}" if title else names
@@ -62,12 +66,24 @@ def labels(tables: list[Table]) -> tuple[str, ...]:
     return tuple(rows)
 
 
-def _title(table: Table) -> str:
-    """The heading nearest above the data, or else the first comment."""
+def _titles(tables: list[Table]) -> list[str]:
+    """Long titles lose the words that they all begin with."""
+    first, *others = ([*_headings(table), ""] for table in tables)
+    # The file's own introduction stands above the first, so its title is the line like the next.
+    likest = difflib.get_close_matches(others[0][0], first, 1) or first
+    titles = [headings[0].split() for headings in (likest, *others)]
+    shared = len(list(takewhile(lambda words: len(set(words)) == 1, zip(*titles, strict=False))))
+    if max(len(" ".join(words)) for words in titles) > _LONG_TITLE and shared > 2:
+        titles = [["…", *words[shared:]] for words in titles]
+    return [" ".join(words) for words in titles]
+
+
+def _headings(table: Table) -> list[str]:
+    """The lines above the data from the nearest up, and then the comments from the first down."""
     grid = table.grid
     above = grid.filled_rows[grid.filled_rows < table.layout.body[0]][-_TITLE_DEPTH:]
     rows = ([cell for cell in grid.row(r) if cell] for r in above if r != table.layout.header)
     lines = [" ".join(row) for row in rows if len(row) == 1 or (row and is_comment(row[0]))]
     headings = [line for line in reversed(lines) if not is_comment(line)]
-    phrases = (line.lstrip("#%/ ") for line in headings + lines)
-    return grid.title or next((text for text in phrases if any(map(str.isalpha, text))), "")
+    phrases = (line.lstrip("#%/ ")[:200] for line in (grid.title, *headings, *lines))
+    return [text for text in phrases if any(map(str.isalpha, text))]

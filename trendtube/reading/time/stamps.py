@@ -125,8 +125,8 @@ def _epoch_unit(column: Column) -> str | None:
     if not len(values):
         return None
     named = names.is_temporal(column.name) or column.name.casefold() == "t"
-    # With no telling name, only a first column that runs through recent years is a time.
-    leads = column.position == 1 and column.is_sorted
+    # With no telling name, only an x or a first column that runs through recent years is a time.
+    leads = (column.position == 1 or column.name.casefold() == "x") and column.is_sorted
     if not named and not leads:
         return None
     earliest = 1e8 if named else 9e8
