@@ -29,8 +29,7 @@ browser: .venv/installed-for-tests
 	$(BIN)/python -m tests.browser.chromium
 
 .venv/installed: requirements.txt pyproject.toml
-	@$(PYTHON) -c "import sys; sys.exit(sys.version_info < (3, 11) and \
-		'Trendtube needs Python 3.11 or later. Name one, as in: make run PYTHON=python3.12')"
+	@$(PYTHON) trendtube/platforms.py
 	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
 	$(BIN)/pip install --quiet --disable-pip-version-check -r requirements.txt -e .
 	touch $@

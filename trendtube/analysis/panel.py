@@ -1,6 +1,7 @@
 """The series of one table: one for each group of rows, for each column, or for both."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -116,13 +117,10 @@ class Panel:
     @cached_property
     def first(self) -> Problem:
         """The first that can be read. If none can, the first one's error is raised."""
-        errors = []
         for number in range(len(self)):
-            try:
+            with suppress(InputError):
                 return self.problem(number)
-            except InputError as error:
-                errors.append(error)
-        raise errors[0]
+        return self.problem(0)
 
     @property
     def rates_per(self) -> float:
