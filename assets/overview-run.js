@@ -3,7 +3,7 @@
 // The browser alone knows what is still lacking, so any worker can answer, and to stop is not to ask.
 window.trendtube.overviewRun = (link, { names, rate }, inView, onNews) => {
   const { core } = window.trendtube;
-  const [LANES, BATCH_MS, BUSY_MS, LARGEST] = [2, 400, 300, 200];
+  const [LANES, BATCH_MS, BUSY_MS, GROWTH, LARGEST] = [2, 500, 300, 4, 200];
   const cards = new Array(names.length).fill(null);
   const asked = new Set();
   let done = 0;
@@ -26,14 +26,13 @@ window.trendtube.overviewRun = (link, { names, rate }, inView, onNews) => {
   async function lane() {
     lanes += 1;
     for (let batch; going && (batch = take()).length;) {
-      const started = performance.now();
       const reply = await core.ask("overview/cards", { link, series: batch, width: 0 });
       if (reply.cards?.length) {
         batch.forEach((k, j) => { cards[k] = reply.cards[j]; });
         done += batch.length;
         judged = null;
-        const affordable = Math.floor(batch.length * BATCH_MS / (performance.now() - started));
-        size = Math.max(1, Math.min(affordable, 2 * size, LARGEST));
+        // By the server's clock, or a slow network would keep every batch small.
+        size = Math.max(1, Math.min(Math.floor(batch.length * BATCH_MS / reply.ms), GROWTH * batch.length, LARGEST));
         if (lanes < LANES) lane(); // Only now, so that the first card has no rival.
       } else {
         batch.forEach((k) => asked.delete(k));

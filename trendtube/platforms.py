@@ -24,6 +24,8 @@ def verdict(system: str, machine: str, version: "tuple[int, int]") -> "tuple[boo
         said.append("This is none of those, so the installation may fail.")
     if version >= (3, 15) or place == _WINDOWS_ON_ARM:
         said.append("CVXPY has no wheels here, so shared change points and its check are left out.")
+    if version >= (3, 15) and system == "linux":
+        said.append("With this Python it needs glibc 2.39 or later.")
     return True, " ".join(said)
 
 

@@ -11,6 +11,7 @@ from components.explore import guide
 from components.explore.outcome import outcome_props
 from components.explore.sidebar import sidebar_props
 from components.overview import view as overview
+from components.overview.run import unpicked
 from components.workspace import Workspace
 from trendtube.analysis.problem import Problem
 from trendtube.analysis.result import Result
@@ -38,7 +39,7 @@ def whole_view(
     if settings.source == "upload" and settings.upload is None:
         return {"draft": True, "sidebar": sidebar_props(workspace, settings, None)}
     try:
-        if overview.holds_many(workspace, settings):
+        if unpicked(workspace, settings):
             return overview_of(workspace, settings, each_column=False)
         problem = workspace.problem(settings)
         if is_new:

@@ -1,6 +1,7 @@
 """The overview's routes. Errors reach the page as they do from components/routes.py."""
 
 import threading
+import time
 from collections.abc import Callable
 from typing import Any
 from urllib.parse import parse_qs
@@ -67,7 +68,8 @@ def routes(workspace: Workspace, workers: Workers) -> Blueprint:
         if not turns.acquire(blocking=False):
             return _json({"cards": []})
         try:
-            return _json({"cards": run.cards(numbers, workers)})
+            started, made = time.perf_counter(), run.cards(numbers, workers)
+            return _json({"cards": made, "ms": 1000 * (time.perf_counter() - started)})
         finally:
             turns.release()
 

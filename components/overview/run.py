@@ -34,9 +34,17 @@ class Run:
         return [self._cards[k] for k in numbers]
 
 
+def unpicked(workspace: Workspace, settings: Settings) -> list[str]:
+    """The column whose group is still to be picked, if there is one."""
+    groups = () if settings.source == "generate" else workspace.choices(settings).groups
+    return [group.column for group in groups if group.chosen is None]
+
+
 def run_of(workspace: Workspace, settings: Settings, each_column: bool) -> Run:
     def begin() -> Run:
-        panel = Panel(workspace.table(settings), settings, None, each_column)
+        # To find the first column takes a pass over every row, and the menus have made that one.
+        by = [] if each_column else unpicked(workspace, settings)
+        panel = Panel(workspace.table(settings), settings, by, each_column, and_others=True)
         if len(panel) > MOST_SERIES:
             raise Question(
                 f"The table holds {len(panel):,} series, and the overview shows at most "

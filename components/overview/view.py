@@ -24,13 +24,6 @@ from trendtube.reports.many import overlay, report
 EACH_COLUMN = "each=column"
 
 
-def holds_many(workspace: Workspace, settings: Settings) -> bool:
-    """Whether a group is still to be picked."""
-    if settings.source == "generate":
-        return False
-    return any(group.chosen is None for group in workspace.choices(settings).groups)
-
-
 def opening(workspace: Workspace, settings: Settings, each_column: bool) -> dict[str, Any]:
     panel, name = run_of(workspace, settings, each_column).panel, workspace.name(settings)
     sidebar = sidebar_props(workspace, panel.settings, panel.first)

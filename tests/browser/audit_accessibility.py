@@ -1,12 +1,15 @@
 """axe-core on every page. `make axe` runs this; it needs npm, which `make test` may not."""
 
+import sys
+from pathlib import Path
+
 import pytest
 
 from components.learn.lessons import BY_SLUG
-from tests.browser.server import ROOT
 from tests.browser.test_files import KINK, PANEL
 
-AXE = ROOT / ".venv/node_modules/axe-core/axe.min.js"
+AXE = Path(sys.prefix, "node_modules/axe-core/axe.min.js")
+LIMIT = "/?source=example&example=limit&exposure=residents&intervention=2017-01"
 SCREENS = {"light": {}, "dark phone": {"theme": "dark", "width": 390, "height": 844}}
 
 
@@ -28,6 +31,9 @@ def findings(tab):
         "/",
         "/?method=restart&step=2&lam=130000&seed=7&map=1&residuals=1",
         "/?source=example&example=co2",
+        "/?source=example&example=limit&where=city=Without&counts=1",
+        f"{LIMIT}&where=city=With the limit",
+        f"{LIMIT}&where=city=With the limit&control=city=Without&both=1",
         "/?lam=0.5&method=plain",
         "/?lam=nan",
         *(f"/learn/{slug}" for slug in BY_SLUG),
@@ -65,6 +71,14 @@ def test_the_overview_its_table_and_its_report(tab, tmp_path):
     assert findings(tab.click("[data-note=show][value=table]")) == []
     tab.page.goto(report.as_uri())
     assert findings(tab) == []
+
+
+def test_the_overview_of_an_intervention_with_a_stretch_chosen(tab):
+    tab.open(f"{LIMIT}&noise=white").fitted()
+    if tab["#overview-settings"].is_visible():
+        tab.click("#overview-settings")
+    assert findings(tab) == []
+    assert findings(tab.click("#overview-strip")) == []
 
 
 def test_the_lab_after_its_runs(tab):

@@ -75,18 +75,20 @@ def test_search_sort_filter_open_and_back_by_mouse_and_by_keyboard(tab):
     assert tab.fitted() == ["<b>"]
     keys.press("Escape")
 
+    tab.page.set_viewport_size({"width": 1366, "height": 400})
     tab["#overview-search"].focus()
     keys.type("line")
-    for key in ("Tab", "Tab", "Home", "Tab", "Tab", *["Tab"] * (2 * 37 - 1)):
+    assert "Line 21" not in tab.fitted()
+    for key in ("Tab", "Tab", "Home", "Tab", "Tab", *["Tab"] * (2 * 21 - 1)):
         keys.press(key)
         tab.page.evaluate("new Promise(requestAnimationFrame)")
-    expect(tab["[data-series='Line 37'] a"]).to_be_focused()
+    expect(tab["[data-series='Line 21'] a"]).to_be_focused()
     place = tab.page.evaluate("scrollY")
     keys.press("Enter")
-    expect(tab["#figure-title"]).to_have_text("data.csv · Line 37: v")
+    expect(tab["#figure-title"]).to_have_text("data.csv · Line 21: v")
     for back in (tab.page.go_back, tab["#to-overview a"].click):
         back()
-        expect(tab["[data-series='Line 37'] a"]).to_be_focused()
+        expect(tab["[data-series='Line 21'] a"]).to_be_focused()
         assert tab.page.evaluate("scrollY") == place > 500
         keys.press("Enter")
         expect(tab["#overview"]).to_be_hidden()

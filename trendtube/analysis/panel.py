@@ -29,11 +29,17 @@ _MOST_CATEGORIES = 12
 class Panel:
     """The rows are split once, so that a series costs only its own. Series are numbered from 0.
 
-    `by` names the columns that tell groups apart; None takes all that the reader would ask about.
+    `by` names the columns that tell groups apart. With `and_others`, so do all that the reader
+    would go on to ask about.
     """
 
     def __init__(
-        self, table: Table, settings: Settings, by: Sequence[str] | None, each_column: bool = False
+        self,
+        table: Table,
+        settings: Settings,
+        by: Sequence[str] = (),
+        each_column: bool = False,
+        and_others: bool = False,
     ) -> None:
         if each_column and settings.y is not None:
             raise InputError(
@@ -41,13 +47,13 @@ class Panel:
                 Remedy("Fit them all", "y", ""),
             )
         self.settings, self.each_column = settings, each_column
-        plan = make_plan(table, settings.selection, labels=tuple(by or ()))
+        plan = make_plan(table, settings.selection, labels=tuple(by))
         self._rows = plan.rows
         # With no y, a grid of months would be read as one series.
         reading = replace(settings, y=plan.y_options[-1]) if each_column else settings
-        self.by = list(dict.fromkeys(plan.table.column(name).name for name in by or ()))
+        self.by = list(dict.fromkeys(plan.table.column(name).name for name in by))
         plan = _taken_together(table, reading, self.by)
-        while by is None and (further := _unsettled(plan)):
+        while and_others and (further := _unsettled(plan)):
             self.by.append(further.column)
             plan = _taken_together(table, reading, self.by)
         self._plan = plan

@@ -38,7 +38,7 @@ def table_of(text):
 @pytest.mark.parametrize(("each_column", "count"), [(False, 6), (True, 12)])
 def test_each_series_is_the_one_that_its_settings_pick(each_column, count):
     table = table_of(NESTED)
-    panel = Panel(table, PLAIN, None, each_column)
+    panel = Panel(table, PLAIN, (), each_column, and_others=True)
     assert (panel.by, len(set(panel.labels))) == (["land", "sex"], count)
     for number in range(count):
         ours, picked = panel.problem(number), read_problem(table, panel.settings_of(number))
@@ -49,7 +49,7 @@ def test_each_series_is_the_one_that_its_settings_pick(each_column, count):
 
 
 def test_any_column_that_sorts_series_into_kinds_is_a_category():
-    panel = Panel(table_of(NESTED), Settings(source="upload", where=("sex=men",)), None)
+    panel = Panel(table_of(NESTED), Settings(source="upload", where=("sex=men",)), ["land"])
     assert panel.categories == {"region": ["Africa", "Africa", ""]}
 
 
@@ -123,7 +123,7 @@ from trendtube.reading.opening import open_table
 from trendtube.reports.export import summary
 
 settings = Settings(source="upload")
-panel = Panel(open_table(open("a.csv", "rb").read(), settings.selection), settings, None)
+panel = Panel(open_table(open("a.csv", "rb").read(), settings.selection), settings, and_others=True)
 workers = Workers(1, background=True)
 
 def fit():

@@ -31,6 +31,7 @@ _COLUMNS = 120  # A long series keeps its least and greatest value in each of so
 _MOST_MARKS = 40
 _NARROWEST = 0.2  # A series with less of the timeline than this is drawn on an x of its own.
 _HEADROOM = 10  # Percent of the height. What would have been is cut off beyond that.
+_UNCHANGED = ("", "One line: ", "One parabola: ")  # By order.
 _SCALES = ((1e12, "T"), (1e9, "B"), (1e6, "M"), (1e3, "k"))
 
 
@@ -61,7 +62,7 @@ def _card(timeline: Timeline, rates_per: float, result: Result) -> Card:
     if effect:
         return card | {"line": _effect(result, effect), "main": None, "up": effect.total.value > 0}
     if main is None:
-        line = "One line: " * (result.pieces.levels is None) + card["latest"]
+        line = _UNCHANGED[problem.order] + card["latest"]
         return card | {"line": line, "main": None, "up": None}
     return card | {"line": _change(result, main), "main": main, "up": bool(ups[main])}
 
