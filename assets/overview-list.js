@@ -15,15 +15,16 @@ window.trendtube.overviewList = (() => {
   const verdict = ({ evidence }) => (evidence ? `${evidence.clear ? "Clear" : "Not clear"}, ${chance(evidence.p)}` : "");
   const badge = ({ evidence }) => (evidence?.clear ? make("span", { class: "verdict" }, "clear") : "");
 
-  function line({ card, clear, evidence }) {
+  /** Of the change in the chosen stretch, or else of the main one, or of the intervention. */
+  function line({ card, clear, evidence, then }) {
     if (!card) return ["Not fitted yet"];
     if (card.row.error) return [card.row.error];
-    const { up, main } = card;
-    if (up === null) return [card.line];
+    const { line: text, up, main } = then < 0 ? card : { line: card.lines[then], up: card.ups[then], main: then };
+    if (up === null) return [text];
     const isClear = main === null ? evidence.clear : clear[main];
     const sign = (isClear ? "▼▲" : "▽△")[Number(up)];
     const label = `${up ? "Upward" : "Downward"}${isClear ? "" : ", may be chance"}`;
-    return [make("span", { class: up ? "ink-up" : "ink-down", role: "img", "aria-label": label }, sign), " ", card.line];
+    return [make("span", { class: up ? "ink-up" : "ink-down", role: "img", "aria-label": label }, sign), " ", text];
   }
 
   function drawing({ card, clear, stretch }) {

@@ -63,18 +63,18 @@
     if (!isOpen) return;
     const [during, chosen, numbers] = [stretch(), picked(), matching()];
     const [ups, downs] = [0, 1].map(() => panel.bins.map(() => 0));
-    const changedThen = numbers.filter((k) => {
-      const card = run.cards[k];
-      const changes = run.clearChanges(card).flatMap((clear, j) => (clear ? [j] : []));
-      changes.forEach((j) => { (card.ups[j] ? ups : downs)[card.bins[j]] += 1; });
-      return during && changes.some((j) => card.bins[j] >= during[0] && card.bins[j] <= during[1]);
-    });
+    for (const card of numbers.map((k) => run.cards[k])) {
+      run.clearChanges(card).forEach((clear, j) => { (card.ups[j] ? ups : downs)[card.bins[j]] += clear; });
+    }
+    const changeThen = (card) => (!during ? -1
+      : run.clearChanges(card).findIndex((clear, j) => clear && card.bins[j] >= during[0] && card.bins[j] <= during[1]));
     // A failure has no card unless it is searched for: it is listed above, with its reason.
-    const order = ordered(during ? changedThen : numbers.filter((k) => one("find") || !run.cards[k]?.row.error));
+    const isSearching = Boolean(one("find"));
+    const order = ordered(numbers.filter((k) => (during ? changeThen(run.cards[k]) >= 0 : isSearching || !run.cards[k]?.row.error)));
     const shade = during && [during[0] - 0.5, during[1] + 1].map((k) => 100 * Math.max(k, 0) / panel.bins.length);
     const item = (number) => {
       const card = run.cards[number];
-      const judged = { clear: run.clearChanges(card), evidence: run.evidence(card) };
+      const judged = { clear: run.clearChanges(card), evidence: run.evidence(card), then: changeThen(card) };
       return { number, card, ...judged, name: panel.names[number], picked: chosen.includes(number), stretch: shade };
     };
     showProgress();

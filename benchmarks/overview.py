@@ -37,10 +37,11 @@ _SHOWN = {
 # Opens a link, and gives the seconds until each condition in turn has held for a frame.
 _TIMER = """async link => {
     const [started, times] = [performance.now(), []];
+    const frame = () => new Promise(requestAnimationFrame);
     window.trendtube.state.open(link);
     for (const holds of [CONDITIONS]) {
-        while (document.body.matches(".stale") || !holds()) await new Promise(requestAnimationFrame);
-        await new Promise(requestAnimationFrame);
+        while (document.body.matches(".stale") || !holds()) await frame();
+        await frame();
         times.push((performance.now() - started) / 1000);
     }
     return times;

@@ -91,6 +91,7 @@ def test_groups_columns_and_python_give_the_same_numbers(run, tmp_path):
     report = run("fit", wide.to_csv(), "--each-column", "--format", "html")[1]
     assert "<h3>&lt;b&gt;</h3>" in report
     assert "A change is clear in 2 of 3 series" in report
+    assert report.count('r="3" class="clear"') == sum(int(row["clear_changes"]) for row in rows) > 0
 
 
 def test_a_summary_tells_an_intervention_from_the_changes_that_were_found(run):

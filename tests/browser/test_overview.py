@@ -131,10 +131,13 @@ def test_stop_compare_and_export_what_the_command_gives(tab, tmp_path, capsys):
 
 
 def test_a_wide_table_opens_on_its_first_column_with_a_link_to_all(tab):
-    text = "year,a,b\n" + "".join(f"{x},{abs(x - 2000)},{abs(x - 2010)}\n" for x in YEARS)
+    a, b = abs(YEARS - 2000), 3 * abs(YEARS - 2010) - abs(YEARS - 2002)
+    text = "year,a,b\n" + "".join(f"{x},{u},{v}\n" for x, u, v in zip(YEARS, a, b, strict=True))
     expect(tab.open().choose("Upload").upload(text)["#finding"]).to_contain_text("until 2000")
     assert tab.click("text=See all columns").fitted() == ["a", "b"]
-    tab.page.goto(f"{tab.page.url}&start=1995")
-    assert tab.fitted() == ["a", "b"]
+    expect(tab["[data-series=b] p"]).to_have_text("▲ 2010: −4 → +2 a year")
+    tab.page.goto(f"{tab.page.url}&start=1995&during=2002")
+    assert tab.fitted() == ["b"]
+    expect(tab["[data-series=b] p"]).to_have_text("▼ 2002: −2 → −4 a year")
     expect(tab.click("[data-series=b]")["#finding"]).to_contain_text("until 2010")
     expect(tab["#preview"]).to_contain_text("1995 to 2019")

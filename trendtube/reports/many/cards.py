@@ -42,15 +42,17 @@ def card_maker(panel: Panel) -> Callable[[Result], Card]:
 def _card(timeline: Timeline, rates_per: float, result: Result) -> Card:
     result, found, main = result.finished(), rows.searched(result), rows.main_of(result)
     problem, effect = result.problem, result.method.effect
-    x, ups = problem.series.axis.values[result.points[found]], np.add(*_moves(result)) > 0
+    x, (jumps, turns) = problem.series.axis.values[result.points[found]], _moves(result)
     factor = rates_per / per_of(problem.series)
+    lines = [_change(result, j, abs(jumps[j]) > abs(turns[j])) for j in found]
     card = {
         "row": rows.row_of(result),
         "segments": rows.segments_of(result),
         "notes": [_note(note) for note in notes.notes_of(result)],
         "method": result.method.name,
         "story": effect_story(result, effect) if effect else story(result),
-        "ups": ups[found].tolist(),
+        "ups": (jumps + turns > 0)[found].tolist(),
+        "lines": lines,
         "bins": timeline.bins(x).tolist(),
         "last": position_labels(result.method, found[-1])[0] if len(found) else "",
         "latest": _latest(result, factor),
@@ -64,7 +66,7 @@ def _card(timeline: Timeline, rates_per: float, result: Result) -> Card:
     if main is None:
         line = _UNCHANGED[problem.order] + card["latest"]
         return card | {"line": line, "main": None, "up": None}
-    return card | {"line": _change(result, main), "main": main, "up": bool(ups[main])}
+    return card | {"line": lines[main], "main": main, "up": card["ups"][main]}
 
 
 def card_of_failure(error: InputError) -> Card:
@@ -86,11 +88,10 @@ def _effect(result: Result, effect: Impact) -> str:
     return line[0].upper() + line[1:]
 
 
-def _change(result: Result, j: int) -> str:
+def _change(result: Result, j: int, as_step: bool) -> str:
     pieces, place = result.spoken_pieces, position_labels(result.method, j)[0]
-    jump, turn = (moves[j] for moves in _moves(result))
-    if abs(jump) > abs(turn):
-        return f"{place}: a step of {_amount(result, jump)}"
+    if as_step:
+        return f"{place}: a step of {_amount(result, pieces.jumps[j])}"
     before, after = (_amount(result, slope) for slope in pieces.slopes[j : j + 2])
     return f"{place}: {before} → {after} {_per(pieces.unit)}"
 

@@ -31,7 +31,7 @@ def report(panel: Panel, cards: Sequence[Card], file_name: str) -> str:
         for up, place, is_clear in zip(card["ups"], card["bins"], clear, strict=True):
             counts[int(not up), place] += is_clear
         lead = "intervention_" * bool(summary.effects.tested)
-        judged = {"p": row[f"{lead}p_value"], "is_clear": row[f"{lead}clear"], "clear": clear}
+        judged = {"p": row[f"{lead}p_value"], "is_clear": row[f"{lead}clear"], "solid": clear}
         shown.append(card | judged | {"name": name})
         tally.add(name, (Note(note["text"]) for note in card["notes"]))
     template = Path(__file__).with_name("report.html").read_text(encoding="utf-8")
