@@ -1,7 +1,6 @@
 """The report on many series: one HTML file with no script, whose drawings are its own."""
 
 import re
-import shlex
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -15,7 +14,7 @@ from trendtube.reports.formats import chance
 from trendtube.reports.many.cards import Card
 from trendtube.reports.many.notes import Tally
 from trendtube.reports.many.rows import Summary
-from trendtube.spelling import flags
+from trendtube.spelling import command, flags
 
 
 def report(panel: Panel, cards: Sequence[Card], file_name: str) -> str:
@@ -69,7 +68,7 @@ def command_line(panel: Panel, file_name: str) -> str:
     query |= {"per": [settings.per]} if settings.per else {}
     by = [word for name in panel.by for word in _by(name)] + ["--each-column"] * panel.each_column
     file = f"./{file_name}" if file_name.startswith("-") else file_name
-    return shlex.join(["trendtube", "fit", file, *by, *flags(query), "--format", "summary"])
+    return command(["trendtube", "fit", file, *by, *flags(query), "--format", "summary"])
 
 
 def _by(name: str) -> list[str]:
