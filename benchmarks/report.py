@@ -1,6 +1,7 @@
 """Timing, and results printed as Markdown tables beside their targets."""
 
 import time
+import tracemalloc
 from collections.abc import Callable, Iterable, Sequence
 
 missed: list[str] = []
@@ -15,6 +16,14 @@ def fastest(*works: Callable[[], object], repeats: int = 5) -> list[float]:
             work()
             times[k] = min(times[k], time.perf_counter() - started)
     return times
+
+
+def peak_bytes(work: Callable[[], object]) -> int:
+    tracemalloc.start()
+    work()
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return peak
 
 
 def figure(value: float) -> str:

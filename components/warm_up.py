@@ -13,4 +13,4 @@ def warm_up() -> None:
     trend_filter(y, 0, order=2)
     refine(y, 20, order=0)
     refine(y, 20, x=np.arange(400) ** 1.1)
-    detect(y, changes=2)
+    detect(y, changes=2, period=12)

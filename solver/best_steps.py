@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from solver.checkpoints import checkpoint
 from solver.compiled import Floats, Indices
 from solver.filter import knotless_lambda, solve
 from solver.inputs import Data
@@ -56,6 +57,7 @@ def _candidates(data: Data) -> Indices:
 
 def _relocate(bounds: Indices, mass: Floats, sums: Floats) -> None:
     for _ in range(_MOST_SWEEPS):
+        checkpoint()
         before = bounds.copy()
         for k in range(1, len(bounds) - 1):
             first, stop = bounds[k - 1], bounds[k + 1]

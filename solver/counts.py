@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 from propcache.api import cached_property
+from scipy.ndimage import uniform_filter1d
 
 from solver.compiled import Floats, Indices
 from solver.inputs import Data
@@ -53,6 +54,15 @@ class Counts:
         total = self.events + self.others
         own, theirs = (_local_log_rate(side, total) for side in (self.events, self.others))
         return own - theirs - np.log(self.exposure)
+
+    def unseasoned(self, width: int) -> Floats:
+        """The pilot, with its mean over `width` samples wherever events are few.
+
+        About the pilot itself, a day that is always closed would weigh nothing, and show no season.
+        """
+        variances = self.expected(self.pilot)[1]
+        sums, masses = uniform_filter1d([variances * self.pilot, variances], width, mode="nearest")
+        return np.where(variances < ENOUGH, sums / np.maximum(masses, self._faintest), self.pilot)
 
     def fitted(self, x: Floats, fit: Callable[[Data], Floats]) -> Floats:
         """The most likely logs among those that `fit`, a weighted least-squares fit, can give."""

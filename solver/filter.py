@@ -4,6 +4,7 @@ import math
 
 from numpy.typing import ArrayLike
 
+from solver.checkpoints import checkpoint
 from solver.compiled import Floats, Indices
 from solver.curves.active_set import fit_curves
 from solver.fit import Fit
@@ -69,6 +70,7 @@ def solve(
     data: Data, lam: float, order: int = 1, start: tuple[Indices, Floats] | None = None
 ) -> Fit:
     """`trend_filter` on checked data. `start` holds knots and their sizes."""
+    checkpoint()
     if order == 1:
         return fit_lines(data, lam, start)
     return fit_steps(data, lam) if order == 0 else fit_curves(data, lam, start)

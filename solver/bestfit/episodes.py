@@ -6,6 +6,7 @@ from scipy import ndimage
 from solver.bestfit.kernels import Flags
 from solver.bestfit.points import Points
 from solver.bestfit.tails import Tails, thinned
+from solver.checkpoints import checkpoint
 from solver.compiled import Floats, Indices
 from solver.spline import with_ends
 
@@ -39,6 +40,7 @@ def departures(values: Floats, roots: Floats, tails: Tails, grain: float) -> Fla
         reach = max(tails.reach(chords, n), 1.5 * grain)
         off = (values - _running_median(values, width)) * roots
         for first, stop in _wild_runs(off, reach):
+            checkpoint()
             if not wild[first:stop].all() and _returns(values, first, stop, width):
                 wild[first:stop] = True
     return wild

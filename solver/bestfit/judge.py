@@ -35,7 +35,8 @@ def log_sum(values: Floats) -> float:
 class Scan:
     """One more point in a stretch: the log evidence summed over its places, and the best one.
 
-    `errors` are the standard errors of a change of slope and of a step, in the middle.
+    `errors` are the standard errors of a change of slope and of a step, where a change of slope
+    shows best: with even weights, in the middle.
     """
 
     evidence: float
@@ -155,7 +156,7 @@ class Judge:
         best = bins.point(first + int(row), *_KINDS[kind])
 
         shares = np.exp(standing - log_sum(standing)) * squares / self.freedom
-        information = np.maximum(scores[[4, 2], (stop - first) // 2], 1e-300)
+        information = np.maximum(scores[[4, 2], (scores[4] @ shares).argmax()], 1e-300)
         slope_error, step_error = np.sqrt((1 / information) @ shares).tolist()
         return Scan(summed, best, (slope_error, step_error))
 

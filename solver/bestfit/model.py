@@ -122,10 +122,16 @@ def fit_model(
     parts.guess(
         tuple(round(period / parts.standard.step, 9) for period in periods), optional_periods
     )
+    confirmed = None  # The points against which no part changed.
     for round_number in range(_MOST_ROUNDS):
         fitted = parts.with_trend(noise)
         points = fitted.selection.judged
-        if not parts.revise(fitted.selection) and (round_number or not parts.cycles):
+        rows = replace(points, at=points.at // fitted.selection.judge.bins.stride).key
+        if rows == confirmed:
+            return Model(fitted)
+        confirmed = None if parts.revise(fitted.selection) else rows
+        # A season's first guess owed nothing to the points, so they are chosen again beside it.
+        if confirmed is not None and (round_number or not parts.cycles):
             return Model(fitted)
     # A series full of events never settles. The last points stand, but for those that traced one.
     inside = ndimage.binary_dilation(parts.traced, iterations=WIDEST_STEP)[points.at]

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from solver.bestfit import episodes, season
+from solver.bestfit import episodes, harmonics, season
 from solver.bestfit.fitted import Fitted
 from solver.bestfit.noises import NoiseChoice
 from solver.bestfit.points import Points
@@ -13,9 +13,9 @@ from solver.bestfit.sample import Sample
 from solver.bestfit.selection import Selection, select
 from solver.bestfit.spread import Spread, find_spread
 from solver.bestfit.standard import Standard, standardised
-from solver.bestfit.tails import Tails, find_tails
+from solver.bestfit.tails import Tails, find_tails, thinned
 from solver.compiled import Floats, Indices
-from solver.counts import Counts
+from solver.counts import ENOUGH, Counts
 from solver.inputs import Data
 from solver.monitor import robust_scale
 
@@ -24,6 +24,7 @@ _NONE = np.empty(0, np.int64)
 _SPARSE = 5.0  # Events. Below this, whole numbers alone make the noise look uneven and skewed.
 _COUNTED_GRAIN = 3.0  # Standard deviations.
 _FEWEST_ROWS = 4
+_SWAY = 0.01  # Of a usual step. An outlier that moves the season less leaves its guess alone.
 _MOVED = 0.02  # Working values hardly change with a smaller move of the log rate.
 
 
@@ -57,17 +58,25 @@ class Parts:
             if self.standard.scale > scale / 100:
                 break
         self._find_spread(flat)
+        settled = False
         if periods:
             self._guess_season(periods, optional)
+        if self.cycles:
+            before = self._state
             self._find_tails(flat, Points())
             # An outlier spoils the guess at its phase, and the others there look wild too.
             suspects = self._departures(flat)
             off = np.abs(self.standard.sample.y - self.season)[suspects]
-            if self._leave_out(season.worst_of_phase(self.cycles, suspects, off)):
+            sway = off.max(initial=0) * season.parameters(self.cycles) / len(flat)
+            sways = sway > _SWAY * robust_scale(thinned(np.diff(self.standard.sample.y)))
+            if self._leave_out(season.worst_of_phase(self.cycles, suspects, off)) and sways:
                 self._guess_season(periods, optional)
             self._find_spread(flat)
-        self._find_tails(flat, Points())
-        if periods or self.spread.weights is not None or self.tails.weights is not None:
+            settled = before == self._state and not len(suspects)
+        if self.spread.weights is not None or not settled:
+            self._find_tails(flat, Points())
+        is_regular = self.spread.weights is None and self.tails.weights is None
+        if not is_regular or (self.cycles and not settled):
             self._leave_out(self._departures(flat))
 
     def with_trend(self, noise: NoiseChoice, settled: Points | None = None) -> Fitted:
@@ -123,7 +132,7 @@ class Parts:
 
     def _guess_season(self, periods: tuple[float, ...], optional: bool) -> None:
         sample = replace(self.plain, spent=0).times(self.spread.weights)
-        self.cycles, self.season = season.first_guess(sample, periods, optional)
+        self.cycles, self.season = harmonics.first_guess(sample, periods, optional)
 
     def _find_spread(self, trend: Floats) -> None:
         if self._free_noise:
@@ -201,6 +210,17 @@ class CountParts(Parts):
         self.standard = standardised(self._data, self.left_out)
         moved = np.average((self._logs - before) ** 2, weights=self.plain.weights) > _MOVED**2
         return super().revise(selection) or bool(moved)
+
+    def _guess_season(self, periods: tuple[float, ...], optional: bool) -> None:
+        standard, left_out = self.standard, self.left_out
+        # Few events among many look wild until there is a season, and can do no harm here.
+        plain = standard.sample.without(left_out[self._data.weights[left_out] >= ENOUGH])
+        plain = replace(plain, given=self._given)
+        data = self._counts.working(self._counts.unseasoned(round(max(periods))), self._data.x)
+        weights = (plain.weights > 0) * data.weights / data.weights.mean()
+        sample = replace(plain, y=(data.y - standard.line) / standard.scale, weights=weights)
+        sample, plain = sample.times(self.spread.weights), plain.times(self.spread.weights)
+        self.cycles, self.season = harmonics.first_guess(sample, periods, optional, plain)
 
     def _fit_season(self, sample: Sample, points: Points) -> None:
         """On a log scale it follows the level already."""

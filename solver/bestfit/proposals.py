@@ -46,7 +46,9 @@ class Proposals:
             yield points
         for search, points in (self._under_ar(Points()), self.under_ar) if correlated else ():
             yield points
-            yield search.exact_around(points).as_steps(points, search.price(search.unmoved(points)))
+            price = search.price(search.unmoved(points))
+            search = search.exact_around(self._worth_placing(points, search.phi))
+            yield search.as_steps(points, price)
 
     @cached_property
     def under_ar(self) -> tuple[Search, Points]:
@@ -62,7 +64,7 @@ class Proposals:
             roomy = exact.points.lengths(len(sample)).min() >= kernels.SPACING
             if roomy and exact.rss <= search.rounding and 2 * len(exact.points.knots) < len(sample):
                 return exact
-        price = evidence_needed(sample.count) * noise_sigma(sample.data) ** 2
+        price = evidence_needed(sample.count) * self._sigma**2
         ranked = sorted((search.settle(points, price) for points in self.ladder), key=search.cost)
         best = ranked[0]
         if not autoregression.looks_white(sample.residuals(best.points), best.points):
@@ -74,12 +76,22 @@ class Proposals:
         best = search.exact(best, search.price(best))
         return search.exact(best, search.price(best))  # Exact corners may leave far less noise.
 
-    def _worth_placing(self, points: Points) -> Points:
-        """No points, if they are a crowd that only traces a drift: placing those takes long."""
+    def _worth_placing(self, points: Points, phi: float = 0.0) -> Points:
+        """No points, if they are a crowd that only traces a drift: placing those takes long.
+
+        Such a crowd leaves more than the noise, or thins out at a higher price.
+        """
         if len(points) <= _CROWD or len(self.sample) <= MOST_CELLS:
             return points
-        left = robust_scale(thinned(self.sample.residuals(points)))
-        return Points() if left > 2 * noise_sigma(self.sample.data) else points
+        if robust_scale(thinned(self.sample.residuals(points))) > 2 * self._sigma:
+            return Points()
+        search = Search(self.sample, phi, Points()) if phi else self.search
+        standing = search.polish(points, _MARKUP * search.price(search.unmoved(points))).points
+        return points if len(standing) >= 0.9 * len(points) else Points()
+
+    @cached_property
+    def _sigma(self) -> float:
+        return noise_sigma(self.sample.data)
 
     def _escape(self, best: Found) -> Found:
         """Try a point more or fewer with the others free to follow, which single moves miss."""
@@ -106,13 +118,12 @@ class Proposals:
         for _ in range(8):
             residuals = self.sample.residuals(points)
             phi = autoregression.unbiased_coefficient(residuals, points.parameters)
-            search = Search(self.sample, phi, self._worth_placing(points))
+            search = Search(self.sample, phi, self._worth_placing(points, phi))
             shocks = autoregression.innovations(residuals, phi)
             price = search.price(Found(points, float(shocks @ shocks)))
             before, found = points, search.polish(points, price)
-            points = (
-                search.exact(found, price) if len(self._worth_placing(found.points)) else found
-            ).points
+            placing = len(self._worth_placing(found.points, phi))
+            points = (search.exact(found, price) if placing else found).points
             if len(points) == len(before):
                 break
         return search, points

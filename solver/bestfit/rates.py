@@ -14,7 +14,6 @@ from solver.counts import ENOUGH, Counts
 from solver.inputs import Data
 from solver.spline import with_ends
 
-_SEASON_ROUNDS = 4  # In each of Newton's steps. The next takes up what is left.
 _FEWEST = 10
 _MOST_DOUBTED = 12
 
@@ -66,7 +65,7 @@ class Rates:
         def least_squares(data: Data) -> Floats:
             sample = replace(self.sample, y=data.y, weights=kept * data.weights)
             sample = sample.times(self.spread.weights)
-            pattern = season.joint_season(sample, self.cycles, points, _SEASON_ROUNDS)
+            pattern = season.joint_season(sample, self.cycles, points)
             return pattern + sample.less(pattern).trend(points)
 
         return counts.fitted(self.sample.x, least_squares)

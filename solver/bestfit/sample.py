@@ -8,6 +8,7 @@ from scipy.linalg import solve_banded
 from scipy.linalg.lapack import dptsv
 
 from solver.bestfit.points import WIDEST_STEP, Points
+from solver.checkpoints import checkpoint
 from solver.compiled import Floats, Indices, kernel
 from solver.inputs import Data
 from solver.spline import with_ends
@@ -80,15 +81,25 @@ class Sample:
         return points.clear_of(self.given) | self.given if len(self.given) else points
 
     def trend(self, points: Points) -> Floats:
-        return np.interp(self.x, *fitted_nodes(self.data, self.x, self.with_given(points)))
+        return self._trend_of(self.data.y, points)
+
+    def off_trend(self, values: Floats, points: Points) -> Floats:
+        """Other values at these x, less their own trend."""
+        trend = self._trend_of(values, points)
+        return np.subtract(values, trend, out=trend)
 
     def residuals(self, points: Points) -> Floats:
         """Standardised by the weights, and so zero where left out."""
         return self.roots * (self.y - self.trend(points))
 
+    def _trend_of(self, values: Floats, points: Points) -> Floats:
+        rows = Data(values, self.x, self.data.weights)
+        return _lines_through(self.x, *fitted_nodes(rows, self.x, self.with_given(points)))
+
 
 def fitted_nodes(rows: Data, x: Floats, points: Points) -> tuple[Floats, Floats]:
     """The place and height of each node of the trend that fits `rows`; `points` index `x`."""
+    checkpoint()
     nodes = with_ends(points.knots, len(x))
     places = x[nodes]
     bands, sides = _normal_equations(rows.x, rows.y, rows.weights, places)
@@ -128,18 +139,42 @@ def _with_ties(
 def _normal_equations(x: Floats, y: Floats, w: Floats, places: Floats) -> tuple[Floats, Floats]:
     """In the hat basis, as the upper bands of a tridiagonal matrix. x need not be sorted."""
     bands, sides = np.zeros((2, len(places))), np.zeros(len(places))
-    k = 0
-    for i in range(len(x)):
+    i = k = 0
+    while i < len(x):
         while k > 0 and x[i] < places[k]:
             k -= 1
         while k < len(places) - 2 and x[i] > places[k + 1]:
             k += 1
-        right = (x[i] - places[k]) / (places[k + 1] - places[k])
-        left = 1 - right
-        bands[1, k] += w[i] * left * left
-        bands[0, k + 1] += w[i] * left * right
-        bands[1, k + 1] += w[i] * right * right
-        sides[k] += w[i] * left * y[i]
-        sides[k + 1] += w[i] * right * y[i]
+        first, last = places[k], places[k + 1]
+        lefts = cross = rights = at_left = at_right = 0.0
+        while True:  # A run of samples in one piece is summed in registers.
+            right = (x[i] - first) / (last - first)
+            left = 1 - right
+            lefts += w[i] * left * left
+            cross += w[i] * left * right
+            rights += w[i] * right * right
+            at_left += w[i] * left * y[i]
+            at_right += w[i] * right * y[i]
+            i += 1
+            if i == len(x) or not first <= x[i] <= last:
+                break
+        bands[1, k] += lefts
+        bands[0, k + 1] += cross
+        bands[1, k + 1] += rights
+        sides[k] += at_left
+        sides[k + 1] += at_right
     bands[1] *= 1 + 1e-15  # Keeps a matrix that is singular but for rounding positive.
     return bands, sides
+
+
+@kernel
+def _lines_through(x: Floats, places: Floats, heights: Floats) -> Floats:
+    """As `np.interp`, but faster for rising x that include the places."""
+    trend, i = np.empty(len(x)), 0
+    for k in range(len(places) - 1):
+        slope = (heights[k + 1] - heights[k]) / (places[k + 1] - places[k])
+        while x[i] < places[k + 1]:
+            trend[i] = slope * (x[i] - places[k]) + heights[k]
+            i += 1
+    trend[i:] = heights[-1]
+    return trend

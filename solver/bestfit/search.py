@@ -9,12 +9,14 @@ from solver.bestfit import autoregression, kernels
 from solver.bestfit.kernels import Flags, Prices
 from solver.bestfit.points import Points
 from solver.bestfit.sample import Sample
+from solver.checkpoints import checkpoint
 from solver.compiled import Indices
 
 MOST_CELLS = 4096
 _ROUNDING = 1e-12  # The share of Σy² below which a gain is not to be believed.
 _DATA_ROUNDING = 1e-14
 _MOST_SWEEPS, _MOST_SHUFFLES = 40, 4
+_MOST_WORK = 1_000_000  # Cells swept. Late sweeps only nudge a crowd by a sample here and there.
 _EXHAUSTIVE, _EXHAUSTIVE_POINTS = 60, 4
 
 
@@ -166,7 +168,8 @@ class Search:
     def _sweep(self, points: Points, price: float, recount: bool, jump_price: float = 2.0) -> Found:
         at, jumps = self._on_grid(points)
         prices = self._prices(price, jump_price)
-        for _ in range(_MOST_SWEEPS):
+        for _ in range(np.clip(_MOST_WORK // len(self.edges), 2, _MOST_SWEEPS)):
+            checkpoint()
             before = at.tobytes() + jumps.tobytes()
             at, jumps, gain = kernels.sweep(*self._arrays, at, jumps, prices, recount)
             if at.tobytes() + jumps.tobytes() == before:

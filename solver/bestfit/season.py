@@ -2,25 +2,21 @@
 
 import math
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 from propcache.api import cached_property
-from scipy import fft, linalg, ndimage, sparse
+from scipy import linalg, ndimage
 
-from solver.bestfit import autoregression
 from solver.bestfit.points import Points
 from solver.bestfit.sample import Sample
-from solver.bestfit.search import Search
-from solver.compiled import Floats, Indices
+from solver.compiled import Floats, Indices, kernel
 
-_MOST_HARMONICS = 183  # Enough for any shape on the days of a year.
-_PHASES = 8192  # Phases are rounded to this grid, so the harmonics are tabulated once.
-_MOST_ROUNDS, _GUESS_WORK = 200, 5000
+MOST_HARMONICS = 183  # Enough for any shape on the days of a year.
+SHARP = 5.0  # Standard errors.
+_PHASES = 10_080  # Phases are rounded to this grid at most, so the harmonics are tabulated once.
+_MOST_ROUNDS = 60
+_SETTLED, _ROUNDING = 1e-9, 1e-26  # Shares of the residual squares, and of the data's.
 _FEWEST_CYCLES = 4
-_OUTLINE_POINTS = 8
-_NEIGHBOURS = 13
-_SHARP = 5.0  # Standard errors.
 _MATERIAL = 1.5  # The least ratio of levels over which a season's growth matters.
 
 
@@ -37,61 +33,78 @@ class Cycle:
     weights: Floats
     heights: Floats | float = 1.0
 
+    @classmethod
+    def of(cls, sample: Sample, period: float, most: int = MOST_HARMONICS) -> "Cycle":
+        """With as many harmonics as the period and the sample can hold, up to `most`."""
+        x = sample.x
+        whole = period.is_integer() and period < _PHASES and np.array_equal(x, np.rint(x))
+        grid = int(period) if whole else _PHASES
+        places = np.rint(x * (grid / period)).astype(np.int64) % grid
+        seen = np.bincount(places, minlength=grid) > 0
+        count = max(1, min(most, int(period / 2), len(x) // 6))
+        turns = np.exp(2j * np.pi / grid * np.arange(grid))
+        basis = turns[np.outer(np.flatnonzero(seen), np.arange(1, count + 1)) % grid].view(float)
+        rows = (np.cumsum(seen) - 1)[places]
+        return cls(period, rows, basis[:, :-1] if 2 * count == period else basis, sample.weights)
+
     def fitted(self, values: Floats) -> Floats:
         """The pattern, when fitted beside a constant. Uneven weights tie the two together."""
         values = values - values @ self.weights / self.weights.sum()
-        sums = np.bincount(self.rows, self.heights * self.weights * values, len(self.basis))
-        pattern = self.basis @ linalg.cho_solve((self._factor, True), sums @ self.basis)
-        return self.heights * pattern[self.rows]
+        return self.pattern(self.solved(self.sums(values)))
+
+    def sums(self, values: Floats) -> Floats:
+        """The weighted sum of the values times each harmonic."""
+        return _by_phase(self.rows, self._raised_weights, values, len(self.basis)) @ self.basis
+
+    def solved(self, sums: Floats) -> Floats:
+        return linalg.cho_solve((self._factor, True), sums, check_finite=False)
+
+    def pattern(self, sizes: Floats) -> Floats:
+        pattern = (self.basis @ sizes).take(self.rows)
+        return self.heights * pattern if np.ndim(self.heights) else pattern
+
+    @cached_property
+    def _raised_weights(self) -> Floats:
+        return self.heights * self.weights if np.ndim(self.heights) else self.weights
 
     @cached_property
     def _factor(self) -> Floats:
-        totals = np.bincount(self.rows, self.heights**2 * self.weights, len(self.basis))
-        sums = np.bincount(self.rows, self.heights * self.weights, len(self.basis)) @ self.basis
-        normal = self.basis.T @ (totals[:, None] * self.basis)
-        return _cholesky(normal - np.outer(sums, sums) * ((1 - 1e-9) / self.weights.sum()))
+        totals = np.bincount(self.rows, self.heights * self._raised_weights, len(self.basis))
+        sums = np.bincount(self.rows, self._raised_weights, len(self.basis)) @ self.basis
+        rooted = np.sqrt(totals)[:, None] * self.basis
+        normal = rooted.T @ rooted - np.outer(sums, sums) * ((1 - 1e-9) / self.weights.sum())
+        return cholesky(normal)
 
 
 def parameters(cycles: list[Cycle]) -> int:
     return sum(cycle.basis.shape[1] for cycle in cycles)
 
 
-def first_guess(
-    sample: Sample, periods: tuple[float, ...], optional: bool
-) -> tuple[list[Cycle], Floats]:
-    """The cycles and their sum, beside a trend too plain to follow any of them.
+def joint_season(sample: Sample, cycles: list[Cycle], points: Points) -> Floats:
+    """The seasonal part of the least-squares fit of trend and cycles together.
 
-    An `optional` period is left out unless it pays for its harmonics.
+    By conjugate gradients, with each cycle's own fit as the preconditioner. Over a few cycles
+    trend and season are much alike, and fitting them in turn would take hundreds of rounds.
     """
-    cycles, season = [], np.zeros(len(sample))
-    for period in sorted(periods):
-        rest, full = sample.less(season), _harmonics(sample, period)
-        stiff = _stiff_points(rest, period)
-        if optional and _costs(rest, full, stiff)[0].min() > -math.log(len(sample)):
-            continue
-        outline = _outline(rest, full, stiff)
-        cycles.append(_paying_harmonics(rest, full, outline))
-        # In a short series, what a few rounds leave of the season would be taken for a trend.
-        season += joint_season(rest, cycles[-1:], outline, max(3, _GUESS_WORK // len(sample)))
-    return cycles, season
-
-
-def joint_season(
-    sample: Sample, cycles: list[Cycle], points: Points, rounds: int = _MOST_ROUNDS
-) -> Floats:
-    """The seasonal part of the least-squares fit of trend and cycles together, by backfitting."""
     weights, season = sample.weights, np.zeros(len(sample))
+    if not cycles:
+        return season
     cycles = [c if c.weights is weights else replace(c, weights=weights) for c in cycles]
-    for _ in range(rounds if cycles else 0):
-        rest = sample.less(season)
-        residuals, moved = rest.y - rest.trend(points), 0.0
-        for cycle in cycles:
-            step = cycle.fitted(residuals)
-            season += step
-            residuals -= step
-            moved = max(moved, float(np.abs(step).max()))
-        if moved <= 1e-6 * float(residuals.std()) + 1e-13:
+    residuals = sample.off_trend(sample.data.y, points)
+    squares, floor = _squares(weights, residuals), _ROUNDING * _squares(weights, sample.data.y)
+    directions, before = [np.zeros(cycle.basis.shape[1]) for cycle in cycles], math.inf
+    for _ in range(_MOST_ROUNDS):
+        sums = [cycle.sums(residuals) for cycle in cycles]
+        sizes = [cycle.solved(part) for cycle, part in zip(cycles, sums, strict=True)]
+        promise = float(np.concatenate(sums) @ np.concatenate(sizes))
+        if promise <= _SETTLED * squares + floor:
             break
+        directions = [a + promise / before * b for a, b in zip(sizes, directions, strict=True)]
+        step, *others = map(Cycle.pattern, cycles, directions)
+        step = sum(others, step)
+        free = sample.off_trend(step, points)
+        length = promise / max(_squares(weights, free), _SETTLED * promise)
+        squares, before = _advance(season, step, residuals, free, length, weights), promise
     return season
 
 
@@ -152,130 +165,37 @@ def follows_level(season: Floats, residuals: Floats, trend: Floats) -> bool:
     # In differences, where the noise has little memory.
     swing, rest = np.diff(season * (trend / trend.mean() - 1)), np.diff(residuals)
     share = float(swing @ rest / (swing @ swing))
-    return share > max(0.5, _SHARP * float(rest.std() / np.linalg.norm(swing)))
+    return share > max(0.5, SHARP * float(rest.std() / np.linalg.norm(swing)))
 
 
-def _stiff_points(sample: Sample, period: float) -> Points:
-    x = sample.x
-    pieces = min(int((x[-1] - x[0]) / (2 * period)), len(x) // 8)
-    at = np.searchsorted(x, np.linspace(x[0], x[-1], max(pieces, 1) + 1)[1:-1])
-    return Points.corners(np.unique(at[(at > 0) & (at < len(x) - 1)]))
-
-
-def _outline(sample: Sample, cycle: Cycle, stiff: Points) -> Points:
-    """The main corners, if the stiff ones are few and fit worse.
-
-    Over a few cycles, the season would take up a corner that the trend lacks.
-    """
-    if len(stiff) >= _OUTLINE_POINTS:
-        return stiff
-    sample = replace(sample, spent=cycle.basis.shape[1])
-
-    def beside(points: Points) -> Search:
-        return Search(sample.less(joint_season(sample, [cycle], points, rounds=5)), 0.0, points)
-
-    trials = []
-    for points in (stiff, Points()):
-        search = beside(points)
-        found = search.unmoved(points)
-        trials.append((search.cost(found), points))
-    while len(points) < _OUTLINE_POINTS:
-        price = search.price(found)
-        more = search.neighbours(points, price, True, 1)
-        if not more or len(more[0].points) <= len(points):
-            break
-        found = more[0]
-        for _ in range(3):
-            search = beside(found.points)
-            found = search.relocate(found.points, price)
-        points = found.points
-        trials.append((search.cost(found), points))
-        if len(trials) > 3 and min(trials[-1][0], trials[-2][0]) > trials[-3][0]:
-            break
-    return min(trials, key=lambda trial: trial[0])[1]
-
-
-def _harmonics(sample: Sample, period: float) -> Cycle:
-    x = sample.x
-    grid = int(period) if period.is_integer() and np.all(x % 1 == 0) else _PHASES
-    phases, rows = np.unique(np.rint(x / period % 1 * grid) % grid, return_inverse=True)
-    count = max(1, min(_MOST_HARMONICS, int(period / 2), len(x) // 6))
-    angles = 2 * np.pi / grid * np.outer(phases, np.arange(1, count + 1))
-    basis = np.stack((np.cos(angles), np.sin(angles)), axis=2).reshape(len(phases), -1)
-    return Cycle(period, rows, basis[:, :-1] if 2 * count == period else basis, sample.weights)
-
-
-def _costs(sample: Sample, cycle: Cycle, points: Points) -> tuple[Floats, Floats, Floats]:
-    """Schwarz's criterion for each count of harmonics, less that for none.
-
-    With it come the season of all harmonics, and the residuals that they leave.
-    """
-    n, width = len(sample), cycle.basis.shape[1]
-    season = joint_season(sample, [cycle], points, rounds=3)
-    rest = sample.less(season)
-    off = rest.y - rest.trend(points)
-    # The weights are those of the shocks, and an outlier breaks the chain.
-    roots = sample.roots[1:] * (sample.weights[:-1] > 0)
-    before, after = roots * off[:-1], roots * off[1:]
-    phi = autoregression.unbiased(
-        float(before @ after / (before @ before or 1.0)), len(points) + 2, n
-    )
-    values = after - phi * before + roots * (season[1:] - phi * season[:-1])
-    phases: Any = sparse.csr_array((np.ones(n), cycle.rows, np.arange(n + 1)))
-    whitened = sparse.diags_array(roots) @ (phases[1:] - phi * phases[:-1])
-    factor = _cholesky(cycle.basis.T @ ((whitened.T @ whitened) @ cycle.basis))
-    gains = linalg.solve_triangular(factor, (values @ whitened) @ cycle.basis, lower=True) ** 2
-
-    gains /= np.repeat(_excess_power(sample.x, after - phi * before, cycle), 2)[:width]
-
-    sizes, freedom = np.minimum(np.arange(2, width + 2, 2), width), n - len(points) - 2
-    left = 1 - np.cumsum(gains)[sizes - 1] / max(values @ values, 1e-20)
-    costs = freedom * np.log(np.maximum(left, 1e-11)) + sizes * math.log(n)
-    return costs, season, sample.roots * off
-
-
-def _excess_power(x: Floats, shocks: Floats, cycle: Cycle) -> Floats:
-    """For each harmonic, how much stronger the noise is around it than AR(1) noise would be."""
-    cells = min(int(x[-1]) + 1, 4 * len(x))
-    on_grid = np.rint(x * (cells - 1) / x[-1]).astype(np.int64)
-    even = np.bincount(on_grid[1:], shocks)
-    size = fft.next_fast_len(cells, real=True)
-    power, repeats = np.abs(fft.rfft(even, size)) ** 2, x[-1] / cycle.period
-    around = ndimage.uniform_filter1d(power, max(int(repeats), _NEIGHBOURS) | 1, mode="mirror")
-    harmonics = np.arange(1, cycle.basis.shape[1] // 2 + 2) * repeats * size / cells
-    at = np.minimum(np.rint(harmonics).astype(np.int64), len(power) - 1)
-    return np.maximum(around[at] / (power.mean() or 1.0), 1)
-
-
-def _paying_harmonics(sample: Sample, cycle: Cycle, points: Points) -> Cycle:
-    costs, season, remainder = _costs(sample, cycle, points)
-    smooth = replace(cycle, basis=cycle.basis[:, : 2 * costs.argmin() + 2])
-    # An edge is spread thinly over many harmonics, and without them would pass for changes.
-    width = cycle.basis.shape[1]
-    freedom = max(len(sample) - width - len(points) - 2, 1)
-    errors = _errors(sample, cycle, remainder * (len(sample) / freedom) ** 0.5)
-    dropped = np.abs(season - smooth.fitted(season))[sample.weights > 0]
-    sharp = (
-        dropped > _SHARP * errors[sample.weights > 0] * (1 - smooth.basis.shape[1] / width) ** 0.5
-    )
-    return cycle if sharp.any() else smooth
-
-
-def _errors(sample: Sample, cycle: Cycle, remainder: Floats) -> Floats:
-    """Of the full season at each sample, generously: one wet day also leaves a spike in it."""
-    count = cycle.basis.shape[1] + 1
-    phases = np.rint(sample.x / cycle.period % 1 * count).astype(np.int64) % count
-    scatter = np.bincount(phases, remainder**2) / np.maximum(np.bincount(phases), 1)
-    around = ndimage.uniform_filter1d(scatter, count // 12 | 1, mode="wrap")
-    variances = np.maximum(np.maximum(scatter, around), np.mean(remainder**2))
-    # Heavy tails reach farther than the 2.81 σ that one Gaussian value in 200 does.
-    reach = max(np.quantile(np.abs(remainder), 0.995) / (2.81 * remainder.std() or 1.0), 1)
-    return (
-        reach * np.sqrt(variances / np.maximum(np.bincount(phases, sample.weights), 1e-300))[phases]
-    )
-
-
-def _cholesky(normal: Floats) -> Floats:
+def cholesky(normal: Floats) -> Floats:
     """With a ridge, since gaps in x may leave some harmonics undetermined."""
     ridge = 1e-12 * float(np.trace(normal)) + 1e-300
     return linalg.cholesky(normal + ridge * np.eye(len(normal)), lower=True)
+
+
+@kernel
+def _by_phase(rows: Indices, weights: Floats, values: Floats, phases: int) -> Floats:
+    sums = np.zeros(phases)
+    for i in range(len(rows)):
+        sums[rows[i]] += weights[i] * values[i]
+    return sums
+
+
+@kernel
+def _squares(weights: Floats, values: Floats) -> float:
+    total = 0.0
+    for i in range(len(values)):
+        total += weights[i] * values[i] ** 2
+    return total
+
+
+@kernel
+def _advance(
+    season: Floats, step: Floats, residuals: Floats, free: Floats, length: float, weights: Floats
+) -> float:
+    """Move the season and the residuals, and return their new sum of squares."""
+    for i in range(len(season)):
+        season[i] += length * step[i]
+        residuals[i] -= length * free[i]
+    return _squares(weights, residuals)

@@ -72,7 +72,7 @@ def given(judge: Judge, points: Points, without: Points) -> float:
 
 
 def hidden_sizes(judge: Judge) -> tuple[float, float]:
-    """The change of slope and the step, in the middle of the series, that could go unnoticed."""
+    """The change of slope and the step that could go unnoticed, even where they show best."""
     slope, step = judge.scan(Points(), 0, len(judge.bins.sample) - 1, Points()).errors
     return _DETECTABLE * slope, _DETECTABLE * step
 

@@ -49,7 +49,7 @@ def find_spread(
         sizes = np.abs(off_chord(sample.less(season).data))
     # Equal values, as on dry days, say nothing of how large the others are.
     at = np.flatnonzero(np.minimum(sizes, raw) > RESOLUTION)
-    at = at if telling is None else at[telling[at + 1]]
+    at = at if telling is None else at[telling[at] & telling[at + 1] & telling[at + 2]]
     if len(at) < _FEWEST:
         return Spread()
     at = at[:: -(-len(at) // _MOST_SIZES)]

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from solver.checkpoints import checkpoint
 from solver.compiled import EPSILON, Floats, Indices
 from solver.curves import dual_kernels, spline_kernels
 from solver.curves.dual_kernels import BLOCK
@@ -142,6 +143,7 @@ def _improve(
     """
     leniency, passes, record = 1.0, 0, 0
     while passes < most:
+        checkpoint()
         old_ends, old_rows = state[0], state[2]
         ends, signs, bends, excess = _violators(samples, bounds, state, lam, leniency)
         if len(ends) == len(old_ends):

@@ -141,6 +141,15 @@ def test_a_few_cycles_of_any_shape_leave_the_one_corner(shape, period, cycles):
     assert finds(detect(y, period=period), [corner], len(t) // 20)
 
 
+@pytest.mark.parametrize(("n", "period", "sigma"), [(1850, 555, 0.03), (100_000, 30_000, 0.3)])
+def test_three_cycles_do_not_take_up_the_corners(n, period, sigma):
+    t, corners = np.arange(n), np.linspace(0, n, 5)
+    y = np.interp(t, corners, [1, 4, 4, 2, 1]) + np.sin(2 * np.pi * t / period)
+    found = detect(y + np.random.default_rng(0).normal(0, sigma, n), period=period)
+    np.testing.assert_allclose(found.change_points, corners[1:-1], atol=n / 100)
+    np.testing.assert_allclose(found.season, np.sin(2 * np.pi * t / period), atol=0.02)
+
+
 def test_a_noise_free_season_is_exact():
     season = np.tile([3, -1, 0, 4, -6], 120)
     result = detect(BENT + season, period=5)

@@ -1,0 +1,22 @@
+"""Lets a caller stop long work. A thread cannot be interrupted, so the loops ask."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+
+_watcher: ContextVar[Callable[[], None]] = ContextVar("watcher", default=lambda: None)
+
+
+def checkpoint() -> None:
+    """Belongs in every loop whose length the data decides, between passes over the samples."""
+    _watcher.get()()
+
+
+@contextmanager
+def watched_by(watcher: Callable[[], None]) -> Iterator[None]:
+    """This thread's checkpoints call `watcher`, which stops the work by raising."""
+    token = _watcher.set(watcher)
+    try:
+        yield
+    finally:
+        _watcher.reset(token)
