@@ -7,8 +7,9 @@ if __name__ == "__main__":
 
     sys.exit(main())
 else:
-    from components.config import Config
+    from components.config import Config, stopping_on_bad_settings
     from components.shell import build_app
 
-    app = build_app(Config.from_environment())
+    with stopping_on_bad_settings():
+        app = build_app(Config.from_environment())
     server = app.server

@@ -1,4 +1,4 @@
-"""Thirty users at once against two workers: errors, mix-ups of data, and latency."""
+"""A hundred users at once against two workers: errors, mix-ups of data, and latency."""
 
 import base64
 import random
@@ -15,10 +15,15 @@ import orjson
 from benchmarks.report import duration, table, target
 from tests.browser.server import LOCAL, Server
 
-_CROWD, _CROWD_SECONDS, _ALONE_SECONDS = 30, 60, 15
+_CROWD, _CROWD_SECONDS, _ALONE_SECONDS = 100, 60, 15
 _POINTS = 2000
 _FRAMES_A_DRAG, _FRAME_SECONDS = 15, 0.1
 _MOST_PAUSE = 3.0
+HEAVY = (
+    "n=2000000&correlation=0.999",
+    "n=2000000&season=1&season_length=600000",
+    "n=20000&method=plain&lam=0.01",
+)
 
 
 class User:
@@ -76,29 +81,42 @@ class User:
 
     def _fetch(self, kind: str, path: str, body: bytes | None = None) -> bytes:
         started = time.perf_counter()
-        with LOCAL.open(Request(self._server.url + path, body), timeout=60) as reply:
+        with LOCAL.open(Request(self._server.url + path, body), timeout=300) as reply:
             content = reply.read()
         self.waits[kind].append(time.perf_counter() - started)
         return content
+
+
+class HeavyUser(User):
+    """Opens the costliest links, with new data each time."""
+
+    def _visit(self) -> None:
+        for link in HEAVY:
+            body = orjson.dumps({"link": f"{link}&seed={self._random.randrange(10**6)}"})
+            if "figure" not in orjson.loads(self._fetch(link, "/api/view", body)):
+                raise ValueError(f"{link} was refused")
 
 
 def run() -> None:
     with (
         tempfile.TemporaryDirectory() as folder,
         Server(folder, Server.HOSTED, WEB_CONCURRENCY="2") as server,
-        ThreadPoolExecutor(_CROWD) as pool,
+        ThreadPoolExecutor(_CROWD + 1) as pool,
     ):
         alone = User(server, _CROWD).work(_ALONE_SECONDS)
-        crowd = list(pool.map(lambda k: User(server, k).work(_CROWD_SECONDS), range(_CROWD)))
+        crowds = []
+        for others in ([], [HeavyUser(server, _CROWD)]):
+            users = [User(server, k) for k in range(_CROWD)] + others
+            crowds.append(list(pool.map(lambda user: user.work(_CROWD_SECONDS), users)))
         crashes = server.log.read_text().count("Traceback")
     rows = []
     for kind, own in alone.waits.items():
-        waits = [wait for user in crowd for wait in user.waits[kind]]
-        times = (np.median(own), *np.quantile(waits, (0.5, 0.95)))
-        rows.append((kind, f"{len(waits):,}", *map(duration, times)))
-    headings = ("Request", "Count", "One user, median", "30 users, median", "30 users, 95%")
-    table(f"{_CROWD} users for {_CROWD_SECONDS} s on two workers", headings, rows)
-    faults = [fault for user in (alone, *crowd) for fault in user.faults]
+        waits = [[wait for user in crowd for wait in user.waits[kind]] for crowd in crowds]
+        cells = [" / ".join(map(duration, np.quantile(each, (0.5, 0.95)))) for each in waits]
+        rows.append((kind, duration(float(np.median(own))), *cells))
+    headings = ("Request", "One user", f"{_CROWD} users", "With a heavy visitor")
+    table(f"Median / 95% waits, over {_CROWD_SECONDS} s on two workers", headings, rows)
+    faults = [fault for user in (alone, *crowds[0], *crowds[1]) for fault in user.faults]
     for fault in faults[:10]:
         print(fault)
     target("errors, and replies with another user's data", len(faults) + crashes, most=0)

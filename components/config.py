@@ -2,12 +2,17 @@
 
 import math
 import os
-from collections.abc import Mapping
+import re
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
+from urllib.parse import urlsplit
 
 from trendtube.analysis.workers import process_count
 from trendtube.errors import InputError, quoted
+
+_SECONDS = 60
 
 
 @dataclass(frozen=True)
@@ -19,6 +24,7 @@ class Config:
     hosts: tuple[str, ...] = ()
     prefix: str = "/"
     processes: int = field(default_factory=process_count)
+    seconds: float = math.inf
 
     @classmethod
     def from_environment(cls, environment: Mapping[str, str] = os.environ) -> "Config":
@@ -28,21 +34,47 @@ class Config:
                 value = float(text)
             except ValueError:
                 value = math.nan
-            if not 0 < value < math.inf:
+            if not 0 < value < 1e12:
                 raise InputError(f"{name} is {quoted(text)}. Give a positive number.")
             return value
 
-        hosts = environment.get("TRENDTUBE_HOSTS", "").replace(",", " ").lower().split()
+        hosts = environment.get("TRENDTUBE_HOSTS", "").replace(",", " ").split()
+        if odd := [host for host in hosts if not re.fullmatch(r"[\w.:-]+", host_name(host))]:
+            raise InputError(
+                f"TRENDTUBE_HOSTS holds {quoted(odd[0])}. Give whole names, such as "
+                "trend.example.org, with commas between them."
+            )
         prefix = environment.get("TRENDTUBE_PREFIX", "").strip("/")
+        if not re.fullmatch(r"[\w.~/@+-]*", prefix):
+            raise InputError(f"TRENDTUBE_PREFIX is {quoted(prefix)}. Give a path, such as /trend.")
         return cls(
             uploads=Path(environment.get("TRENDTUBE_UPLOADS") or _default_uploads(environment)),
             upload_days=number("TRENDTUBE_UPLOAD_DAYS", cls.upload_days),
             quota_bytes=int(1e6 * number("TRENDTUBE_QUOTA_MB", cls.quota_bytes / 1e6)),
             cache_bytes=int(1e6 * number("TRENDTUBE_CACHE_MB", cls.cache_bytes / 1e6)),
-            hosts=tuple(hosts),
+            hosts=tuple(map(host_name, hosts)),
             prefix=f"/{prefix}/" if prefix else "/",
             processes=process_count(environment),
+            seconds=number("TRENDTUBE_SECONDS", _SECONDS),
         )
+
+
+def host_name(place: str) -> str:
+    """As a browser sends it, from an address with or without scheme, port and path."""
+    try:
+        name = urlsplit(place if "://" in place else f"//{place}").hostname or ""
+        return name.removesuffix(".").encode("idna").decode()
+    except ValueError:
+        return ""
+
+
+@contextmanager
+def stopping_on_bad_settings() -> Iterator[None]:
+    """For where a host loads the app, and would answer an error with a traceback."""
+    try:
+        yield
+    except InputError as error:
+        raise SystemExit(f"trendtube: error: {error}") from None
 
 
 def _default_uploads(environment: Mapping[str, str]) -> Path:

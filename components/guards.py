@@ -3,13 +3,13 @@
 import ipaddress
 from collections.abc import Iterable
 from typing import Any
-from urllib.parse import urlsplit
 from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
 
 from flask import Flask, Response, request
 from flask_compress import Compress
 
-from components.config import Config
+from components.config import Config, host_name
+from components.deadline import with_deadline
 from trendtube.errors import quoted
 
 _MOST_REQUEST_BYTES = 2 * 10**6
@@ -37,7 +37,9 @@ def guard(server: Flask, config: Config, script_hashes: Iterable[str]) -> None:
     Compress(server)
 
     def check_caller() -> Response | None:
-        host = _host_name(request.host)
+        # Werkzeug's own `request.host` is empty for a name with an underscore.
+        asked = request.headers.get("Host") or request.host
+        host = host_name(asked)
         if not _is_address(host) and host not in ("localhost", *config.hosts):
             return _refusal(
                 f"This server does not answer to {quoted(host)}. Add it to TRENDTUBE_HOSTS."
@@ -46,7 +48,7 @@ def guard(server: Flask, config: Config, script_hashes: Iterable[str]) -> None:
         if origin is None or request.method in ("GET", "HEAD"):
             return None
         place = origin.partition("://")[2]
-        if place == request.host or _host_name(place) in config.hosts:
+        if place in (asked, request.host) or host_name(place) in config.hosts:
             return None
         return _refusal(
             "Requests from other sites are refused. Behind a proxy, set TRENDTUBE_HOSTS."
@@ -65,7 +67,8 @@ def guard(server: Flask, config: Config, script_hashes: Iterable[str]) -> None:
         response.headers.setdefault("Cache-Control", keeping)
         return response
 
-    setattr(server, "wsgi_app", _without_prefix(server.wsgi_app, config.prefix))  # noqa: B010
+    application = with_deadline(_without_prefix(server.wsgi_app, config.prefix), config.seconds)
+    setattr(server, "wsgi_app", application)  # noqa: B010
 
 
 def _without_prefix(application: Any, prefix: str) -> WSGIApplication:
@@ -78,13 +81,6 @@ def _without_prefix(application: Any, prefix: str) -> WSGIApplication:
         return application(environ, start_response)
 
     return serve
-
-
-def _host_name(place: str) -> str:
-    try:
-        return urlsplit(f"//{place}").hostname or ""
-    except ValueError:
-        return ""
 
 
 def _is_address(host: str) -> bool:

@@ -98,7 +98,7 @@ def _stepper(result: Result) -> Props:
         "step-count": {"children": f"Step {position:,} of {count:,}", "hidden": not few},
         "step-jump": {"hidden": few},
         "step-number": {"value": str(position)},
-        "step-total": {"children": f"of {count:,}"},
+        "step-total": {"children": f"of {count:,}" if result.restart_is_at_hand else ""},
         "step-first": {"disabled": position == 1, "hidden": few},
         "step-last": {"disabled": position == count, "hidden": few},
         "step-previous": {"disabled": position == 1},

@@ -6,11 +6,12 @@ import signal
 import time
 from contextlib import closing
 from http.client import HTTPConnection
+from urllib.request import Request
 
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser.server import Server
+from tests.browser.server import LOCAL, Server
 from tests.browser.test_files import KINK
 
 PREFIX = "/class/trend"
@@ -54,6 +55,14 @@ def assert_the_slider_works(tab):
     before = tab.link.get("lam")
     assert tab.drag("#lambda-slider", 0.4).link["lam"] != before
     expect(tab["#message"]).to_be_hidden()
+
+
+def test_a_link_with_all_the_points_that_it_may_hold_is_served(server):
+    link = "n=1000&" + "&".join(f"at={4 * k + 4}.{'0' * 22}" for k in range(200))
+    request = Request(f"{server.url}{PREFIX}/export/segments.csv?{link}")
+    request.add_header("Referer", f"{server.url}{PREFIX}/?{link}")
+    with LOCAL.open(request) as reply:
+        assert len(reply.readlines()) == 202
 
 
 def test_every_page_stays_under_the_prefix(tab):

@@ -2,7 +2,9 @@ from dataclasses import replace
 
 import pytest
 
+from components.config import Config
 from components.shell import build_app
+from trendtube.errors import InputError
 
 VIEW = {"link": "n=100"}
 
@@ -28,6 +30,33 @@ def test_behind_a_proxy_with_a_name_and_a_prefix(config):
     for path, host in (("/trend/api/view", "class.example"), ("/api/view", "127.0.0.1:8050")):
         headers = {"Host": host, "Origin": "https://class.example"}
         assert "figure" in client.post(path, json=VIEW, headers=headers).json
+
+
+@pytest.mark.parametrize(
+    ("setting", "host"),
+    [
+        ("my_app", "my_app:8050"),
+        ("Class.example:8443", "class.example:8443"),
+        ("other.example, https://class.example/trend/", "class.example"),
+        ("bücher.example.", "xn--bcher-kva.example"),
+    ],
+)
+def test_a_host_may_be_named_as_it_stands_in_the_address_bar(config, setting, host):
+    hosts = Config.from_environment({"TRENDTUBE_HOSTS": setting}).hosts
+    client = build_app(replace(config, hosts=hosts)).server.test_client()
+    headers = {"Host": host, "Origin": f"https://{host}"}
+    assert "figure" in client.post("/api/view", json=VIEW, headers=headers).json
+    assert client.get("/", headers={"Host": host}).status_code == 200
+    assert client.get("/healthz", headers={"Host": f"a_{host}"}).status_code == 403
+
+
+@pytest.mark.parametrize(
+    ("name", "text"),
+    [("HOSTS", "*.example"), ("PREFIX", "a b"), ("CACHE_MB", "1e308"), ("SECONDS", "soon")],
+)
+def test_a_bad_setting_is_named(name, text):
+    with pytest.raises(InputError, match=f"^TRENDTUBE_{name} .*Give"):
+        Config.from_environment({f"TRENDTUBE_{name}": text})
 
 
 def test_security_headers_and_no_debugging(client):

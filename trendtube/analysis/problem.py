@@ -17,7 +17,7 @@ from solver.fit import Fit
 from solver.inputs import Data, checked_data
 from solver.spline import refit, with_ends
 from trendtube.analysis.axis import SECONDS_IN, Floats
-from trendtube.analysis.cache import Cache
+from trendtube.analysis.cache import Keeper
 from trendtube.analysis.control import compared
 from trendtube.analysis.forms import Form, form_of
 from trendtube.analysis.intervention import given_point
@@ -31,11 +31,10 @@ from trendtube.reading.tables.table import Table
 
 CVXPY_LIMIT = 20_000
 _MOST_COMPANIONS = 7
-_BYTES_A_POINT = 280  # Measured with a best fit kept, and rounded up.
 _KEPT_ANSWERS = 8  # A model counts as two.
 
 
-class Problem:
+class Problem(Keeper):
     """`data` has x in median spacings, so that λ means the same whatever the unit of x.
 
     Of counts it holds the working values, about a rate that owes nothing to any fit.
@@ -44,6 +43,7 @@ class Problem:
     def __init__(
         self, series: Series, settings: Settings, companions: tuple[Series, ...] = ()
     ) -> None:
+        super().__init__(_KEPT_ANSWERS)
         self.series: Series = series
         self.companions: tuple[Series, ...] = companions
         self.order: int = settings.order
@@ -67,11 +67,6 @@ class Problem:
                 Remedy("One column", "together", ""),
             )
         self._start: tuple[Indices, Floats] | None = None
-        self.answers = Cache(_KEPT_ANSWERS)
-
-    @property
-    def nbytes(self) -> int:
-        return 50_000 + _BYTES_A_POINT * len(self.series) * (1 + len(self.companions))
 
     @cached_property
     def columns(self) -> tuple[Floats, Floats]:

@@ -88,14 +88,23 @@ class Result:
 
     @property
     def step_count(self) -> int:
-        """The restart's steps and then its result; 1 where there is none to follow."""
-        stepping = self.method.follows_lambda and self.filter.can_restart
-        return len(self.restart.steps) + 1 if stepping else 1
+        """The restart's steps and then its result; 1 where there is none to follow.
+
+        While the restart is not at hand, this is a guess.
+        """
+        if not (self.method.follows_lambda and self.filter.can_restart):
+            return 1
+        return 1 + len(self.restart.steps if self.restart_is_at_hand else self.filter.points)
+
+    @property
+    def restart_is_at_hand(self) -> bool:
+        """A slow one runs only if it is asked for."""
+        return self.method is self.restart or self.filter.restarts_quickly
 
     @property
     def compared(self) -> list[Method]:
         """The methods whose points are at hand."""
-        restart = [self.restart] if self.filter.can_restart else []
+        restart = [self.restart] if self.restart_is_at_hand else []
         return list(dict.fromkeys([self.filter, *restart, self.method]))
 
     def as_filter(self) -> "Result":

@@ -17,6 +17,7 @@ from trendtube.analysis.slope_units import for_files
 from trendtube.analysis.tuning import Tuning
 
 _MOST_RESTART_WORK = 5e8
+_MOST_UNASKED_WORK = 2e7  # A fraction of a second.
 _STEP_OVERHEAD = 10_000  # A step's fixed cost, in samples.
 
 
@@ -78,6 +79,10 @@ class Filter(Method):
     @property
     def can_restart(self) -> bool:
         return "restart" in self.problem.form.methods and self.restart_work <= _MOST_RESTART_WORK
+
+    @property
+    def restarts_quickly(self) -> bool:
+        return self.can_restart and self.restart_work <= _MOST_UNASKED_WORK
 
     def noise_could_explain(self, points: Indices, known: Indices) -> bool:
         """Whether noise alone could have made some of the points, the `known` ones apart."""
