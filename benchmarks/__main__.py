@@ -17,9 +17,11 @@ NAMES = (
     "accuracy",
     "calibration",
     "counts",
+    "seasons",
     "reader",
     "overview",
     "dashboard",
+    "sharing",
     "load",
 )
 

@@ -135,7 +135,9 @@ def test_the_average_is_the_rise_over_the_range_for_every_method():
         assert (average["from"], average["to"]) == (10, 89)
         assert average["percent_change"] == pytest.approx(100 * np.expm1(0.01 / 79), rel=1e-3)
     within = tt.fit(np.abs(T - 30) + NOISE[0], x=T, average="40,70")
-    assert triple(within.average, "slope") == pytest.approx(triple(within.segments.iloc[1], "slope"))
+    assert triple(within.average, "slope") == pytest.approx(
+        triple(within.segments.iloc[1], "slope")
+    )
     assert "On average from 40 to 70: +1 per" in repr(within)
     for bad in ("70,40", "40", "a,b"):
         with pytest.raises(tt.InputError, match=r"see average="):

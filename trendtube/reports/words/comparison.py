@@ -12,9 +12,7 @@ def parallel(best: BestFit) -> str:
     count = len(best.points) if impact is None else impact.number
     low, high = pieces.slope_ranges[: count + 1].T
     bends = pieces.clear[:count].any() or (impact is None and (best.p_value or 0.0) < CLEAR)
-    two, do, move = (
-        ("Before that date the two", "did", "moved") if impact else ("The two", "do", "move")
-    )
+    two, do, move = ("Until then the two", "did", "moved") if impact else ("The two", "do", "move")
     if bends or (low > 0).any() or (high < 0).any():
         return f"{two} {do} not move in parallel."
     if best.noise.memory == "walk":

@@ -48,7 +48,7 @@ def _sentence(result: Result, impact: Impact) -> str:
         return f"{subject} showed no clear effect {date} ({p}): {' and '.join(sizes)}."
     stepped = f"{'rose' if step.value > 0 else 'fell'} {amount(result, step.value)}"
     turned = f"turned {'up' if turn.value > 0 else 'down'} by {rate(result, turn.value)}"
-    stepped, turned = f"{stepped} {_ends(result, step)}", f"{turned} {_ends(result, turn)}"
+    stepped, turned = stepped + _ends(result, step), turned + _ends(result, turn)
     if kind == "slope" or (_is_clear(turn) and not _is_clear(step)):
         what = f"{turned} {date}" + ", with no clear step" * (kind == "both")
     elif kind == "step" or (_is_clear(step) and not _is_clear(turn)):
@@ -89,9 +89,9 @@ def _is_clear(size: Ranged) -> bool:
 
 def _ends(result: Result, size: Ranged) -> str:
     if not _is_clear(size):
-        return f"({signed_range(result, size.low, size.high)})"
-    near, far = sorted(size[1:], key=abs)
-    return f"({amount(result, near)} to {amount(result, far)})"
+        return f" ({signed_range(result, size.low, size.high)})"
+    near, far = (amount(result, end) for end in sorted(size[1:], key=abs))
+    return f" ({near} to {far})" * (near != far)
 
 
 def _outcome(result: Result, impact: Impact) -> str:
