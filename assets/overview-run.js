@@ -27,18 +27,21 @@ window.trendtube.overviewRun = (link, { names, rate }, inView, onNews) => {
     lanes += 1;
     for (let batch; going && (batch = take()).length;) {
       const reply = await core.ask("overview/cards", { link, series: batch, width: 0 });
-      if (reply.cards?.length) {
-        batch.forEach((k, j) => { cards[k] = reply.cards[j]; });
-        done += batch.length;
+      const made = reply.cards ?? []; // Slow series, or a busy server, leave some for later.
+      const left = batch.slice(made.length);
+      left.forEach((k) => asked.delete(k));
+      next = Math.min(next, ...left);
+      if (made.length) {
+        made.forEach((card, j) => { cards[batch[j]] = card; });
+        done += made.length;
         judged = null;
         // By the server's clock, or a slow network would keep every batch small.
-        size = Math.max(1, Math.min(Math.floor(batch.length * BATCH_MS / reply.ms), GROWTH * batch.length, LARGEST));
+        size = Math.max(1, Math.min(Math.floor(made.length * BATCH_MS / reply.ms), GROWTH * made.length, LARGEST));
         if (lanes < LANES) lane(); // Only now, so that the first card has no rival.
+      } else if (going && core.complain(reply)) {
+        going = false;
       } else {
-        batch.forEach((k) => asked.delete(k));
-        next = Math.min(next, ...batch);
-        if (going && core.complain(reply)) going = false;
-        else await new Promise((resume) => { setTimeout(resume, BUSY_MS); });
+        await new Promise((resume) => { setTimeout(resume, BUSY_MS); });
       }
       onNews();
     }

@@ -68,7 +68,8 @@ def routes(workspace: Workspace, workers: Workers) -> Blueprint:
         if not turns.acquire(blocking=False):
             return _json({"cards": []})
         try:
-            started, made = time.perf_counter(), run.cards(numbers, workers)
+            started = time.perf_counter()
+            made = run.cards(numbers, workers, workspace.config.seconds)
             return _json({"cards": made, "ms": 1000 * (time.perf_counter() - started)})
         finally:
             turns.release()

@@ -3,8 +3,10 @@
 The browser says which cards it lacks, so any worker can carry on a run, and to stop is not to ask.
 """
 
+import time
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from itertools import takewhile
 
 from components.workspace import Workspace
 from trendtube.analysis import batch
@@ -16,6 +18,7 @@ from trendtube.reports.many.cards import Card, card_maker, card_of_failure
 
 MOST_SERIES = 20_000
 CARD_BYTES = 10_000
+_BATCH_SECONDS = 3.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,15 +26,19 @@ class Run:
     panel: Panel
     _cards: dict[int, Card] = field(default_factory=dict)
 
-    def cards(self, numbers: Sequence[int], workers: Workers) -> list[Card]:
+    def cards(self, numbers: Sequence[int], workers: Workers, seconds: float) -> list[Card]:
+        """Only the first few, if they prove slow. No series may take more than `seconds`."""
+        end = time.monotonic() + _BATCH_SECONDS
         lacking = [k for k in dict.fromkeys(numbers) if k not in self._cards]
         keep, to_come = card_maker(self.panel), len(self.panel) - len(self._cards)
-        outcomes = batch.fit_some(self.panel, lacking, keep, workers, to_come)
+        outcomes = batch.fit_some(self.panel, lacking, keep, workers, to_come, seconds)
         for outcome, k in zip(outcomes, lacking, strict=True):
             self._cards[k] = (
                 card_of_failure(outcome) if isinstance(outcome, InputError) else outcome
             )
-        return [self._cards[k] for k in numbers]
+            if time.monotonic() > end:
+                break
+        return [self._cards[k] for k in takewhile(self._cards.__contains__, numbers)]
 
 
 def unpicked(workspace: Workspace, settings: Settings) -> list[str]:

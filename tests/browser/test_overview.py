@@ -94,6 +94,12 @@ def test_search_sort_filter_open_and_back_by_mouse_and_by_keyboard(tab):
         expect(tab["#overview"]).to_be_hidden()
 
 
+def two_at_most(route):
+    """As a server does when its series are slow."""
+    reply = route.fetch().json()
+    route.fulfill(json=reply | {"cards": reply["cards"][:2]})
+
+
 def test_stop_compare_and_export_what_the_command_gives(tab, tmp_path, capsys):
     held = []
     tab.open().choose("Upload").page.route("**/overview/cards", lambda route: held.append(route))
@@ -104,6 +110,7 @@ def test_stop_compare_and_export_what_the_command_gives(tab, tmp_path, capsys):
     expect(tab.settle()["#overview-stop"]).to_have_text("Continue")
     assert held == []
     tab.page.unroute("**/overview/cards")
+    tab.page.route("**/overview/cards", two_at_most)
     tab.click("#overview-stop").choose("Log scale: changes in percent").fitted()
     expect(tab["[data-series='Åland'] p"]).to_contain_text("% a year")
 

@@ -1,4 +1,5 @@
 import json
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -111,6 +112,16 @@ def test_the_limit_is_stated_and_one_series_can_still_be_picked(client, monkeypa
         ask(client, "view", link)["message"]
     )
     assert "figure" in ask(client, "view", link + "&where=land=Peru")
+
+
+def test_a_slow_batch_is_cut_short_and_a_slow_series_is_a_failure(client, config, monkeypatch):
+    link = upload(client, PANEL)
+    hasty = build_app(replace(config, seconds=-1.0)).server.test_client()
+    monkeypatch.setattr(run, "_BATCH_SECONDS", -1.0)
+    [card] = ask(client, "overview/cards", link, series=[1, 0, 2])["cards"]
+    assert card["row"]["main_change"] == 2010
+    [card] = ask(hasty, "overview/cards", link, series=[1])["cards"]
+    assert "that the server gives one series" in card["row"]["error"]
 
 
 def test_a_deleted_file_has_no_cards(client):

@@ -1,10 +1,13 @@
 """Fitting the series of a panel. One that fails gives its error, and stops nothing."""
 
+import math
+import time
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from typing import TypeVar
 
 from solver import detect, signals
+from solver.checkpoints import watched_by
 from trendtube.analysis.panel import Panel
 from trendtube.analysis.problem import Problem, read_problem
 from trendtube.analysis.result import Result
@@ -40,9 +43,13 @@ def fit_some(
     keep: Callable[[Result], _Kept],
     workers: Workers,
     to_come: int,
+    seconds: float = math.inf,
 ) -> Iterator[_Kept | InputError]:
-    """`keep` runs where the fit does, and takes from a result what is to outlive it."""
-    return workers.map(partial(_fit, keep), (_read(panel, k) for k in numbers), to_come)
+    """`keep` runs where the fit does, and takes from a result what is to outlive it.
+
+    Each series has `seconds` of its own, so that none fails for the slowness of others.
+    """
+    return workers.map(partial(_fit, keep, seconds), (_read(panel, k) for k in numbers), to_come)
 
 
 def rehearse() -> None:
@@ -58,12 +65,22 @@ def _read(panel: Panel, number: int) -> tuple[Problem, Settings] | InputError:
 
 
 def _fit(
-    keep: Callable[[Result], _Kept], task: tuple[Problem, Settings] | InputError
+    keep: Callable[[Result], _Kept], seconds: float, task: tuple[Problem, Settings] | InputError
 ) -> _Kept | InputError:
     if isinstance(task, InputError):
         return task
+    end = time.thread_time() + seconds
+
+    def check() -> None:
+        if time.thread_time() > end:
+            raise InputError(
+                f"It needs more than the {seconds:g} s that the server gives one series. Shorten "
+                "the range, or use the command trendtube fit, which has no such limit."
+            )
+
     try:
-        return keep(Result(*task))
+        with watched_by(check):
+            return keep(Result(*task))
     except InputError as error:
         return _bare(error)
     except (ArithmeticError, ValueError) as error:
