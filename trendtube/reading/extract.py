@@ -129,14 +129,18 @@ def _check_group_chosen(plan: Plan) -> None:
 
 
 def _with_values(plan: Plan, group: Group) -> list[str]:
-    """The groups that have enough numbers to be worth offering."""
+    """The groups that have enough points to be worth offering. If not even all do, say that."""
     codes, texts = plan.table.column(group.column).levels
     try:
         parsed = plan.table.numbers(plan.y, plan.selection.decimal)
     except Question:
         return list(group.values)
     rows = plan.rows[~np.isnan(parsed.values[plan.rows])]
-    return [texts[code] for code in np.flatnonzero(np.bincount(codes[rows]) >= 3)]
+    places = groups.places_of(rows, plan.x.columns)
+    if 0 < (count := int(places.max(initial=-1)) + 1) < 3:
+        _check_length(plan, count)
+    owners = np.unique(codes[rows] * count + places) // max(count, 1)
+    return [texts[code] for code in np.flatnonzero(np.bincount(owners) >= 3)]
 
 
 def _of_finest_period(

@@ -7,7 +7,7 @@ import pytest
 
 import cli
 import trendtube
-from trendtube.errors import Question
+from trendtube.errors import InputError, Question
 
 YEARS = "".join(f"{year}\n" for year in range(1871, 1881))
 SCATTER = "weight,height\n" + "".join(
@@ -85,6 +85,11 @@ def test_a_total_is_not_added_to_its_parts_in_silence(read):
     assert read(text, where=("Sex=Total",)).notes == ()
 
 
+def test_no_group_is_asked_for_when_none_would_do(read):
+    with pytest.raises(InputError, match='2 points along "Year"'):
+        read("Land,Year,v\nA,2001,1\nA,2002,2\nB,2001,3\nB,2002,4\n")
+
+
 def series(cells, header="t,v"):
     return header + "".join(f"\n{k},{cell}" for k, cell in enumerate(cells, 1))
 
@@ -114,6 +119,7 @@ TROUBLES = {
     "groups within groups": "a,b,t,v"
     + "".join(f"\n{a},{b},{t},{t}" for a in "pq" for b in "rs" for t in "123"),
     "a group with no values": "Land,2001,2002,2003\nA,,,\nB,1,2,3\nC,4,5,7",
+    "a group at too few dates": "k,t,v\na,1,1\na,1,2\na,2,3\nb,1,4\nb,2,5\nb,3,7\nb,2,6",
     "years alone": "year\n" + YEARS,
     "measurements as x": SCATTER,
     "a list": LISTING,

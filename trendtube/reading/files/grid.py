@@ -57,10 +57,14 @@ class Grid:
         """The cells at these places, blank where a row is too short."""
         places = self.starts[rows] + columns
         places[places >= self.starts[rows + 1]] = -1
+        return np.strings.strip(self.at(places))
+
+    def at(self, places: Whole) -> Strings:
+        """These of `cells`. Evenly spaced ones need no copy."""
         step = places[1] - places[0] if len(places) > 1000 else 0
-        if step > 0 and places[0] >= 0 and (np.diff(places) == step).all():  # Spares a copy.
-            return np.strings.strip(self.cells[places[0] : places[-1] + 1 : step])
-        return np.strings.strip(self.cells[places])
+        if step > 0 and places[0] >= 0 and (np.diff(places) == step).all():
+            return self.cells[places[0] : places[-1] + 1 : step]
+        return self.cells[places]
 
     def only(self, rows: range) -> "Grid":
         """The grid with all other rows emptied, so that these keep their numbers."""
@@ -173,7 +177,8 @@ def _plain_batches(text: str, separator: str) -> Iterator[Batch]:
     """As `_parsed_batches` for text with no quotes, in a third of the time."""
     for chunk in _chunks(text):
         framed = f"\n{chunk}\n"
-        if any(odd in framed for odd in ("\n\n", "\n ", f"{separator} ")):
+        odd = ("\n\n", "\n ", f"{separator} ") if " " in framed else ("\n\n",)
+        if any(mark in framed for mark in odd):
             yield from _parsed_batches(framed[1:], separator)
             continue
         codes = np.frombuffer(framed.encode(errors="replace"), np.uint8)

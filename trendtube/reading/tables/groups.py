@@ -52,10 +52,7 @@ def explaining_repeats(rows: Whole, x_columns: list[Column], others: list[Column
     candidates = [column for column in others if _may_be_category(column)]
     if not candidates or not x_columns:
         return None
-    places = np.zeros(len(rows), np.int64)
-    for column in x_columns:
-        codes, texts = column.levels
-        places = np.unique(places * len(texts) + codes[rows], return_inverse=True)[1]
+    places = places_of(rows, x_columns)
     distinct = int(places.max(initial=-1)) + 1
     if distinct == len(rows):
         return None
@@ -74,6 +71,15 @@ def explaining_repeats(rows: Whole, x_columns: list[Column], others: list[Column
         if 2 * len(present) <= len(rows) and apart - distinct >= 2 and (is_label or panel):
             return Group(column.name, tuple(texts[code] for code in present), None)
     return None
+
+
+def places_of(rows: Whole, columns: list[Column]) -> Whole:
+    """A number from 0 for each row, the same where the rows agree in these columns."""
+    places = np.zeros(len(rows), np.int64)
+    for column in columns:
+        codes, texts = column.levels
+        places = np.unique(places * len(texts) + codes[rows], return_inverse=True)[1]
+    return places
 
 
 def combinations(table: Table, rows: Whole, columns: list[Column]) -> list[tuple[str, ...]]:

@@ -33,10 +33,7 @@ def parted(table: Table) -> list[Table]:
         breaks = _outright_starts(table, points)
     if not keys or not 0 < len(breaks) < limits.TABLES:
         return [table]
-    places = np.zeros(len(points), np.int64)
-    for column in keys:
-        codes, texts = column.levels
-        places = np.unique(places * len(texts) + codes[points], return_inverse=True)[1]
+    places = groups.places_of(points, keys)
     cuts = _fresh_starts(places, breaks, fewest=1 if is_wide else 3)
     others = [column for column in table.columns if column not in keys]
     if not cuts or (not is_wide and groups.explaining_repeats(points, keys, others)):

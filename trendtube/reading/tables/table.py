@@ -109,13 +109,17 @@ class Table:
 
     def _mark(self, column: Column, cells: Strings) -> Mark:
         mark, unclear = numbers.decimal_evidence(column.bare_sample)
-        if mark is None:
-            mark, unclear = numbers.decimal_evidence(numbers.telling_cells(cells))
+        if mark is not None:
+            return mark
+        others = (c for other in self.columns[:50] if other.kind == "number" for c in other.sample)
+        usual = numbers.decimal_evidence(others)[0]
+        if self.grid.separator == "," and usual != "," and not numbers.may_prove_comma(cells):
+            return "."  # As below, without the search through every cell.
+        mark, unclear = numbers.decimal_evidence(numbers.telling_cells(cells))
         if mark is not None or unclear is None:
             return mark or "."
-        others = (c for other in self.columns[:50] if other.kind == "number" for c in other.sample)
-        if mark := numbers.decimal_evidence(others)[0]:
-            return mark
+        if usual is not None:
+            return usual
         separator, comma = self.grid.separator, "," in unclear
         # Beside 1,234, a bare 987 speaks for thousands: a fraction would be written 987,000.
         bare = any(cell.isdecimal() and cell != "0" for cell in column.bare_sample)

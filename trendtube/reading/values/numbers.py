@@ -103,6 +103,13 @@ def decimal_evidence(cells: Iterable[str]) -> tuple[Mark | None, str | None]:
     return (max(votes, key=lambda mark: votes[mark]) if any(votes.values()) else None), unclear
 
 
+def may_prove_comma(cells: Strings) -> bool:
+    """Only a cell with a comma, or with two points, can."""
+    return bool(
+        (np.strings.find(cells, ",") >= 0).any() or (np.strings.count(cells, ".") > 1).any()
+    )
+
+
 def telling_cells(cells: Strings) -> list[str]:
     """The cells with a point or comma, but of those like 1,234 that settle nothing only one."""
     text = "\n".join(["", *cells.tolist(), ""])
