@@ -22,6 +22,8 @@ _TOTAL = re.compile(
 _HEAD = 2000
 _SAMPLED_ROWS = 100
 _MANY_COLUMNS = 6
+_FEW_PLACES = 31
+_CROWD = 100  # Rows for each x.
 
 
 def warnings(plan: Plan) -> list[Note]:
@@ -33,7 +35,8 @@ def warnings(plan: Plan) -> list[Note]:
         return found
     if plan.selection.y is None and not x.columns:
         _check_y_is_no_time(table, plan.y)
-    return found + table.kept(("doubts", x.name), lambda: _about_x(table, x))
+    about_x = table.kept(("doubts", x.name), lambda: _about_x(table, x))
+    return found + (about_x or _too_coarse(plan))
 
 
 def _totals_among_parts(plan: Plan) -> list[Note]:
@@ -102,8 +105,7 @@ def _about_x(table: Table, x: Abscissa) -> list[Note]:
                 _warning(
                     f"x is {quoted(x.name)}, which looks like measurements and not like a time or "
                     "a position. Pick x, or number the rows.",
-                    Remedy("Number the rows", "x", ROW_NUMBER),
-                    Remedy("It is x", "x", x.name),
+                    *_row_number_or(x),
                 )
             ]
     if (naming := contents.naming_rows(table, x)) and (x.columns or numeric > 1):
@@ -115,6 +117,29 @@ def _about_x(table: Table, x: Abscissa) -> list[Note]:
             )
         ]
     return []
+
+
+def _too_coarse(plan: Plan) -> list[Note]:
+    """A month or a flag taken for x folds a long series into a few points."""
+    table, columns = plan.table, plan.x.columns
+    if plan.groups or len(columns) != 1 or columns[0].kind != "number":
+        return []
+    if len(set(columns[0].sample)) > _FEW_PLACES or abscissa.is_years(table, columns[0]):
+        return []
+    count = len(columns[0].levels[1])
+    if stamps.are_stamps(columns[0]) or not 2 < count <= len(table) / _CROWD:
+        return []
+    return [
+        _warning(
+            f"x is {quoted(plan.x.name)}, which has only {count} values in {len(table):,} rows. "
+            "Pick x, or number the rows.",
+            *_row_number_or(plan.x),
+        )
+    ]
+
+
+def _row_number_or(x: Abscissa) -> tuple[Remedy, Remedy]:
+    return Remedy("Number the rows", "x", ROW_NUMBER), Remedy("It is x", "x", x.name)
 
 
 def _unread_dates(table: Table) -> Column | None:

@@ -15,6 +15,7 @@ SCATTER = "weight,height\n" + "".join(
 )
 PLACES = "Land,Area,People\nA,10.5,3\nB,12.25,9\nC,47,4\nD,130,8\n"
 ACROSS = "Name,a,b,c,d,e,f,g\nP,5,6,7,8,9,8,7\nQ,1,3,2,4,5,6,7\nR,9,9,8,7,6,5,4\n"
+FOLDED = "Month,v\n" + "".join(f"{k // 100 + 1},{k / 7:.2f}\n" for k in range(300))
 LISTING = "Series,From,Count\nA,2018-03-01,16\nB,2018-03-01,16\nC,2018-06-01,15\nD,2019-01-01,9\n"
 
 
@@ -39,6 +40,7 @@ def test_years_alone_are_not_a_series(read, text, message):
         (PLACES, "looks like measurements"),
         (ACROSS, "columns of numbers go unused"),
         (LISTING, "looks like a list"),
+        pytest.param(FOLDED, "only 3 values in 300 rows", id="folded"),
         ("year,mean,unc\n,315.9,0.1\n,316.9,0.2\n,317.6,0.1\n", 'Column "year" is empty'),
         ("Year,v\n2001,5\n2002,6\n2003,8\n2004 up to June only,3\n", "Row 5 and what follows"),
         ("1 2 3 4 5 6 7 8 9 10 11 12\n" * 2 + "t,v\n1,5\n2,6\n3,8\n4,9\n", "hold more numbers"),
@@ -123,6 +125,7 @@ TROUBLES = {
     "years alone": "year\n" + YEARS,
     "measurements as x": SCATTER,
     "a list": LISTING,
+    "a coarse x": FOLDED,
     "an open code page": series([1, 2, 4], "t,вес").encode("cp1251"),
     "y across": ("Land,2001,2002,2003\nB,1,2,3", "--y", "2002"),
     "no such table": (series([1, 2, 4]), "--table", "2"),

@@ -78,11 +78,11 @@ def _unbracketed(unit: str) -> str:
 
 
 def _dated_names(years: list[str], labels: list[str]) -> dict[int, str]:
-    months = [periods.first_month(label) for label in labels]
+    found = {j: match[1] for j, cell in enumerate(years) if (match := _YEAR.fullmatch(cell))}
+    months = [periods.first_month(label) for label in labels] if found else []
     dated = [j for j, month in enumerate(months) if month]
     if len(dated) < 3:
         return {}
-    found = {j: match[1] for j, cell in enumerate(years) if (match := _YEAR.fullmatch(cell))}
     spanned = [cell_at(years, j) for j in dated]
     if not any(spanned) or not all(_YEAR.fullmatch(cell) for cell in spanned if cell):
         return {}

@@ -121,11 +121,10 @@ def _with_worded(table: Table, plain: dict[Column, str]) -> dict[Column, str]:
     dates = {c: day for c in table.columns if c.has_name and (day := labels.as_date(c.name, stub))}
     if len(dates) == len(plain) or not (plain or _is_timeless(table, dates)):
         return plain
-    families = table.kept("families", lambda: _families(table)).values()
-    if any(family.keys() == dates.keys() for family in families):
-        return plain  # "Sales 2020" and "Sales 2021" keep their name.
     if plain:
         dates = {c: day for c, day in dates.items() if c in plain or labels.is_remarked(c.name)}
+    elif dates.keys() in map(dict.keys, table.kept("families", lambda: _families(table)).values()):
+        return plain  # "Sales 2020" and "Sales 2021" keep their name.
     runs: list[list[Column]] = [list(dates)[:1]]
     for a, b in pairwise(dates):
         if not _is_next(dates[a], dates[b]):
