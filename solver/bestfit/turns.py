@@ -10,6 +10,7 @@ from typing import Literal
 import numpy as np
 from scipy import ndimage
 
+from solver.bestfit.autoregression import lag_one
 from solver.bestfit.bins import MOST_ROWS
 from solver.bestfit.judge import Judge
 from solver.bestfit.kernels import END_SPACING, SPACING, Flags
@@ -24,6 +25,8 @@ from solver.monitor import noise_sigma, robust_scale
 Shape = Literal["lines", "wanders", "bends"]
 
 _SUDDEN = 4.0  # Times the usual move from one sample to the next.
+_SMOOTH = 0.85  # A correlation between neighbours.
+_LONG = 150
 _FEW = 8  # More turns than this must each be a major one.
 _LASTING, _PROOF = 0.1, 5.0  # A share of the series, and a log Bayes factor.
 _STANDS_OUT = 2.0  # Times the noise's σ.
@@ -35,9 +38,19 @@ _OF_THE_REST = 0.25  # In a steep series, this share of what the line leaves is 
 def shape_of(sample: Sample, points: Points, noise: Verdict) -> Shape:
     if bends(sample, points):
         return "bends"
-    # Heavy tails can explain even a leap, but one line would not describe it.
-    leaps = not len(points) and noise.memory != "none" and _leaps(sample)
-    return "wanders" if noise.memory == "walk" or leaps else "lines"
+    # Heavy tails can explain even a leap, and memory a swerve, but one line describes neither.
+    alone = not len(points) and noise.memory != "none"
+    strays = alone and (_leaps(sample) or _swerves(sample, noise))
+    return "wanders" if noise.memory == "walk" or strays else "lines"
+
+
+def _swerves(sample: Sample, noise: Verdict) -> bool:
+    """Whether what the line leaves is a smooth path, with a memory that outlasts the series.
+
+    Only a long series can show that such noise is a walk.
+    """
+    lasts = len(sample) < min(noise.length, _LONG)
+    return lasts and lag_one(sample.residuals(Points())) > _SMOOTH
 
 
 def _leaps(sample: Sample) -> bool:

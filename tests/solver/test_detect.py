@@ -190,6 +190,15 @@ def test_a_sharp_turn_in_a_short_series_is_clear():
     assert np.mean([finds(result, [10], 2) and claims(result) for result in results]) >= 0.8
 
 
+def test_a_short_series_that_swerves_is_not_left_as_one_line():
+    def leaves_a_smooth_path(seed):
+        y = noise(seed, 60, correlation=0.4).cumsum()
+        left = y - detect(y).trend
+        return left[1:] @ left[:-1] > 0.87 * (left @ left)
+
+    assert share(leaves_a_smooth_path) <= 0.1
+
+
 def test_a_random_walks_turns_are_shown_but_not_claimed():
     results = [detect(noise(seed).cumsum()) for seed in range(30)]
     assert max(len(result.change_points) for result in results) <= 9
