@@ -6,7 +6,7 @@ import trendtube as tt
 from benchmarks.report import duration, fastest, table, target
 from solver import signals
 
-_N, _DATE, _DRAWS = 60, 30, 600
+_N, _DATE, _DRAWS = 60, 31, 600  # An array's x counts from 1.
 _MEANS, _STEP, _DISPERSION = (1, 3, 10, 100, 10_000), np.log(0.7), 3.0
 _MANY = 1_000_000
 
@@ -48,7 +48,7 @@ def _overdispersed(means: np.ndarray, seed: int) -> np.ndarray:
 
 def _intervals_of_a_step() -> None:
     def coverage(mean: float, effect: str) -> float:
-        means = mean * np.exp(_STEP * (np.arange(_N) >= _DATE))
+        means = mean * np.exp(_STEP * (np.arange(1, _N + 1) >= _DATE))
         effects = (
             tt.fit(
                 _overdispersed(means, seed), counts=True, intervention=_DATE, effect=effect

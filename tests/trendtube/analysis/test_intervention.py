@@ -194,3 +194,12 @@ def test_the_example_finds_its_true_effect_and_its_exports_reproduce_it(tmp_path
     flags = shlex.split(export.command_line(result, "x.csv"))[3:]
     assert cli.main(["fit", str(path), *flags, "--format", "json"]) == 0
     assert orjson.loads(capsys.readouterr().out)["intervention"] == pytest.approx(found)
+
+
+def test_an_effect_that_comes_a_few_samples_late_is_pointed_out():
+    t = np.arange(60)
+    y = np.random.default_rng(1).normal(0, 1, 60) - 20 * (t >= 30)
+    assert not tt.fit(y, x=t, intervention=30).warnings
+    [warning] = tt.fit(y, x=t, intervention=26, keep_outliers=True).warnings
+    assert "next to the intervention" in warning
+    assert "intervention=30" in warning.replace('"', "")

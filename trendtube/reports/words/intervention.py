@@ -17,6 +17,7 @@ NO_PROOF = Note(
     "A change at a date does not prove its cause: other things may have happened at that time."
 )
 _ENOUGH = 8  # Samples on a side.
+_NEXT_TO = 4  # Samples.
 _FAR = 2.0  # Times the range of the data.
 
 
@@ -67,6 +68,14 @@ def cautions(best: BestFit, impact: Impact) -> list[Note]:
                 "is little known, and so is the effect."
             )
             notes.append(Note(text, True))
+    others = best.points[best.searched & best.pieces.clear]
+    if len(near := others[np.abs(others - impact.start) <= _NEXT_TO]):
+        text = (
+            f"The change at {places(best.problem, near)} is next to the intervention, and may be "
+            "its effect, early or late. Check the date."
+        )
+        there = str(best.problem.series.axis.at(near[0]))
+        notes.append(Note(text, True, (Remedy("Move the date there", "intervention", there),)))
     data, would = best.problem.series.y, best.problem.in_data_units(impact.counterfactual[-1])
     if abs(would - np.clip(would, data.min(), data.max())) > _FAR * np.ptp(data):
         text = (
