@@ -12,7 +12,7 @@ window.trendtube.overviewList = (() => {
     return p < 0.001 ? "p < 0.001" : `p = ${Number(p.toPrecision(2))}`;
   }
 
-  const verdict = ({ evidence }) => (evidence ? `${evidence.clear ? "Clear" : "Not clear"}, ${chance(evidence.p)}` : "");
+  const verdict = ({ evidence }) => (evidence ? `${evidence.clear ? "Clear, " : ""}${chance(evidence.p)}` : "");
   const badge = ({ evidence }) => (evidence?.clear ? make("span", { class: "verdict" }, "clear") : "");
 
   /** Of the change in the chosen stretch, or else of the main one, or of the intervention. */

@@ -13,7 +13,7 @@ from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from concurrent.futures import BrokenExecutor, Future
 from contextlib import suppress
-from itertools import islice
+from itertools import chain, islice
 from typing import Any, Self, TypeVar
 
 import loky
@@ -24,7 +24,8 @@ from trendtube.errors import InputError, quoted
 SETTING = "TRENDTUBE_PROCESSES"
 _WORTH_SECONDS = 4.0  # About what a process takes to load the solver.
 _IDLE_SECONDS = 120.0
-_AHEAD = 4  # Tasks for each process: enough that none waits, and memory stays flat.
+_AHEAD = 4  # Parcels for each process: enough that none waits, and memory stays flat.
+_PARCEL_SECONDS, _MOST_A_PARCEL = 0.2, 16  # To send a parcel costs about a millisecond.
 _BLAS = ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
 
 _Task = TypeVar("_Task")
@@ -52,6 +53,7 @@ class Workers:
         self._ready: Future[int] | None = None
         self._last_used = 0.0
         self._is_warm = False
+        self._parcel = 1  # In the background it stays so, as visitors take turns.
 
     def map(
         self, work: Callable[[_Task], _Outcome], tasks: Iterable[_Task], to_come: int
@@ -65,9 +67,12 @@ class Workers:
                 return
             started, to_come = time.perf_counter(), to_come - 1
             outcome = work(waiting[0])
+            seconds = time.perf_counter() - started
             # The very first task loads the solver, and says nothing of the others.
-            if self._is_warm and to_come * (time.perf_counter() - started) > _WORTH_SECONDS:
+            if self._is_warm and to_come * seconds > _WORTH_SECONDS:
                 self.start()
+                if not self._background:
+                    self._parcel = min(1 + int(_PARCEL_SECONDS / seconds), _MOST_A_PARCEL)
             self._is_warm = True
             yield outcome
 
@@ -118,22 +123,27 @@ class Workers:
         self, pool: Any, work: Callable[[_Task], _Outcome], tasks: Iterator[_Task]
     ) -> Iterator[_Outcome]:
         """If a process dies, the tasks in hand are done here and the others are left."""
-        in_hand: deque[_Task] = deque()
-        futures: deque[Future[_Outcome]] = deque()
+        parcels = iter(lambda: list(islice(tasks, self._parcel)), [])
+        in_hand: deque[list[_Task]] = deque()
+        futures: deque[Future[list[_Outcome]]] = deque()
         with suppress(BrokenExecutor, loky.process_executor.ShutdownExecutorError):
             while True:
-                for task in islice(tasks, _AHEAD * self._count - len(futures)):
-                    in_hand.append(task)
-                    futures.append(pool.submit(work, task))
+                for parcel in islice(parcels, _AHEAD * self._count - len(futures)):
+                    in_hand.append(parcel)
+                    futures.append(pool.submit(_each, work, parcel))
                 if not futures:
                     return
-                outcome = futures.popleft().result()
+                outcomes = futures.popleft().result()
                 in_hand.popleft()
                 self._last_used = time.monotonic()
-                yield outcome
+                yield from outcomes
         if pool is self._pool:
             self.close()
-        yield from map(work, in_hand)
+        yield from map(work, chain.from_iterable(in_hand))
+
+
+def _each(work: Callable[[_Task], _Outcome], parcel: list[_Task]) -> list[_Outcome]:
+    return [work(task) for task in parcel]
 
 
 def _prepare(parent: int, background: bool) -> None:
