@@ -17,6 +17,7 @@ from solver.bestfit.points import Points
 from solver.bestfit.sample import Sample
 from solver.compiled import Floats
 
+_TINY = 1e-12
 _MOST_HARMONICS = 12  # Columns of each season that are refitted under each noise.
 
 
@@ -95,6 +96,8 @@ def estimate(
     rows = np.array([*seasonal, *map(bins.mean_of, columns / scales[:, None]), bins.means])
     likelihoods, factors = _factors(bins, loose, rows, choice)
 
+    diagonal = np.arange(len(rows))  # An effect that nothing determines gets a vast interval.
+    factors[:, diagonal, diagonal] += _TINY * (factors[:, diagonal, diagonal] == 0)
     own = factors[:, len(seasonal) : -1, len(seasonal) :]
     inverses = np.linalg.inv(own[..., :-1]) / scales[:, None]
     shifts = (inverses @ own[..., -1:])[..., 0]

@@ -6,6 +6,7 @@ import numpy as np
 
 from solver.bestfit import episodes, harmonics, season
 from solver.bestfit.fitted import Fitted
+from solver.bestfit.kernels import SPACING
 from solver.bestfit.noises import NoiseChoice
 from solver.bestfit.points import Points
 from solver.bestfit.rates import Rates, less_idle
@@ -162,6 +163,10 @@ class Parts:
 
     def _leave_out(self, samples: Indices) -> bool:
         """Says whether they are other samples than before."""
+        for start in self._given.ends:  # An intervention must keep something on each side.
+            for first, stop in ((0, start), (start, len(self._data))):
+                beside = (samples >= first) & (samples < stop)
+                samples = samples[~beside] if stop - first - beside.sum() < SPACING else samples
         if np.array_equal(samples, self.left_out):
             return False
         scale, self.left_out = self.standard.scale, samples

@@ -76,7 +76,9 @@ def _rest_of_counts(problem: Problem, found: Segmentation, left_out: np.ndarray)
     series, factors = problem.series, np.exp(found.season)
     counts = series.counts and series.counts.adjusted(found.trend, found.season, left_out)
     return replace(
-        series, y=np.where(left_out, np.exp(found.trend), series.y / factors), counts=counts
+        series,
+        y=np.where(left_out, problem.in_data_units(found.trend), series.y / factors),
+        counts=counts,
     )
 
 

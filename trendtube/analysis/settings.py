@@ -191,7 +191,11 @@ class Settings:
     example: str | None = _setting(None, str, "Example", "file")
     upload: str | None = _setting(None, str, "Upload", "file")
     sheet: str | None = _setting(
-        None, str, "Sheet", "file", _selector("NAME", "a workbook's sheet, by name or position")
+        None,
+        str,
+        "Sheet",
+        "file",
+        _selector("NAME", "a workbook's sheet or an archive's file, by name or position"),
     )
     table: int | None = _setting(
         None,

@@ -203,3 +203,11 @@ def test_an_effect_that_comes_a_few_samples_late_is_pointed_out():
     [warning] = tt.fit(y, x=t, intervention=26, keep_outliers=True).warnings
     assert "next to the intervention" in warning
     assert "intervention=30" in warning.replace('"', "")
+
+
+def test_the_few_points_after_a_date_are_not_all_left_out():
+    y = np.random.default_rng(0).normal(0, 1, 200)
+    y[-4:] += [40, 300, 80, 30]
+    result = tt.fit(y, x=np.arange(200), intervention=197, changes=0)
+    assert not result.points[["outlier", "episode"]][197:].any(axis=None)
+    assert np.isfinite(list(result.intervention.values())).all()

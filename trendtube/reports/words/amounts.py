@@ -8,6 +8,7 @@ from trendtube.analysis.slope_units import time_unit
 from trendtube.reports.formats import number, spoken
 from trendtube.reports.words.telling import position_labels
 
+_VAST = 1_000_000  # Percent.
 _UNPLACED = 0.8  # An interval over this share of the data says nothing of where.
 
 
@@ -30,6 +31,8 @@ def amount(result: Result, change: float) -> str:
     size = abs(float(percent(np.array(change))))
     if change < 0 and size > 99.5:  # Nothing positive falls by all of itself.
         return "over 99%"
+    if size > _VAST:
+        return f"over {_VAST:,}%"
     return f"{number(size, 1 if 0.3 <= size < 0.95 else 2)}%"
 
 
@@ -49,9 +52,9 @@ def when(result: Result, j: int) -> str:
 
 
 def signed(result: Result, change: float) -> str:
-    return {1: "+", -1: "−", 0: ""}[int(np.sign(change))] + amount(result, change).removeprefix(
-        "over "
-    )
+    _, over, size = amount(result, change).rpartition("over ")
+    sign = {1: "+", -1: "−", 0: ""}[int(np.sign(change))]
+    return f"{over if change > 0 else ''}{sign}{size}"
 
 
 def signed_range(result: Result, low: float, high: float) -> str:

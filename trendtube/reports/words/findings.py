@@ -13,6 +13,7 @@ from trendtube.reports.words.amounts import amount, place, rate, signed_range, s
 from trendtube.reports.words.telling import places, position_labels
 
 _TOLD_IN_FULL = 4  # segments
+_ANY_STEP = math.log(100)
 _EXACT = 1e-5  # Of the range of the data.
 
 
@@ -69,6 +70,8 @@ def _of_one_line(result: Result) -> str:
     # Exact data hides nothing, and a handful of values could hide anything.
     if not _EXACT * np.ptp(result.problem.data.y) < step < math.inf or not result.method.sigma:
         return sentence
+    if result.problem.log and step > _ANY_STEP:
+        return f"{sentence} The noise could hide almost any change."
     return (
         f"{sentence} The noise could hide a change of slope of {rate(result, slope)}, or a step "
         f"of {amount(result, step)}."
