@@ -138,9 +138,9 @@ def _fit(path: Path, count: int, processes: int) -> _Run:
         started = time.perf_counter()
         fit = psutil.Popen(command, cwd=ROOT, env=environment, stdout=out, stderr=subprocess.PIPE)
         while fit.poll() is None:
-            with suppress(psutil.Error):
+            with suppress(psutil.Error):  # Seldom, or it takes a share of the cores.
                 peak = max(peak, sum(one.memory_info().rss for one in (fit, *fit.children())))
-            time.sleep(0.1)
+                fit.wait(0.5)
         seconds = time.perf_counter() - started
         if fit.returncode:
             raise RuntimeError(fit.stderr.read().decode())
@@ -162,7 +162,9 @@ def _command(path: Path) -> None:
         target(f"speed on {cores} cores, over one", many.seconds / spread.seconds, least=1.6)
     lines = zip(many.output.splitlines(), spread.output.splitlines(), strict=True)
     target("rows that differ between those two", sum(a != b for a, b in lines), most=0)
-    growth = (many.seconds - start.seconds) / (few.seconds - start.seconds)
+    # One short run is at the mercy of a slow spell.
+    short = statistics.mean([few.seconds, *(_fit(path, _FEW, 1).seconds for _ in range(2))])
+    growth = (many.seconds - start.seconds) / (short - start.seconds)
     target("time of ten times the series, less the start", growth, most=12)
     target("memory of ten times the series", many.peak_bytes / few.peak_bytes, most=1.25)
 
