@@ -53,6 +53,11 @@ def test_any_column_that_sorts_series_into_kinds_is_a_category():
     assert panel.categories == {"region": ["Africa", "Africa", ""]}
 
 
+def test_a_large_panel_is_not_taken_for_a_list():
+    rows = "".join(f"Land {k},{x},{x % 7}.5\n" for k in range(400) for x in range(2000, 2010))
+    assert Panel(table_of("name,year,v\n" + rows), PLAIN, ["name"]).first.series.notes == ()
+
+
 def test_a_group_that_still_holds_several_series_is_not_averaged():
     with pytest.raises(Question, match='told apart by "sex"'):
         Panel(table_of(NESTED), PLAIN, ["land"]).problem(0)

@@ -292,3 +292,11 @@ def test_a_power_of_ten_is_no_footnote(read):
 @pytest.mark.parametrize("names", ["styczeń luty marzec", "Январь Февраль Март", "jan feb marts"])
 def test_month_names_in_more_languages(points, names):
     assert points(table("Year,Month,v", [f"2020,{m}" for m in names.split()]))[0] == FIRSTS[:3]
+
+
+@pytest.mark.parametrize(("letter", "count"), [("S", 9), ("S", 30), ("M", 30), ("Q", 8)])
+def test_groups_named_by_a_letter_and_a_number_are_no_part_of_the_date(points, letter, count):
+    years = range(2000, 2006)
+    rows = [f"{letter}{k + 1},{year},{k}.5" for k in range(count) for year in years]
+    found = points("\n".join(["unit,year,v", *rows]), where=(f"unit={letter}3",))
+    assert found == (list(years), [2.5] * 6)

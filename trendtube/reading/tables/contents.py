@@ -58,7 +58,9 @@ def naming_rows(table: Table, x: Abscissa) -> Column | None:
 def _names_each_row(column: Column) -> bool:
     cells = column.sample
     is_full = len(cells) >= min(column.length, _HEAD) * 0.9
-    return column.kind == "text" and is_full and len(set(cells)) == len(cells) > 2
+    is_varied = column.kind == "text" and is_full and len(set(cells)) == len(cells) > 2
+    # A sample of a large panel meets each name only once, so the whole column decides.
+    return is_varied and len(column.levels[1]) > 0.9 * column.length
 
 
 def _tells_apart(x: Abscissa) -> bool:

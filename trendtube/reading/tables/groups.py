@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 
 from trendtube.errors import InputError, listed, quoted
 from trendtube.reading.files.grid import Whole
@@ -61,7 +62,7 @@ def explaining_repeats(rows: Whole, x_columns: list[Column], others: list[Column
     for column in candidates:
         codes, texts = column.levels
         present = np.unique(codes[rows])
-        apart = len(np.unique(places * len(texts) + codes[rows]))
+        apart = len(pd.unique(places * len(texts) + codes[rows]))
         if column.kind == "text" and _is_free_text(column, rows, apart / len(present) / distinct):
             continue
         is_label = column.kind == "text" or names.is_identifier(column.name)
@@ -80,16 +81,6 @@ def places_of(rows: Whole, columns: list[Column]) -> Whole:
         codes, texts = column.levels
         places = np.unique(places * len(texts) + codes[rows], return_inverse=True)[1]
     return places
-
-
-def combinations(table: Table, rows: Whole, columns: list[Column]) -> list[tuple[str, ...]]:
-    """The distinct values of these columns, in order of appearance."""
-    codes = np.column_stack([column.levels[0][rows] for column in columns])
-    firsts = np.sort(np.unique(codes, axis=0, return_index=True)[1])
-    return [
-        tuple(column.levels[1][code] for column, code in zip(columns, row, strict=True))
-        for row in codes[firsts]
-    ]
 
 
 def _is_free_text(column: Column, rows: Whole, coverage: float) -> bool:

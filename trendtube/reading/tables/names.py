@@ -25,7 +25,7 @@ _BOOKKEEPING = re.compile(
     r"(rec(ord)?|seq(uence)?|frame|batch|scan|line|run|trial|entry|counter)( ?(n|no\.?|num(ber)?))?"
     r"|(.* )?(version|revision|flags?|status|qc|qa|qn( \d+)?)|quality( level)?"
 )
-_UNCERTAINTY = re.compile(r"unc(ertainty)?|(s|std?|standard)\.? ?(dev(iation)?|err(or)?)\.?|std")
+_UNCERTAINTY = re.compile(r"unc(ertainty)?|(s|std?|standard)\.? ?(dev(iation)?|err(or)?)\.?|std|se")
 _COORDINATE = re.compile(r"lat(itude)?|lon(g|gitude)?|lng")
 _VALUE = re.compile(r"(obs |observation |data )?value|y|wert|valeur|valore?|waarde")
 _FREE_TEXT = re.compile(

@@ -24,6 +24,7 @@ _BY_NAME = {
     "season": periods.season_number,
 }
 _RANGES = {"month": (1, 12), "day": (1, 31), "hour": (0, 24), "minute": (0, 59), "second": (0, 59)}
+_LAST_CODE = {"month": 13, "quarter": 5, "season": 0}
 _HEAD = 400
 
 
@@ -153,8 +154,11 @@ def _role_of_count(years: NDArray[np.int64], part: NDArray[np.int64]) -> str | N
 def _role_of_words(cells: list[str]) -> str | None:
     if set(cells) < {"I", "II", "III", "IV"}:  # Classes, more likely than quarters.
         return None
-    for role in _BY_NAME:
-        if np.mean([_part_number(role, cell) > 0 for cell in cells]) > 0.7:
+    for role, by_name in _BY_NAME.items():
+        numbers = np.array([_part_number(role, cell) for cell in cells])
+        # M1 to M30 are machines, and S1 to S9 are sensors. One past the last code is a total.
+        codes = numbers[[not by_name(cell) for cell in cells]]
+        if np.mean(numbers > 0) > 0.7 and not (codes > _LAST_CODE[role]).any():
             return role
     return None
 
