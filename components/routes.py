@@ -4,14 +4,12 @@ Views go through here rather than through Dash callbacks because the page must d
 itself, and go on after a failed one, to keep painting during a drag.
 """
 
-from typing import Any
 from urllib.parse import parse_qs, quote
 
-import orjson
 from flask import Blueprint, Response, abort, g, request
 from werkzeug.exceptions import ClientDisconnected
 
-from components import widgets
+from components.exchange import json_body, json_reply, look_of, whole_number
 from components.explore import guide, view
 from components.lab import view as lab
 from components.learn import view as learn
@@ -22,8 +20,7 @@ from trendtube.analysis.settings import NEW_DATA, Settings
 from trendtube.errors import InputError
 from trendtube.reports import export
 from trendtube.reports.downloads import DOWNLOADS
-from trendtube.reports.figures.style import PALETTES
-from trendtube.reports.figures.trend import Look, standalone
+from trendtube.reports.figures.trend import standalone
 from trendtube.reports.words import title
 from trendtube.spelling import ON_WINDOWS
 
@@ -47,7 +44,7 @@ def routes(workspace: Workspace) -> Blueprint:
     def refuse(error: InputError) -> Response:
         # The page's own requests are answered normally: a typing slip is no failure of HTTP.
         if request.path.startswith("/api/"):
-            return _json({"message": view.message(error), "error": str(error)})
+            return json_reply({"message": view.message(error), "error": str(error)})
         return Response(f"{error}\n", 400, mimetype="text/plain")
 
     @pages.get("/healthz")
@@ -56,40 +53,42 @@ def routes(workspace: Workspace) -> Blueprint:
 
     @pages.post("/api/view")
     def whole_view() -> Response:
-        body = _body()
-        settings, page = Settings.from_link(body.get("link")), _whole(body, "page", 0, 10**7)
+        body = json_body()
+        settings, page = Settings.from_link(body.get("link")), whole_number(body, "page", 0, 10**7)
         is_new = NEW_DATA in parse_qs(body["link"])
-        return _json(view.whole_view(workspace, settings, _look(body), page, is_new))
+        return json_reply(view.whole_view(workspace, settings, look_of(body), page, is_new))
 
     @pages.post("/api/frame")
     def frame() -> Response:
-        body = _body()
-        return _json(view.frame(workspace, Settings.from_link(body.get("link")), _look(body)))
+        body = json_body()
+        return json_reply(
+            view.frame(workspace, Settings.from_link(body.get("link")), look_of(body))
+        )
 
     @pages.post("/api/guide")
     def guide_strip() -> Response:
-        result = result_of(Settings.from_link(_body().get("link")))
-        return _json(guide.drawing(result.filter.tuning))
+        result = result_of(Settings.from_link(json_body().get("link")))
+        return json_reply(guide.drawing(result.filter.tuning))
 
     @pages.post("/api/figure")
     def figure() -> Response:
-        settings = Settings.from_link(_body().get("link"))
+        settings = Settings.from_link(json_body().get("link"))
         result = result_of(settings)
-        return _json(
+        return json_reply(
             {"figure": standalone(result, title(result, view.source_name(workspace, settings)))}
         )
 
     @pages.post("/api/lesson/<slug>")
     def lesson(slug: str) -> Response:
-        body = _body()
-        return _json(learn.lesson_view(workspace, slug, body.get("values"), _look(body)))
+        body = json_body()
+        return json_reply(learn.lesson_view(workspace, slug, body.get("values"), look_of(body)))
 
     @pages.post("/api/lab/<experiment>")
     def lab_step(experiment: str) -> Response:
-        body = _body()
+        body = json_body()
         settings = Settings.from_link(body.get("link"))
-        return _json(
-            lab.advance(experiment, settings, body.get("draws"), body.get("tally"), _look(body))
+        return json_reply(
+            lab.advance(experiment, settings, body.get("draws"), body.get("tally"), look_of(body))
         )
 
     @pages.post("/api/uploads")
@@ -104,14 +103,14 @@ def routes(workspace: Workspace) -> Blueprint:
         except ClientDisconnected:
             raise InputError("The upload was cut short. Try again.") from None
         encoding = workspace.encoding_for(upload_id, request.accept_languages.best or "")
-        return _json(
+        return json_reply(
             {"id": upload_id, "token": token} | ({"encoding": encoding} if encoding else {})
         )
 
     @pages.delete("/api/uploads/<upload_id>")
     def delete(upload_id: str) -> Response:
-        workspace.delete(upload_id, str(_body().get("token")))
-        return _json({"deleted": True})
+        workspace.delete(upload_id, str(json_body().get("token")))
+        return json_reply({"deleted": True})
 
     @pages.get("/export/<kind>")
     def download(kind: str) -> Response:
@@ -128,36 +127,8 @@ def routes(workspace: Workspace) -> Blueprint:
     return pages
 
 
-def _json(reply: object) -> Response:
-    return Response(widgets.to_json(reply), mimetype="application/json")
-
-
 def _drain_request() -> None:
     """A browser that is refused while it still sends sees a broken connection, not the reason."""
     left = limits.FILE_BYTES
     while left > 0 and (chunk := request.stream.read(1 << 20)):
         left -= len(chunk)
-
-
-def _body() -> dict[str, Any]:
-    try:
-        body = orjson.loads(request.get_data())
-    except orjson.JSONDecodeError:
-        body = None
-    if not isinstance(body, dict):
-        raise InputError("The request is not a JSON object. Reload the page.")
-    return body
-
-
-def _whole(body: dict[str, Any], name: str, default: int, most: int) -> int:
-    value = body.get(name, default)
-    if not isinstance(value, int) or not 0 <= value <= most:
-        raise InputError(
-            f"The request's {name} is not a whole number up to {most:,}. Reload the page."
-        )
-    return value
-
-
-def _look(body: dict[str, Any]) -> Look:
-    theme = str(body.get("theme"))
-    return Look(theme if theme in PALETTES else "light", _whole(body, "width", 1000, 100_000))

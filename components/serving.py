@@ -3,6 +3,7 @@
 import errno
 import io
 import logging
+import signal
 import socket
 import time
 from typing import Any
@@ -32,6 +33,7 @@ def serve(server: Flask, host: str, port: int, preload: tuple[str, bytes] | None
     shown = f"[{host}]" if ":" in host else host
     address = f"http://{shown}:{listener.getsockname()[1]}{workspace.config.prefix}"
     print(f"Trendtube is at {address} (Ctrl+C stops it)", flush=True)
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # So that the processes end too.
     with server.config["WORKERS"]:
         server_on(listener, server).run()
 

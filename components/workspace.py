@@ -46,18 +46,18 @@ class Workspace:
     def __init__(self, config: Config) -> None:
         self.config = config
         self.store = UploadStore(config.uploads, config.upload_days, config.quota_bytes)
-        self._cache = Cache(config.cache_bytes)
+        self.cache = Cache(config.cache_bytes)
         self._held: dict[str, Table] = {}
 
     def problem(self, settings: Settings) -> Problem:
         if settings.source == "generate":
-            return self._cache.get(
+            return self.cache.get(
                 settings.data_key(),
                 lambda: Problem(generated_series(settings), settings),
                 lambda problem: problem.nbytes,
             )
         self.name(settings)  # Another worker may have deleted it since it was cached.
-        return self._cache.get(
+        return self.cache.get(
             settings.data_key(),
             lambda: read_problem(self.table(settings), settings),
             lambda problem: problem.nbytes,
@@ -66,7 +66,7 @@ class Workspace:
     def choices(self, settings: Settings) -> Choices:
         self.name(settings)
         key = ("choices", *settings.data_key())
-        return self._cache.get(key, lambda: self._choices(settings), _size_of_choices)
+        return self.cache.get(key, lambda: self._choices(settings), _size_of_choices)
 
     def name(self, settings: Settings) -> str:
         """Of the example or upload, which must still be there."""
@@ -101,7 +101,7 @@ class Workspace:
         if upload_id in self._held:
             raise InputError("This data is held by Python, not stored. Stop the dashboard there.")
         self.store.delete(upload_id, token)
-        self._cache.drop(lambda key: upload_id in key)
+        self.cache.drop(lambda key: upload_id in key)
 
     def _file(self, settings: Settings) -> tuple[str, Path]:
         """The name and the place of the example or upload."""
@@ -121,7 +121,7 @@ class Workspace:
         key = ("table", settings.source, settings.example, settings.upload, settings.sheet)
 
         def opened(selection: Selection) -> Table:
-            return self._cache.get(
+            return self.cache.get(
                 (*key, selection.table, selection.encoding, selection.words),
                 lambda: open_table(path.read_bytes(), selection),
                 lambda table: 2 * table.grid.cells.nbytes + 2 * table.grid.characters + 100_000,

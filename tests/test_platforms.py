@@ -7,7 +7,9 @@ import tomllib
 import pytest
 from packaging.requirements import Requirement
 
+import trendtube as tt
 from tests.browser.server import ROOT
+from trendtube.analysis.cvxpy_check import why_no_check
 from trendtube.platforms import SUPPORTED, verdict
 
 PINS = (ROOT / "requirements.txt").read_text("utf-8").splitlines()
@@ -57,6 +59,14 @@ def test_pins_ranges_and_words_agree(system, machine, minor, numba, numpy, has_c
 def test_other_machines_are_told_what_is_supported(system, machine, minor, may_go_on, said):
     found, text = verdict(system, machine, (3, minor))
     assert (found, said in text) == (may_go_on, True)
+
+
+def test_what_needs_cvxpy_says_so_where_there_is_none(monkeypatch, uploaded):
+    monkeypatch.setitem(sys.modules, "cvxpy", None)
+    text = "t,a,b\n" + "".join(f"{t},{abs(t - 5)},{t * t}\n" for t in range(12))
+    assert "CVXPY is not installed" in why_no_check(uploaded(text).problem)
+    with pytest.raises(tt.InputError, match="CVXPY is not installed"):
+        uploaded(text, y="a", together=("b",))
 
 
 def test_it_says_so_before_anything_is_installed():

@@ -8,10 +8,10 @@ from urllib.parse import parse_qs
 
 from flask import Blueprint, Response, abort, request
 
+from components.exchange import json_body, json_reply, look_of
 from components.explore import view as explore
 from components.overview import view
 from components.overview.run import CARD_BYTES, MOST_SERIES, Run, run_of
-from components.routes import _body, _json, _look
 from components.workspace import Workspace
 from trendtube.analysis.settings import Settings
 from trendtube.analysis.workers import Workers
@@ -52,34 +52,34 @@ def routes(workspace: Workspace, workers: Workers) -> Blueprint:
 
     @pages.errorhandler(InputError)
     def refuse(error: InputError) -> Response:
-        return _json({"message": explore.message(error), "error": str(error)})
+        return json_reply({"message": explore.message(error), "error": str(error)})
 
     @pages.post("/columns")
     def columns() -> Response:
         """That of groups needs no route: /api/view answers with it while none is picked."""
-        settings = Settings.from_link(_body().get("link"))
-        return _json(explore.overview_of(workspace, settings, each_column=True))
+        settings = Settings.from_link(json_body().get("link"))
+        return json_reply(explore.overview_of(workspace, settings, each_column=True))
 
     @pages.post("/cards")
     def cards() -> Response:
-        body = _body()
+        body = json_body()
         run = run_for(body)
         numbers = _numbers(body, run, _MOST_A_BATCH)
         if not turns.acquire(blocking=False):
-            return _json({"cards": []})
+            return json_reply({"cards": []})
         try:
             started = time.perf_counter()
             made = run.cards(numbers, workers, workspace.config.seconds)
-            return _json({"cards": made, "ms": 1000 * (time.perf_counter() - started)})
+            return json_reply({"cards": made, "ms": 1000 * (time.perf_counter() - started)})
         finally:
             turns.release()
 
     @pages.post("/overlay")
     def side_by_side() -> Response:
-        body = _body()
+        body = json_body()
         run, indexed = run_for(body), bool(body.get("indexed"))
         numbers = _numbers(body, run, overlay.MOST)
-        return _json(view.side_by_side(workspace, run, numbers, indexed, _look(body)))
+        return json_reply(view.side_by_side(workspace, run, numbers, indexed, look_of(body)))
 
     @pages.post("/export/<kind>")
     def export(kind: str) -> Response:
@@ -87,13 +87,15 @@ def routes(workspace: Workspace, workers: Workers) -> Blueprint:
         if kind not in EXPORTS:
             abort(404)
         request.max_content_length = MOST_SERIES * CARD_BYTES
-        body = _body()
+        body = json_body()
         run = run_for(body)
         name = workspace.name(run.panel.settings)
         try:
             if len(body["cards"]) == len(run.panel):
                 text = EXPORTS[kind][1](run, body["cards"], name)
-                return _json({"text": for_excel(text).decode() if kind.endswith(".csv") else text})
+                return json_reply(
+                    {"text": for_excel(text).decode() if kind.endswith(".csv") else text}
+                )
         except (LookupError, TypeError, ValueError, AttributeError):
             pass
         raise InputError("These results do not belong to this file. Reload the page.")

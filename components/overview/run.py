@@ -70,7 +70,7 @@ def run_of(workspace: Workspace, settings: Settings, each_column: bool) -> Run:
         step=None,
         zoom=None,
     )
-    return workspace._cache.get(
+    return workspace.cache.get(
         ("overview", settings.upload, settings, each_column),
         begin,
         lambda run: run.panel.nbytes + CARD_BYTES * len(run.panel),

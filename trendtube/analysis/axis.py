@@ -219,7 +219,8 @@ class Axis:
                         # Alone, a midnight is read as a local day. Here it is a moment.
                         moment -= np.timedelta64(round(spelled.utc_offset), "s")
                     return moment, moment
-                after = parsed[0].astype(f"datetime64[{unit}]") + (3 if "q" in text.lower() else 1)
+                start = parsed[0].astype(f"datetime64[{unit}]")
+                after = start + np.array(3 if "q" in text.lower() else 1, f"timedelta64[{unit}]")
                 return parsed[0], after - np.timedelta64(1, "us")
         raise InputError(
             f"{what}: {quoted(text)} is not a position on this axis. Write it like {self.at(0)}."

@@ -2,12 +2,13 @@
 
 import time
 from dataclasses import dataclass
+from importlib.util import find_spec
 
 import numpy as np
 
 from solver.filter import solve
 from solver.reference import Reference, cvxpy_filter
-from trendtube.analysis.problem import CVXPY_LIMIT, Problem
+from trendtube.analysis.problem import CVXPY_LIMIT, NO_CVXPY, Problem
 from trendtube.analysis.result import Result
 from trendtube.errors import InputError
 
@@ -25,7 +26,7 @@ def why_no_check(problem: Problem) -> str | None:
         return "This fit already comes from CVXPY."
     if len(problem.data) > CVXPY_LIMIT:
         return f"Above {CVXPY_LIMIT:,} points CVXPY is too slow and too inexact to be a check."
-    return None
+    return None if find_spec("cvxpy") else NO_CVXPY
 
 
 def check_with_cvxpy(result: Result) -> Check:

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from functools import partial
+from importlib.util import find_spec
 
 import numpy as np
 from propcache.api import cached_property
@@ -30,6 +31,7 @@ from trendtube.reading.plan import Plan, make_plan
 from trendtube.reading.tables.table import Table
 
 CVXPY_LIMIT = 20_000
+NO_CVXPY = "CVXPY is not installed, as it has no wheels for some systems. Try: pip install cvxpy"
 _MOST_COMPANIONS = 7
 _KEPT_ANSWERS = 8  # A model counts as two.
 
@@ -60,6 +62,8 @@ class Problem(Keeper):
             self.data: Data = checked_data(values, x, weights)
         except ValueError as error:
             raise InputError(f"These values are beyond double precision: {error}") from None
+        if self.form.uses_cvxpy and not find_spec("cvxpy"):
+            raise InputError(NO_CVXPY, Remedy("One column", "together", ""))
         if self.form.uses_cvxpy and len(series) * (1 + len(companions)) > CVXPY_LIMIT:
             raise InputError(
                 f"Shared change points go through CVXPY, and are limited to {CVXPY_LIMIT:,} "

@@ -201,13 +201,13 @@ def segments_csv(results: Iterable[tuple[Mapping[str, str], Result]]) -> str:
     writer = csv.writer(out, lineterminator="\n")
     for group, result in results:
         if not out.tell():
-            writer.writerow([*map(_kept_as_text, group), *SEGMENT_FIELDS])
+            writer.writerow([*map(kept_as_text, group), *SEGMENT_FIELDS])
         exact = result.problem.series.axis.exact
         changes: list[dict[str, Any]] = [{}, *_records(change_columns(result, exact))]
         for segment, change in zip(_records(segment_columns(result, exact)), changes, strict=True):
-            row = segment | change | {"slope_unit": _kept_as_text(result.pieces.unit)}
+            row = segment | change | {"slope_unit": kept_as_text(result.pieces.unit)}
             row |= {"start_low": change.get("x_low"), "start_high": change.get("x_high")}
-            writer.writerow([*map(_kept_as_text, group.values()), *map(row.get, SEGMENT_FIELDS)])
+            writer.writerow([*map(kept_as_text, group.values()), *map(row.get, SEGMENT_FIELDS)])
     return out.getvalue()
 
 
@@ -245,7 +245,7 @@ def _source_flags(result: Result) -> Query:
     return flags | {_FLAG_OF[name]: [name] for name in columns if name in _FLAG_OF}
 
 
-def _kept_as_text(text: str) -> str:
+def kept_as_text(text: str) -> str:
     """A spreadsheet would run a cell that starts like a formula."""
     return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text
 

@@ -86,6 +86,8 @@ def test_the_server_is_set_from_the_environment(tmp_path):
         }
     )
     hosts = ("a.example", "b.example")
-    assert config == Config(tmp_path, 0.5, 20_000_000, 3_000_000, hosts, "/class/trend/")
+    assert config == Config(
+        tmp_path, 0.5, 20_000_000, 3_000_000, hosts, "/class/trend/", seconds=60
+    )
     with pytest.raises(InputError, match='TRENDTUBE_QUOTA_MB is "lots"'):
         Config.from_environment({"TRENDTUBE_QUOTA_MB": "lots"})

@@ -135,8 +135,8 @@ def segments_csv(keys: Label, parts: Iterable[tuple[Label, str]]) -> str:
     for label, text in parts:
         header, *lines = csv.reader(io.StringIO(text))
         if not out.tell():
-            writer.writerow([*map(export._kept_as_text, keys), *header])
-        writer.writerows([*map(export._kept_as_text, label), *line] for line in lines)
+            writer.writerow([*map(export.kept_as_text, keys), *header])
+        writer.writerows([*map(export.kept_as_text, label), *line] for line in lines)
     return out.getvalue()
 
 
@@ -148,7 +148,7 @@ def _cell(value: object) -> object:
 def _csv(lines: Iterable[Sequence[object]]) -> str:
     out = io.StringIO()
     csv.writer(out, lineterminator="\n").writerows(
-        [export._kept_as_text(cell) if isinstance(cell, str) else _cell(cell) for cell in line]
+        [export.kept_as_text(cell) if isinstance(cell, str) else _cell(cell) for cell in line]
         for line in lines
     )
     return out.getvalue()
