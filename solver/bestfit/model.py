@@ -19,6 +19,7 @@ from solver.counts import Counts
 from solver.inputs import Data
 
 _MOST_ROUNDS = 3
+_VERY_LONG = 100  # Samples in each of the judge's rows.
 
 
 @dataclass(frozen=True, eq=False)
@@ -122,16 +123,19 @@ def fit_model(
     parts.guess(
         tuple(round(period / parts.standard.step, 9) for period in periods), optional_periods
     )
-    confirmed = None  # The points against which no part changed.
+    confirmed = None  # The points against which the parts are settled.
     for round_number in range(_MOST_ROUNDS):
         fitted = parts.with_trend(noise)
         points = fitted.selection.judged
-        rows = replace(points, at=points.at // fitted.selection.judge.bins.stride).key
+        stride = fitted.selection.judge.bins.stride
+        rows = replace(points, at=points.at // stride).key
         if rows == confirmed:
             return Model(fitted)
-        confirmed = None if parts.revise(fitted.selection) else rows
+        changed = parts.revise(fitted.selection)
+        # In a very long series some outlier always comes or goes, and moves nothing.
+        confirmed = rows if not changed or stride > _VERY_LONG else None
         # A season's first guess owed nothing to the points, so they are chosen again beside it.
-        if confirmed is not None and (round_number or not parts.cycles):
+        if not changed and (round_number or not parts.cycles):
             return Model(fitted)
     # A series full of events never settles. The last points stand, but for those that traced one.
     inside = ndimage.binary_dilation(parts.traced, iterations=WIDEST_STEP)[points.at]

@@ -9,9 +9,9 @@ from scipy import linalg, sparse
 from solver.bestfit.kernels import END_SPACING, SPACING
 from solver.bestfit.points import Points
 from solver.bestfit.sample import Sample
-from solver.bestfit.search import Found, Search
+from solver.bestfit.search import Search
 from solver.bestfit.season import Cycle, cholesky, joint_season
-from solver.compiled import Floats
+from solver.compiled import Floats, Indices
 
 _MOST_POINTS = 8
 _PLACES = 128
@@ -37,14 +37,17 @@ def outline(sample: Sample, cycle: Cycle, stiff: Points) -> Points:
         return stiff
     sample = replace(sample, spent=cycle.basis.shape[1])
 
-    def cost(points: Points) -> float:
-        rest = sample.less(joint_season(sample, [cycle], points))
-        return judge.cost(Found(points, float(np.sum(rest.residuals(points) ** 2))))
+    def beside(points: Points) -> Search:
+        return Search(sample.less(joint_season(sample, [cycle], points)), 0.0, points)
 
-    judge, trials = Search(sample, 0.0, Points()), []
-    for points in (stiff, Points()):
-        trials.append((cost(points), points))
-    for points in _growing(sample, cycle):
+    def cost(points: Points) -> float:
+        search = beside(points)
+        return search.cost(search.unmoved(points))
+
+    trials = [(cost(points), points) for points in (stiff, Points())]
+    for breaks in _growing(sample, cycle):
+        search = beside(breaks)
+        points = search.relocate(breaks, search.price(search.unmoved(breaks))).points
         trials.append((cost(points), points))
         if len(trials) > 3 and min(trials[-1][0], trials[-2][0]) > trials[-3][0]:
             break
@@ -52,21 +55,32 @@ def outline(sample: Sample, cycle: Cycle, stiff: Points) -> Points:
 
 
 def _growing(sample: Sample, cycle: Cycle) -> Iterator[Points]:
-    """The best corners and level shifts on a grid, one more each time."""
+    """The best places on a grid at which to break the line, one more each time.
+
+    A break may both step and turn, so it also fits a corner that lies between two places.
+    """
     n = len(sample)
-    places = np.arange(END_SPACING, n - END_SPACING - 1, -(-n // _PLACES))
-    at, spans = np.tile(places, 2), np.repeat([0, 1], len(places))
-    products = _products(sample, cycle, sample.x[places])
-    floors = _SPANNED * np.diagonal(products)[:-1].max(initial=0)
+    at = np.arange(END_SPACING, n - END_SPACING - 1, -(-n // _PLACES))
+    products = _products(sample, cycle, sample.x[at])
+    turns, steps = np.arange(2 * len(at)).reshape(2, -1)
+    floor = _SPANNED * np.diagonal(products)[:-1].max(initial=0)
 
     def best_beside(others: list[int]) -> list[int]:
-        own = products[others]
-        taken = np.linalg.solve(own[:, others], own)
-        left = np.diagonal(products)[:-1] - (own * taken).sum(axis=0)[:-1]
-        scores = products[-1, :-1] - own[:, -1] @ taken[:, :-1]
-        free = (left > floors) & (np.abs(at[:, None] - at[others]) > SPACING).all(axis=1)
-        gains = scores[free] ** 2 / left[free]
-        return [int(np.flatnonzero(free)[gains.argmax()])] if free.any() else []
+        own = products[np.concatenate((turns[others], steps[others]))]
+        taken = np.linalg.solve(own[:, np.concatenate((turns[others], steps[others]))], own)
+
+        def left(rows: Indices | list[int], columns: Indices) -> Floats:
+            return products[rows, columns] - (own[:, rows] * taken[:, columns]).sum(axis=0)
+
+        of_turn, cross = np.maximum(left(turns, turns), floor), left(turns, steps)
+        of_step = left(steps, steps) - cross**2 / of_turn
+        free = (np.abs(at[:, None] - at[others]) > SPACING).all(axis=1)
+        free &= (of_turn > floor) & (of_step > floor)
+        turn, step = left([-1], turns), left([-1], steps)
+        gains = turn**2 / of_turn + (step - cross / of_turn * turn) ** 2 / np.maximum(
+            of_step, floor
+        )
+        return [int(np.flatnonzero(free)[gains[free].argmax()])] if free.any() else []
 
     chosen: list[int] = []
     while len(chosen) < _MOST_POINTS and (more := best_beside(chosen)):
@@ -77,7 +91,7 @@ def _growing(sample: Sample, cycle: Cycle) -> Iterator[Points]:
                 chosen = chosen[1:] + (best_beside(chosen[1:]) or chosen[:1])
             if set(chosen) == before:
                 break
-        yield Points() | Points(at[chosen], spans[chosen], spans[chosen] == 0)
+        yield Points.corners(np.sort(at[chosen])).loosened()
 
 
 def _products(sample: Sample, cycle: Cycle, places: Floats) -> Floats:

@@ -63,17 +63,19 @@ class Parts:
         if periods:
             self._guess_season(periods, optional)
         if self.cycles:
-            before = self._state
+            before = self.spread.kind, self.tails.kind
             self._find_tails(flat, Points())
             # An outlier spoils the guess at its phase, and the others there look wild too.
             suspects = self._departures(flat)
             off = np.abs(self.standard.sample.y - self.season)[suspects]
             sway = off.max(initial=0) * season.parameters(self.cycles) / len(flat)
             sways = sway > _SWAY * robust_scale(thinned(np.diff(self.standard.sample.y)))
-            if self._leave_out(season.worst_of_phase(self.cycles, suspects, off)) and sways:
+            worst = season.worst_of_phase(self.cycles, suspects, off)
+            if self._leave_out(worst) and sways:
                 self._guess_season(periods, optional)
             self._find_spread(flat)
-            settled = before == self._state and not len(suspects)
+            same = before == (self.spread.kind, self.tails.kind) and len(worst) == len(suspects)
+            settled = same and not sways
         if self.spread.weights is not None or not settled:
             self._find_tails(flat, Points())
         is_regular = self.spread.weights is None and self.tails.weights is None
@@ -82,9 +84,10 @@ class Parts:
 
     def with_trend(self, noise: NoiseChoice, settled: Points | None = None) -> Fitted:
         plain = self.plain
-        deciding = plain.less(self.season).times(self.spread.weights).times(self.tails.weights)
+        even = plain.less(self.season).times(self.spread.weights)
+        deciding = even.times(self.tails.weights)
         if self.cycles and self.tails.weights is not None:
-            deciding = deciding.less(season.left_in(deciding, self.cycles))
+            deciding = deciding.less(season.left_in(deciding, self.cycles, even.weights))
         selection = select(deciding, plain, noise, settled, self._most_rows)
         return Fitted(
             self._data, self.standard, self.plain, self.cycles, self.spread, self.tails, selection

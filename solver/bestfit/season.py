@@ -146,16 +146,18 @@ def level_of(sample: Sample, cycles: list[Cycle]) -> Floats:
     return total / np.maximum(mass, data.weights.min())
 
 
-def left_in(sample: Sample, cycles: list[Cycle]) -> Floats:
-    """The season that is still to be seen under these weights.
+def left_in(sample: Sample, cycles: list[Cycle], fitted_with: Floats) -> Floats:
+    """The season that is to be seen under these weights, and not under those it was fitted with.
 
     Weights against heavy tails make a series follow its usual value, and the season of that need
     not be the mean's: rain is usually none, all year.
     """
-    rest, season = sample.y - level_of(sample, cycles), np.zeros(len(sample))
-    for cycle in cycles:
-        season += replace(cycle, weights=sample.weights).fitted(rest - season)
-    return season
+    rest, seasons = sample.y - level_of(sample, cycles), np.zeros((2, len(sample)))
+    # The running mean rounds off each corner, which over a few cycles looks seasonal to both.
+    for season, weights in zip(seasons, (sample.weights, fitted_with), strict=True):
+        for cycle in cycles:
+            season += replace(cycle, weights=weights).fitted(rest - season)
+    return seasons[0] - seasons[1]
 
 
 def follows_level(season: Floats, residuals: Floats, trend: Floats) -> bool:

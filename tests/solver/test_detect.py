@@ -142,10 +142,11 @@ def test_a_few_cycles_of_any_shape_leave_the_one_corner(shape, period, cycles):
 
 
 @pytest.mark.parametrize(("n", "period", "sigma"), [(1850, 555, 0.03), (100_000, 30_000, 0.3)])
-def test_three_cycles_do_not_take_up_the_corners(n, period, sigma):
+@pytest.mark.parametrize("heavy_tails", [False, True])
+def test_three_cycles_do_not_take_up_the_corners(n, period, sigma, heavy_tails):
     t, corners = np.arange(n), np.linspace(0, n, 5)
     y = np.interp(t, corners, [1, 4, 4, 2, 1]) + np.sin(2 * np.pi * t / period)
-    found = detect(y + np.random.default_rng(0).normal(0, sigma, n), period=period)
+    found = detect(y + sigma * noise(0, n, heavy_tails=heavy_tails), period=period)
     np.testing.assert_allclose(found.change_points, corners[1:-1], atol=n / 100)
     np.testing.assert_allclose(found.season, np.sin(2 * np.pi * t / period), atol=0.02)
 
