@@ -123,20 +123,25 @@ def fit_model(
     parts.guess(
         tuple(round(period / parts.standard.step, 9) for period in periods), optional_periods
     )
-    confirmed = None  # The points against which the parts are settled.
+    confirmed: Points | None = None  # The points against which the parts are settled.
     for round_number in range(_MOST_ROUNDS):
         fitted = parts.with_trend(noise)
         points = fitted.selection.judged
         stride = fitted.selection.judge.bins.stride
-        rows = replace(points, at=points.at // stride).key
-        if rows == confirmed:
+        if confirmed is not None and _are_alike(points, confirmed, stride):
             return Model(fitted)
         changed = parts.revise(fitted.selection)
         # In a very long series some outlier always comes or goes, and moves nothing.
-        confirmed = rows if not changed or stride > _VERY_LONG else None
+        confirmed = points if not changed or stride > _VERY_LONG else None
         # A season's first guess owed nothing to the points, so they are chosen again beside it.
         if not changed and (round_number or not parts.cycles):
             return Model(fitted)
     # A series full of events never settles. The last points stand, but for those that traced one.
     inside = ndimage.binary_dilation(parts.traced, iterations=WIDEST_STEP)[points.at]
     return Model(parts.with_trend(noise, points[~inside]))
+
+
+def _are_alike(some: Points, others: Points, stride: int) -> bool:
+    """Of the same kinds, and less than one of the judge's rows apart."""
+    same_kinds = replace(some, at=others.at).key == others.key
+    return same_kinds and bool(np.all(np.abs(some.at - others.at) < stride))

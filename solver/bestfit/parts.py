@@ -63,7 +63,7 @@ class Parts:
         if periods:
             self._guess_season(periods, optional)
         if self.cycles:
-            before = self.spread.kind, self.tails.kind
+            before = self.spread.kind
             self._find_tails(flat, Points())
             # An outlier spoils the guess at its phase, and the others there look wild too.
             suspects = self._departures(flat)
@@ -74,8 +74,7 @@ class Parts:
             if self._leave_out(worst) and sways:
                 self._guess_season(periods, optional)
             self._find_spread(flat)
-            same = before == (self.spread.kind, self.tails.kind) and len(worst) == len(suspects)
-            settled = same and not sways
+            settled = before == self.spread.kind and len(worst) == len(suspects) and not sways
         if self.spread.weights is not None or not settled:
             self._find_tails(flat, Points())
         is_regular = self.spread.weights is None and self.tails.weights is None
