@@ -12,6 +12,7 @@ from solver.bestfit.sample import Sample
 from solver.compiled import Floats, Indices, kernel
 
 MOST_HARMONICS = 183  # Enough for any shape on the days of a year.
+_A_FEW_CYCLES = 18  # With fewer, season and trend can stand in for each other.
 SHARP = 5.0  # Standard errors.
 _PHASES = 10_080  # Phases are rounded to this grid at most, so the harmonics are tabulated once.
 _MOST_ROUNDS = 60
@@ -147,17 +148,19 @@ def level_of(sample: Sample, cycles: list[Cycle]) -> Floats:
 
 
 def left_in(sample: Sample, cycles: list[Cycle], fitted_with: Floats) -> Floats:
-    """The season that is to be seen under these weights, and not under those it was fitted with.
+    """The season that is still to be seen under these weights, rather than those `fitted_with`.
 
     Weights against heavy tails make a series follow its usual value, and the season of that need
     not be the mean's: rain is usually none, all year.
     """
-    rest, seasons = sample.y - level_of(sample, cycles), np.zeros((2, len(sample)))
-    # The running mean rounds off each corner, which over a few cycles looks seasonal to both.
-    for season, weights in zip(seasons, (sample.weights, fitted_with), strict=True):
-        for cycle in cycles:
-            season += replace(cycle, weights=weights).fitted(rest - season)
-    return seasons[0] - seasons[1]
+    rest, season = sample.y - level_of(sample, cycles), np.zeros(len(sample))
+    for cycle in cycles:
+        # The running mean rounds off each corner, which over a few cycles looks seasonal.
+        if sample.x[-1] < _A_FEW_CYCLES * cycle.period:
+            rest -= replace(cycle, weights=fitted_with).fitted(rest)
+    for cycle in cycles:
+        season += replace(cycle, weights=sample.weights).fitted(rest - season)
+    return season
 
 
 def follows_level(season: Floats, residuals: Floats, trend: Floats) -> bool:
