@@ -23,9 +23,9 @@ def test_each_question_leads_to_its_answer_and_the_link_keeps_them(tab):
     expect(tab.click("#more-changes")["#change-count"]).to_have_text("1 other change")
 
     tab["#ask-control summary"].click()
-    tab.pick("#set-control", "city: Without").choose("Show both series")
+    tab.pick("#set-control", "city: Control city").choose("Show both series")
     finding = tab["#finding"].inner_text()
     assert "the two moved in parallel" in finding
     tab.open(tab.page.url.removeprefix(tab.url))
-    assert (tab["#finding"].inner_text(), len(tab.trace("Without", "y"))) == (finding, 96)
+    assert (tab["#finding"].inner_text(), len(tab.trace("Control city", "y"))) == (finding, 96)
     assert tab.link["exposure"] == EXAMPLES["limit"].opens_with["exposure"]

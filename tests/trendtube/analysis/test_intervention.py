@@ -181,7 +181,9 @@ def test_a_control_may_be_a_column_a_series_or_all_other_groups():
             tt.fit(PANEL, y="rate", where={"place": "A"}, control=control)
 
 
-@pytest.mark.parametrize("more", [{}, {"control": "city=Without", "exposure": "", "counts": "1"}])
+@pytest.mark.parametrize(
+    "more", [{}, {"control": "city=Control city", "exposure": "", "counts": "1"}]
+)
 def test_the_example_finds_its_true_effect_and_its_exports_reproduce_it(tmp_path, capsys, more):
     query = {"source": "example", "example": "limit"} | EXAMPLES["limit"].opens_with | more
     settings = Settings.from_query({name: [value] for name, value in query.items()})
