@@ -1,13 +1,12 @@
 """Fitting the series of a panel. One that fails gives its error, and stops nothing."""
 
 import math
-import time
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from typing import TypeVar
 
 from solver import detect, signals
-from solver.checkpoints import watched_by
+from solver.checkpoints import time_limit
 from trendtube.analysis.panel import Panel
 from trendtube.analysis.problem import Problem, read_problem
 from trendtube.analysis.result import Result
@@ -69,17 +68,15 @@ def _fit(
 ) -> _Kept | InputError:
     if isinstance(task, InputError):
         return task
-    end = time.thread_time() + seconds
 
-    def check() -> None:
-        if time.thread_time() > end:
-            raise InputError(
-                f"It needs more than the {seconds:g} s that the server gives one series. Shorten "
-                "the range, or use the command trendtube fit, which has no such limit."
-            )
+    def too_long() -> InputError:
+        return InputError(
+            f"It needs more than the {seconds:g} s that the server gives one series. Shorten "
+            "the range, or use the command trendtube fit, which has no such limit."
+        )
 
     try:
-        with watched_by(check):
+        with time_limit(seconds, too_long):
             return keep(Result(*task))
     except InputError as error:
         return _bare(error)
