@@ -14,9 +14,9 @@ from importlib import metadata
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TextIO
 
-from trendtube.analysis.settings import OPTIONS, Option, Settings
 from trendtube.errors import InputError, Note, Question, Remedy, printable
 from trendtube.reading.files import disk
+from trendtube.series.settings.table import OPTIONS, Option, Settings
 from trendtube.spelling import with_flags
 
 if TYPE_CHECKING:
@@ -67,7 +67,7 @@ def _serve(options: argparse.Namespace) -> int:
 
 
 def _read(options: argparse.Namespace) -> int:
-    from trendtube.analysis import idle
+    from trendtube.analysis import no_effect as idle
     from trendtube.reading.extract import extract
     from trendtube.reading.plan import make_plan
 
@@ -83,7 +83,7 @@ def _fit(options: argparse.Namespace) -> int:
     if options.by or options.each_column or options.format == "summary":
         return _fit_many(options)
     settings, table = _settings(options), _table(options)
-    from trendtube.analysis import batch
+    from trendtube.analysis.panels import batch
     from trendtube.reports import export, tables
     from trendtube.reports.many.notes import notes_of
 
@@ -111,7 +111,7 @@ def _fit(options: argparse.Namespace) -> int:
 
 def _fit_many(options: argparse.Namespace) -> int:
     settings, table = _settings(options), _table(options)
-    from trendtube.analysis.panel import Panel
+    from trendtube.analysis.panels.panel import Panel
     from trendtube.reports.many.printing import Printout
 
     panel = Panel(table, settings, options.by, options.each_column)

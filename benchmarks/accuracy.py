@@ -6,7 +6,7 @@ from benchmarks.published_signals import SIGNALS, Published, Scores
 from benchmarks.report import duration, fastest, table, target
 from solver import detect, signals
 from solver.compiled import Floats
-from solver.reference import cvxpy_filter
+from solver.relatives.reference import cvxpy_filter
 
 _PEERS_DRAWS = range(100)  # The seeds that the peers were scored on.
 _FRESH_DRAWS = range(1000, 1200)

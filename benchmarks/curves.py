@@ -10,9 +10,9 @@ import numpy as np
 from benchmarks.report import duration, fastest, figure, table, target
 from solver import lambda_max, signals, trend_filter
 from solver.compiled import Floats
-from solver.reference import cvxpy_filter
-from trendtube.analysis.lambda_map import lambda_range
+from solver.relatives.reference import cvxpy_filter
 from trendtube.analysis.problem import Problem
+from trendtube.analysis.tuning.lambda_map import lambda_range
 from trendtube.examples import generator
 
 Random = np.random.Generator

@@ -10,8 +10,8 @@ from benchmarks.report import markdown
 from tests.browser import chromium
 from tests.browser.server import ROOT, Server
 from tests.browser.tab import Tab, new_profile
-from trendtube.analysis.settings import Settings
 from trendtube.examples.generator import PRESETS
+from trendtube.series.settings.table import Settings
 
 _DOCS = ROOT / "docs"
 _FIGURES = {

@@ -22,7 +22,7 @@ from benchmarks.report import duration, figure, table, target
 from tests.browser import chromium
 from tests.browser.server import LOCAL, ROOT, Server
 from tests.browser.tab import Tab, new_profile
-from trendtube.analysis.workers import SETTING, process_count
+from trendtube.analysis.panels.workers import SETTING, process_count
 
 _POINTS = 60
 _BENT = 5  # One series in so many has a corner. The others are straight.

@@ -17,11 +17,11 @@ import pandas as pd
 import cli
 from benchmarks.report import duration, fastest, figure, table, target
 from trendtube import limits
-from trendtube.analysis.series import Series
 from trendtube.reading.extract import extract
 from trendtube.reading.opening import open_table
 from trendtube.reading.plan import make_plan
-from trendtube.reading.selection import Selection
+from trendtube.series.series import Series
+from trendtube.series.settings.overrides import Selection
 
 _MILLION = 10**6
 _SIZES = (_MILLION // 4, _MILLION, limits.POINTS)

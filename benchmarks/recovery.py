@@ -5,8 +5,8 @@ import numpy as np
 from benchmarks.report import table, target
 from solver import lambda_max, refine, signals, trend_filter
 from solver.compiled import Floats
-from trendtube.analysis import lab
-from trendtube.analysis.settings import Settings
+from trendtube.examples import lab
+from trendtube.series.settings.table import Settings
 
 _DRAWS = 200
 _LAMBDAS = (20_000, 50_000, 130_000, 260_000, 500_000)

@@ -10,9 +10,8 @@ from benchmarks.interior_point import interior_point
 from benchmarks.report import duration, fastest, figure, table, target
 from solver import detect, signals, trend_filter
 from solver.compiled import Floats
-from solver.reference import cvxpy_filter
-from trendtube.analysis import lab
-from trendtube.examples import generator
+from solver.relatives.reference import cvxpy_filter
+from trendtube.examples import generator, lab
 
 _CASES = ((10**4, 2e4), (10**4, 10.0), (10**5, 6.3e5), (10**6, 2e7))
 _CVXPY_UP_TO = 10**5

@@ -13,8 +13,8 @@ from waitress import wasyncore
 from components import serving
 from components.config import Config
 from components.shell import build_app
-from trendtube.analysis.settings import NEW_DATA, Settings
 from trendtube.reading.tables.table import Table
+from trendtube.series.settings.table import NEW_DATA, Settings
 
 _HOST = "127.0.0.1"
 

@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from urllib.parse import urlsplit
 
-from trendtube.analysis.workers import process_count
+from trendtube.analysis.panels.workers import process_count
 from trendtube.errors import InputError, quoted
 
 _SECONDS = 60

@@ -5,7 +5,7 @@ import os
 from components.config import Config, stopping_on_bad_settings
 from components.serving import prepare
 from components.workspace import Workspace
-from trendtube.analysis.workers import SETTING, process_count
+from trendtube.analysis.panels.workers import SETTING, process_count
 from trendtube.errors import InputError
 
 wsgi_app = "app:server"

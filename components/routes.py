@@ -16,12 +16,12 @@ from components.learn import view as learn
 from components.workspace import Workspace
 from trendtube import limits
 from trendtube.analysis.result import Result
-from trendtube.analysis.settings import NEW_DATA, Settings
 from trendtube.errors import InputError
 from trendtube.reports import export
 from trendtube.reports.downloads import DOWNLOADS
 from trendtube.reports.figures.trend import standalone
 from trendtube.reports.words import title
+from trendtube.series.settings.table import NEW_DATA, Settings
 from trendtube.spelling import ON_WINDOWS
 
 

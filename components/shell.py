@@ -18,7 +18,7 @@ from components.overview.routes import routes as overview_routes
 from components.routes import routes
 from components.widgets import attributes, start_script
 from components.workspace import Workspace
-from trendtube.analysis.workers import Workers
+from trendtube.analysis.panels.workers import Workers
 from trendtube.examples.generator import OPENING
 from trendtube.reports.downloads import DOWNLOADS
 

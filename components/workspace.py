@@ -9,16 +9,16 @@ from components.config import Config
 from components.uploads import UploadStore
 from trendtube.analysis.cache import Cache
 from trendtube.analysis.problem import Problem, read_problem
-from trendtube.analysis.settings import Settings
 from trendtube.errors import InputError, quoted
 from trendtube.examples.catalogue import find_example
 from trendtube.examples.generator import generated_series
 from trendtube.reading.files import code_pages
 from trendtube.reading.opening import answers, open_table
 from trendtube.reading.plan import make_plan
-from trendtube.reading.selection import Selection
 from trendtube.reading.tables.groups import Group
 from trendtube.reading.tables.table import Table
+from trendtube.series.settings.overrides import Selection
+from trendtube.series.settings.table import Settings
 
 _HELD_NAME = "Python data"
 

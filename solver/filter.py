@@ -9,8 +9,8 @@ from solver.compiled import Floats, Indices
 from solver.curves.active_set import fit_curves
 from solver.fit import Fit
 from solver.inputs import Data, check_order, checked_data, checked_lambda
-from solver.lines import fit_lines
-from solver.steps import fit_steps
+from solver.lines.active_set import fit_lines
+from solver.steps.total_variation import fit_steps
 
 
 def trend_filter(

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from solver import knot_kernels, sample_kernels
 from solver.compiled import Floats, Indices
 from solver.inputs import Data
-from solver.steps import levels
+from solver.lines import knot_kernels, sample_kernels
+from solver.steps.total_variation import levels
 
 
 def with_ends(corners: Indices, n: int) -> Indices:

@@ -9,7 +9,7 @@ from packaging.requirements import Requirement
 
 import trendtube as tt
 from tests.browser.server import ROOT
-from trendtube.analysis.cvxpy_check import why_no_check
+from trendtube.analysis.comparisons.cvxpy_check import why_no_check
 from trendtube.platforms import SUPPORTED, verdict
 
 PINS = (ROOT / "requirements.txt").read_text("utf-8").splitlines()

@@ -8,8 +8,8 @@ from pathlib import Path
 import pytest
 
 from trendtube.analysis.result import Result
-from trendtube.analysis.settings import Settings
 from trendtube.reports import export
+from trendtube.series.settings.table import Settings
 
 STORED = Path(__file__).with_name("stored")
 VERSION_1 = json.loads((STORED / "links-1.json").read_bytes())

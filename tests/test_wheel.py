@@ -59,7 +59,7 @@ def test_the_page_the_command_and_the_library_work(installed, tmp_path):
     before = sorted(installed.rglob("*"))
     with Server(tmp_path, (command, "--port", "{port}"), tmp_path, **elsewhere) as server:
         assets = set(re.findall(r'"/(assets/[^"?]+)', server.get("/").decode()))
-        assert assets == {f"assets/{path.name}" for path in (ROOT / "assets").iterdir()}
+        assert assets == {path.relative_to(ROOT).as_posix() for path in ROOT.glob("assets/**/*.*")}
         assert all(server.get(f"/{name}") == (ROOT / name).read_bytes() for name in assets)
         assert b"Nile" in server.get("/export/report.html?source=example&example=nile")
     Path(tmp_path, "kink.csv").write_text("".join(f"{x},{abs(x - 12)}\n" for x in range(30)))

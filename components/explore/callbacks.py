@@ -6,10 +6,10 @@ from components.explore import controls
 from components.explore.outcome import check_text
 from components.widgets import start_script
 from components.workspace import Workspace
-from trendtube.analysis.cvxpy_check import check_with_cvxpy
+from trendtube.analysis.comparisons.cvxpy_check import check_with_cvxpy
 from trendtube.analysis.result import Result
-from trendtube.analysis.settings import Settings
 from trendtube.errors import InputError
+from trendtube.series.settings.table import Settings
 
 
 def register(app: Dash, workspace: Workspace) -> None:

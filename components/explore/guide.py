@@ -11,12 +11,12 @@ from dash.development.base_component import Component
 from components.widgets import attributes
 from solver.compiled import Floats
 from trendtube.analysis.result import Result
-from trendtube.analysis.settings import RULES, Settings, as_text, names_in
-from trendtube.analysis.tuning import Tuning
+from trendtube.analysis.tuning.tuning import Tuning
 from trendtube.errors import counted
 from trendtube.examples.generator import PRESETS
 from trendtube.reports.formats import number
 from trendtube.reports.words.filter import RULE_NAMES
+from trendtube.series.settings.table import RULES, Settings, as_text, names_in
 
 _LABELS = {"cv": "CV", "bic": "BIC", "auto": "Auto"}
 

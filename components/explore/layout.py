@@ -9,11 +9,11 @@ from components.explore import controls, guide, questions, reading
 from components.explore.controls import box_id, menu, switch, ticked, typed
 from components.widgets import action, attributes, row
 from trendtube import limits
-from trendtube.analysis.settings import NOISE_KINDS, PER, as_text, names_in
 from trendtube.examples.catalogue import EXAMPLES
 from trendtube.examples.generator import OPENING, PRESETS
 from trendtube.reports.figures import style
 from trendtube.reports.words import METHOD_NAMES
+from trendtube.series.settings.table import NOISE_KINDS, PER, as_text, names_in
 
 
 def page(opening: str) -> Component:

@@ -10,13 +10,13 @@ from components import widgets
 from components.explore import controls
 from components.explore.guide import slider_ends
 from components.widgets import Props, action, attributes
-from trendtube.analysis import cvxpy_check
+from trendtube.analysis.comparisons import cvxpy_check
 from trendtube.analysis.result import Result
-from trendtube.analysis.settings import as_text
 from trendtube.errors import counted
 from trendtube.reports import export, tables, words
 from trendtube.reports.formats import number
 from trendtube.reports.words.filter import taken_out
+from trendtube.series.settings.table import as_text
 
 _PAGE = 20
 _FEW_STEPS = 4  # Up to here, any step is a few clicks away.

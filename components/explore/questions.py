@@ -8,10 +8,10 @@ from components.explore import controls
 from components.explore.controls import box_id, control_id, menu, switch, ticked, typed
 from components.widgets import Props, attributes
 from components.workspace import Choices
-from trendtube.analysis.control import OTHERS
 from trendtube.analysis.problem import Problem
-from trendtube.analysis.settings import Settings
+from trendtube.analysis.studies.control import OTHERS
 from trendtube.reading.tables.groups import EVERY
+from trendtube.series.settings.table import Settings
 
 _MOST_GROUPS = 5000
 

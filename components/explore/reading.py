@@ -9,11 +9,11 @@ from components.explore.controls import control_id, menu, typed
 from components.widgets import Props, attributes, row
 from components.workspace import Choices
 from trendtube.analysis.problem import Problem
-from trendtube.analysis.settings import Settings
 from trendtube.reading.extract import every
 from trendtube.reading.files import code_pages
 from trendtube.reading.opening import PICK_TABLE
 from trendtube.reading.tables.groups import EVERY, Group
+from trendtube.series.settings.table import Settings
 
 _MOST_OPTIONS = 5000
 

@@ -8,13 +8,13 @@ from components.explore.questions import question_props
 from components.explore.reading import reading_props
 from components.widgets import Props
 from components.workspace import Choices, Workspace
-from trendtube.analysis.hp_overlay import offers_hp
+from trendtube.analysis.comparisons.hp_overlay import offers_hp
 from trendtube.analysis.problem import Problem
-from trendtube.analysis.settings import Settings, as_text, names_in
 from trendtube.errors import InputError
 from trendtube.examples.catalogue import EXAMPLES
 from trendtube.examples.generator import PRESETS, shape_of
 from trendtube.reports.words import PAPER
+from trendtube.series.settings.table import Settings, as_text, names_in
 
 _OWN = (*names_in("generator", "file", "data"), "residuals", "hp", "map", "average")
 _CONTROLS = tuple(n for n in (*controls.TYPED, *controls.TICKED, *controls.PICKED) if n in _OWN)

@@ -15,11 +15,11 @@ from components.overview.run import unpicked
 from components.workspace import Workspace
 from trendtube.analysis.problem import Problem
 from trendtube.analysis.result import Result
-from trendtube.analysis.settings import Settings
-from trendtube.analysis.tuning import Tuning
+from trendtube.analysis.tuning.tuning import Tuning
 from trendtube.errors import InputError, Question
 from trendtube.reports import export, words
 from trendtube.reports.figures.trend import Look, draw
+from trendtube.series.settings.table import Settings
 
 Reply = dict[str, Any]
 

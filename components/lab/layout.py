@@ -8,13 +8,13 @@ from dash.development.base_component import Component
 from components import widgets
 from components.explore.view import message
 from components.widgets import attributes
-from trendtube.analysis import lab
-from trendtube.analysis.settings import Settings
 from trendtube.errors import InputError
+from trendtube.examples import lab
 from trendtube.examples.generator import OPENING, PRESETS
 from trendtube.reports.figures import style
 from trendtube.reports.formats import number
 from trendtube.reports.words import PAPER
+from trendtube.series.settings.table import Settings
 
 GRAPHS = {"recovery": 2, "consistency": len(lab.CASES)}
 # The page opens running, but a class that opens it at once must not hold up the server for long.

@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from trendtube.analysis import lab
-from trendtube.analysis.settings import Settings
 from trendtube.errors import InputError, quoted
+from trendtube.examples import lab
 from trendtube.reports.figures import lab as figures
 from trendtube.reports.figures.trend import Look
 from trendtube.reports.formats import number
 from trendtube.reports.words import METHOD_NAMES
+from trendtube.series.settings.table import Settings
 
 
 def advance(

@@ -5,10 +5,10 @@ from dataclasses import replace
 from components.learn.lesson import Dial, Lesson, Values, signal
 from trendtube.analysis.methods.method import Method
 from trendtube.analysis.result import Result
-from trendtube.analysis.settings import Settings
 from trendtube.errors import counted
 from trendtube.reports.figures.canvas import Key
 from trendtube.reports.formats import chance, number
+from trendtube.series.settings.table import Settings
 
 _N = 300
 _NAIVE = Key("If the noise were independent", "doubt", "solid")

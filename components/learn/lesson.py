@@ -6,10 +6,10 @@ from typing import Any
 
 from solver import signals
 from trendtube.analysis.result import Result
-from trendtube.analysis.settings import Settings
 from trendtube.reports.figures.style import Json
 from trendtube.reports.figures.trend import Look
 from trendtube.reports.formats import number
+from trendtube.series.settings.table import Settings
 
 Values = Mapping[str, float]
 

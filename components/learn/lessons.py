@@ -9,16 +9,15 @@ from components.learn.is_it_real import IS_IT_REAL
 from components.learn.lesson import Dial, Lesson, Values, lam_of, lambda_dial, signal
 from solver import signals
 from solver.spline import refit, with_ends
-from trendtube.analysis import lab
-from trendtube.analysis.hp_overlay import hp_overlay
+from trendtube.analysis.comparisons.hp_overlay import hp_overlay
 from trendtube.analysis.pieces import slopes_between
 from trendtube.analysis.result import Result
-from trendtube.analysis.settings import Settings
 from trendtube.errors import counted
-from trendtube.examples import generator
+from trendtube.examples import generator, lab
 from trendtube.reports import words
 from trendtube.reports.figures.canvas import Key
 from trendtube.reports.formats import number
+from trendtube.series.settings.table import Settings
 
 _DRAWS = 20
 _REFIT = Key("Refit", "restart", "solid")

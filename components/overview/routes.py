@@ -13,13 +13,13 @@ from components.explore import view as explore
 from components.overview import view
 from components.overview.run import CARD_BYTES, MOST_SERIES, Run, run_of
 from components.workspace import Workspace
-from trendtube.analysis.settings import Settings
-from trendtube.analysis.workers import Workers
+from trendtube.analysis.panels.workers import Workers
 from trendtube.errors import InputError
 from trendtube.reports.downloads import for_excel
 from trendtube.reports.many import overlay, rows
 from trendtube.reports.many.cards import Card
 from trendtube.reports.many.report import report
+from trendtube.series.settings.table import Settings
 
 _MOST_A_BATCH = 200
 _MOST_BATCHES = 4  # Half of a worker's threads. The others stay free for sliders.

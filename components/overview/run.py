@@ -9,12 +9,12 @@ from dataclasses import dataclass, field, replace
 from itertools import takewhile
 
 from components.workspace import Workspace
-from trendtube.analysis import batch
-from trendtube.analysis.panel import Panel
-from trendtube.analysis.settings import Settings
-from trendtube.analysis.workers import Workers
+from trendtube.analysis.panels import batch
+from trendtube.analysis.panels.panel import Panel
+from trendtube.analysis.panels.workers import Workers
 from trendtube.errors import InputError, Question
 from trendtube.reports.many.cards import Card, card_maker, card_of_failure
+from trendtube.series.settings.table import Settings
 
 MOST_SERIES = 20_000
 CARD_BYTES = 10_000

@@ -13,13 +13,13 @@ from components.overview.run import Run, run_of
 from components.widgets import action, attributes
 from components.workspace import Workspace
 from solver.bestfit.significance import CLEAR
-from trendtube.analysis.panel import name_of, value_columns
+from trendtube.analysis.panels.panel import name_of, value_columns
 from trendtube.analysis.result import Result
-from trendtube.analysis.settings import LABELS, Settings
 from trendtube.errors import InputError
 from trendtube.reading.tables import names
 from trendtube.reports.figures.trend import Look
 from trendtube.reports.many import overlay, report
+from trendtube.series.settings.table import LABELS, Settings
 
 EACH_COLUMN = "each=column"
 

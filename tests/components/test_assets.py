@@ -29,7 +29,7 @@ def test_media_types_do_not_come_from_the_windows_registry(config):
 
 
 def test_one_script_knows_their_insides_and_it_loads_first():
-    scripts = sorted((ROOT / "assets").glob("*.js"))
+    scripts = sorted((ROOT / "assets").rglob("*.js"))
     assert [path for path in scripts if PRIVATE.search(path.read_text("utf-8"))] == scripts[:1]
 
 

@@ -26,7 +26,7 @@ def test_another_site_may_not_post(client, path, origin):
 def test_behind_a_proxy_with_a_name_and_a_prefix(config):
     config = replace(config, hosts=("class.example",), prefix="/trend/")
     client = build_app(config).server.test_client()
-    assert 'src="/trend/assets/core.js' in client.get("/trend/").text
+    assert 'src="/trend/assets/common/core.js' in client.get("/trend/").text
     for path, host in (("/trend/api/view", "class.example"), ("/api/view", "127.0.0.1:8050")):
         headers = {"Host": host, "Origin": "https://class.example"}
         assert "figure" in client.post(path, json=VIEW, headers=headers).json
@@ -77,7 +77,7 @@ def test_replies_are_compressed_and_only_assets_are_kept(client):
         "gzip",
         "no-store",
     )
-    with client.get("/assets/core.js") as asset:
+    with client.get("/assets/common/core.js") as asset:
         assert asset.cache_control.max_age >= 86_400
 
 

@@ -8,8 +8,8 @@ import pytest
 from components.uploads import UploadStore
 from components.workspace import Workspace
 from trendtube import limits
-from trendtube.analysis.settings import Settings
 from trendtube.errors import InputError
+from trendtube.series.settings.table import Settings
 
 TABLE = b"x,y\n1,1\n2,4\n3,9\n"
 

@@ -3,8 +3,8 @@ from itertools import combinations
 import numpy as np
 import pytest
 
-from solver.best_steps import best_steps
 from solver.inputs import checked_data
+from solver.steps.best_steps import best_steps
 
 
 def misfit(y, w, steps):

@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from solver import lambda_max, signals, trend_filter
-from solver.reference import cvxpy_filter
+from solver.relatives.reference import cvxpy_filter
 
 KINDS = {
     "noise": lambda random, x: random.standard_normal(len(x)),

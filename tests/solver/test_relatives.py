@@ -4,10 +4,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from solver import conic, lambda_max, monitor, refine, signals, trend_filter
-from solver.hodrick_prescott import dual_of, hp_trend, hp_with_equal_error
+from solver import lambda_max, monitor, refine, signals, trend_filter
 from solver.inputs import checked_data
-from solver.reference import cvxpy_filter
+from solver.relatives import conic
+from solver.relatives.hodrick_prescott import dual_of, hp_trend, hp_with_equal_error
+from solver.relatives.reference import cvxpy_filter
 
 
 @pytest.fixture

@@ -7,7 +7,7 @@ from importlib.util import find_spec
 import numpy as np
 from propcache.api import cached_property
 
-from solver import conic, monitor
+from solver import monitor
 from solver.bestfit.model import Model, fit_model
 from solver.bestfit.points import Points
 from solver.bestfit.result import Segmentation
@@ -16,19 +16,20 @@ from solver.compiled import Indices
 from solver.filter import knotless_lambda, solve, start_from
 from solver.fit import Fit
 from solver.inputs import Data, checked_data
+from solver.relatives import conic
 from solver.spline import refit, with_ends
-from trendtube.analysis.axis import SECONDS_IN, Floats
 from trendtube.analysis.cache import Keeper
-from trendtube.analysis.control import compared
 from trendtube.analysis.forms import Form, form_of
-from trendtube.analysis.intervention import given_point
-from trendtube.analysis.rates import as_rates
-from trendtube.analysis.series import Series, aligned
-from trendtube.analysis.settings import Settings
+from trendtube.analysis.studies.control import compared
+from trendtube.analysis.studies.intervention import given_point
+from trendtube.analysis.studies.rates import as_rates
 from trendtube.errors import InputError, Remedy, about, quoted
 from trendtube.reading.extract import extract
 from trendtube.reading.plan import Plan, make_plan
 from trendtube.reading.tables.table import Table
+from trendtube.series.axis import SECONDS_IN, Floats
+from trendtube.series.series import Series, aligned
+from trendtube.series.settings.table import Settings
 
 CVXPY_LIMIT = 20_000
 NO_CVXPY = "CVXPY is not installed, as it has no wheels for some systems. Try: pip install cvxpy"

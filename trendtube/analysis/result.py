@@ -14,7 +14,7 @@ from trendtube.analysis.methods.method import Method
 from trendtube.analysis.methods.restart import Restart
 from trendtube.analysis.pieces import Pieces
 from trendtube.analysis.problem import Problem
-from trendtube.analysis.settings import Settings
+from trendtube.series.settings.table import Settings
 
 _TOLERANCE = 0.05  # Of N: how near a true corner a point must be to have found it.
 

@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from trendtube.analysis.axis import SECONDS_IN
 from trendtube.analysis.pieces import Pieces
 from trendtube.analysis.problem import Problem
+from trendtube.series.axis import SECONDS_IN
 
 _YEAR = SECONDS_IN["year"]
 _SECONDS = SECONDS_IN | {"quarter": _YEAR / 4, "decade": 10 * _YEAR, "century": 100 * _YEAR}

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from solver import signals
-from trendtube.analysis.axis import Axis
-from trendtube.analysis.series import Series, Truth
-from trendtube.analysis.settings import Settings
+from trendtube.series.axis import Axis
+from trendtube.series.series import Series, Truth
+from trendtube.series.settings.table import Settings
 
 
 @dataclass(frozen=True)

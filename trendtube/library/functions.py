@@ -10,11 +10,11 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from trendtube import shadowing
-from trendtube.analysis import batch, idle
-from trendtube.analysis.panel import Panel
+from trendtube.analysis import no_effect as idle
+from trendtube.analysis.panels import batch
+from trendtube.analysis.panels.panel import Panel
 from trendtube.analysis.problem import read_problem
 from trendtube.analysis.result import Result as Analysis
-from trendtube.analysis.settings import OPTIONS
 from trendtube.errors import InputError, Question
 from trendtube.library import notebook
 from trendtube.library.blas import one_blas_thread
@@ -26,6 +26,7 @@ from trendtube.library.sources import X_UNIT, Data, open_source
 from trendtube.reading.extract import extract
 from trendtube.reading.frames import column_name
 from trendtube.reading.plan import make_plan
+from trendtube.series.settings.table import OPTIONS
 from trendtube.spelling import with_keywords
 
 if TYPE_CHECKING:

@@ -8,8 +8,8 @@ from typing import Any, TypeVar
 import numpy as np
 import pandas as pd
 
-from trendtube.analysis.settings import OPTIONS, Option, Query, Settings, as_text
 from trendtube.errors import InputError
+from trendtube.series.settings.table import OPTIONS, Option, Query, Settings, as_text
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 

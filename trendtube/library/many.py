@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 from propcache.api import cached_property
 
-from trendtube.analysis.panel import name_of
+from trendtube.analysis.panels.panel import name_of
 from trendtube.errors import printable
 from trendtube.library import notebook
 from trendtube.library.results import Result

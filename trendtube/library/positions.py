@@ -5,7 +5,7 @@ from datetime import tzinfo
 import numpy as np
 import pandas as pd
 
-from trendtube.analysis.axis import Axis
+from trendtube.series.axis import Axis
 
 
 def index_of(axis: Axis, zone: tzinfo | None = None) -> pd.Index:

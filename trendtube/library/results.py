@@ -8,13 +8,13 @@ import orjson
 import pandas as pd
 
 from trendtube.analysis.result import Result as Analysis
-from trendtube.analysis.series import Series
 from trendtube.errors import Note, printable
 from trendtube.library import notebook
 from trendtube.library.blas import one_blas_thread
 from trendtube.library.positions import index_of
 from trendtube.reports import export, tables, words
 from trendtube.reports.guide_table import guide_columns
+from trendtube.series.series import Series
 from trendtube.spelling import with_keywords
 
 if TYPE_CHECKING:

@@ -10,7 +10,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from trendtube.analysis.settings import OPTIONS, Option, Settings
 from trendtube.errors import InputError
 from trendtube.library.keywords import settings_from
 from trendtube.reading.files import disk
@@ -20,6 +19,7 @@ from trendtube.reading.tables import names
 from trendtube.reading.tables.shapes import shaped
 from trendtube.reading.tables.table import Table
 from trendtube.reading.time import abscissa, stamps
+from trendtube.series.settings.table import OPTIONS, Option, Settings
 
 Data = str | os.PathLike[str] | pd.Series | pd.DataFrame | np.ndarray | Sequence[Any]
 _BESIDE = ("x", "se", "exposure", "control")  # These may be arrays as long as the data.

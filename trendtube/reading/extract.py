@@ -4,14 +4,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from trendtube import limits
-from trendtube.analysis import idle
-from trendtube.analysis.axis import Axis
-from trendtube.analysis.series import Series
+from trendtube.analysis import no_effect as idle
 from trendtube.errors import InputError, Note, Question, Remedy, counted, listed, quoted
 from trendtube.reading import doubts
 from trendtube.reading.files.grid import Whole
 from trendtube.reading.plan import Plan
-from trendtube.reading.selection import Selection
 from trendtube.reading.tables import groups, names
 from trendtube.reading.tables.column import Column
 from trendtube.reading.tables.groups import Group
@@ -20,6 +17,9 @@ from trendtube.reading.time.periods import MOST_PER_YEAR, PER_YEAR
 from trendtube.reading.values import measurements, numbers
 from trendtube.reading.values.cells import is_summary
 from trendtube.reading.values.counts import added_up
+from trendtube.series.axis import Axis
+from trendtube.series.series import Series
+from trendtube.series.settings.overrides import Selection
 
 _OFFERED = 6
 _DAY = 86_400

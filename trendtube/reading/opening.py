@@ -14,11 +14,11 @@ from trendtube.reading.files import code_pages
 from trendtube.reading.files.decode import NoTable
 from trendtube.reading.files.grid import Grid
 from trendtube.reading.files.sheets import Sheet, sheets_of
-from trendtube.reading.selection import Selection
 from trendtube.reading.tables import catalogue, contents, names
 from trendtube.reading.tables.shapes import shaped
 from trendtube.reading.tables.table import Table
 from trendtube.reading.time import abscissa
+from trendtube.series.settings.overrides import Selection
 
 PICK_TABLE = Remedy("", "table", None)
 _RIVALS = 2

@@ -4,7 +4,6 @@ from dataclasses import dataclass
 
 from trendtube.errors import about
 from trendtube.reading.files.grid import Whole
-from trendtube.reading.selection import Selection
 from trendtube.reading.tables import groups
 from trendtube.reading.tables.column import Column
 from trendtube.reading.tables.groups import Group
@@ -13,6 +12,7 @@ from trendtube.reading.tables.table import Table
 from trendtube.reading.time import abscissa
 from trendtube.reading.time.abscissa import Abscissa
 from trendtube.reading.values.default_y import first_measured
+from trendtube.series.settings.overrides import Selection
 
 
 @dataclass(frozen=True, eq=False)

@@ -13,10 +13,10 @@ import orjson
 from solver.compiled import Floats, Indices
 from trendtube.analysis.pieces import percent
 from trendtube.analysis.result import Result
-from trendtube.analysis.series import Series
-from trendtube.analysis.settings import RULES, Query, as_text
 from trendtube.reports import words
 from trendtube.reports.guide_table import guide_columns
+from trendtube.series.series import Series
+from trendtube.series.settings.table import RULES, Query, as_text
 from trendtube.spelling import command, flags
 
 SCHEMA = 1

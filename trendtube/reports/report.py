@@ -6,10 +6,10 @@ import jinja2
 from plotly.offline import get_plotlyjs
 
 from trendtube.analysis.result import Result
-from trendtube.analysis.settings import LABELS
 from trendtube.reports import export, tables, words
 from trendtube.reports.figures import style
 from trendtube.reports.figures.trend import standalone
+from trendtube.series.settings.table import LABELS
 
 _MOST_ROWS = 2000
 

@@ -4,13 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from trendtube.analysis.axis import Floats
 from trendtube.analysis.pieces import percent
 from trendtube.analysis.result import Result
 from trendtube.errors import counted, printable
 from trendtube.reports import words
 from trendtube.reports.formats import number, p_number
-from trendtube.reports.words.telling import position_labels
+from trendtube.reports.words.narrator import position_labels
+from trendtube.series.axis import Floats
 
 MOST_EPISODES = 5
 

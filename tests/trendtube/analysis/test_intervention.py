@@ -16,10 +16,10 @@ from components.config import Config
 from components.workspace import Workspace
 from solver.bestfit import effect, noises
 from trendtube.analysis.result import Result
-from trendtube.analysis.settings import Settings
 from trendtube.examples.catalogue import EXAMPLES
 from trendtube.reports import export
 from trendtube.reports.report import report
+from trendtube.series.settings.table import Settings
 
 RANDOM = np.random.default_rng(0)
 T = np.arange(90)

@@ -10,16 +10,16 @@ import pytest
 from scipy.stats import false_discovery_control
 
 from tests.browser.server import ROOT
-from trendtube.analysis.axis import Axis
-from trendtube.analysis.discoveries import Discoveries
-from trendtube.analysis.panel import Panel
+from trendtube.analysis.panels.discoveries import Discoveries
+from trendtube.analysis.panels.panel import Panel
+from trendtube.analysis.panels.timeline import timeline_of
+from trendtube.analysis.panels.workers import process_count
 from trendtube.analysis.problem import read_problem
-from trendtube.analysis.settings import Settings
-from trendtube.analysis.timeline import timeline_of
-from trendtube.analysis.workers import process_count
 from trendtube.errors import InputError, Question
 from trendtube.reading.opening import open_table
 from trendtube.reports.many.rows import Summary
+from trendtube.series.axis import Axis
+from trendtube.series.settings.table import Settings
 
 PLAIN = Settings(source="upload")
 LANDS = (("Chad", "TD", "Africa"), ("*", "XX", "Africa"), ("a=b", "PE", ""))
@@ -120,10 +120,10 @@ def test_a_bad_number_of_processes_is_explained():
 
 UNGUARDED = """
 import os, psutil
-from trendtube.analysis import batch
-from trendtube.analysis.panel import Panel
-from trendtube.analysis.settings import Settings
-from trendtube.analysis.workers import Workers
+from trendtube.analysis.panels import batch
+from trendtube.analysis.panels.panel import Panel
+from trendtube.series.settings.table import Settings
+from trendtube.analysis.panels.workers import Workers
 from trendtube.reading.opening import open_table
 from trendtube.reports.export import summary
 

@@ -5,14 +5,14 @@ import pandas as pd
 import pytest
 
 from solver import trend_filter
-from trendtube.analysis import lambda_map
-from trendtube.analysis.hp_overlay import hp_overlay
+from trendtube.analysis.comparisons.hp_overlay import hp_overlay
 from trendtube.analysis.result import Result
-from trendtube.analysis.settings import Settings
+from trendtube.analysis.tuning import lambda_map
 from trendtube.errors import InputError
 from trendtube.examples import generator
 from trendtube.examples.catalogue import EXAMPLES
 from trendtube.reports import export, tables, words
+from trendtube.series.settings.table import Settings
 
 YEARS = np.arange(1980, 2021)
 

@@ -3,7 +3,7 @@ import pytest
 from trendtube.reading.extract import extract
 from trendtube.reading.opening import open_table
 from trendtube.reading.plan import make_plan
-from trendtube.reading.selection import Selection
+from trendtube.series.settings.overrides import Selection
 
 
 @pytest.fixture(scope="session")

@@ -9,8 +9,8 @@ import pytest
 
 import cli
 from trendtube.analysis.result import Result
-from trendtube.analysis.settings import Settings
 from trendtube.reports import export
+from trendtube.series.settings.table import Settings
 
 T = np.arange(96)
 FRAME = pd.DataFrame(

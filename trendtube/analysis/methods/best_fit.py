@@ -10,13 +10,13 @@ from solver.bestfit.model import Model
 from solver.bestfit.result import Episode, Noise, Segmentation
 from solver.bestfit.search import most_points
 from solver.compiled import Floats, Indices
-from trendtube.analysis.intervention import Impact, impact_of
 from trendtube.analysis.methods.filter import Filter
 from trendtube.analysis.methods.method import Counts, Marks, Method, Stage, counts_near
 from trendtube.analysis.pieces import Pieces, estimated
 from trendtube.analysis.problem import model_key
-from trendtube.analysis.settings import MOST_CHANGES, Query, Settings, as_text
 from trendtube.analysis.slope_units import for_files
+from trendtube.analysis.studies.intervention import Impact, impact_of
+from trendtube.series.settings.table import MOST_CHANGES, Query, Settings, as_text
 
 
 class BestFit(Method):

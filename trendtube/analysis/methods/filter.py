@@ -14,7 +14,7 @@ from trendtube.analysis.methods.method import Method, Stage
 from trendtube.analysis.pieces import Pieces, measured
 from trendtube.analysis.problem import Problem
 from trendtube.analysis.slope_units import for_files
-from trendtube.analysis.tuning import Tuning
+from trendtube.analysis.tuning.tuning import Tuning
 
 _MOST_RESTART_WORK = 5e8
 _MOST_UNASKED_WORK = 2e7  # A fraction of a second.

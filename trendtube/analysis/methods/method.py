@@ -10,10 +10,10 @@ from propcache.api import cached_property
 from solver.bestfit.result import Episode
 from solver.compiled import Floats, Indices
 from solver.fit import Fit
-from trendtube.analysis.intervention import Impact
 from trendtube.analysis.pieces import Pieces, measured
 from trendtube.analysis.problem import Problem
-from trendtube.analysis.settings import Query, Settings
+from trendtube.analysis.studies.intervention import Impact
+from trendtube.series.settings.table import Query, Settings
 
 Marks = dict[
     Literal["given", "found", "clear", "chance", "suspect", "vanished", "accepted", "pending"],

@@ -12,7 +12,7 @@ from trendtube.reading.files import archives, json_tables
 from trendtube.reading.files.decode import decode
 from trendtube.reading.files.grid import Grid, grid_of_columns, grid_of_sheet, grid_of_text
 from trendtube.reading.files.workbooks import book
-from trendtube.reading.selection import Selection
+from trendtube.series.settings.overrides import Selection
 
 
 @dataclass(frozen=True)

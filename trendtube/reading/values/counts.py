@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from trendtube.analysis.axis import Floats
 from trendtube.errors import InputError, Note, Remedy, counted
 from trendtube.reading.files.grid import Whole
 from trendtube.reading.plan import Plan
 from trendtube.reading.values.measurements import values_of
+from trendtube.series.axis import Floats
 
 
 def added_up(

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from trendtube.analysis import lab
+from trendtube.examples import lab
 from trendtube.reports.figures import style
 from trendtube.reports.figures.style import PALETTES, Json
 from trendtube.reports.figures.trend import Look

@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from trendtube.analysis.adjustment import TakenOut
-from trendtube.analysis.axis import Floats
 from trendtube.analysis.problem import Problem
-from trendtube.analysis.series import Series
+from trendtube.analysis.tuning.adjustment import TakenOut
 from trendtube.reports.figures import style
 from trendtube.reports.figures.canvas import Canvas, Key
 from trendtube.reports.figures.style import Json
 from trendtube.reports.figures.viewport import Indices
+from trendtube.series.axis import Floats
+from trendtube.series.series import Series
 
 _DATA = Key("Data", "data", "solid")
 _OUTLIER, _EPISODE = Key("Outlier", "doubt", "x-thin"), Key("Episode", "doubt", "band")

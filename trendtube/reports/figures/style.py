@@ -1,4 +1,4 @@
-"""Colours and layout parts common to all figures. assets/base.css has the same colours."""
+"""Colours and layout parts common to all figures. assets/common/base.css has the same colours."""
 
 import html
 from dataclasses import dataclass

@@ -4,14 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from trendtube.analysis.axis import Floats
-from trendtube.analysis.hp_overlay import hp_overlay, offers_hp
-from trendtube.analysis.lambda_map import knot_map
+from trendtube.analysis.comparisons.hp_overlay import hp_overlay, offers_hp
 from trendtube.analysis.main_change import main_change
 from trendtube.analysis.methods.method import Method, Stage
 from trendtube.analysis.problem import Problem
 from trendtube.analysis.result import Result
-from trendtube.analysis.series import Series
+from trendtube.analysis.tuning.lambda_map import knot_map
 from trendtube.reports.figures import style
 from trendtube.reports.figures.canvas import Canvas, Key
 from trendtube.reports.figures.counterfactual import counterfactual
@@ -25,7 +23,9 @@ from trendtube.reports.figures.series import (
 )
 from trendtube.reports.figures.style import PALETTES, Json
 from trendtube.reports.figures.viewport import Indices, Viewport
-from trendtube.reports.words.telling import position_labels
+from trendtube.reports.words.narrator import position_labels
+from trendtube.series.axis import Floats
+from trendtube.series.series import Series
 
 _TRUE_TREND = Key("True trend", "text", "dash")
 _TRUE_CORNERS = Key("True corner", "text", "dot")

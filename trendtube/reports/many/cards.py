@@ -12,18 +12,18 @@ import numpy as np
 
 from solver.compiled import Floats, Indices
 from trendtube.analysis import slope_units
-from trendtube.analysis.intervention import Impact
-from trendtube.analysis.panel import Panel, per_of
+from trendtube.analysis.panels.panel import Panel, per_of
+from trendtube.analysis.panels.timeline import Timeline
 from trendtube.analysis.pieces import percent
 from trendtube.analysis.result import Result
-from trendtube.analysis.timeline import Timeline
+from trendtube.analysis.studies.intervention import Impact
 from trendtube.errors import InputError, Note
 from trendtube.reports.figures.series import is_log_axis
 from trendtube.reports.formats import number
 from trendtube.reports.many import notes, rows
 from trendtube.reports.words.findings import story
 from trendtube.reports.words.intervention import effect_story
-from trendtube.reports.words.telling import position_labels
+from trendtube.reports.words.narrator import position_labels
 
 Card = dict[str, Any]
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from solver.compiled import Floats
-from trendtube.analysis.panel import per_of
+from trendtube.analysis.panels.panel import per_of
 from trendtube.analysis.result import Result
 from trendtube.errors import InputError, quoted
 from trendtube.reports.figures import style

@@ -4,8 +4,8 @@ from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Any
 
-from trendtube.analysis import batch
-from trendtube.analysis.panel import Panel, name_of
+from trendtube.analysis.panels import batch
+from trendtube.analysis.panels.panel import Panel, name_of
 from trendtube.analysis.result import Result
 from trendtube.errors import InputError, Note, quoted
 from trendtube.reports import export, tables

@@ -7,7 +7,7 @@ from pathlib import Path
 import jinja2
 import numpy as np
 
-from trendtube.analysis.panel import Panel, name_of
+from trendtube.analysis.panels.panel import Panel, name_of
 from trendtube.errors import Note
 from trendtube.reports.figures.style import PALETTES
 from trendtube.reports.formats import chance

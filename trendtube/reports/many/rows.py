@@ -9,8 +9,8 @@ import numpy as np
 
 from solver.bestfit.significance import CLEAR
 from solver.compiled import Indices
-from trendtube.analysis.discoveries import Discoveries
 from trendtube.analysis.main_change import main_change
+from trendtube.analysis.panels.discoveries import Discoveries
 from trendtube.analysis.result import Result
 from trendtube.errors import counted
 from trendtube.reports import export, words

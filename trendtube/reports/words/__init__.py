@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
-from trendtube.analysis import idle
+from trendtube.analysis import no_effect as idle
 from trendtube.analysis.methods.best_fit import BestFit
 from trendtube.analysis.methods.best_steps import BestSteps
 from trendtube.analysis.methods.filter import Filter
@@ -14,8 +14,8 @@ from trendtube.reports.words.best_fit import BestFitTelling, BestStepsTelling
 from trendtube.reports.words.filter import FilterTelling, objective
 from trendtube.reports.words.findings import average_line, story
 from trendtube.reports.words.intervention import effect_story
+from trendtube.reports.words.narrator import Telling, places
 from trendtube.reports.words.restart import RestartTelling
-from trendtube.reports.words.telling import Telling, places
 from trendtube.reports.words.titles import PAPER, title
 
 __all__ = [

@@ -6,7 +6,7 @@ from trendtube.analysis.pieces import percent
 from trendtube.analysis.result import Result
 from trendtube.analysis.slope_units import time_unit
 from trendtube.reports.formats import number, spoken
-from trendtube.reports.words.telling import position_labels
+from trendtube.reports.words.narrator import position_labels
 
 _VAST = 1_000_000  # Percent.
 _UNPLACED = 0.8  # An interval over this share of the data says nothing of where.

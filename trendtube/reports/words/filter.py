@@ -6,13 +6,13 @@ import numpy as np
 
 from solver.bestfit.significance import CLEAR
 from solver.compiled import Indices
-from trendtube.analysis.adjustment import Adjustment
 from trendtube.analysis.forms import Form
 from trendtube.analysis.methods.filter import Filter
-from trendtube.analysis.settings import RULES
+from trendtube.analysis.tuning.adjustment import Adjustment
 from trendtube.errors import Note, Remedy, counted
 from trendtube.reports.formats import in_words, number
-from trendtube.reports.words.telling import Telling, places
+from trendtube.reports.words.narrator import Telling, places
+from trendtube.series.settings.table import RULES
 
 RULE_NAMES = {"cv": "cross-validation", "bic": "BIC"}
 

@@ -10,7 +10,7 @@ from trendtube.analysis.main_change import main_change
 from trendtube.analysis.result import Result
 from trendtube.reports.formats import number
 from trendtube.reports.words.amounts import amount, place, rate, signed_range, signed_rate, when
-from trendtube.reports.words.telling import places, position_labels
+from trendtube.reports.words.narrator import places, position_labels
 
 _TOLD_IN_FULL = 4  # segments
 _ANY_STEP = math.log(100)

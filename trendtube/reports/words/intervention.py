@@ -4,14 +4,14 @@ import numpy as np
 
 from solver.bestfit.effect import Ranged
 from solver.bestfit.significance import CLEAR
-from trendtube.analysis.intervention import Impact
 from trendtube.analysis.methods.best_fit import BestFit
 from trendtube.analysis.result import Result
+from trendtube.analysis.studies.intervention import Impact
 from trendtube.errors import Note, Remedy, counted
 from trendtube.reports.formats import chance, spoken
 from trendtube.reports.words.amounts import amount, rate, signed, signed_range, signed_rate, when
 from trendtube.reports.words.findings import motion
-from trendtube.reports.words.telling import places
+from trendtube.reports.words.narrator import places
 
 NO_PROOF = Note(
     "A change at a date does not prove its cause: other things may have happened at that time."

@@ -6,7 +6,7 @@ from solver.restart import Step
 from trendtube.analysis.methods.restart import Restart
 from trendtube.errors import Note, Remedy, counted
 from trendtube.reports.words.filter import FilterTelling
-from trendtube.reports.words.telling import Telling, places
+from trendtube.reports.words.narrator import Telling, places
 
 
 @dataclass

@@ -1,0 +1,1 @@
+"""Order 1: the piecewise-linear filter, solved exactly by an active-set method on its knots."""

@@ -1,0 +1,1 @@
+"""Related filters: through CVXPY, with knots shared by columns, and Hodrick–Prescott."""

@@ -1,0 +1,1 @@
+"""Tables of many series: splitting them, fitting them in parallel, and multiple testing."""

@@ -1,0 +1,32 @@
+"""Counts of events as rates, per a round number of their exposure."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from solver.counts import Counts
+from trendtube.series.series import Series
+
+_ROUND = {100: "100", 1000: "1,000", 10**5: "100,000", 10**6: "million", 10**9: "billion"}
+
+
+def as_rates(exposure_name: str, *counted: Series) -> list[Series]:
+    """All are per the least round number at which the first has a rate of 1 or more."""
+    first = counted[0]
+    if first.exposure is None:
+        return [replace(one, counts=Counts(one.y, np.ones(len(one)))) for one in counted]
+    overall = first.y.sum() / first.exposure.sum() or 1.0
+    per = next((per for per in (1, *_ROUND) if per * overall >= 1), max(_ROUND))
+    unit = f"{_ROUND.get(per, 'unit of')} {exposure_name}"
+    return [
+        replace(
+            one,
+            y=one.y * per / one.exposure,
+            name=f"{one.name} per {unit}",
+            counts=Counts(one.y, one.exposure / per),
+            subject=one.name,
+            scale=one.exposure / per,
+        )
+        for one in counted
+        if one.exposure is not None
+    ]

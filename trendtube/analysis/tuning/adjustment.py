@@ -1,0 +1,91 @@
+"""The data less what the best fit takes for its season, outliers and episodes."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from propcache.api import cached_property
+
+from solver.bestfit.result import Segmentation
+from solver.compiled import Indices
+from solver.filter import knotless_lambda
+from trendtube.analysis.problem import Problem, model_key
+from trendtube.series.series import Series
+from trendtube.series.settings.table import Settings
+
+
+@dataclass(frozen=True, eq=False)
+class TakenOut:
+    """From one column. `episodes` has a row for each: its first and its last sample."""
+
+    series: Series  # What is left.
+    has_season: bool
+    outliers: Indices
+    episodes: Indices
+
+    def __bool__(self) -> bool:
+        return bool(self.has_season or len(self.outliers) or len(self.episodes))
+
+
+@dataclass(frozen=True, eq=False)
+class Adjustment:
+    """`adjusted` is the `original` problem with what is left of each of its `columns`."""
+
+    original: Problem
+    adjusted: Problem
+    columns: tuple[TakenOut, ...]
+
+    @cached_property
+    def reach(self) -> float:
+        """The λ below which what was taken out would bend the trend by itself."""
+        data = self.original.data
+        return knotless_lambda(replace(data, y=data.y - self.adjusted.data.y), self.original.order)
+
+
+def found_in(problem: Problem, settings: Settings) -> Segmentation:
+    """With the points that the data chooses: too few would leave trend in the noise."""
+    return problem.best(replace(settings, changes=None, at=(), average=None))
+
+
+def adjustment_of(problem: Problem, settings: Settings) -> Adjustment | None:
+    """None if there is nothing to take out."""
+
+    def compute() -> Adjustment | None:
+        each = (problem, *(Problem(series, settings) for series in problem.companions))
+        columns = tuple(_taken_out(one, found_in(one, settings)) for one in each)
+        if not any(columns):
+            return None
+        first, *others = (column.series for column in columns)
+        return Adjustment(problem, Problem(first, settings, tuple(others)), columns)
+
+    return problem.answers.get(("adjustment", *model_key(settings)), compute, lambda _: 1)
+
+
+def _taken_out(problem: Problem, found: Segmentation) -> TakenOut:
+    """A sample that the best fit left out is put on its trend, so that z has a value there."""
+    episodes = np.array([(e.start, e.end) for e in found.episodes], np.int64).reshape(-1, 2)
+    left_out = np.isin(np.arange(len(found.trend)), found.outliers)
+    for first, last in episodes:
+        left_out[first : last + 1] = True
+    rest = _rest_of_values if problem.series.counts is None else _rest_of_counts
+    left = rest(problem, found, left_out)
+    return TakenOut(left, bool(found.season.any()), found.outliers, episodes)
+
+
+def _rest_of_counts(problem: Problem, found: Segmentation, left_out: np.ndarray) -> Series:
+    """The season becomes part of the exposure, so that a zero stays a zero."""
+    series, factors = problem.series, np.exp(found.season)
+    counts = series.counts and series.counts.adjusted(found.trend, found.season, left_out)
+    return replace(
+        series,
+        y=np.where(left_out, problem.in_data_units(found.trend), series.y / factors),
+        counts=counts,
+    )
+
+
+def _rest_of_values(problem: Problem, found: Segmentation, left_out: np.ndarray) -> Series:
+    values = np.where(left_out, found.trend, problem.data.y - found.season)
+    # On a log scale errors become weights by way of y, and that must stay the y that was measured.
+    weights = None if problem.series.weights is None else problem.data.weights
+    return replace(
+        problem.series, y=problem.in_data_units(values), weights=weights, weights_are_errors=False
+    )

@@ -1,0 +1,64 @@
+"""The λ at which the restart agrees best with the best fit."""
+
+import math
+
+import numpy as np
+
+from solver.compiled import Indices
+from solver.filter import solve, start_from
+from solver.restart import accepted_points, default_gap, merge_knots, nearest, restart_steps
+from trendtube.analysis.problem import Problem, model_key
+from trendtube.series.settings.table import Settings
+
+_RUNGS_A_DECADE = 6
+_MOST_DECADES = 12
+_MOST_RESTARTED = 30
+
+
+def auto_lambda(problem: Problem, settings: Settings, seen: Problem) -> float:
+    """The best fit is that of `problem`, and `seen` is what the filter is given of it."""
+    if seen.lam_max == 0:
+        return 1.0
+    if "best" not in problem.form.methods:  # Nothing to agree with, so stay clear of the noise.
+        least = seen.lam_max * 10 ** -(1 + problem.order / 2)
+        return _rounded(max(seen.noise_level / (1 + problem.order), least))
+    key = ("auto", *model_key(settings), settings.changes, settings.at)
+    return seen.answers.get(
+        key, lambda: _closest(seen, problem.best(settings).change_points), lambda _: 1
+    )
+
+
+def _closest(problem: Problem, target: Indices) -> float:
+    if not len(target):
+        return _rounded(1.05 * problem.lam_max)
+    data, gap = problem.data, default_gap(len(problem.data))
+    misfits: dict[float, float] = {}
+    fit = None
+    for rung in range(1, _RUNGS_A_DECADE * _MOST_DECADES):
+        lam = _rounded(problem.lam_max * 10 ** (-rung / _RUNGS_A_DECADE))
+        fit = solve(data, lam, start=start_from(fit))
+        points, _ = merge_knots(data, fit, gap)
+        if len(points) <= _MOST_RESTARTED:
+            points = accepted_points(tuple(restart_steps(data, fit, gap)))
+        misfits[lam] = _disagreement(points, target, len(data))
+        if len(points) > 2 * len(target) + 3:
+            break
+    # Among the rungs that do about equally well, the middle one is safest.
+    good = [lam for lam, misfit in misfits.items() if misfit <= min(misfits.values()) + 0.1]
+    return good[len(good) // 2]
+
+
+def _disagreement(points: Indices, target: Indices, n: int) -> float:
+    """A point missing or in excess counts one; a misplaced one, up to a half from each side."""
+    if not len(points):
+        return 2.0 * len(target)
+    reach = n / (len(target) + 1) / 2
+    misplaced = sum(
+        float(np.minimum(np.abs(theirs[nearest(theirs, ours)] - ours) / reach, 1).sum())
+        for ours, theirs in ((points, target), (target, points))
+    )
+    return abs(len(points) - len(target)) + misplaced / 2
+
+
+def _rounded(lam: float) -> float:
+    return float(f"{lam:.3g}") if math.isfinite(lam) else 1.0

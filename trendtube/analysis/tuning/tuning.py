@@ -1,0 +1,98 @@
+"""What bears on the choice of λ: the data that the filter sees, its noise, and the guide."""
+
+from dataclasses import dataclass
+
+from propcache.api import cached_property
+
+from solver import monitor, tuning
+from trendtube.analysis.problem import Problem
+from trendtube.analysis.tuning.adjustment import Adjustment, adjustment_of, found_in
+from trendtube.analysis.tuning.auto_lambda import auto_lambda
+from trendtube.analysis.tuning.lambda_map import lambda_range
+from trendtube.errors import InputError, Remedy
+from trendtube.series.settings.table import RULES, Query, Settings, as_text
+
+
+@dataclass(frozen=True, eq=False)
+class Tuning:
+    """None of this depends on λ. The costly parts are kept with the problem."""
+
+    problem: Problem
+    settings: Settings
+
+    @property
+    def asks_best_fit(self) -> bool:
+        """Plain generated noise is known to be white, so nobody need wait to be told."""
+        settings = self.settings
+        shaped = settings.correlation or settings.season or settings.heavy_tails
+        plain = not shaped and settings.noise_kind == "plain"
+        return settings.source != "generate" or not plain
+
+    @cached_property
+    def adjustment(self) -> Adjustment | None:
+        """The one in force."""
+        return adjustment_of(self.problem, self.settings) if self.settings.adjust else None
+
+    @property
+    def on_offer(self) -> Adjustment | None:
+        """The one that is in force, or could be."""
+        return adjustment_of(self.problem, self.settings) if self.asks_best_fit else self.adjustment
+
+    @property
+    def seen(self) -> Problem:
+        return self.adjustment.adjusted if self.adjustment else self.problem
+
+    @cached_property
+    def noise(self) -> tuple[float, float]:
+        """σ at unit weight, and the AR(1) coefficient."""
+        if not self.asks_best_fit:
+            return self.problem.sigma, 0.0
+        found = found_in(self.problem, self.settings)
+        return found.sigma * self.problem.data.all_weights().mean() ** 0.5, found.correlation
+
+    @cached_property
+    def noise_level(self) -> float:
+        sigma, correlation = self.noise
+        return monitor.noise_level(self.problem.data, sigma, self.problem.order, correlation)
+
+    @property
+    def range(self) -> tuple[float, float]:
+        return lambda_range(self.seen, self.noise_level)
+
+    @property
+    def why_no_guide(self) -> str | None:
+        if self.problem.form.uses_cvxpy:
+            return "it takes hundreds of fits, and those of several columns are slow"
+        if len(self.problem.data) < tuning.FEWEST_SAMPLES:
+            return f"it needs at least {tuning.FEWEST_SAMPLES} points"
+        return None
+
+    @cached_property
+    def guide(self) -> tuning.Guide:
+        if reason := self.why_no_guide:
+            raise InputError(
+                f"There is no cross-validation or BIC here: {reason}. Give λ as a number.",
+                Remedy("Use Auto", "lam", ""),
+            )
+        problem = self.seen
+        asked = (*self.range, problem.order, self.noise[1])
+        try:
+            return problem.answers.get(
+                ("guide", *asked), lambda: tuning.guide(problem.data, *asked), lambda _: 0
+            )
+        except ArithmeticError as error:
+            raise InputError(str(error), Remedy("", "lam", None)) from None
+
+    def own_settings(self) -> Query:
+        """Those of the best fit on which the filter's answer rests."""
+        if not (self.adjustment or self.settings.rule in RULES):
+            return {}
+        query, truth = self.settings.query_of("best"), self.problem.series.truth
+        if truth and truth.period and self.adjustment and self.adjustment.columns[0].has_season:
+            query.setdefault("period", [as_text(truth.period)])  # Exported points have no calendar.
+        return {name: texts for name, texts in query.items() if name not in ("changes", "at")}
+
+    def lam_by(self, rule: str) -> float:
+        if rule == "auto":
+            return auto_lambda(self.problem, self.settings, self.seen)
+        return self.guide.cv if rule == "cv" else self.guide.bic

@@ -1,0 +1,135 @@
+"""One series, with what is known about it."""
+
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import NDArray
+
+from trendtube.errors import InputError, Note, Remedy, about, counted, quoted
+from trendtube.series.axis import Axis, Floats
+
+if TYPE_CHECKING:  # Reading alone must not wait for the solver to load.
+    from solver.counts import Counts
+
+
+@dataclass(frozen=True, eq=False)
+class Truth:
+    trend: Floats
+    corners: NDArray[np.int64] | None
+    period: int | None
+
+
+@dataclass(frozen=True, eq=False)
+class Series:
+    """`weights` are inverse variances if `weights_are_errors`, and otherwise counts of rows.
+
+    The reader says if y is `counted`, and out of what `exposure`. For a fit, y may then become a
+    rate, with the `counts` behind it, or a comparison of `both` a series and its control. A rate
+    or a ratio times its `scale` is in the units of the `subject` again.
+    """
+
+    axis: Axis
+    y: Floats
+    name: str
+    group: str = ""
+    weights: Floats | None = None
+    weights_are_errors: bool = False
+    remarks: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
+    truth: Truth | None = None
+    in_file: bool = False
+    in_workbook: bool = False
+    counted: bool = False
+    exposure: Floats | None = None
+    counts: "Counts | None" = None
+    both: tuple["Series", ...] = ()
+    subject: str = ""
+    scale: Floats | None = None
+
+    def __len__(self) -> int:
+        return len(self.y)
+
+    @property
+    def title(self) -> str:
+        return f"{self.group}: {self.name}" if self.group else self.name
+
+    @property
+    def summary(self) -> str:
+        axis = self.axis
+        span = f"{axis.label(0)} to {axis.label(len(self) - 1)}" + (" UTC" if axis.utc else "")
+        return "; ".join((f"{counted(len(self), 'point')}, {axis.cadence}, {span}", *self.remarks))
+
+    @property
+    def understood(self) -> Note:
+        return Note(f"x is {quoted(self.axis.name)}, y is {quoted(self.name)}: {self.summary}.")
+
+    @property
+    def could_be_counts(self) -> bool:
+        """Whether its rows, before any were averaged, may have held whole numbers from 0."""
+        rows = 1 if self.weights is None or self.weights_are_errors else self.weights
+        sums = self.y * rows
+        return bool(sums.min() >= 0 and np.abs(sums - np.rint(sums)).max() < 1e-6 < sums.max())
+
+    def on_scale(self, log: bool) -> Floats:
+        if not log:
+            return self.y
+        if self.y.min() <= 0:
+            first, may_count = int((self.y <= 0).argmax()), self.could_be_counts
+            raise InputError(
+                f"A log scale needs positive values, but {quoted(self.name)} is "
+                f"{self.y[first]:g} at {self.axis.at(first)}. "
+                f"Turn the log scale off, {'say that these are counts, ' * may_count}or restrict "
+                "the range.",
+                *[Remedy("These are counts", "counts", "1")] * may_count,
+                Remedy("Turn the log scale off", "log", ""),
+            )
+        return np.log(self.y)
+
+    def weights_on(self, log: bool) -> Floats | None:
+        if log and self.weights_are_errors and self.weights is not None:
+            return self.weights * self.y**2  # The error of log y is that of y over y.
+        return self.weights
+
+    def between(self, start: str | None, end: str | None) -> "Series":
+        if start is None and end is None:
+            return self
+        axis, first, stop = self.axis, 0, len(self)
+        if start is not None:
+            with about("start"):
+                first = int(np.searchsorted(axis.values, axis.bounds(start, "From")[0]))
+        if end is not None:
+            with about("end"):
+                stop = axis.last_until(end, "To") + 1
+        if stop - first < 3:
+            raise InputError(
+                f"The chosen range holds {counted(max(stop - first, 0), 'point')}, and a trend "
+                f"needs at least 3. The data runs from {axis.at(0)} to {axis.at(len(self) - 1)}."
+            )
+        return self.part(slice(first, stop))
+
+    def part(self, samples: slice | NDArray[np.int64]) -> "Series":
+        return replace(
+            self,
+            axis=self.axis.part(samples),
+            y=self.y[samples],
+            weights=None if self.weights is None else self.weights[samples],
+            exposure=None if self.exposure is None else self.exposure[samples],
+            truth=None,
+        )
+
+
+def aligned(first: Series, others: list[Series]) -> tuple[Series, tuple[Series, ...]]:
+    """The series cut to the x that all of them have."""
+    shared = first.axis.values
+    for other in others:
+        shared = np.intersect1d(shared, other.axis.values)
+    if len(shared) < 3:
+        raise InputError("The chosen series have fewer than 3 values of x in common. Pick others.")
+
+    def cut(series: Series) -> Series:
+        return series.part(np.searchsorted(series.axis.values, shared))
+
+    dropped = len(first) - len(shared)
+    remark = (f"{dropped:,} rows that another series lacks left out",) if dropped else ()
+    return replace(cut(first), remarks=first.remarks + remark), tuple(map(cut, others))
