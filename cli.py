@@ -16,7 +16,7 @@ from typing import TYPE_CHECKING, Any, TextIO
 
 from trendtube.errors import InputError, Note, Question, Remedy, printable
 from trendtube.reading.files import disk
-from trendtube.series.settings.table import OPTIONS, Option, Settings
+from trendtube.series.settings import OPTIONS, Option, Settings
 from trendtube.spelling import with_flags
 
 if TYPE_CHECKING:
@@ -67,15 +67,16 @@ def _serve(options: argparse.Namespace) -> int:
 
 
 def _read(options: argparse.Namespace) -> int:
-    from trendtube.analysis import no_effect as idle
+    from trendtube.reading import no_effect, positions
     from trendtube.reading.extract import extract
     from trendtube.reading.plan import make_plan
+    from trendtube.series.as_csv import csv_beside
 
     settings = _settings(options)
-    series = extract(make_plan(_table(options), settings.selection))
-    series = series.between(settings.start, settings.end)
-    _tell_notes([series.understood, *series.notes, *idle.in_reading(series, settings)])
-    _print(series.axis.csv_beside({"y": series.y}))
+    series = extract(make_plan(_table(options), settings.overrides))
+    series = positions.between(series, settings.start, settings.end)
+    _tell_notes([series.understood, *series.notes, *no_effect.in_reading(series, settings)])
+    _print(csv_beside(series.axis, {"y": series.y}))
     return 0
 
 
@@ -83,12 +84,12 @@ def _fit(options: argparse.Namespace) -> int:
     if options.by or options.each_column or options.format == "summary":
         return _fit_many(options)
     settings, table = _settings(options), _table(options)
-    from trendtube.analysis.panels import batch
+    from trendtube.analysis.result import fit_table
     from trendtube.reports import export, tables
     from trendtube.reports.many.notes import notes_of
 
     try:
-        result = batch.fit_whole(table, settings)
+        result = fit_table(table, settings)
     except Question as question:
         if not any(remedy.setting == "where" for remedy in question.remedies):
             raise
@@ -136,7 +137,7 @@ def _settings(options: argparse.Namespace) -> Settings:
 def _table(options: argparse.Namespace) -> "Table":
     from trendtube.reading.opening import open_table
 
-    return open_table(_bytes_of(options.file), _settings(options).selection)
+    return open_table(_bytes_of(options.file), _settings(options).overrides)
 
 
 def _bytes_of(name: str) -> bytes:
@@ -197,13 +198,13 @@ def _parser() -> argparse.ArgumentParser:
     serve.set_defaults(run=_serve)
 
     read = command("read", "print the series as understood, as CSV")
-    _add_selection(read)
+    _add_reading(read)
     read.set_defaults(run=_read)
 
     fit = command("fit", "find where the trend changes")
-    _add_selection(fit)
+    _add_reading(fit)
     group = fit.add_argument_group("the fit")
-    _add_options(group, [option for option in OPTIONS if not option.selects])
+    _add_options(group, [option for option in OPTIONS if not option.for_reading])
     add = group.add_argument
     add("--by", metavar="COL", action="append", default=[], help="fit each group of this column")
     add("--each-column", action="store_true", help="fit each column of values")
@@ -217,21 +218,21 @@ def _parser() -> argparse.ArgumentParser:
     return parser
 
 
-def _add_selection(parser: argparse.ArgumentParser) -> None:
+def _add_reading(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("file", metavar="FILE", help="a table or workbook; - for standard input")
     group = parser.add_argument_group("the series", "COL is a name or a position from 1")
-    _add_options(group, [option for option in OPTIONS if option.selects])
+    _add_options(group, [option for option in OPTIONS if option.for_reading])
 
 
 def _add_options(group: argparse._ArgumentGroup, options: list[Option]) -> None:
-    questions = dict.fromkeys(option.question for option in options if option.question)
-    rivals = {question: group.add_mutually_exclusive_group() for question in questions}
+    names = dict.fromkeys(option.exclusive_group for option in options if option.exclusive_group)
+    rivals = {name: group.add_mutually_exclusive_group() for name in names}
     for option in options:
         how: dict[str, Any] = {"action": "store_const", "const": option.means}
         if option.metavar:
             how = {"action": "append" if option.repeats else "store", "metavar": option.metavar}
         text = option.help.replace("%", "%%")
-        rivals.get(option.question, group).add_argument(
+        rivals.get(option.exclusive_group, group).add_argument(
             option.flag, dest=option.setting, help=text, **how
         )
 

@@ -11,7 +11,7 @@ from tests.browser import chromium
 from tests.browser.server import ROOT, Server
 from tests.browser.tab import Tab, new_profile
 from trendtube.examples.generator import PRESETS
-from trendtube.series.settings.table import Settings
+from trendtube.series.settings import Settings
 
 _DOCS = ROOT / "docs"
 _FIGURES = {

@@ -21,7 +21,7 @@ from trendtube.reading.extract import extract
 from trendtube.reading.opening import open_table
 from trendtube.reading.plan import make_plan
 from trendtube.series.series import Series
-from trendtube.series.settings.overrides import Selection
+from trendtube.series.settings import Overrides
 
 _MILLION = 10**6
 _SIZES = (_MILLION // 4, _MILLION, limits.POINTS)
@@ -87,7 +87,7 @@ def _refusals(path: Path) -> None:
 
 
 def _read(path: Path) -> Series:
-    return extract(make_plan(open_table(path.read_bytes(), Selection()), Selection()))
+    return extract(make_plan(open_table(path.read_bytes(), Overrides()), Overrides()))
 
 
 def _with_pandas(path: Path) -> tuple[np.ndarray, np.ndarray]:

@@ -6,7 +6,7 @@ from benchmarks.report import table, target
 from solver import lambda_max, refine, signals, trend_filter
 from solver.compiled import Floats
 from trendtube.examples import lab
-from trendtube.series.settings.table import Settings
+from trendtube.series.settings import Settings
 
 _DRAWS = 200
 _LAMBDAS = (20_000, 50_000, 130_000, 260_000, 500_000)

@@ -14,7 +14,7 @@ from components import serving
 from components.config import Config
 from components.shell import build_app
 from trendtube.reading.tables.table import Table
-from trendtube.series.settings.table import NEW_DATA, Settings
+from trendtube.series.settings import NEW_DATA, Settings
 
 _HOST = "127.0.0.1"
 

@@ -21,7 +21,7 @@ from trendtube.reports import export
 from trendtube.reports.downloads import DOWNLOADS
 from trendtube.reports.figures.trend import standalone
 from trendtube.reports.words import title
-from trendtube.series.settings.table import NEW_DATA, Settings
+from trendtube.series.settings import NEW_DATA, Settings
 from trendtube.spelling import ON_WINDOWS
 
 

@@ -15,7 +15,7 @@ from components.warm_up import warm_up
 from components.workspace import Workspace
 from trendtube import limits
 from trendtube.errors import InputError, quoted
-from trendtube.series.settings.table import NEW_DATA, Settings
+from trendtube.series.settings import NEW_DATA, Settings
 
 _THREADS = 8
 

@@ -17,8 +17,7 @@ from trendtube.reading.opening import answers, open_table
 from trendtube.reading.plan import make_plan
 from trendtube.reading.tables.groups import Group
 from trendtube.reading.tables.table import Table
-from trendtube.series.settings.overrides import Selection
-from trendtube.series.settings.table import Settings
+from trendtube.series.settings import Overrides, Settings
 
 _HELD_NAME = "Python data"
 
@@ -120,16 +119,16 @@ class Workspace:
         _, path = self._file(settings)
         key = ("table", settings.source, settings.example, settings.upload, settings.sheet)
 
-        def opened(selection: Selection) -> Table:
+        def opened(overrides: Overrides) -> Table:
             return self.cache.get(
-                (*key, selection.table, selection.encoding, selection.words),
-                lambda: open_table(path.read_bytes(), selection),
+                (*key, overrides.table, overrides.encoding, overrides.words),
+                lambda: open_table(path.read_bytes(), overrides),
                 lambda table: 2 * table.grid.cells.nbytes + 2 * table.grid.characters + 100_000,
             )
 
         # One reading serves every choice of columns, unless they lie in another table.
-        given = settings.selection
-        table = opened(Selection(given.sheet, table=given.table, encoding=given.encoding))
+        given = settings.overrides
+        table = opened(Overrides(given.sheet, table=given.table, encoding=given.encoding))
         return table if answers(table, given) else opened(given)
 
     def _choices(self, settings: Settings) -> Choices:
@@ -148,7 +147,7 @@ class Workspace:
                     table=table.number,
                     guessed_encoding=next(iter(table.grid.code_pages), None),
                 )
-                plan = make_plan(table, attempt.selection)
+                plan = make_plan(table, attempt.overrides)
             except InputError:
                 continue
             return replace(

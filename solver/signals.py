@@ -87,6 +87,11 @@ def random_shape(seed: int) -> Shape:
     return tuple(zip(shares.tolist(), (levels + 0.0).tolist(), strict=True))
 
 
+def tolerance(n: int) -> float:
+    """How near a true corner, in samples, an estimate must lie to count as finding it."""
+    return 0.05 * n
+
+
 def score(points: Indices, corners: Indices, tolerance: float) -> Score:
     """Give each true corner its nearest unused estimate within `tolerance` samples."""
     used, missed = np.zeros(len(points), bool), []

@@ -6,7 +6,7 @@ from hypothesis import HealthCheck, settings
 from components.config import Config
 from components.workspace import Workspace
 from trendtube.analysis.result import Result
-from trendtube.series.settings.table import Settings
+from trendtube.series.settings import Settings
 
 settings.register_profile(
     "seeded",

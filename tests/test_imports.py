@@ -1,9 +1,10 @@
-"""Imports run one way: app and cli, components, trendtube, solver."""
+"""Imports run down the layers of docs/architecture.md, and never in a circle."""
 
 import ast
 import re
 import subprocess
 import sys
+from graphlib import CycleError, TopologicalSorter
 from pathlib import Path
 
 import pytest
@@ -12,35 +13,95 @@ import solver
 
 ROOT = Path(__file__).parents[1]
 NILE = "trendtube/examples/data/nile.csv"
-WEB = {"app", "cli", "components", "dash", "flask"}
+WEB = {"dash", "flask"}
 FORBIDDEN = {
-    "solver": WEB | {"trendtube", "plotly", "pandas", "io", "os", "pathlib"},
+    "solver": WEB | {"plotly", "pandas", "io", "os", "pathlib"},
     "trendtube": WEB,
-    "components": {"app", "cli", "cvxpy", "numba", "scipy"},
+    "components": {"cvxpy", "numba", "scipy"},
 }
-# `explore` starts the dashboard, and imports it only when it is called.
-ALLOWED = {"trendtube": {("functions.py", "components")}}
+LAYERS = (
+    "app",
+    "cli",
+    "components",
+    "trendtube.library",
+    "trendtube.reports",
+    "trendtube.analysis",
+    "trendtube.reading",
+    "trendtube.examples",
+    "trendtube.spelling",
+    "trendtube.series",
+    "trendtube",  # The errors and limits that all of it shares.
+    "solver",
+)
+# Both load only on first use: the public functions, and the dashboard that `explore` starts.
+UPWARD = {
+    ("trendtube", "trendtube.library.functions"),
+    ("trendtube.library.functions", "components.background"),
+}
 
 
-def imported_by(path):
-    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-        if isinstance(node, ast.Import):
-            yield from (alias.name.partition(".")[0] for alias in node.names)
-        elif isinstance(node, ast.ImportFrom):
-            yield node.module.partition(".")[0]
+def import_graph(root, names):
+    """Each module with all that it imports: at the top, in a function, or only for types."""
+    paths = [p for name in names for p in (*root.glob(f"{name}.py"), *root.glob(f"{name}/**/*.py"))]
+    modules = {
+        ".".join(path.relative_to(root).with_suffix("").parts).removesuffix(".__init__"): path
+        for path in paths
+    }
+
+    def imported_by(path):
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+            if isinstance(node, ast.Import):
+                yield from (alias.name for alias in node.names)
+            elif isinstance(node, ast.ImportFrom):
+                assert not node.level, f"{path} has a relative import, which would go unchecked."
+                for name in (f"{node.module}.{alias.name}" for alias in node.names):
+                    yield name if name in modules else node.module
+
+    return {module: set(imported_by(path)) for module, path in modules.items()}
 
 
-@pytest.mark.parametrize("layer", FORBIDDEN)
-def test_a_layer_imports_only_from_below(layer):
-    files = list((ROOT / layer).rglob("*.py"))
-    forbidden = FORBIDDEN[layer] | {"tests", "benchmarks"}
-    assert files
-    found = {(p.name, name) for p in files for name in imported_by(p) if name in forbidden}
-    assert found == ALLOWED.get(layer, set())
+def circle_in(graph):
+    try:
+        TopologicalSorter(graph).prepare()
+    except CycleError as error:
+        return error.args[1][::-1]
+    return []
 
 
-def test_nothing_imports_the_entry_point():
-    assert "app" not in set(imported_by(ROOT / "cli.py"))
+@pytest.fixture(scope="module")
+def graph():
+    return import_graph(ROOT, ("app", "cli", "components", "trendtube", "solver"))
+
+
+def test_no_module_is_in_an_import_circle(graph):
+    assert circle_in(graph) == []
+
+
+@pytest.mark.parametrize(
+    "back",
+    ["import p.a", "if TYPE_CHECKING:\n from p.a import A", "def late():\n from p import a"],
+)
+def test_a_circle_is_found_however_it_is_closed(tmp_path, back):
+    (tmp_path / "p").mkdir()
+    (tmp_path / "p/a.py").write_text("from p.b import B")
+    (tmp_path / "p/b.py").write_text(back)
+    assert set(circle_in(import_graph(tmp_path, ["p"]))) == {"p.a", "p.b"}
+
+
+def test_a_layer_imports_only_from_below(graph):
+    def depth(module):
+        return next(k for k, layer in enumerate(LAYERS) if f"{module}.".startswith(f"{layer}."))
+
+    edges = {(module, name) for module, names in graph.items() for name in names & graph.keys()}
+    assert {(module, name) for module, name in edges if depth(name) < depth(module)} == UPWARD
+
+
+@pytest.mark.parametrize("package", FORBIDDEN)
+def test_a_package_keeps_to_its_own_libraries(graph, package):
+    own = [names for module, names in graph.items() if module.partition(".")[0] == package]
+    imported = {name.partition(".")[0] for names in own for name in names}
+    assert "numpy" in imported
+    assert imported & {*FORBIDDEN[package], "tests", "benchmarks"} == set()
 
 
 def test_only_the_best_fit_reads_the_solvers_model():

@@ -9,7 +9,7 @@ import pytest
 
 from trendtube.analysis.result import Result
 from trendtube.reports import export
-from trendtube.series.settings.table import Settings
+from trendtube.series.settings import Settings
 
 STORED = Path(__file__).with_name("stored")
 VERSION_1 = json.loads((STORED / "links-1.json").read_bytes())

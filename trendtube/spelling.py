@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterable
 from contextvars import ContextVar
 
 from trendtube.errors import Remedy
-from trendtube.series.settings.table import OPTIONS, Option, Query
+from trendtube.series.settings import OPTIONS, Option, Query
 
 _NUMBER = re.compile(r"-?(0|[1-9]\d*)(\.\d+)?(e[-+]\d+)?")
 # Set where commands are for another system than this one, such as a visitor's.

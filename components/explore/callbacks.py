@@ -9,7 +9,7 @@ from components.workspace import Workspace
 from trendtube.analysis.comparisons.cvxpy_check import check_with_cvxpy
 from trendtube.analysis.result import Result
 from trendtube.errors import InputError
-from trendtube.series.settings.table import Settings
+from trendtube.series.settings import Settings
 
 
 def register(app: Dash, workspace: Workspace) -> None:

@@ -7,7 +7,7 @@ from dash.development.base_component import Component
 
 from components import widgets
 from components.widgets import Props
-from trendtube.series.settings.table import Settings, as_text
+from trendtube.series.settings import Settings, as_text
 
 TYPED = (
     "n", "sigma", "seed", "corners", "correlation", "season", "season_length",

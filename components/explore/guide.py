@@ -16,7 +16,7 @@ from trendtube.errors import counted
 from trendtube.examples.generator import PRESETS
 from trendtube.reports.formats import number
 from trendtube.reports.words.filter import RULE_NAMES
-from trendtube.series.settings.table import RULES, Settings, as_text, names_in
+from trendtube.series.settings import RULES, Settings, as_text, names_in
 
 _LABELS = {"cv": "CV", "bic": "BIC", "auto": "Auto"}
 

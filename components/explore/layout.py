@@ -13,7 +13,7 @@ from trendtube.examples.catalogue import EXAMPLES
 from trendtube.examples.generator import OPENING, PRESETS
 from trendtube.reports.figures import style
 from trendtube.reports.words import METHOD_NAMES
-from trendtube.series.settings.table import NOISE_KINDS, PER, as_text, names_in
+from trendtube.series.settings import NOISE_KINDS, PER, as_text, names_in
 
 
 def page(opening: str) -> Component:

@@ -16,7 +16,7 @@ from trendtube.errors import counted
 from trendtube.reports import export, tables, words
 from trendtube.reports.formats import number
 from trendtube.reports.words.filter import taken_out
-from trendtube.series.settings.table import as_text
+from trendtube.series.settings import as_text
 
 _PAGE = 20
 _FEW_STEPS = 4  # Up to here, any step is a few clicks away.

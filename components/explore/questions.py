@@ -11,7 +11,7 @@ from components.workspace import Choices
 from trendtube.analysis.problem import Problem
 from trendtube.analysis.studies.control import OTHERS
 from trendtube.reading.tables.groups import EVERY
-from trendtube.series.settings.table import Settings
+from trendtube.series.settings import Settings
 
 _MOST_GROUPS = 5000
 
@@ -48,7 +48,7 @@ def folded_questions() -> list[Component]:
 
 def question_props(settings: Settings, choices: Choices, problem: Problem | None) -> Props:
     counted, columns = (
-        settings.selection.is_counted,
+        settings.overrides.is_counted,
         [c for c in choices.y_options if c != choices.y],
     )
     series = (*problem.series.both, problem.series)[0] if problem else None

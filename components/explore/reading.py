@@ -13,7 +13,7 @@ from trendtube.reading.extract import every
 from trendtube.reading.files import code_pages
 from trendtube.reading.opening import PICK_TABLE
 from trendtube.reading.tables.groups import EVERY, Group
-from trendtube.series.settings.table import Settings
+from trendtube.series.settings import Settings
 
 _MOST_OPTIONS = 5000
 
@@ -136,7 +136,7 @@ def _condition(group: Group) -> str | None:
 
 def _group_menu(position: int, group: Group, settings: Settings) -> Component:
     values = dict.fromkeys((*group.values[:_MOST_OPTIONS], *filter(None, [group.chosen]), EVERY))
-    labels = {"": "(blank)", EVERY: every(settings.selection)}
+    labels = {"": "(blank)", EVERY: every(settings.overrides)}
     pairs = [(f"{group.column}={value}", labels.get(value, value)) for value in values]
     chosen = _condition(group)
     dropdown = dcc.Dropdown(

@@ -14,7 +14,7 @@ from trendtube.errors import InputError
 from trendtube.examples.catalogue import EXAMPLES
 from trendtube.examples.generator import PRESETS, shape_of
 from trendtube.reports.words import PAPER
-from trendtube.series.settings.table import Settings, as_text, names_in
+from trendtube.series.settings import Settings, as_text, names_in
 
 _OWN = (*names_in("generator", "file", "data"), "residuals", "hp", "map", "average")
 _CONTROLS = tuple(n for n in (*controls.TYPED, *controls.TICKED, *controls.PICKED) if n in _OWN)

@@ -19,7 +19,7 @@ from trendtube.analysis.tuning.tuning import Tuning
 from trendtube.errors import InputError, Question
 from trendtube.reports import export, words
 from trendtube.reports.figures.trend import Look, draw
-from trendtube.series.settings.table import Settings
+from trendtube.series.settings import Settings
 
 Reply = dict[str, Any]
 

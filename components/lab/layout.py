@@ -14,7 +14,7 @@ from trendtube.examples.generator import OPENING, PRESETS
 from trendtube.reports.figures import style
 from trendtube.reports.formats import number
 from trendtube.reports.words import PAPER
-from trendtube.series.settings.table import Settings
+from trendtube.series.settings import Settings
 
 GRAPHS = {"recovery": 2, "consistency": len(lab.CASES)}
 # The page opens running, but a class that opens it at once must not hold up the server for long.

@@ -12,7 +12,7 @@ from trendtube.reports.figures import lab as figures
 from trendtube.reports.figures.trend import Look
 from trendtube.reports.formats import number
 from trendtube.reports.words import METHOD_NAMES
-from trendtube.series.settings.table import Settings
+from trendtube.series.settings import Settings
 
 
 def advance(

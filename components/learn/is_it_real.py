@@ -8,7 +8,7 @@ from trendtube.analysis.result import Result
 from trendtube.errors import counted
 from trendtube.reports.figures.canvas import Key
 from trendtube.reports.formats import chance, number
-from trendtube.series.settings.table import Settings
+from trendtube.series.settings import Settings
 
 _N = 300
 _NAIVE = Key("If the noise were independent", "doubt", "solid")

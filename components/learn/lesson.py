@@ -9,7 +9,7 @@ from trendtube.analysis.result import Result
 from trendtube.reports.figures.style import Json
 from trendtube.reports.figures.trend import Look
 from trendtube.reports.formats import number
-from trendtube.series.settings.table import Settings
+from trendtube.series.settings import Settings
 
 Values = Mapping[str, float]
 

@@ -17,7 +17,7 @@ from trendtube.examples import generator, lab
 from trendtube.reports import words
 from trendtube.reports.figures.canvas import Key
 from trendtube.reports.formats import number
-from trendtube.series.settings.table import Settings
+from trendtube.series.settings import Settings
 
 _DRAWS = 20
 _REFIT = Key("Refit", "restart", "solid")

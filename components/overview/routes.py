@@ -19,7 +19,7 @@ from trendtube.reports.downloads import for_excel
 from trendtube.reports.many import overlay, rows
 from trendtube.reports.many.cards import Card
 from trendtube.reports.many.report import report
-from trendtube.series.settings.table import Settings
+from trendtube.series.settings import Settings
 
 _MOST_A_BATCH = 200
 _MOST_BATCHES = 4  # Half of a worker's threads. The others stay free for sliders.

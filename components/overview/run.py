@@ -14,7 +14,7 @@ from trendtube.analysis.panels.panel import Panel
 from trendtube.analysis.panels.workers import Workers
 from trendtube.errors import InputError, Question
 from trendtube.reports.many.cards import Card, card_maker, card_of_failure
-from trendtube.series.settings.table import Settings
+from trendtube.series.settings import Settings
 
 MOST_SERIES = 20_000
 CARD_BYTES = 10_000

@@ -19,7 +19,7 @@ from trendtube.errors import InputError
 from trendtube.reading.tables import names
 from trendtube.reports.figures.trend import Look
 from trendtube.reports.many import overlay, report
-from trendtube.series.settings.table import LABELS, Settings
+from trendtube.series.settings import LABELS, Settings
 
 EACH_COLUMN = "each=column"
 

@@ -7,7 +7,7 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 from markupsafe import escape
 
-from trendtube.series.settings.table import SIGNALS
+from trendtube.series.settings import SIGNALS
 
 
 def upload(client, text, name="a.csv"):

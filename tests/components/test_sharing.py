@@ -15,7 +15,7 @@ from components.workspace import Workspace
 from solver.checkpoints import watched_by
 from trendtube.analysis.methods import restart
 from trendtube.analysis.result import Result
-from trendtube.series.settings.table import Settings
+from trendtube.series.settings import Settings
 
 
 def test_a_fit_that_is_held_at_any_point_holds_up_no_other(config):

@@ -9,7 +9,7 @@ from components.uploads import UploadStore
 from components.workspace import Workspace
 from trendtube import limits
 from trendtube.errors import InputError
-from trendtube.series.settings.table import Settings
+from trendtube.series.settings import Settings
 
 TABLE = b"x,y\n1,1\n2,4\n3,9\n"
 

@@ -9,7 +9,7 @@ from solver.bestfit.significance import CLEAR
 from solver.compiled import EPSILON, Floats, Indices
 from solver.spline import with_ends
 from trendtube.analysis.problem import Problem
-from trendtube.series.settings.table import Settings
+from trendtube.series.settings import Settings
 
 _ROUNDING = 1e-11  # Of the range of the data.
 _ABSURD_GROWTH = 7.0  # e⁷ is a thousandfold: beyond that, a yearly rate tells nobody anything.

@@ -12,7 +12,7 @@ from solver.bestfit.model import Model, fit_model
 from solver.bestfit.points import Points
 from solver.bestfit.result import Segmentation
 from solver.bestfit.search import most_points
-from solver.compiled import Indices
+from solver.compiled import Floats, Indices
 from solver.filter import knotless_lambda, solve, start_from
 from solver.fit import Fit
 from solver.inputs import Data, checked_data
@@ -24,12 +24,13 @@ from trendtube.analysis.studies.control import compared
 from trendtube.analysis.studies.intervention import given_point
 from trendtube.analysis.studies.rates import as_rates
 from trendtube.errors import InputError, Remedy, about, quoted
+from trendtube.reading import positions
 from trendtube.reading.extract import extract
 from trendtube.reading.plan import Plan, make_plan
 from trendtube.reading.tables.table import Table
-from trendtube.series.axis import SECONDS_IN, Floats
+from trendtube.series.axis import SECONDS_IN
 from trendtube.series.series import Series, aligned
-from trendtube.series.settings.table import Settings
+from trendtube.series.settings import Settings
 
 CVXPY_LIMIT = 20_000
 NO_CVXPY = "CVXPY is not installed, as it has no wheels for some systems. Try: pip install cvxpy"
@@ -141,8 +142,8 @@ class Problem(Keeper):
         """The first and the last sample of the average change."""
         axis, (start, end) = self.series.axis, map(str.strip, (settings.average or ",").split(","))
         with about("average"):
-            first = axis.first_from(start, "Average") if start else 0
-            last = axis.last_until(end, "Average") if end else len(axis) - 1
+            first = positions.first_from(axis, start, "Average") if start else 0
+            last = positions.last_until(axis, end, "Average") if end else len(axis) - 1
             if last <= first:
                 raise InputError(
                     f"Average: {quoted(settings.average or '')} holds fewer than 2 points. Give "
@@ -203,7 +204,7 @@ class Problem(Keeper):
         if not at:
             return None
         axis = self.series.axis
-        points = [axis.nearest(text, "Change point") for text in at]
+        points = [positions.nearest(axis, text, "Change point") for text in at]
         for text, point in zip(at, points, strict=True):
             if point in (0, len(axis) - 1):
                 raise InputError(
@@ -214,11 +215,11 @@ class Problem(Keeper):
 
 
 def read_problem(table: Table, settings: Settings) -> Problem:
-    return problem_of(make_plan(table, settings.selection), settings)
+    return problem_of(make_plan(table, settings.overrides), settings)
 
 
 def problem_of(plan: Plan, settings: Settings) -> Problem:
-    series = extract(plan).between(settings.start, settings.end)
+    series = positions.between(extract(plan), settings.start, settings.end)
     if settings.control is not None:
         return Problem(compared(series, plan, settings.control, settings.is_log), settings)
     if series.counted:

@@ -13,10 +13,9 @@ from trendtube.analysis.methods.filter import Filter, SharedFilter
 from trendtube.analysis.methods.method import Method
 from trendtube.analysis.methods.restart import Restart
 from trendtube.analysis.pieces import Pieces
-from trendtube.analysis.problem import Problem
-from trendtube.series.settings.table import Settings
-
-_TOLERANCE = 0.05  # Of N: how near a true corner a point must be to have found it.
+from trendtube.analysis.problem import Problem, read_problem
+from trendtube.reading.tables.table import Table
+from trendtube.series.settings import Settings
 
 
 @dataclass(frozen=True, eq=False)
@@ -125,7 +124,7 @@ class Result:
         truth = self.problem.series.truth
         if truth is None or truth.corners is None:
             return None
-        return signals.score(points, truth.corners, tolerance(len(self.problem.data)))
+        return signals.score(points, truth.corners, signals.tolerance(len(self.problem.data)))
 
     def _with(self, settings: Settings) -> "Result":
         other = Result(self.problem, settings)
@@ -133,5 +132,11 @@ class Result:
         return other
 
 
-def tolerance(n: int) -> float:
-    return _TOLERANCE * n
+def fit_table(table: Table, settings: Settings) -> Result:
+    return solved(Result(read_problem(table, settings), settings))
+
+
+def solved(result: Result) -> Result:
+    """Compute the lazy parts now, so that their errors are raised here."""
+    _ = result.pieces, result.lam
+    return result

@@ -7,7 +7,7 @@ import numpy as np
 from solver import signals
 from trendtube.series.axis import Axis
 from trendtube.series.series import Series, Truth
-from trendtube.series.settings.table import Settings
+from trendtube.series.settings import Settings
 
 
 @dataclass(frozen=True)

@@ -14,15 +14,13 @@ from propcache.api import cached_property
 
 from solver import monitor, signals
 from solver.bestfit.model import fit_model
-from solver.compiled import Indices
+from solver.compiled import Floats, Indices
 from solver.filter import knotless_lambda, solve
 from solver.inputs import Data, checked_data
 from solver.restart import accepted_points, default_gap, merge_knots, restart_steps
-from trendtube.analysis.result import tolerance
 from trendtube.errors import InputError
 from trendtube.examples import generator
-from trendtube.series.axis import Floats
-from trendtube.series.settings.table import Settings
+from trendtube.series.settings import Settings
 
 Counts = NDArray[np.int64]
 
@@ -244,4 +242,4 @@ def _both_methods(data: Data, lam: float, order: int) -> tuple[Indices, Indices]
 
 
 def _recovers(points: Indices, signal: signals.Signal) -> bool:
-    return signals.score(points, signal.corners, tolerance(len(signal.y))).recovered
+    return signals.score(points, signal.corners, signals.tolerance(len(signal.y))).recovered

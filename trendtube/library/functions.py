@@ -10,11 +10,11 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from trendtube import shadowing
-from trendtube.analysis import no_effect as idle
 from trendtube.analysis.panels import batch
 from trendtube.analysis.panels.panel import Panel
 from trendtube.analysis.problem import read_problem
 from trendtube.analysis.result import Result as Analysis
+from trendtube.analysis.result import fit_table, solved
 from trendtube.errors import InputError, Question
 from trendtube.library import notebook
 from trendtube.library.blas import one_blas_thread
@@ -23,23 +23,24 @@ from trendtube.library.many import Results
 from trendtube.library.positions import index_of
 from trendtube.library.results import Result, notes_on
 from trendtube.library.sources import X_UNIT, Data, open_source
+from trendtube.reading import no_effect, positions
 from trendtube.reading.extract import extract
 from trendtube.reading.frames import column_name
 from trendtube.reading.plan import make_plan
-from trendtube.series.settings.table import OPTIONS
+from trendtube.series.settings import OPTIONS
 from trendtube.spelling import with_keywords
 
 if TYPE_CHECKING:
     from components.background import Dashboard
 
-_SELECTORS = tuple(option for option in OPTIONS if option.selects)
+_READING_OPTIONS = tuple(option for option in OPTIONS if option.for_reading)
 _LOST_WEIGHTS = (
     "These points have unequal weights, which a Series cannot hold. To keep them, pass the data "
     "itself to fit."
 )
 
 
-@takes(_SELECTORS)
+@takes(_READING_OPTIONS)
 def read(data: Data, **options: Any) -> pd.Series:
     """Read one series from a file as it was downloaded: text of any layout, or a workbook.
 
@@ -56,10 +57,10 @@ def read(data: Data, **options: Any) -> pd.Series:
         InputError: The data cannot be read, or only you can settle how. It says what to do.
     """
     with _naming_keywords():
-        source = open_source(data, options, _SELECTORS)
+        source = open_source(data, options, _READING_OPTIONS)
         settings = source.settings
-        series = extract(make_plan(source.table, settings.selection))
-        series = series.between(settings.start, settings.end)
+        series = extract(make_plan(source.table, settings.overrides))
+        series = positions.between(series, settings.start, settings.end)
     doubts = [with_keywords(note.text, note.remedies) for note in series.notes if note.warning]
     if series.weights is not None and series.weights.min() < series.weights.max():
         doubts.append(_LOST_WEIGHTS)
@@ -67,7 +68,7 @@ def read(data: Data, **options: Any) -> pd.Series:
         warnings.warn(text, stacklevel=2)
     index = index_of(series.axis, source.zone_of(series.axis.name))
     values = pd.Series(series.y, index, name=series.title)
-    values.attrs["notes"] = notes_on(series, idle.in_reading(series, settings)) + doubts
+    values.attrs["notes"] = notes_on(series, no_effect.in_reading(series, settings)) + doubts
     if series.axis.given_unit:
         values.attrs[X_UNIT] = series.axis.given_unit
     return values
@@ -94,7 +95,7 @@ def fit(data: Data, **options: Any) -> Result:
     """
     with _naming_keywords(), one_blas_thread():
         source = open_source(data, options)
-        analysis = batch.fit_whole(source.table, source.settings)
+        analysis = fit_table(source.table, source.settings)
         return Result(analysis, source.zone_of(analysis.problem.series.axis.name))
 
 
@@ -185,7 +186,7 @@ def explore(data: Data, *, port: int = 0, **options: Any) -> "Dashboard":
 
 
 def _finished(zone: tzinfo | None, analysis: Analysis) -> Result:
-    return Result(batch.solved(analysis), zone)
+    return Result(solved(analysis), zone)
 
 
 def _column_labels(data: Data) -> dict[str, Hashable]:

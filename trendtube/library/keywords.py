@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from trendtube.errors import InputError
-from trendtube.series.settings.table import OPTIONS, Option, Query, Settings, as_text
+from trendtube.series.settings import OPTIONS, Option, Query, Settings, as_text
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
@@ -47,7 +47,7 @@ def settings_from(given: Mapping[str, object], options: Iterable[Option] = OPTIO
         option = known[name]
         if not (texts := _texts(option, value)):
             continue
-        rival = answered.setdefault(option.question or option.setting, option)
+        rival = answered.setdefault(option.exclusive_group or option.setting, option)
         if rival is not option:
             raise InputError(f"{rival.keyword} and {option.keyword} exclude each other. Give one.")
         query[option.setting] = texts

@@ -19,7 +19,7 @@ from trendtube.reading.tables import names
 from trendtube.reading.tables.shapes import shaped
 from trendtube.reading.tables.table import Table
 from trendtube.reading.time import abscissa, stamps
-from trendtube.series.settings.table import OPTIONS, Option, Settings
+from trendtube.series.settings import OPTIONS, Option, Settings
 
 Data = str | os.PathLike[str] | pd.Series | pd.DataFrame | np.ndarray | Sequence[Any]
 _BESIDE = ("x", "se", "exposure", "control")  # These may be arrays as long as the data.
@@ -54,7 +54,7 @@ def open_source(
 ) -> Source:
     if isinstance(data, str | os.PathLike):
         settings, path = settings_from(given, options), Path(data).expanduser()
-        return Source(open_table(disk.bytes_at(path), settings.selection), settings, path)
+        return Source(open_table(disk.bytes_at(path), settings.overrides), settings, path)
     if isinstance(data, pd.DataFrame):
         # A column under several levels of headings is named by a tuple.
         labels = {

@@ -31,9 +31,9 @@ def warnings(plan: Plan) -> list[Note]:
     table, x = plan.table, plan.x
     found = table.kept("skipped numbers", lambda: _skipped_numbers(table) or _lost_row(table))
     found = found + _totals_among_parts(plan)
-    if plan.selection.x is not None:
+    if plan.overrides.x is not None:
         return found
-    if plan.selection.y is None and not x.columns:
+    if plan.overrides.y is None and not x.columns:
         _check_y_is_no_time(table, plan.y)
     about_x = table.kept(("doubts", x.name), lambda: _about_x(table, x))
     return found + (about_x or _too_coarse(plan))

@@ -4,9 +4,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from trendtube import limits
-from trendtube.analysis import no_effect as idle
 from trendtube.errors import InputError, Note, Question, Remedy, counted, listed, quoted
-from trendtube.reading import doubts
+from trendtube.reading import doubts, no_effect
 from trendtube.reading.files.grid import Whole
 from trendtube.reading.plan import Plan
 from trendtube.reading.tables import groups, names
@@ -19,7 +18,7 @@ from trendtube.reading.values.cells import is_summary
 from trendtube.reading.values.counts import added_up
 from trendtube.series.axis import Axis
 from trendtube.series.series import Series
-from trendtube.series.settings.overrides import Selection
+from trendtube.series.settings import Overrides
 
 _OFFERED = 6
 _DAY = 86_400
@@ -28,10 +27,10 @@ _PERIODS = {0: "day", 1: "month", 3: "quarter", 6: "half-year", 12: "year"}
 
 def extract(plan: Plan) -> Series:
     _check_group_chosen(plan)
-    table, selection, rows = plan.table, plan.selection, plan.rows
-    parsed = plan.x.parse(table, selection.order_of_dates, selection.decimal)
+    table, overrides, rows = plan.table, plan.overrides, plan.rows
+    parsed = plan.x.parse(table, overrides.order_of_dates, overrides.decimal)
     notes = [*table.notes, *parsed.notes, *doubts.warnings(plan)]
-    notes += idle.in_opening(table, selection)
+    notes += no_effect.in_opening(table, overrides)
     rows = _placed_rows(plan, parsed, notes)
     y = measurements.values_of(plan, plan.y, rows, notes)
     missing = np.isnan(y)
@@ -42,7 +41,7 @@ def extract(plan: Plan) -> Series:
     rows, x, y = rows[~missing], x[~missing], y[~missing]
     notes += measurements.sentinel_warnings(y)
     weights = exposure = None
-    if selection.is_counted:
+    if overrides.is_counted:
         x, y, exposure = added_up(plan, rows, x, y, notes)
     else:
         weights = None if plan.se is None else measurements.weights_of(plan, plan.se, rows, notes)
@@ -65,7 +64,7 @@ def extract(plan: Plan) -> Series:
         skipped.append(f"text read as {next(iter(table.grid.code_pages))}")
     if table.siblings:
         skipped.append(f"table {table.number:,} of {len(table.siblings):,}")
-    if len(table.grid.sheets) > 1 and selection.sheet is None:
+    if len(table.grid.sheets) > 1 and overrides.sheet is None:
         kinds = "files" if table.grid.is_text else "sheets"
         skipped.append(f"read from {quoted(table.grid.sheet or '')}, one of several {kinds}")
     years = len(plan.x.columns) == 1 and plan.x.columns[0].kind == "date"
@@ -81,7 +80,7 @@ def extract(plan: Plan) -> Series:
         group=", ".join(g.chosen for g in plan.groups if g.chosen and g.chosen != groups.EVERY),
         weights=weights,
         weights_are_errors=plan.se is not None and weights is not None,
-        counted=selection.is_counted,
+        counted=overrides.is_counted,
         exposure=exposure,
         remarks=tuple(skipped),
         notes=tuple(notes),
@@ -90,9 +89,9 @@ def extract(plan: Plan) -> Series:
     )
 
 
-def every(selection: Selection) -> str:
+def every(overrides: Overrides) -> str:
     """The name of the choice that takes all groups together."""
-    return "All, added up" if selection.is_counted else "All, averaged"
+    return "All, added up" if overrides.is_counted else "All, averaged"
 
 
 def _quantity(plan: Plan) -> str:
@@ -124,7 +123,7 @@ def _check_group_chosen(plan: Plan) -> None:
             f"The table holds {len(group.values):,} series, told apart by {quoted(group.column)}: "
             f"{listed(group.values, _OFFERED)}. Which one?",
             *(Remedy(value or "(blank)", "where", f"{group.column}={value}") for value in offered),
-            Remedy(every(plan.selection), "where", f"{group.column}={groups.EVERY}"),
+            Remedy(every(plan.overrides), "where", f"{group.column}={groups.EVERY}"),
         )
 
 
@@ -132,7 +131,7 @@ def _with_values(plan: Plan, group: Group) -> list[str]:
     """The groups that have enough points to be worth offering. If not even all do, say that."""
     codes, texts = plan.table.column(group.column).levels
     try:
-        parsed = plan.table.numbers(plan.y, plan.selection.decimal)
+        parsed = plan.table.numbers(plan.y, plan.overrides.decimal)
     except Question:
         return list(group.values)
     rows = plan.rows[~np.isnan(parsed.values[plan.rows])]

@@ -18,18 +18,18 @@ from trendtube.reading.tables import catalogue, contents, names
 from trendtube.reading.tables.shapes import shaped
 from trendtube.reading.tables.table import Table
 from trendtube.reading.time import abscissa
-from trendtube.series.settings.overrides import Selection
+from trendtube.series.settings import Overrides
 
 PICK_TABLE = Remedy("", "table", None)
 _RIVALS = 2
 
 
-def open_table(raw: bytes, selection: Selection) -> Table:
-    tables, notes = _of_best_sheet(raw, selection)
-    number, count = selection.table, len(tables)
+def open_table(raw: bytes, overrides: Overrides) -> Table:
+    tables, notes = _of_best_sheet(raw, overrides)
+    number, count = overrides.table, len(tables)
     labels = catalogue.labels(tables) if count > 1 else ()
     if number is None:
-        number = _likeliest(tables, selection) if labels else 1
+        number = _likeliest(tables, overrides) if labels else 1
         notes += [_of_several(labels)] if labels else []
     elif number > count:
         there = f": {_numbered(labels)}" if labels else ""
@@ -44,31 +44,31 @@ def open_table(raw: bytes, selection: Selection) -> Table:
     return replace(table, notes=(*notes, *table.notes), siblings=labels, number=number)
 
 
-def answers(table: Table, selection: Selection) -> bool:
+def answers(table: Table, overrides: Overrides) -> bool:
     """Whether the table holds what the user has named, so that no other reading need be tried."""
-    if not _has_columns(table, selection):
+    if not _has_columns(table, overrides):
         return False
-    for name, _, value in (condition.partition("=") for condition in selection.where):
+    for name, _, value in (condition.partition("=") for condition in overrides.where):
         column = table.find(name) if table.grid.code_pages and not value.isascii() else None
         if column and value not in column.levels[1]:
             return False
     return True
 
 
-def _of_best_sheet(raw: bytes, selection: Selection) -> tuple[list[Table], list[Note]]:
+def _of_best_sheet(raw: bytes, overrides: Overrides) -> tuple[list[Table], list[Note]]:
     """Its tables, and a warning if an earlier sheet may hold the data but could not be read."""
     best: list[Table] = []
     highest, failures = None, []
-    with closing(sheets_of(raw, selection)) as sheets:
+    with closing(sheets_of(raw, overrides)) as sheets:
         for sheet in islice(sheets, limits.TABLES):
-            if selection.sheet is not None or len(sheet.all_names) < 2:
+            if overrides.sheet is not None or len(sheet.all_names) < 2:
                 return _tables(sheet), []
             try:
                 tables = _tables(sheet)
             except InputError as error:
                 failures.append((sheet.name or "", error))
                 continue
-            named = any(_has_columns(table, selection) for table in tables)
+            named = any(_has_columns(table, overrides) for table in tables)
             standing = max(map(contents.standing, tables))
             if highest is None or (named, standing) > highest:
                 best, highest = tables, (named, standing)
@@ -89,9 +89,9 @@ def _of_best_sheet(raw: bytes, selection: Selection) -> tuple[list[Table], list[
     return best, [Note(text, warning=True) for text in broken[:1]]
 
 
-def _likeliest(tables: list[Table], selection: Selection) -> int:
+def _likeliest(tables: list[Table], overrides: Overrides) -> int:
     merits = [
-        (_has_columns(table, selection), contents.standing(table).is_data, catalogue.size(table))
+        (_has_columns(table, overrides), contents.standing(table).is_data, catalogue.size(table))
         for table in tables
     ]
     return merits.index(max(merits)) + 1
@@ -102,9 +102,9 @@ def _tables(sheet: Sheet) -> list[Table]:
     return catalogue.tables_in(grids)
 
 
-def _has_columns(table: Table, selection: Selection) -> bool:
+def _has_columns(table: Table, overrides: Overrides) -> bool:
     """Positions tell nothing, as every table has them."""
-    lacking = [name for name in selection.columns if not name.isdecimal() and not table.find(name)]
+    lacking = [name for name in overrides.columns if not name.isdecimal() and not table.find(name)]
     if not lacking:
         return True
     long, _, y_options = shaped(table, None)

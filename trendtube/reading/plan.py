@@ -12,7 +12,7 @@ from trendtube.reading.tables.table import Table
 from trendtube.reading.time import abscissa
 from trendtube.reading.time.abscissa import Abscissa
 from trendtube.reading.values.default_y import first_measured
-from trendtube.series.settings.overrides import Selection
+from trendtube.series.settings import Overrides
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,7 +20,7 @@ class Plan:
     """The choices made and the ones on offer. The last group may still await its value."""
 
     table: Table
-    selection: Selection
+    overrides: Overrides
     x: Abscissa
     y: Column
     se: Column | None
@@ -31,16 +31,16 @@ class Plan:
     exposure: Column | None = None
 
 
-def make_plan(source: Table, selection: Selection, labels: tuple[str, ...] = ()) -> Plan:
+def make_plan(source: Table, overrides: Overrides, labels: tuple[str, ...] = ()) -> Plan:
     """`labels` names further columns that tell groups apart, and so are neither x nor y."""
-    table, default_y, y_options = shaped(source, selection.y)
+    table, default_y, y_options = shaped(source, overrides.y)
     options = table.kept("x options", lambda: abscissa.options(table))
     with about("y"):
-        y = table.column(selection.y) if selection.y and default_y is None else default_y
+        y = table.column(overrides.y) if overrides.y and default_y is None else default_y
     with about("where"):
-        rows, chosen = groups.narrow(table, selection.where)
+        rows, chosen = groups.narrow(table, overrides.where)
     labelling = {table.column(name) for name in (*labels, *(group.column for group in chosen))}
-    if selection.x is None:
+    if overrides.x is None:
         x = next(
             o
             for o in options
@@ -48,12 +48,12 @@ def make_plan(source: Table, selection: Selection, labels: tuple[str, ...] = ())
         )
     else:
         with about("x"):
-            x = _named_x(table, options, selection.x)
+            x = _named_x(table, options, overrides.x)
     with about("se"):
-        se = table.column(selection.se) if selection.se else None
+        se = table.column(overrides.se) if overrides.se else None
     with about("exposure"):
-        exposure = table.column(selection.exposure) if selection.exposure else None
-    beside = {se, exposure, table.find(selection.control) if selection.control else None}
+        exposure = table.column(overrides.exposure) if overrides.exposure else None
+    beside = {se, exposure, table.find(overrides.control) if overrides.control else None}
     measured = [c for c in table.columns if c.kind == "number" and c not in x.columns]
     # Averaging over a column settles its twins too, such as a country's code beside its name.
     keys = x.columns + [
@@ -61,7 +61,7 @@ def make_plan(source: Table, selection: Selection, labels: tuple[str, ...] = ())
     ]
     y = y or first_measured(table, [c for c in measured if c not in beside | labelling], x, rows)
 
-    if selection.x is None and (own := abscissa.own_to(table, x, y)).columns != x.columns:
+    if overrides.x is None and (own := abscissa.own_to(table, x, y)).columns != x.columns:
         x, keys = own, [*own.columns, *keys[1:]]
 
     # The month says nothing new when the user asks for yearly means of a monthly table.
@@ -77,7 +77,7 @@ def make_plan(source: Table, selection: Selection, labels: tuple[str, ...] = ())
         chosen.append(pending)
     y_options = y_options or [column.name for column in measured]
     return Plan(
-        table, selection, x, y, se, rows, chosen,
+        table, overrides, x, y, se, rows, chosen,
         list(dict.fromkeys([option.name for option in options] + [x.name])),
         list(dict.fromkeys([*y_options, y.name])),
         exposure,

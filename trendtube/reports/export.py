@@ -15,8 +15,9 @@ from trendtube.analysis.pieces import percent
 from trendtube.analysis.result import Result
 from trendtube.reports import words
 from trendtube.reports.guide_table import guide_columns
+from trendtube.series.as_csv import csv_beside
 from trendtube.series.series import Series
-from trendtube.series.settings.table import RULES, Query, as_text
+from trendtube.series.settings import RULES, Query, as_text
 from trendtube.spelling import command, flags
 
 SCHEMA = 1
@@ -192,7 +193,7 @@ def segment_columns(result: Result, place: Place) -> Columns:
 
 
 def points_csv(result: Result) -> Iterator[str]:
-    return result.problem.series.axis.csv_beside(point_columns(result))
+    return csv_beside(result.problem.series.axis, point_columns(result))
 
 
 def segments_csv(results: Iterable[tuple[Mapping[str, str], Result]]) -> str:

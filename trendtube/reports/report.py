@@ -9,7 +9,7 @@ from trendtube.analysis.result import Result
 from trendtube.reports import export, tables, words
 from trendtube.reports.figures import style
 from trendtube.reports.figures.trend import standalone
-from trendtube.series.settings.table import LABELS
+from trendtube.series.settings import LABELS
 
 _MOST_ROWS = 2000
 

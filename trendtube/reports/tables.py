@@ -1,16 +1,18 @@
 """The tables as people read them, on the page, in the report and in the terminal."""
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
+from solver.compiled import Floats
 from trendtube.analysis.pieces import percent
 from trendtube.analysis.result import Result
 from trendtube.errors import counted, printable
 from trendtube.reports import words
 from trendtube.reports.formats import number, p_number
 from trendtube.reports.words.narrator import position_labels
-from trendtube.series.axis import Floats
+from trendtube.series.labels import label_at
 
 MOST_EPISODES = 5
 
@@ -24,7 +26,7 @@ class TextTable:
 def segment_table(result: Result, first: int = 0, stop: int | None = None) -> TextTable:
     """Segments `first` up to `stop`. A change is listed with the segment that it begins."""
     problem, pieces = result.problem, result.spoken_pieces
-    label, log = problem.series.axis.label, problem.log
+    label, log = partial(label_at, problem.series.axis), problem.log
     shown = range(len(pieces.slopes))[first:stop]
 
     def scaled(values: Floats) -> Floats:
@@ -81,7 +83,7 @@ def episode_table(result: Result, most_rows: int | None = None) -> TextTable | N
     if not episodes:
         return None
     largest = sorted(episodes, key=lambda e: -abs(e.size) * (e.end + 1 - e.start))[:most_rows]
-    label, rows = problem.series.axis.label, []
+    label, rows = partial(label_at, problem.series.axis), []
     for episode in sorted(largest, key=lambda episode: episode.start):
         size = float(percent(np.array(episode.size))) if problem.log else episode.size
         rows.append(

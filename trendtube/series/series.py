@@ -6,8 +6,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import NDArray
 
-from trendtube.errors import InputError, Note, Remedy, about, counted, quoted
+from trendtube.errors import InputError, Note, Remedy, counted, quoted
 from trendtube.series.axis import Axis, Floats
+from trendtube.series.labels import label_at
 
 if TYPE_CHECKING:  # Reading alone must not wait for the solver to load.
     from solver.counts import Counts
@@ -57,7 +58,9 @@ class Series:
     @property
     def summary(self) -> str:
         axis = self.axis
-        span = f"{axis.label(0)} to {axis.label(len(self) - 1)}" + (" UTC" if axis.utc else "")
+        span = f"{label_at(axis, 0)} to {label_at(axis, len(self) - 1)}" + (
+            " UTC" if axis.utc else ""
+        )
         return "; ".join((f"{counted(len(self), 'point')}, {axis.cadence}, {span}", *self.remarks))
 
     @property
@@ -90,23 +93,6 @@ class Series:
         if log and self.weights_are_errors and self.weights is not None:
             return self.weights * self.y**2  # The error of log y is that of y over y.
         return self.weights
-
-    def between(self, start: str | None, end: str | None) -> "Series":
-        if start is None and end is None:
-            return self
-        axis, first, stop = self.axis, 0, len(self)
-        if start is not None:
-            with about("start"):
-                first = int(np.searchsorted(axis.values, axis.bounds(start, "From")[0]))
-        if end is not None:
-            with about("end"):
-                stop = axis.last_until(end, "To") + 1
-        if stop - first < 3:
-            raise InputError(
-                f"The chosen range holds {counted(max(stop - first, 0), 'point')}, and a trend "
-                f"needs at least 3. The data runs from {axis.at(0)} to {axis.at(len(self) - 1)}."
-            )
-        return self.part(slice(first, stop))
 
     def part(self, samples: slice | NDArray[np.int64]) -> "Series":
         return replace(

@@ -9,7 +9,7 @@ import pytest
 from components.workspace import Workspace
 from trendtube.analysis.cache import Cache
 from trendtube.analysis.result import Result
-from trendtube.series.settings.table import Settings
+from trendtube.series.settings import Settings
 
 
 def test_the_least_recently_used_goes_first():

@@ -19,7 +19,7 @@ from trendtube.analysis.result import Result
 from trendtube.examples.catalogue import EXAMPLES
 from trendtube.reports import export
 from trendtube.reports.report import report
-from trendtube.series.settings.table import Settings
+from trendtube.series.settings import Settings
 
 RANDOM = np.random.default_rng(0)
 T = np.arange(90)

@@ -19,7 +19,7 @@ from trendtube.errors import InputError, Question
 from trendtube.reading.opening import open_table
 from trendtube.reports.many.rows import Summary
 from trendtube.series.axis import Axis
-from trendtube.series.settings.table import Settings
+from trendtube.series.settings import Settings
 
 PLAIN = Settings(source="upload")
 LANDS = (("Chad", "TD", "Africa"), ("*", "XX", "Africa"), ("a=b", "PE", ""))
@@ -32,7 +32,7 @@ NESTED = "land,code,region,sex,year,v,w\n" + "".join(
 
 
 def table_of(text):
-    return open_table(text.encode(), PLAIN.selection)
+    return open_table(text.encode(), PLAIN.overrides)
 
 
 @pytest.mark.parametrize(("each_column", "count"), [(False, 6), (True, 12)])
@@ -122,13 +122,13 @@ UNGUARDED = """
 import os, psutil
 from trendtube.analysis.panels import batch
 from trendtube.analysis.panels.panel import Panel
-from trendtube.series.settings.table import Settings
+from trendtube.series.settings import Settings
 from trendtube.analysis.panels.workers import Workers
 from trendtube.reading.opening import open_table
 from trendtube.reports.export import summary
 
 settings = Settings(source="upload")
-panel = Panel(open_table(open("a.csv", "rb").read(), settings.selection), settings, and_others=True)
+panel = Panel(open_table(open("a.csv", "rb").read(), settings.overrides), settings, and_others=True)
 workers = Workers(1, background=True)
 
 def fit():

@@ -8,7 +8,7 @@ import pytest
 
 import cli
 import trendtube as tt
-from trendtube.series.settings.table import OPTIONS
+from trendtube.series.settings import OPTIONS
 
 T = np.arange(72)
 RANDOM = np.random.default_rng(0)
@@ -52,7 +52,7 @@ def answer(keywords):
 
 def test_no_flag_of_the_fit_escapes_the_walk():
     always_heeded = {"exposure", "control", "average"}
-    assert {o.keyword for o in OPTIONS if not o.selects} == {*TRIALS, *WALKED, *always_heeded}
+    assert {o.keyword for o in OPTIONS if not o.for_reading} == {*TRIALS, *WALKED, *always_heeded}
 
 
 @pytest.mark.parametrize("context", CONTEXTS, ids=str)

@@ -12,7 +12,7 @@ from trendtube.errors import InputError
 from trendtube.examples import generator
 from trendtube.examples.catalogue import EXAMPLES
 from trendtube.reports import export, tables, words
-from trendtube.series.settings.table import Settings
+from trendtube.series.settings import Settings
 
 YEARS = np.arange(1980, 2021)
 

@@ -12,7 +12,7 @@ from trendtube.analysis.comparisons.cvxpy_check import check_with_cvxpy
 from trendtube.analysis.result import Result
 from trendtube.analysis.tuning.lambda_map import knot_map
 from trendtube.reports.figures.trend import Look, draw
-from trendtube.series.settings.table import Settings
+from trendtube.series.settings import Settings
 
 T = np.arange(480)
 MONTHS = pd.date_range("1980-01-01", periods=480, freq="MS")

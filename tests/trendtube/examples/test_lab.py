@@ -5,7 +5,7 @@ from scipy.stats import binomtest
 from solver import refine, signals
 from trendtube.errors import InputError
 from trendtube.examples import lab
-from trendtube.series.settings.table import Settings
+from trendtube.series.settings import Settings
 
 SMALL = Settings(n=1000, sigma=0.3, lam=1200.0, seed=5)
 

@@ -3,15 +3,15 @@ import pytest
 from trendtube.reading.extract import extract
 from trendtube.reading.opening import open_table
 from trendtube.reading.plan import make_plan
-from trendtube.series.settings.overrides import Selection
+from trendtube.series.settings import Overrides
 
 
 @pytest.fixture(scope="session")
 def read():
     def series(content, **choices):
         raw = content.encode() if isinstance(content, str) else content
-        selection = Selection(**choices)
-        return extract(make_plan(open_table(raw, selection), selection))
+        overrides = Overrides(**choices)
+        return extract(make_plan(open_table(raw, overrides), overrides))
 
     return series
 

@@ -6,6 +6,8 @@ import numpy as np
 import pytest
 
 from trendtube.errors import InputError
+from trendtube.reading import positions
+from trendtube.series.labels import label_at
 
 MONTHS = ["Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec"]
 SEASONS = ["DJF", "JFM", "FMA", "MAM", "AMJ", "MJJ", "JJA", "JAS", "ASO", "SON", "OND", "NDJ"]
@@ -270,8 +272,14 @@ def test_a_lone_thirteenth_month_is_an_error_and_no_week(read):
 
 def test_times_of_day_are_shown_and_typed_as_such(read):
     axis = read(table("time,v", ["23:00", "23:30", "00:00", "00:30", "01:00"])).axis
-    assert (axis.label(1), axis.label(3), axis.unit) == ("23:30", "00:30 on day 2", "minute")
-    assert [axis.nearest(text, "At") for text in ("23:30", "00:30", "24:30", "88200")] == [
+    assert (label_at(axis, 1), label_at(axis, 3), axis.unit) == (
+        "23:30",
+        "00:30 on day 2",
+        "minute",
+    )
+    assert [
+        positions.nearest(axis, text, "At") for text in ("23:30", "00:30", "24:30", "88200")
+    ] == [
         1,
         3,
         3,

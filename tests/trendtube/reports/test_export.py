@@ -10,7 +10,7 @@ import pytest
 import cli
 from trendtube.analysis.result import Result
 from trendtube.reports import export
-from trendtube.series.settings.table import Settings
+from trendtube.series.settings import Settings
 
 T = np.arange(96)
 FRAME = pd.DataFrame(

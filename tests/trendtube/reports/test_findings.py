@@ -13,6 +13,7 @@ from trendtube.reports import export, tables, words
 from trendtube.reports.figures.trend import Look, draw
 from trendtube.reports.formats import chance
 from trendtube.reports.report import report
+from trendtube.series.labels import rough_labels
 
 T = np.arange(600)
 DAYS = pd.date_range("2020-01-01", periods=600)
@@ -119,7 +120,7 @@ def test_a_fall_leads_rather_than_its_end(uploaded):
 )
 def test_a_date_is_no_finer_than_its_interval(uploaded, dates, ends, label):
     axis = uploaded(pd.DataFrame({"x": dates, "y": T}).to_csv(index=False)).problem.series.axis
-    assert axis.rough_labels(300, *ends)[0] == label
+    assert rough_labels(axis, 300, *ends)[0] == label
 
 
 @pytest.mark.parametrize(

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 from components.config import Config
 from trendtube.errors import InputError
-from trendtube.series.settings.table import Settings
+from trendtube.series.settings import Settings
 
 TEXT = st.text(st.characters(codec="utf-8"), min_size=1, max_size=12)
 

@@ -16,7 +16,7 @@ from trendtube.analysis.pieces import Pieces, estimated
 from trendtube.analysis.problem import model_key
 from trendtube.analysis.slope_units import for_files
 from trendtube.analysis.studies.intervention import Impact, impact_of
-from trendtube.series.settings.table import MOST_CHANGES, Query, Settings, as_text
+from trendtube.series.settings import MOST_CHANGES, Query, Settings, as_text
 
 
 class BestFit(Method):

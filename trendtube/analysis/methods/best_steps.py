@@ -6,7 +6,7 @@ from solver.compiled import Floats, Indices
 from solver.steps.best_steps import best_steps
 from trendtube.analysis.methods.filter import Filter
 from trendtube.analysis.methods.method import Counts, Method, Stage, counts_near
-from trendtube.series.settings.table import MOST_CHANGES, Query, Settings
+from trendtube.series.settings import MOST_CHANGES, Query, Settings
 
 
 class BestSteps(Method):

@@ -13,7 +13,7 @@ from solver.fit import Fit
 from trendtube.analysis.pieces import Pieces, measured
 from trendtube.analysis.problem import Problem
 from trendtube.analysis.studies.intervention import Impact
-from trendtube.series.settings.table import Query, Settings
+from trendtube.series.settings import Query, Settings
 
 Marks = dict[
     Literal["given", "found", "clear", "chance", "suspect", "vanished", "accepted", "pending"],

@@ -8,7 +8,7 @@ from solver.restart import Step, accepted_points, default_gap, restart_steps
 from trendtube.analysis.methods.filter import Filter
 from trendtube.analysis.methods.method import Marks, Method, Stage
 from trendtube.analysis.problem import Problem
-from trendtube.series.settings.table import Settings
+from trendtube.series.settings import Settings
 
 
 class Restart(Method):

@@ -5,26 +5,15 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from typing import TypeVar
 
-from solver import detect, signals
 from solver.checkpoints import time_limit
 from trendtube.analysis.panels.panel import Panel
 from trendtube.analysis.panels.workers import Workers, process_count
-from trendtube.analysis.problem import Problem, read_problem
+from trendtube.analysis.problem import Problem
 from trendtube.analysis.result import Result
 from trendtube.errors import InputError
-from trendtube.reading.tables.table import Table
-from trendtube.series.settings.table import Settings
+from trendtube.series.settings import Settings
 
 _Kept = TypeVar("_Kept")
-
-
-def fit_whole(table: Table, settings: Settings) -> Result:
-    return solved(Result(read_problem(table, settings), settings))
-
-
-def solved(result: Result) -> Result:
-    _ = result.pieces, result.lam  # Parts are lazy, and their errors belong to this series.
-    return result
 
 
 def fit_all(panel: Panel, keep: Callable[[Result], _Kept]) -> Iterator[_Kept | InputError]:
@@ -49,11 +38,6 @@ def fit_some(
     Each series has `seconds` of its own, so that none fails for the slowness of others.
     """
     return workers.map(partial(_fit, keep, seconds), (_read(panel, k) for k in numbers), to_come)
-
-
-def rehearse() -> None:
-    """Load the solver, so that the first real series need not wait for it."""
-    detect(signals.generate(signals.STAIRCASE, 60, 0.2).y)
 
 
 def _read(panel: Panel, number: int) -> tuple[Problem, Settings] | InputError:

@@ -11,6 +11,7 @@ from propcache.api import cached_property
 from trendtube.analysis.panels.timeline import Timeline, timeline_of
 from trendtube.analysis.problem import Problem, problem_of
 from trendtube.errors import InputError, Note, Remedy, counted, listed, quoted
+from trendtube.reading import positions
 from trendtube.reading.files.grid import Whole
 from trendtube.reading.plan import Plan, make_plan
 from trendtube.reading.tables import groups, names
@@ -20,7 +21,7 @@ from trendtube.reading.tables.table import Table
 from trendtube.reading.time import abscissa
 from trendtube.reading.time.dates import microseconds
 from trendtube.series.series import Series
-from trendtube.series.settings.table import Settings
+from trendtube.series.settings import Settings
 
 _COLUMN = "column"
 _MOST_CATEGORIES = 12
@@ -47,7 +48,7 @@ class Panel:
                 Remedy("Fit them all", "y", ""),
             )
         self.settings, self.each_column = settings, each_column
-        plan = make_plan(table, settings.selection, labels=tuple(by))
+        plan = make_plan(table, settings.overrides, labels=tuple(by))
         self._rows = plan.rows
         # With no y, a grid of months would be read as one series.
         reading = replace(settings, y=plan.y_options[-1]) if each_column else settings
@@ -115,9 +116,9 @@ class Panel:
             unsettled := groups.explaining_repeats(rows, plan.x.columns, [self._further])
         ):
             chosen.append(unsettled)
-        y, selection = self._columns[column], settings.selection
+        y, overrides = self._columns[column], settings.overrides
         return problem_of(
-            replace(plan, selection=selection, y=y, rows=rows, groups=chosen), settings
+            replace(plan, overrides=overrides, y=y, rows=rows, groups=chosen), settings
         )
 
     @cached_property
@@ -147,9 +148,9 @@ class Panel:
         start, end = self.settings.start, self.settings.end
         kept = np.ones(len(axis), bool)
         if start is not None:
-            kept &= axis.values >= axis.bounds(start, "From")[0]
+            kept &= axis.values >= positions.bounds(axis, start, "From")[0]
         if end is not None:
-            kept &= axis.values <= axis.bounds(end, "To")[1]
+            kept &= axis.values <= positions.bounds(axis, end, "To")[1]
         return timeline_of(axis.part(np.flatnonzero(kept)))
 
     @cached_property
@@ -206,7 +207,7 @@ def name_of(label: Sequence[object]) -> str:
 
 def _taken_together(table: Table, settings: Settings, by: list[str]) -> Plan:
     where = (*settings.where, *(f"{name}={EVERY}" for name in by))
-    return make_plan(table, replace(settings.selection, where=where))
+    return make_plan(table, replace(settings.overrides, where=where))
 
 
 def _unsettled(plan: Plan) -> Group | None:

@@ -8,6 +8,7 @@ import numpy as np
 
 from solver.compiled import Floats, Indices
 from trendtube.series.axis import Axis
+from trendtube.series.labels import time_of_day
 
 _MOST_BINS, _MOST_TICKS = 100, 8
 _ROUND = (1, 2, 5, 10, 20, 50, 100, 200, 500)
@@ -78,14 +79,9 @@ def _of_dates(axis: Axis) -> Timeline:
                 texts = np.datetime_as_string(starts[:-1]).tolist()
                 labels = [text.replace("T", " ") + ":00" * (unit == "h") for text in texts]
                 if axis.clock:
-                    labels = [_time_of_day(label) for label in labels]
+                    labels = [time_of_day(label) for label in labels]
                 return Timeline(edges, labels, _ticks(steps[:-1] + 1970 * (unit == "Y"), sizes))
     raise AssertionError("No dates span more than the longest stretch a hundred times.")
-
-
-def _time_of_day(moment: str) -> str:
-    day = int(np.datetime64(moment[:10]).astype(np.int64)) + 1
-    return f"{moment[11:] or '00:00'}{f' on day {day}' * (day > 1)}"
 
 
 def _ticks(steps: Indices, spacings: tuple[int, ...]) -> list[int]:

@@ -153,9 +153,9 @@ def _prepare(parent: int, background: bool) -> None:
         with suppress(psutil.Error):
             low = psutil.BELOW_NORMAL_PRIORITY_CLASS if sys.platform == "win32" else 5
             psutil.Process().nice(low)
-    from trendtube.analysis.panels.batch import rehearse  # Slow, so after the above.
+    from trendtube.analysis.panels.preload import preload  # Slow, so after the above.
 
-    rehearse()
+    preload()
 
 
 def _end_with(parent: int) -> None:

@@ -4,13 +4,13 @@ from dataclasses import replace
 
 import numpy as np
 
+from solver.compiled import Floats
 from solver.counts import Counts
 from trendtube.analysis.studies.rates import as_rates
 from trendtube.errors import InputError, Note, about, counted, quoted
 from trendtube.reading.extract import extract
 from trendtube.reading.plan import Plan
 from trendtube.reading.tables import groups
-from trendtube.series.axis import Floats
 from trendtube.series.series import Series, aligned
 
 OTHERS = "all others"

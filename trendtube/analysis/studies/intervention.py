@@ -9,8 +9,9 @@ from solver.bestfit.points import Points
 from solver.bestfit.result import Segmentation
 from solver.compiled import Floats
 from trendtube.errors import InputError, Remedy, about, counted, quoted
+from trendtube.reading import positions
 from trendtube.series.series import Series
-from trendtube.series.settings.table import Settings
+from trendtube.series.settings import Settings
 
 FEWEST = 3  # Samples on each side.
 
@@ -37,7 +38,7 @@ def given_point(series: Series, settings: Settings) -> Points | None:
         return None
     axis = series.axis
     with about("intervention"):
-        start = axis.first_from(text, "Intervention")
+        start = positions.first_from(axis, text, "Intervention")
         if len(axis) < 2 * FEWEST:
             raise InputError(
                 f"An intervention needs {FEWEST} points on each side, and there are {len(axis)} in "

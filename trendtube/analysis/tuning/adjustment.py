@@ -10,7 +10,7 @@ from solver.compiled import Indices
 from solver.filter import knotless_lambda
 from trendtube.analysis.problem import Problem, model_key
 from trendtube.series.series import Series
-from trendtube.series.settings.table import Settings
+from trendtube.series.settings import Settings
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,7 +8,7 @@ from solver.compiled import Indices
 from solver.filter import solve, start_from
 from solver.restart import accepted_points, default_gap, merge_knots, nearest, restart_steps
 from trendtube.analysis.problem import Problem, model_key
-from trendtube.series.settings.table import Settings
+from trendtube.series.settings import Settings
 
 _RUNGS_A_DECADE = 6
 _MOST_DECADES = 12

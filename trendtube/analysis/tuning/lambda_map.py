@@ -4,10 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solver.compiled import Indices
+from solver.compiled import Floats, Indices
 from solver.filter import solve, start_from
 from trendtube.analysis.problem import Problem
-from trendtube.series.axis import Floats
 
 _DECADES = (4, 7, 9)  # The most that the slider spans, by order.
 _RUNGS = 56

@@ -10,7 +10,7 @@ from trendtube.analysis.tuning.adjustment import Adjustment, adjustment_of, foun
 from trendtube.analysis.tuning.auto_lambda import auto_lambda
 from trendtube.analysis.tuning.lambda_map import lambda_range
 from trendtube.errors import InputError, Remedy
-from trendtube.series.settings.table import RULES, Query, Settings, as_text
+from trendtube.series.settings import RULES, Query, Settings, as_text
 
 
 @dataclass(frozen=True, eq=False)

@@ -12,7 +12,7 @@ from trendtube.reading.files import archives, json_tables
 from trendtube.reading.files.decode import decode
 from trendtube.reading.files.grid import Grid, grid_of_columns, grid_of_sheet, grid_of_text
 from trendtube.reading.files.workbooks import book
-from trendtube.series.settings.overrides import Selection
+from trendtube.series.settings import Overrides
 
 
 @dataclass(frozen=True)
@@ -24,21 +24,21 @@ class Sheet:
     all_names: tuple[str, ...] = ()
 
 
-def sheets_of(raw: bytes, selection: Selection) -> Generator[Sheet, None, None]:
+def sheets_of(raw: bytes, overrides: Overrides) -> Generator[Sheet, None, None]:
     """The sheet that is asked for, or else all that there are to choose from."""
     limits.check_file_size(len(raw))
     files = archives.unpacked(raw)
     if len(files) == 1:
-        yield from _in_file(files.popitem()[1], selection)
+        yield from _in_file(files.popitem()[1], overrides)
         return
-    names, wanted, inner = tuple(files), selection.sheet, None
+    names, wanted, inner = tuple(files), overrides.sheet, None
     # A workbook among the files has sheets of its own, named as in "prices.xlsx/Data".
     if wanted and wanted not in files and wanted.rpartition("/")[0] in files:
         wanted, _, inner = wanted.rpartition("/")
     # Their order tells nothing, and what describes the data is smaller than the data.
     by_size = sorted(names, key=lambda name: -len(files[name]))
     for name in by_size if wanted is None else [_named(names, wanted, "file")]:
-        with closing(_in_file(files[name], replace(selection, sheet=inner))) as sheets:
+        with closing(_in_file(files[name], replace(overrides, sheet=inner))) as sheets:
             try:
                 for sheet in sheets:
                     own = tuple(f"{name}/{inside}" for inside in sheet.all_names)
@@ -48,12 +48,12 @@ def sheets_of(raw: bytes, selection: Selection) -> Generator[Sheet, None, None]:
                 yield Sheet(partial(_fail, error), name, names)
 
 
-def _in_file(raw: bytes, selection: Selection) -> Generator[Sheet, None, None]:
+def _in_file(raw: bytes, overrides: Overrides) -> Generator[Sheet, None, None]:
     if not book.is_workbook(raw):
-        yield Sheet(partial(_of_text, raw, selection))
+        yield Sheet(partial(_of_text, raw, overrides))
         return
     with book.opened(raw) as opened:
-        wanted = selection.sheet
+        wanted = overrides.sheet
         for name in opened.visible if wanted is None else [_named(opened.names, wanted, "sheet")]:
             yield Sheet(partial(_of_sheet, opened, name), name, opened.names)
 
@@ -62,8 +62,8 @@ def _of_sheet(opened: book.Book, name: str) -> list[Grid]:
     return [grid_of_sheet(*opened.sheet(name))]
 
 
-def _of_text(raw: bytes, selection: Selection) -> list[Grid]:
-    text, guesses = decode(raw, selection.encoding, selection.words)
+def _of_text(raw: bytes, overrides: Overrides) -> list[Grid]:
+    text, guesses = decode(raw, overrides.encoding, overrides.words)
     if json_tables.is_json(text):
         grids = [grid_of_columns(*table) for table in json_tables.tables_in(text)]
     else:

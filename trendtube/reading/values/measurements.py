@@ -14,9 +14,9 @@ _ANY_WORD = "*"
 
 def values_of(plan: Plan, column: Column, rows: Whole, notes: list[Note]) -> NDArray[np.float64]:
     """NaN where a cell is missing, by its own words or by the user's."""
-    parsed = plan.table.numbers(column, plan.selection.decimal)
+    parsed = plan.table.numbers(column, plan.overrides.decimal)
     values, bad, bounded = parsed.values[rows], parsed.bad[rows], parsed.bounded[rows]
-    for code in map(str.strip, plan.selection.missing):
+    for code in map(str.strip, plan.overrides.missing):
         if not numbers.is_bound(code) and (number := numbers.to_number(code, ".")) is not None:
             values[(values == number) & ~bounded] = np.nan
         named = bad.copy() if code == _ANY_WORD else bad | bounded

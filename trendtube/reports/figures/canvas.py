@@ -5,10 +5,10 @@ from typing import Any, Literal
 
 import numpy as np
 
+from solver.compiled import Floats
 from trendtube.reports.figures import style
 from trendtube.reports.figures.style import Json, Palette
 from trendtube.reports.figures.viewport import Indices, Viewport, packed
-from trendtube.series.axis import Floats
 
 _GAP = 0.035
 _RULER = "y99"  # Spans every panel from 0 to 1, for lines that cross them all.

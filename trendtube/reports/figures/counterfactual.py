@@ -2,12 +2,12 @@
 
 import numpy as np
 
+from solver.compiled import Floats
 from trendtube.analysis.methods.method import Method
 from trendtube.analysis.studies.intervention import Impact
 from trendtube.reports.figures.canvas import Canvas, Key
 from trendtube.reports.figures.series import is_log_axis
 from trendtube.reports.figures.viewport import Indices
-from trendtube.series.axis import Floats
 
 _LINE = Key("Without it", "text", "dash")
 _BAND = Key("95% band", "muted", "band")

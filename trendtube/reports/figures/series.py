@@ -2,13 +2,13 @@
 
 import numpy as np
 
+from solver.compiled import Floats
 from trendtube.analysis.problem import Problem
 from trendtube.analysis.tuning.adjustment import TakenOut
 from trendtube.reports.figures import style
 from trendtube.reports.figures.canvas import Canvas, Key
 from trendtube.reports.figures.style import Json
 from trendtube.reports.figures.viewport import Indices
-from trendtube.series.axis import Floats
 from trendtube.series.series import Series
 
 _DATA = Key("Data", "data", "solid")

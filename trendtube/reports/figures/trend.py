@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from solver.compiled import Floats
 from trendtube.analysis.comparisons.hp_overlay import hp_overlay, offers_hp
 from trendtube.analysis.main_change import main_change
 from trendtube.analysis.methods.method import Method, Stage
@@ -24,7 +25,7 @@ from trendtube.reports.figures.series import (
 from trendtube.reports.figures.style import PALETTES, Json
 from trendtube.reports.figures.viewport import Indices, Viewport
 from trendtube.reports.words.narrator import position_labels
-from trendtube.series.axis import Floats
+from trendtube.series.labels import label_at
 from trendtube.series.series import Series
 
 _TRUE_TREND = Key("True trend", "text", "dash")
@@ -262,7 +263,7 @@ def _points(canvas: Canvas, panel: str, result: Result, stage: Stage) -> None:
 
 def _label(finder: Method, point: int) -> str:
     if finder.follows_lambda:
-        return finder.problem.series.axis.label(point)
+        return label_at(finder.problem.series.axis, point)
     return position_labels(finder, int(np.searchsorted(finder.points, point)))[0]
 
 

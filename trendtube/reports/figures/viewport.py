@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from trendtube.series.axis import Axis, Floats
+from solver.compiled import Floats
+from trendtube.series.axis import Axis
 
 Indices = NDArray[np.int64]
 _FLOAT32_RANGE = (1e-30, 1e30)

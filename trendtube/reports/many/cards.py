@@ -24,6 +24,7 @@ from trendtube.reports.many import notes, rows
 from trendtube.reports.words.findings import story
 from trendtube.reports.words.intervention import effect_story
 from trendtube.reports.words.narrator import position_labels
+from trendtube.series.labels import rough_labels
 
 Card = dict[str, Any]
 
@@ -156,7 +157,7 @@ def _drawing(timeline: Timeline, result: Result, factor: float) -> Card:
         "trend": _path(100 * along[corners], height(trend[corners])),
         "marks": np.column_stack([100 * along[marks], height(trend[marks])]).round(1).tolist(),
         "range": _range(factor * low, factor * high),
-        "ends": ends if aligned else axis.rough_labels(0, len(axis) - 1),
+        "ends": ends if aligned else rough_labels(axis, 0, len(axis) - 1),
         "aligned": bool(aligned),
     }
     if effect := result.method.effect:

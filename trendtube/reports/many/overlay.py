@@ -14,6 +14,7 @@ from trendtube.reports.figures.series import value_axis
 from trendtube.reports.figures.style import Json
 from trendtube.reports.figures.trend import Look
 from trendtube.reports.many.cards import extremes
+from trendtube.series.labels import label_at
 
 _DASHES = (
     "solid", "7px,4px", "2px,3px", "10px,3px,2px,3px", "16px,5px", "4px,7px",
@@ -93,7 +94,7 @@ def _index(named: Sequence[tuple[str, Result]]) -> tuple[Floats, str]:
     axes = [result.problem.series.axis for _, result in named]
     latest = max(axes, key=lambda axis: axis.values[0])
     overlap = all(axis.values[-1] >= latest.values[0] for axis in axes)
-    place, bases = latest.label(0) if overlap else "its start", []
+    place, bases = label_at(latest, 0) if overlap else "its start", []
     for (name, result), axis in zip(named, axes, strict=True):
         along = (axis.values - latest.values[0]) / (latest.values[1] - latest.values[0])
         bases.append(np.interp(0 if overlap else along[0], along, result.problem.series.y))

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
-from trendtube.analysis import no_effect as idle
+from trendtube.analysis import no_effect
 from trendtube.analysis.methods.best_fit import BestFit
 from trendtube.analysis.methods.best_steps import BestSteps
 from trendtube.analysis.methods.filter import Filter
@@ -53,7 +53,7 @@ def finding(result: Result) -> str:
 
 def remarks(result: Result) -> list[Note]:
     """Settings that may suit the data, and settings that had no effect."""
-    return told(result).offers() + idle.in_fitting(result)
+    return told(result).offers() + no_effect.in_fitting(result)
 
 
 def cautions(result: Result) -> list[Note]:

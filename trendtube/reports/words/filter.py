@@ -12,7 +12,7 @@ from trendtube.analysis.tuning.adjustment import Adjustment
 from trendtube.errors import Note, Remedy, counted
 from trendtube.reports.formats import in_words, number
 from trendtube.reports.words.narrator import Telling, places
-from trendtube.series.settings.table import RULES
+from trendtube.series.settings import RULES
 
 RULE_NAMES = {"cv": "cross-validation", "bic": "BIC"}
 

@@ -11,6 +11,7 @@ from trendtube.analysis.result import Result
 from trendtube.reports.formats import number
 from trendtube.reports.words.amounts import amount, place, rate, signed_range, signed_rate, when
 from trendtube.reports.words.narrator import places, position_labels
+from trendtube.series.labels import label_at
 
 _TOLD_IN_FULL = 4  # segments
 _ANY_STEP = math.log(100)
@@ -30,7 +31,7 @@ def average_line(result: Result) -> str:
     )
     if settings.average is None and not telling:
         return ""
-    first, last = map(result.problem.series.axis.label, pieces.span)
+    first, last = (label_at(result.problem.series.axis, end) for end in pieces.span)
     slope, *ends = pieces.average.tolist()
     interval = f" ({signed_range(result, *ends)})" if ends else ""
     return f"On average from {first} to {last}: {signed_rate(result, slope)}{interval}."

@@ -12,6 +12,7 @@ from trendtube.reports.formats import chance, spoken
 from trendtube.reports.words.amounts import amount, rate, signed, signed_range, signed_rate, when
 from trendtube.reports.words.findings import motion
 from trendtube.reports.words.narrator import places
+from trendtube.series.labels import label_at
 
 NO_PROOF = Note(
     "A change at a date does not prove its cause: other things may have happened at that time."
@@ -105,7 +106,7 @@ def _ends(result: Result, size: Ranged) -> str:
 
 def _outcome(result: Result, impact: Impact) -> str:
     series = result.problem.series
-    end, total, last = series.axis.label(len(series) - 1), impact.total, impact.last
+    end, total, last = label_at(series.axis, len(series) - 1), impact.total, impact.last
     if series.counts is not None:
         count = spoken(abs(total.value) if abs(total.value) > 10 else round(abs(total.value)))
         more = "more" if total.value > 0 else "fewer"

@@ -7,6 +7,7 @@ from trendtube.analysis.methods.method import Method
 from trendtube.analysis.problem import Problem
 from trendtube.errors import Note
 from trendtube.reports.formats import in_words
+from trendtube.series.labels import label_at, rough_labels
 
 
 class Telling(ABC):
@@ -40,9 +41,9 @@ def position_labels(method: Method, j: int) -> list[str]:
     """Change point j and the ends of its interval, no finer than that interval warrants."""
     point, ranges = int(method.points[j]), method.pieces.position_ranges
     low, high = (point, point) if ranges is None else ranges[j].tolist()
-    return method.problem.series.axis.rough_labels(point, low, high)
+    return rough_labels(method.problem.series.axis, point, low, high)
 
 
 def places(problem: Problem, points: Indices, most: int = 4) -> str:
-    labels = [problem.series.axis.label(point) for point in points[:most].tolist()]
+    labels = [label_at(problem.series.axis, point) for point in points[:most].tolist()]
     return in_words(labels + [""] * (len(points) - len(labels)), most)

@@ -7,6 +7,7 @@ from trendtube.analysis.methods.restart import Restart
 from trendtube.errors import Note, Remedy, counted
 from trendtube.reports.words.filter import FilterTelling
 from trendtube.reports.words.narrator import Telling, places
+from trendtube.series.labels import label_at
 
 
 @dataclass
@@ -48,9 +49,9 @@ class RestartTelling(Telling):
 
     def _step_caption(self, step: Step) -> str:
         problem, lam = self.restart.problem, self.restart.filter.lam
-        label = problem.series.axis.label
+        axis = problem.series.axis
         first, last = step.window
-        text = f"Restarted on {label(first)} to {label(last)}"
+        text = f"Restarted on {label_at(axis, first)} to {label_at(axis, last)}"
         if len(step.vanished) == 1:
             text += f": the point at {places(problem, step.vanished)} is gone"
             if lam and first <= step.vanished[0] <= last:

@@ -1,10 +1,10 @@
-"""The choices that overrule the reader. It imports nothing heavy, so `--help` stays quick."""
+"""The settings that override the reader's guesses about a file."""
 
 from dataclasses import dataclass
 
 
 @dataclass(frozen=True)
-class Selection:
+class Overrides:
     """What the user has said about a file. None leaves the choice to the reader."""
 
     sheet: str | None = None
@@ -23,13 +23,13 @@ class Selection:
 
     @property
     def columns(self) -> tuple[str, ...]:
-        """The names of columns that the user has given, which tell what table is meant."""
+        """The names of columns that the user has given, which identify the table meant."""
         conditions = (condition.partition("=")[0] for condition in self.where)
         return tuple(filter(None, (self.y, self.x, self.se, self.exposure, *conditions)))
 
     @property
     def words(self) -> tuple[str, ...]:
-        """Text that the user has seen in the file, which tells its encoding."""
+        """Text that the user has seen in the file, which helps to identify its encoding."""
         return (*self.columns, *(condition.partition("=")[2] for condition in self.where))
 
     @property

@@ -1,0 +1,62 @@
+"""Positions on the x axis as people write them, such as "2020 Q3"."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from trendtube.series.axis import SECONDS_IN, Axis
+
+_ROUGH = 3  # An interval longer than this many years, months, days or hours is given in them.
+_MONTHS = "Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec"
+
+
+def label_at(axis: Axis, index: int) -> str:
+    """A position as a person would say it."""
+    value = axis.values[index]
+    if not axis.is_dates:
+        decimals = 0 if value % 1 == 0 else max(0, 1 - int(np.floor(np.log10(axis.step))))
+        may_be_years = axis.years or (axis.values[0] >= 1000 and axis.values[-1] < 10_000)
+        text = f"{value:{'' if may_be_years else ','}.{decimals}f}"
+        return (text if len(text) < 20 else f"{value:.12g}").replace("-", "−")
+    [text] = axis.iso(np.array([index]))
+    if axis.months is None:
+        text = text.replace("T", " ")
+        text = text.removesuffix(":00") if axis.step >= 60 and axis.precision == "s" else text
+        return time_of_day(text) if axis.clock else text
+    year, month = text[:4], int(text[5:7])
+    if axis.cadence == "quarterly":
+        return f"{year} Q{(month + 2) // 3}"
+    return year if axis.cadence == "yearly" else _month_and_year(text)
+
+
+def rough_labels(axis: Axis, *indices: int) -> list[str]:
+    """Labels rounded to suit the distance between them: years only, if they are years apart."""
+    labels, values = [label_at(axis, index) for index in indices], axis.values[list(indices)]
+    if axis.years and np.ptp(values) > _ROUGH:
+        return [f"{year:.0f}" for year in np.floor(values)]
+    if not axis.is_dates or axis.clock:
+        return labels
+    seconds, texts = np.ptp(values) / np.timedelta64(1, "s"), axis.iso(np.array(indices))
+    for unit, written in _ROUGHLY.items():
+        rough = list(map(written, texts))
+        if seconds > _ROUGH * SECONDS_IN[unit] and len(rough[0]) <= len(labels[0]):
+            return rough
+    return labels
+
+
+def time_of_day(moment: str) -> str:
+    """An ISO datetime of a `clock` axis, as in "00:30 on day 2"."""
+    day = int(np.datetime64(moment[:10]).astype(np.int64)) + 1
+    return f"{moment[11:] or '00:00'}{f' on day {day}' * (day > 1)}"
+
+
+def _month_and_year(iso: str) -> str:
+    return f"{_MONTHS.split()[int(iso[5:7]) - 1]} {iso[:4]}"
+
+
+_ROUGHLY: dict[str, Callable[[str], str]] = {
+    "year": lambda iso: iso[:4],
+    "month": _month_and_year,
+    "day": lambda iso: iso[:10],
+    "hour": lambda iso: f"{iso[:10]} {iso[11:13]}:00",
+}
