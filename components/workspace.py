@@ -13,7 +13,7 @@ from trendtube.errors import InputError, quoted
 from trendtube.examples.catalogue import find_example
 from trendtube.examples.generator import generated_series
 from trendtube.reading.files import code_pages
-from trendtube.reading.opening import answers, open_table
+from trendtube.reading.opening import open_table, satisfies
 from trendtube.reading.plan import make_plan
 from trendtube.reading.tables.groups import Group
 from trendtube.reading.tables.table import Table
@@ -129,7 +129,7 @@ class Workspace:
         # One reading serves every choice of columns, unless they lie in another table.
         given = settings.overrides
         table = opened(Overrides(given.sheet, table=given.table, encoding=given.encoding))
-        return table if answers(table, given) else opened(given)
+        return table if satisfies(table, given) else opened(given)
 
     def _choices(self, settings: Settings) -> Choices:
         """When the file cannot meet a choice, fall back on the guesses: the menus must stay."""

@@ -35,8 +35,8 @@ def off_chord(data: Data) -> Floats:
     x, y, variances = data.all_x(), data.y, 1 / data.all_weights()
     share = (x[1:-1] - x[:-2]) / (x[2:] - x[:-2])
     off = (y[1:-1] - y[:-2]) - share * (y[2:] - y[:-2])
-    spread = variances[1:-1] + (1 - share) ** 2 * variances[:-2] + share**2 * variances[2:]
-    return off / np.sqrt(spread)
+    variance = variances[1:-1] + (1 - share) ** 2 * variances[:-2] + share**2 * variances[2:]
+    return off / np.sqrt(variance)
 
 
 def noise_level(data: Data, sigma: float, order: int = 1, correlation: float = 0.0) -> float:

@@ -19,7 +19,7 @@ from solver.spline import refit
 
 FEWEST_SAMPLES = 6
 
-_RUNGS_A_DECADE = 6
+_STEPS_A_DECADE = 6
 _MOST_DECADES = 16
 _PLAIN_FOLDS, _BLOCK_FOLDS = 5, 10
 _FORGOTTEN = 0.1  # The correlation at which a sample no longer gives its neighbour away.
@@ -80,7 +80,7 @@ def guide(data: Data, low: float, high: float, order: int = 1, correlation: floa
         width = math.ceil(width / 8)
 
 
-def _shows_memory(data: Data) -> bool:
+def _is_autocorrelated(data: Data) -> bool:
     """Whether samples lie closer to their neighbours than to the next ones, beyond chance.
 
     A correlation found in the residuals of straight lines may be a bend that they missed, which
@@ -98,29 +98,31 @@ def _on_bins(
 ) -> tuple[Guide, int]:
     """Also return the number of knots of the closest curve."""
     data, within = _binned(whole, width)
-    memory = max((1 + correlation) / max(1 - correlation, 1e-12) / width, 1.0)
-    correlation = (memory - 1) / (memory + 1)
-    reach = _reach(correlation, len(data)) if _shows_memory(whole) else 0
-    folds = list(_folds(data, order, reach))
+    inflation = max((1 + correlation) / max(1 - correlation, 1e-12) / width, 1.0)
+    correlation = (inflation - 1) / (inflation + 1)
+    buffer = _buffer(correlation, len(data)) if _is_autocorrelated(whole) else 0
+    folds = list(_folds(data, order, buffer))
     rows: list[tuple[float, float, float, int, float, int]] = []
-    for fit, points in _path(data, _ladder(high), order):
+    for fit, points in _path(data, _lambda_grid(high), order):
         lam = fit.lam
         errors = np.array([fold.error(lam) for fold in folds]) + within
         mean = np.average(errors, weights=[fold.weight for fold in folds])
-        spread = errors.std(ddof=1) / math.sqrt(len(errors))
+        standard_error = errors.std(ddof=1) / math.sqrt(len(errors))
         bic = _bic(data, fit, points, order, correlation, len(whole))
-        rows.append((lam, mean, spread, len(points), bic, len(fit.knots)))
+        rows.append((lam, mean, standard_error, len(points), bic, len(fit.knots)))
         falling = mean < 0.999 * min((row[1] for row in rows[:-3]), default=math.inf)
         if lam <= low and not (falling and 2 * len(fit.knots) < len(data)):
             break
-    lams, means, spreads, changes, bics, knots = map(np.array, zip(*rows[::-1], strict=True))
-    found = Guide(lams, means, spreads, changes, bics, 3 * reach * width or 1)
+    lams, means, standard_errors, changes, bics, knots = map(
+        np.array, zip(*rows[::-1], strict=True)
+    )
+    found = Guide(lams, means, standard_errors, changes, bics, 3 * buffer * width or 1)
     return found, int(knots[lams == found.cv][0])
 
 
-def _ladder(high: float) -> Iterator[float]:
-    for rung in range(_RUNGS_A_DECADE * _MOST_DECADES):
-        yield float(f"{high * 10 ** (-rung / _RUNGS_A_DECADE):.3g}")
+def _lambda_grid(high: float) -> Iterator[float]:
+    for step in range(_STEPS_A_DECADE * _MOST_DECADES):
+        yield float(f"{high * 10 ** (-step / _STEPS_A_DECADE):.3g}")
 
 
 def _path(data: Data, lams: Iterable[float], order: int) -> Iterator[tuple[Fit, Indices]]:
@@ -142,7 +144,7 @@ def _binned(data: Data, width: int) -> tuple[Data, float]:
     return Data(y, x, weights), float(within)
 
 
-def _reach(correlation: float, n: int) -> int:
+def _buffer(correlation: float, n: int) -> int:
     """How many samples on each side of a held-out one must go with it."""
     if correlation <= _FORGOTTEN or n < 2 * _BLOCK_FOLDS:
         return 0
@@ -175,16 +177,16 @@ class _Fold:
         return CubicSpline(self._kept.x, trend)(self._scored.x)
 
 
-def _folds(data: Data, order: int, reach: int) -> Iterator[_Fold]:
+def _folds(data: Data, order: int, buffer: int) -> Iterator[_Fold]:
     """Runs of samples are dealt out in turn. With memory, the runs beside a scored one go too.
 
     The two ends always stay, so that no fold has to extrapolate.
     """
-    count = _BLOCK_FOLDS if reach else _PLAIN_FOLDS
-    turns = np.arange(len(data)) // max(reach, 1) % count
+    count = _BLOCK_FOLDS if buffer else _PLAIN_FOLDS
+    turns = np.arange(len(data)) // max(buffer, 1) % count
     for turn in range(count):
         scored = turns == turn
-        hidden = (turns - turn + 1) % count <= 2 if reach else scored.copy()
+        hidden = (turns - turn + 1) % count <= 2 if buffer else scored.copy()
         scored[[0, -1]] = hidden[[0, -1]] = False
         if scored.any() and (~hidden).sum() >= 3:
             yield _Fold(data, order, np.flatnonzero(~hidden), np.flatnonzero(scored))
@@ -203,11 +205,11 @@ def _bic(data: Data, fit: Fit, points: Indices, order: int, correlation: float, 
         trend, parameters = refit(data, points, order), 2 * len(points)
     if 2 * parameters > len(data):
         return math.inf
-    roots = np.sqrt(data.all_weights())
-    residuals = roots * (data.y - trend)
-    news = residuals[1:] - correlation * residuals[:-1]
-    squares = news @ news + (1 - correlation**2) * residuals[0] ** 2
-    rounding = len(data) * (1e-10 * np.ptp(data.y) * roots.max()) ** 2 or 1.0
+    sqrt_weights = np.sqrt(data.all_weights())
+    residuals = sqrt_weights * (data.y - trend)
+    innovations = residuals[1:] - correlation * residuals[:-1]
+    squares = innovations @ innovations + (1 - correlation**2) * residuals[0] ** 2
+    rounding = len(data) * (1e-10 * np.ptp(data.y) * sqrt_weights.max()) ** 2 or 1.0
     return len(data) * math.log(max(squares, rounding) / len(data)) + parameters * math.log(n)
 
 

@@ -66,18 +66,20 @@ def slider_ends(tuning: Tuning) -> tuple[float, float]:
 def drawing(tuning: Tuning) -> dict[str, Any]:
     """Heights run from 0 to 1. Places along the strip are powers of ten, as on the slider."""
     guide = tuning.guide
-    errors, spreads = guide.errors, guide.standard_errors
+    errors, standard_errors = guide.errors, guide.standard_errors
     names = RULE_NAMES | {"auto": "agreement with the best fit, where there is one"}
     names["cv"] += f" on blocks of {guide.block:,} samples" * (guide.block > 1)
     marks = {rule: tuning.lam_by(rule) for rule in (*RULES, "auto")}
     return {
         "ends": slider_ends(tuning),
         "lams": guide.lams.tolist(),
-        "errors": _error_heights(errors, spreads).round(3).tolist(),
+        "errors": _error_heights(errors, standard_errors).round(3).tolist(),
         "changes": (np.log1p(guide.changes) / math.log1p(max(guide.changes.max(), 1))).tolist(),
         "readings": [
-            (_error(error, spread), _changes(count))
-            for error, spread, count in zip(errors, spreads, guide.changes.tolist(), strict=True)
+            (_error(error, standard_error), _changes(count))
+            for error, standard_error, count in zip(
+                errors, standard_errors, guide.changes.tolist(), strict=True
+            )
         ],
         "marks": [
             {
@@ -92,24 +94,26 @@ def drawing(tuning: Tuning) -> dict[str, Any]:
     }
 
 
-def _error(squared: float, spread: float) -> str:
+def _error(squared: float, standard_error: float) -> str:
     """As a root mean square, which is in the data's units."""
     root = math.sqrt(squared)
-    return f"CV error {number(root)} ± {number(spread / (2 * root or 1), 2)}"
+    return f"CV error {number(root)} ± {number(standard_error / (2 * root or 1), 2)}"
 
 
 def _changes(count: int) -> str:
     return f"Filter: {counted(count, 'change')}"
 
 
-def _error_heights(errors: Floats, spreads: Floats) -> Floats:
+def _error_heights(errors: Floats, standard_errors: Floats) -> Floats:
     """Rows for the band's foot, the error and the band's top.
 
     The scale is linear near the least error and logarithmic far from it. Otherwise the great error
     of one straight line would flatten the bowl, which is the part that matters.
     """
     least = errors.argmin()
-    unit = max(2 * spreads[least], 1e-4 * np.ptp(errors)) or 1.0
-    foot = np.maximum(errors - spreads, errors[least] - spreads[least])
-    heights = np.arcsinh((np.array([foot, errors, errors + spreads]) - errors[least]) / unit)
+    unit = max(2 * standard_errors[least], 1e-4 * np.ptp(errors)) or 1.0
+    foot = np.maximum(errors - standard_errors, errors[least] - standard_errors[least])
+    heights = np.arcsinh(
+        (np.array([foot, errors, errors + standard_errors]) - errors[least]) / unit
+    )
     return (heights - heights.min()) / (np.ptp(heights) or 1.0)

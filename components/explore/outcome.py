@@ -26,7 +26,7 @@ def outcome_props(result: Result, file_name: str, page: int) -> Props:
     problem, settings = result.problem, result.settings
     names = problem.form.methods + ("best",) * problem.form.has_levels
     offered = [(name, label) for name, label in words.METHOD_NAMES.items() if name in names]
-    score, assumptions = tables.score_table(result), words.told(result).assumptions()
+    score, assumptions = tables.score_table(result), words.narrator_of(result).assumptions()
     notes = words.cautions(result) + words.remarks(result)
     props = controls.values(settings, ("noise", "period", "at", "keep_outliers"))
     props |= {
@@ -42,7 +42,7 @@ def outcome_props(result: Result, file_name: str, page: int) -> Props:
         "best-options": {"hidden": not assumptions},
         "assumptions": {"children": [assumptions, " ", html.Span("Change", className="cue")]},
         "score": {"children": score and widgets.table(score, "Points found, missed and false")},
-        "command-line": {"children": export.command_line(result.as_spoken(), file_name)},
+        "command-line": {"children": export.command_line(result.in_display_units(), file_name)},
         "shown-link": {"data": settings.to_link()},
     }
     return (
@@ -71,7 +71,7 @@ def _marks(result: Result, low: float, high: float) -> list[Component]:
     tuning = result.filter.tuning
     labelled: list[tuple[float, Any, float]] = [  # With half the label's width, in em.
         (tuning.noise_level, "noise level", 3.0),
-        (tuning.seen.lam_max, ["λ", html.Sub("max")], 1.6),
+        (tuning.effective_problem.lam_max, ["λ", html.Sub("max")], 1.6),
     ]
     marks: list[Component] = []
     edge = "100% + 1em"
@@ -103,12 +103,12 @@ def _stepper(result: Result) -> Props:
         "step-last": {"disabled": position == count, "hidden": few},
         "step-previous": {"disabled": position == 1},
         "step-next": {"disabled": position == count},
-        "step-caption": {"children": words.told(result).caption()},
+        "step-caption": {"children": words.narrator_of(result).caption()},
     }
 
 
 def _counter(result: Result) -> Props:
-    if (counts := result.method.counts) is None:
+    if (counts := result.method.change_counts) is None:
         return {"counter": {"hidden": True}}
     count, shares = counts.chosen, counts.unexplained
     noun = "other change" if result.method.effect else "change"
@@ -164,13 +164,13 @@ def _segments(result: Result, page: int) -> Props:
 
 
 def _per(result: Result) -> Props:
-    per, unit = result.settings.per, result.spoken_pieces.unit
+    per, unit = result.settings.per, result.display_pieces.unit
     menu = {"value": None if per == "auto" else per, "placeholder": f"Auto: {unit}"}
     return {controls.control_id("per"): menu} | controls.shown_if(per=result.has_rates)
 
 
 def _adjust(result: Result) -> Props:
-    offer = result.filter.tuning.on_offer
+    offer = result.filter.tuning.available_adjustment
     label = f"Hide {taken_out(offer)} from the filter" if offer else ""
     props = controls.values(result.settings, ("adjust",)) | controls.shown_if(adjust=offer)
     props[controls.control_id("adjust")]["options"] = widgets.options([("1", label)])
@@ -190,7 +190,7 @@ def _check(result: Result) -> Props:
     }
 
 
-def check_text(check: cvxpy_check.Check) -> str:
+def check_text(check: cvxpy_check.CvxpyCheck) -> str:
     reference = check.reference
     if reference.status != "optimal":
         return f'CVXPY ended with status "{reference.status}", so it is no check at this λ.'

@@ -43,7 +43,9 @@ def whole_view(
             return overview_of(workspace, settings, each_column=False)
         problem = workspace.problem(settings)
         if is_new:
-            settings = replace(settings, adjust=bool(Tuning(problem, settings).on_offer))
+            settings = replace(
+                settings, adjust=bool(Tuning(problem, settings).available_adjustment)
+            )
         result, name = Result(problem, settings), source_name(workspace, settings)
         drawing = draw(result, look)
         props = outcome_props(result, name, page)
@@ -66,7 +68,7 @@ def whole_view(
             "onRelease": problem.form.uses_cvxpy,
             "mapAxis": drawing.map_axis,
             "guide": guide.facts(result),
-            "per": result.as_spoken().settings.per,
+            "per": result.in_display_units().settings.per,
             "stem": export.file_stem(name, result),
         },
     }
@@ -106,7 +108,7 @@ def frame(workspace: Workspace, settings: Settings, look: Look) -> Reply:
     caption = (
         "Showing the filter while λ moves. The restart follows."
         if hurried
-        else words.told(result).caption()
+        else words.narrator_of(result).caption()
     )
     return {"figure": draw(result, replace(look, frame=True)).figure, "caption": caption}
 

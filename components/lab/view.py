@@ -47,7 +47,7 @@ def _checked_draws(draws: object) -> int:
     return int(text)
 
 
-def _checked_tally(tally: object, experiment: lab.Experiment) -> lab.Counts | None:
+def _checked_tally(tally: object, experiment: lab.Experiment) -> lab.Integers | None:
     if tally is None:
         return None
     fits = isinstance(tally, list) and len(tally) == 1 + experiment.size
@@ -60,7 +60,7 @@ def _checked_tally(tally: object, experiment: lab.Experiment) -> lab.Counts | No
     return np.array(tally, np.int64)
 
 
-def _recovery_finding(experiment: lab.Recovery, tally: lab.Counts) -> str:
+def _recovery_finding(experiment: lab.Recovery, tally: lab.Integers) -> str:
     rates = experiment.split(tally[1:])[0] / tally[0]
     plain, restart = (
         f"{rates[m].max():.0%} (λ = {number(experiment.lams[rates[m].argmax()])})"
@@ -74,7 +74,7 @@ def _recovery_finding(experiment: lab.Recovery, tally: lab.Counts) -> str:
     return f"{text} Bars are 95% intervals."
 
 
-def _consistency_finding(tally: lab.Counts) -> str:
+def _consistency_finding(tally: lab.Integers) -> str:
     rates = lab.Consistency.split(tally[1:])[:, :, -1] / tally[0]
     slow, fast = lab.EXPONENTS.index(1.3), lab.EXPONENTS.index(1.7)
     return (

@@ -120,9 +120,9 @@ def _observe_restart(result: Result) -> str:
             "false. The outer two can be trusted."
         )
     if result.step is not None:
-        return words.told(result).caption()
+        return words.narrator_of(result).caption()
     false = len(_false_points(result, result.points))
-    return f"{words.told(result).caption()} False points left: {false}."
+    return f"{words.narrator_of(result).caption()} False points left: {false}."
 
 
 def _growth(values: Values) -> Settings:

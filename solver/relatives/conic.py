@@ -106,8 +106,8 @@ def minimise(
 
 def _polynomial(x: Floats, w: Floats, y: Floats, order: int) -> Floats:
     """The least-squares polynomial of each column, which is the trend from λ_max on."""
-    powers, roots = np.vander((x - x[0]) / np.ptp(x) - 0.5, order + 1), np.sqrt(w)[:, None]
-    return powers @ np.linalg.lstsq(roots * powers, roots * (y - y[0]))[0] + y[0]
+    powers, sqrt_weights = np.vander((x - x[0]) / np.ptp(x) - 0.5, order + 1), np.sqrt(w)[:, None]
+    return powers @ np.linalg.lstsq(sqrt_weights * powers, sqrt_weights * (y - y[0]))[0] + y[0]
 
 
 def _lengths(rows: Floats) -> Floats:

@@ -63,13 +63,13 @@ class Cache:
 
     def _trim(self, grown: bool) -> None:
         for key, (value, size) in list(islice(reversed(self._entries.items()), _RECENT)):
-            if isinstance(value, Keeper) and value.nbytes != size:
+            if isinstance(value, HasCache) and value.nbytes != size:
                 self._entries[key], grown = (value, value.nbytes), True
         while grown and len(self._entries) > 1 and self.size > self._most_bytes:
             self._entries.popitem(last=False)
 
 
-class Keeper:
+class HasCache:
     """Keeps a few `answers` about itself, and so grows while it lies in a cache."""
 
     def __init__(self, most: int) -> None:

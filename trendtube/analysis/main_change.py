@@ -41,7 +41,7 @@ def main_change(method: Method) -> int:
 
 def _explained(y: Floats, first: Indices, stop: Indices) -> Floats:
     """The sum of squares of the line that fits each stretch."""
-    sums, moments = (np.append(0, np.cumsum(values)) for values in (y, np.arange(len(y)) * y))
+    sums, datetimes = (np.append(0, np.cumsum(values)) for values in (y, np.arange(len(y)) * y))
     n, total = stop - first, sums[stop] - sums[first]
-    moment = moments[stop] - moments[first] - (first + stop - 1) / 2 * total
-    return total**2 / n + moment**2 / np.maximum(n * (n**2 - 1) / 12, 0.5)
+    instant = datetimes[stop] - datetimes[first] - (first + stop - 1) / 2 * total
+    return total**2 / n + instant**2 / np.maximum(n * (n**2 - 1) / 12, 0.5)

@@ -22,7 +22,7 @@ class Pieces:
     On a log scale slopes, jumps and levels are those of the natural logarithm. `other_slopes`
     belong to the columns that share the change points. With no change point, `hidden` is the change
     of slope and the jump that the data could hide. `average` is the mean slope over the samples of
-    `span`. It and an intervention's `turn_of_effect` are followed by their interval, if any.
+    `span`. It and an intervention's `effect_slope_change` are followed by their interval, if any.
     """
 
     bounds: Indices
@@ -37,7 +37,7 @@ class Pieces:
     other_slopes: tuple[Floats, ...] = ()
     p_values: Floats | None = None
     hidden: tuple[float, float] | None = None
-    turn_of_effect: Floats = field(default_factory=lambda: np.empty(0))
+    effect_slope_change: Floats = field(default_factory=lambda: np.empty(0))
 
     @property
     def clear(self) -> np.ndarray:
@@ -45,12 +45,12 @@ class Pieces:
         return np.ones(len(self.jumps), bool) if self.p_values is None else self.p_values < CLEAR
 
 
-def measured(
+def pieces_of_trend(
     problem: Problem, settings: Settings, points: Indices, trend: Floats, *others: Floats
 ) -> Pieces:
     """Read off a trend that is on the solver's scale."""
     bounds = with_ends(points, len(trend))
-    slopes = _without_dust(problem, slopes_between(problem, trend, bounds), bounds)
+    slopes = _without_rounding_error(problem, slopes_between(problem, trend, bounds), bounds)
     jumps, levels = np.zeros(len(points)), None
     if problem.form.has_levels:
         starts = np.concatenate(([0], points))
@@ -60,16 +60,20 @@ def measured(
     beside = tuple(per_unit * slopes_between(problem, other, bounds) for other in others)
     span = problem.span(settings)
     ends = np.array(span)
-    average = per_unit * _without_dust(problem, slopes_between(problem, trend, ends), ends)
+    average = per_unit * _without_rounding_error(
+        problem, slopes_between(problem, trend, ends), ends
+    )
     return Pieces(
         bounds, unit, per_unit * slopes, jumps, span, average, levels, other_slopes=beside
     )
 
 
-def estimated(problem: Problem, found: Segmentation) -> Pieces:
+def pieces_of_best_fit(problem: Problem, found: Segmentation) -> Pieces:
     bounds, changes = with_ends(found.change_points, len(problem.data)), found.changes
     slopes = np.array([(s.slope, s.slope_low, s.slope_high) for s in found.segments])
-    slopes = np.column_stack([_without_dust(problem, column, bounds) for column in slopes.T])
+    slopes = np.column_stack(
+        [_without_rounding_error(problem, column, bounds) for column in slopes.T]
+    )
     unit, per_unit = _slope_unit(problem, slopes[:, 0])
     mean = found.average or found.segments[0]
     return Pieces(
@@ -83,7 +87,7 @@ def estimated(problem: Problem, found: Segmentation) -> Pieces:
         position_ranges=np.array([(c.low, c.high) for c in changes], np.int64).reshape(-1, 2),
         p_values=np.array([change.p_value for change in changes], np.float64),
         hidden=None if changes else (per_unit * found.hidden_slope_change, found.hidden_step),
-        turn_of_effect=per_unit * np.array(found.effect.slope_change if found.effect else ()),
+        effect_slope_change=per_unit * np.array(found.effect.slope_change if found.effect else ()),
     )
 
 
@@ -95,12 +99,12 @@ def percent(log_change: Floats) -> Floats:
     return 100 * np.expm1(np.minimum(log_change, 700))
 
 
-def _without_dust(problem: Problem, slopes: Floats, bounds: Indices) -> Floats:
+def _without_rounding_error(problem: Problem, slopes: Floats, bounds: Indices) -> Floats:
     """A level stretch comes out of the solver with a slope of rounding error."""
     data = problem.data
     low, high = data.y.min(), data.y.max()
-    dust = _ROUNDING * (high - low) + 4 * EPSILON * max(-low, high)
-    return np.where(np.abs(slopes) * np.diff(data.x_at(bounds)) <= dust, 0.0, slopes)
+    error = _ROUNDING * (high - low) + 4 * EPSILON * max(-low, high)
+    return np.where(np.abs(slopes) * np.diff(data.x_at(bounds)) <= error, 0.0, slopes)
 
 
 def _slope_unit(problem: Problem, slopes: Floats) -> tuple[str, float]:

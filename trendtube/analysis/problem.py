@@ -18,7 +18,7 @@ from solver.fit import Fit
 from solver.inputs import Data, checked_data
 from solver.relatives import conic
 from solver.spline import refit, with_ends
-from trendtube.analysis.cache import Keeper
+from trendtube.analysis.cache import HasCache
 from trendtube.analysis.forms import Form, form_of
 from trendtube.analysis.studies.control import compared
 from trendtube.analysis.studies.intervention import given_point
@@ -38,7 +38,7 @@ _MOST_COMPANIONS = 7
 _KEPT_ANSWERS = 8  # A model counts as two.
 
 
-class Problem(Keeper):
+class Problem(HasCache):
     """`data` has x in median spacings, so that λ means the same whatever the unit of x.
 
     Of counts it holds the working values, about a rate that owes nothing to any fit.
@@ -78,8 +78,8 @@ class Problem(Keeper):
     def columns(self) -> tuple[Floats, Floats]:
         """All columns side by side, each scaled to the spread of the first; and those factors."""
         values = np.column_stack([s.on_scale(self.log) for s in (self.series, *self.companions)])
-        spreads = np.where(np.ptp(values, axis=0) > 0, values.std(axis=0), 1.0)
-        return values * spreads[0] / spreads, spreads[0] / spreads
+        deviations = np.where(np.ptp(values, axis=0) > 0, values.std(axis=0), 1.0)
+        return values * deviations[0] / deviations, deviations[0] / deviations
 
     @cached_property
     def lam_max(self) -> float:

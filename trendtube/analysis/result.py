@@ -68,12 +68,12 @@ class Result:
     @cached_property
     def pieces(self) -> Pieces:
         """With slopes as files give them."""
-        return slope_units.for_files(self.problem, self.method.pieces, self.settings.per)
+        return slope_units.for_export(self.problem, self.method.pieces, self.settings.per)
 
     @cached_property
-    def spoken_pieces(self) -> Pieces:
+    def display_pieces(self) -> Pieces:
         """With slopes as the page and the words give them."""
-        return slope_units.for_people(self.problem, self.method.pieces, self.settings.per)
+        return slope_units.for_display(self.problem, self.method.pieces, self.settings.per)
 
     @property
     def has_rates(self) -> bool:
@@ -113,9 +113,9 @@ class Result:
         """Past the last step of the restart, where the figure shows what the tables list."""
         return self._with(replace(self.settings, step=None))
 
-    def as_spoken(self) -> "Result":
+    def in_display_units(self) -> "Result":
         """With the unit on screen as a setting, so that files made from it have that unit too."""
-        unit = self.spoken_pieces.unit
+        unit = self.display_pieces.unit
         if not self.has_rates or unit == self.pieces.unit:
             return self
         return self._with(replace(self.settings, per=slope_units.time_unit(unit)))

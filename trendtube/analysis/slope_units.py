@@ -25,7 +25,7 @@ def time_unit(name: str) -> str | None:
     return next((n for n in (_SHORT.get(name), name, name[:-1]) if n in _SECONDS), None)
 
 
-def for_people(problem: Problem, pieces: Pieces, per: str | None) -> Pieces:
+def for_display(problem: Problem, pieces: Pieces, per: str | None) -> Pieces:
     """In the unit asked for, and otherwise in the one that suits the span."""
     if (own := time_unit(pieces.unit)) is None or pieces.levels is not None:
         return pieces
@@ -38,16 +38,16 @@ def for_people(problem: Problem, pieces: Pieces, per: str | None) -> Pieces:
         unit=unit,
         slopes=factor * pieces.slopes,
         average=factor * pieces.average,
-        turn_of_effect=factor * pieces.turn_of_effect,
+        effect_slope_change=factor * pieces.effect_slope_change,
         slope_ranges=None if pieces.slope_ranges is None else factor * pieces.slope_ranges,
         other_slopes=tuple(factor * slopes for slopes in pieces.other_slopes),
         hidden=pieces.hidden and (factor * pieces.hidden[0], pieces.hidden[1]),
     )
 
 
-def for_files(problem: Problem, pieces: Pieces, per: str | None) -> Pieces:
+def for_export(problem: Problem, pieces: Pieces, per: str | None) -> Pieces:
     """Scripts rely on the unit, so it changes only on request."""
-    return pieces if per is None else for_people(problem, pieces, per)
+    return pieces if per is None else for_display(problem, pieces, per)
 
 
 def _suited(problem: Problem, pieces: Pieces, own: str) -> str:

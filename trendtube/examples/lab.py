@@ -22,7 +22,7 @@ from trendtube.errors import InputError
 from trendtube.examples import generator
 from trendtube.series.settings import Settings
 
-Counts = NDArray[np.int64]
+Integers = NDArray[np.int64]
 
 MOST_POINTS = 100_000
 MOST_DRAWS = 1000
@@ -49,13 +49,15 @@ class Experiment(ABC):
         """How many counts a draw yields."""
 
     @abstractmethod
-    def count(self, seed: int) -> Counts: ...
+    def count(self, seed: int) -> Integers: ...
 
     @abstractmethod
-    def rows(self, tally: Counts) -> list[dict[str, object]]:
+    def rows(self, tally: Integers) -> list[dict[str, object]]:
         """The results so far, as rows of a table."""
 
-    def advance(self, tally: Counts | None, draws: int, seconds: float = _BATCH_SECONDS) -> Counts:
+    def advance(
+        self, tally: Integers | None, draws: int, seconds: float = _BATCH_SECONDS
+    ) -> Integers:
         """Add draws for about this long. The result depends on the seed, not on the batches."""
         tally = np.zeros(1 + self.size, np.int64) if tally is None else tally.copy()
         deadline = time.perf_counter() + seconds
@@ -116,12 +118,12 @@ class Recovery(Experiment):
     def size(self) -> int:
         return 3 * (_LAMBDAS + BINS)
 
-    def split(self, counts: Counts) -> tuple[Counts, Counts]:
+    def split(self, counts: Integers) -> tuple[Integers, Integers]:
         """By method: recoveries at each λ, and points found in each bin."""
         table = counts.reshape(3, -1)
         return table[:, :_LAMBDAS], table[:, _LAMBDAS:]
 
-    def count(self, seed: int) -> Counts:
+    def count(self, seed: int) -> Integers:
         settings = self.settings
         signal = generator.draw(replace(settings, seed=seed))
         data, counts = checked_data(signal.y), np.zeros(self.size, np.int64)
@@ -140,7 +142,7 @@ class Recovery(Experiment):
                     places[m] = np.bincount(points * BINS // settings.n, minlength=BINS)
         return counts
 
-    def rows(self, tally: Counts) -> list[dict[str, object]]:
+    def rows(self, tally: Integers) -> list[dict[str, object]]:
         recovered, places = self.split(tally[1:])
         width = self.settings.n / BINS
         rows: list[dict[str, object]] = []
@@ -169,10 +171,10 @@ class Consistency(Experiment):
         return len(CASES) * len(EXPONENTS) * len(SIZES)
 
     @staticmethod
-    def split(counts: Counts) -> Counts:
+    def split(counts: Integers) -> Integers:
         return counts.reshape(len(CASES), len(EXPONENTS), len(SIZES))
 
-    def count(self, seed: int) -> Counts:
+    def count(self, seed: int) -> Integers:
         counts = np.zeros(self.size, np.int64)
         recovered = self.split(counts)
         for j, n in enumerate(SIZES):
@@ -187,7 +189,7 @@ class Consistency(Experiment):
                 recovered[1:, i, j] = [_recovers(points, stairs) for points in found]
         return counts
 
-    def rows(self, tally: Counts) -> list[dict[str, object]]:
+    def rows(self, tally: Integers) -> list[dict[str, object]]:
         return [
             {"case": CASES[case], "c": EXPONENTS[i], "n": SIZES[j]} | _rate(count, tally[0])
             for (case, i, j), count in np.ndenumerate(self.split(tally[1:]))
@@ -214,7 +216,7 @@ def filter_recovers(signal: signals.Signal, lam: float) -> bool:
     return _recovers(merge_knots(data, solve(data, lam), default_gap(len(data)))[0], signal)
 
 
-def wilson(count: Counts, draws: int) -> tuple[Floats, Floats]:
+def wilson(count: Integers, draws: int) -> tuple[Floats, Floats]:
     """The 95% interval of a rate, which stays sensible at 0 and at 1."""
     z = 1.96
     centre = (count + z * z / 2) / (draws + z * z)

@@ -72,7 +72,11 @@ def announce(url: str) -> None:
 def _around_the_figure(
     result: Result, warnings: list[str], notes: list[str], most_rows: int
 ) -> tuple[str, str]:
-    remarks = [*tables.rows_left_out(result, most_rows), words.told(result).method_line(), *notes]
+    remarks = [
+        *tables.rows_left_out(result, most_rows),
+        words.narrator_of(result).method_line(),
+        *notes,
+    ]
     above = _macros().above(result.problem.series.title, words.finding(result), warnings)
     below = _macros().below(tables.segment_table(result, 0, most_rows), remarks, "right")
     if episodes := tables.episode_table(result, tables.MOST_EPISODES):

@@ -11,7 +11,7 @@ from trendtube.reading.plan import Plan
 from trendtube.reading.tables import groups, names
 from trendtube.reading.tables.column import Column
 from trendtube.reading.tables.groups import Group
-from trendtube.reading.time.dates import Parsed, microseconds
+from trendtube.reading.time.dates import ParsedX, microseconds
 from trendtube.reading.time.periods import MOST_PER_YEAR, PER_YEAR
 from trendtube.reading.values import measurements, numbers
 from trendtube.reading.values.cells import is_summary
@@ -196,7 +196,7 @@ def _running_on(x: np.ndarray, period: float) -> np.ndarray | None:
     return x + period * (turns - turns.min())
 
 
-def _placed_rows(plan: Plan, parsed: Parsed, notes: list[Note]) -> Whole:
+def _placed_rows(plan: Plan, parsed: ParsedX, notes: list[Note]) -> Whole:
     """The rows that have an x. Headings and totals have none; anything else is an error."""
     rows, table = plan.rows, plan.table
     unplaced = np.isnan(parsed.values[rows])

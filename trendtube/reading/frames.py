@@ -54,7 +54,7 @@ def frame_table(parts: list[pd.Series], levels: int, x_unit: str = "") -> Table:
             position=max(j + 1 - levels, 0),
             derived=_cells_of(values),
             floats=(lambda: _as_floats(values)) if values.dtype.kind in "biuf" else None,
-            moments=values if values.dtype.kind == "M" else None,
+            datetimes=values if values.dtype.kind == "M" else None,
         )
 
     columns = uniquely_named([column(j, values) for j, values in enumerate(parts)])

@@ -44,7 +44,7 @@ def open_table(raw: bytes, overrides: Overrides) -> Table:
     return replace(table, notes=(*notes, *table.notes), siblings=labels, number=number)
 
 
-def answers(table: Table, overrides: Overrides) -> bool:
+def satisfies(table: Table, overrides: Overrides) -> bool:
     """Whether the table holds what the user has named, so that no other reading need be tried."""
     if not _has_columns(table, overrides):
         return False
@@ -69,10 +69,10 @@ def _of_best_sheet(raw: bytes, overrides: Overrides) -> tuple[list[Table], list[
                 failures.append((sheet.name or "", error))
                 continue
             named = any(_has_columns(table, overrides) for table in tables)
-            standing = max(map(contents.standing, tables))
-            if highest is None or (named, standing) > highest:
-                best, highest = tables, (named, standing)
-            if named and standing.is_sure:
+            rank_of = max(map(contents.rank_of, tables))
+            if highest is None or (named, rank_of) > highest:
+                best, highest = tables, (named, rank_of)
+            if named and rank_of.is_sure:
                 break
     broken = [
         f"{quoted(name)} could not be read. {error}"
@@ -91,7 +91,7 @@ def _of_best_sheet(raw: bytes, overrides: Overrides) -> tuple[list[Table], list[
 
 def _likeliest(tables: list[Table], overrides: Overrides) -> int:
     merits = [
-        (_has_columns(table, overrides), contents.standing(table).is_data, catalogue.size(table))
+        (_has_columns(table, overrides), contents.rank_of(table).is_data, catalogue.size(table))
         for table in tables
     ]
     return merits.index(max(merits)) + 1

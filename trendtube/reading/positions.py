@@ -24,8 +24,8 @@ def bounds(axis: Axis, text: str, what: str) -> tuple[np.generic | float, np.gen
         if axis.years and (year := fiscal.labelled_year(text)):
             return year, year
     elif axis.clock:
-        if (moment := _time_of_day(axis, text)) is not None:
-            return moment, moment
+        if (instant := _time_of_day(axis, text)) is not None:
+            return instant, instant
     elif text:
         whole_year = text.isdecimal() and len(text) == 4
         # Alone, 1900-01 would be read as a fiscal year.
@@ -36,11 +36,11 @@ def bounds(axis: Axis, text: str, what: str) -> tuple[np.generic | float, np.gen
             spelled = dates.spelled_date(text)
             unit = "Y" if whole_year else "D" if spelled and spelled.third else "M"
             if ":" in text:
-                moment = parsed[0]
+                instant = parsed[0]
                 if axis.utc and spelled and spelled.utc_offset and not spelled.seconds:
                     # Alone, a midnight is read as a local day. Here it is an instant.
-                    moment -= np.timedelta64(round(spelled.utc_offset), "s")
-                return moment, moment
+                    instant -= np.timedelta64(round(spelled.utc_offset), "s")
+                return instant, instant
             start = parsed[0].astype(f"datetime64[{unit}]")
             after = start + np.array(3 if "q" in text.lower() else 1, f"timedelta64[{unit}]")
             return parsed[0], after - np.timedelta64(1, "us")
@@ -54,8 +54,10 @@ def _time_of_day(axis: Axis, text: str) -> np.generic | None:
     seconds = seconds_of_day(text) if ":" in text else numbers.to_number(text, ".")
     if seconds is None or not 0 <= seconds < 1e9:
         return None
-    moment, day = np.datetime64(round(seconds * 1e6), "us"), np.timedelta64(1, "D")
-    return moment + day if moment < axis.values[0] and moment + day <= axis.values[-1] else moment
+    instant, day = np.datetime64(round(seconds * 1e6), "us"), np.timedelta64(1, "D")
+    return (
+        instant + day if instant < axis.values[0] and instant + day <= axis.values[-1] else instant
+    )
 
 
 def first_from(axis: Axis, text: str, what: str) -> int:

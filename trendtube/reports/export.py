@@ -93,7 +93,7 @@ def effect_fields(result: Result, place: Place) -> dict[str, Any] | None:
     return (
         {"x": place(np.array([impact.start]))[0]}
         | _ranged("step", impact.step)
-        | _ranged("slope_change", result.pieces.turn_of_effect)
+        | _ranged("slope_change", result.pieces.effect_slope_change)
         | _ranged("total", impact.total)
         | {"p_value": impact.p_value}
     )

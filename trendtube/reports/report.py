@@ -15,7 +15,7 @@ _MOST_ROWS = 2000
 
 
 def report(result: Result, file_name: str) -> str:
-    told = words.told(result)
+    narrator = words.narrator_of(result)
     query = result.settings.to_query()
     # An upload's id would give every reader of the report the whole file.
     listed = {
@@ -34,7 +34,7 @@ def report(result: Result, file_name: str) -> str:
         average=words.average_line(result),
         episodes=tables.episode_table(result, _MOST_ROWS),
         rows_left_out=max(len(result.points) + 1 - _MOST_ROWS, 0),
-        method=[told.method_line(), words.objective(result.problem.form), told.explanation],
+        method=[narrator.method_line(), words.objective(result.problem.form), narrator.explanation],
         settings=listed,
         command=export.command_line(result, file_name),
         figure=standalone(result.finished(), "") | {"config": style.CONFIG | {"responsive": True}},

@@ -25,7 +25,7 @@ class TextTable:
 
 def segment_table(result: Result, first: int = 0, stop: int | None = None) -> TextTable:
     """Segments `first` up to `stop`. A change is listed with the segment that it begins."""
-    problem, pieces = result.problem, result.spoken_pieces
+    problem, pieces = result.problem, result.display_pieces
     label, log = partial(label_at, problem.series.axis), problem.log
     shown = range(len(pieces.slopes))[first:stop]
 
@@ -126,5 +126,5 @@ def _aligned(table: TextTable) -> list[str]:
 
 def terminal_report(result: Result, most_rows: int | None = None) -> str:
     title, finding = map(printable, (result.problem.series.title, words.finding(result)))
-    table, method = terminal_table(result, most_rows), words.told(result).method_line()
+    table, method = terminal_table(result, most_rows), words.narrator_of(result).method_line()
     return f"{title}\n{finding}\n\n{table}\n\n{method}"

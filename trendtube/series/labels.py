@@ -44,10 +44,10 @@ def rough_labels(axis: Axis, *indices: int) -> list[str]:
     return labels
 
 
-def time_of_day(moment: str) -> str:
+def time_of_day(instant: str) -> str:
     """An ISO datetime of a `clock` axis, as in "00:30 on day 2"."""
-    day = int(np.datetime64(moment[:10]).astype(np.int64)) + 1
-    return f"{moment[11:] or '00:00'}{f' on day {day}' * (day > 1)}"
+    day = int(np.datetime64(instant[:10]).astype(np.int64)) + 1
+    return f"{instant[11:] or '00:00'}{f' on day {day}' * (day > 1)}"
 
 
 def _month_and_year(iso: str) -> str:

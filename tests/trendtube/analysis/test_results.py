@@ -119,9 +119,9 @@ def test_a_season_comes_from_the_calendar_when_it_pays(uploaded):
     t, months = np.arange(120), pd.date_range("2001-01-01", periods=120, freq="MS")
     y = abs(t - 70) / 10 + noise(120, 0.1)
     seasonal = uploaded(table(months, y + 5 * np.sin(np.pi * t / 6)))
-    assert "Season: yearly" in words.told(seasonal).assumptions()
+    assert "Season: yearly" in words.narrator_of(seasonal).assumptions()
     assert seasonal.points.tolist() == [pytest.approx(70, abs=1)]
-    assert "Season: none" in words.told(uploaded(table(months, y))).assumptions()
+    assert "Season: none" in words.narrator_of(uploaded(table(months, y))).assumptions()
 
 
 def test_given_points_and_their_errors(uploaded):

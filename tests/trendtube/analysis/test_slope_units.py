@@ -67,6 +67,6 @@ def test_every_column_takes_the_unit(uploaded):
 
 
 def test_the_unit_on_screen_goes_into_files_made_from_the_page(uploaded):
-    shown = uploaded(rising("MS", 120).to_csv()).as_spoken()
+    shown = uploaded(rising("MS", 120).to_csv()).in_display_units()
     assert json.loads(export.as_json(export.summary(shown)))["slope_unit"] == "year"
     assert "--per year" in export.command_line(shown, "data.csv")

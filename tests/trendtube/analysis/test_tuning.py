@@ -66,7 +66,7 @@ def test_nothing_to_take_out_is_said():
 
 def test_the_map_the_check_and_the_figure_follow(uploaded):
     result = uploaded(SALES.to_csv(), adjust=True, method="restart", lam=40.0, map=True)
-    y, knots = result.filter.seen.data.y, knot_map(result.filter.seen)
+    y, knots = result.filter.effective_problem.data.y, knot_map(result.filter.effective_problem)
     assert set(knots.knots[knots.lams == knots.lams[-1]]) == set(
         trend_filter(y, knots.lams[-1]).knots
     )
@@ -88,8 +88,10 @@ def test_each_column_loses_its_own_season():
 def test_errors_on_a_log_scale_keep_their_weights(uploaded):
     text = pd.DataFrame({"sales": SALES, "error": 1 + T / 480}).to_csv()
     result = uploaded(text, y="sales", se="error", log=True, adjust=True)
-    assert result.filter.seen is not result.problem
-    np.testing.assert_array_equal(result.filter.seen.data.weights, result.problem.data.weights)
+    assert result.filter.effective_problem is not result.problem
+    np.testing.assert_array_equal(
+        result.filter.effective_problem.data.weights, result.problem.data.weights
+    )
 
 
 @pytest.mark.parametrize("correlation", [0, 0.8])

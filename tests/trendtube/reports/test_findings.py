@@ -135,7 +135,7 @@ def test_noise_that_grows_with_the_level_offers_a_log_scale(uploaded):
     text = daily(np.exp(T / 150) * (1 + 0.1 * noise()))
     result = uploaded(text)
     [offer] = words.remarks(result)
-    assert "growing with the level" in words.told(result).assumptions()
+    assert "growing with the level" in words.narrator_of(result).assumptions()
     assert [(remedy.setting, remedy.value) for remedy in offer.remedies] == [("log", "1")]
     followed = uploaded(text, log=True)
     assert (words.remarks(followed), len(followed.points)) == ([], 0)

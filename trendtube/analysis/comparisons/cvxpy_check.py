@@ -14,7 +14,7 @@ from trendtube.errors import InputError
 
 
 @dataclass(frozen=True, eq=False)
-class Check:
+class CvxpyCheck:
     reference: Reference
     difference: float
     objective_excess: float  # CVXPY's over ours, as a share of ours
@@ -29,8 +29,8 @@ def why_no_check(problem: Problem) -> str | None:
     return None if find_spec("cvxpy") else NO_CVXPY
 
 
-def check_with_cvxpy(result: Result) -> Check:
-    problem, lam = result.filter.seen, result.lam
+def check_with_cvxpy(result: Result) -> CvxpyCheck:
+    problem, lam = result.filter.effective_problem, result.lam
     if reason := why_no_check(problem):
         raise InputError(reason)
     started = time.perf_counter()
@@ -41,4 +41,4 @@ def check_with_cvxpy(result: Result) -> Check:
         data.y, lam, x=data.all_x(), weights=data.all_weights(), order=problem.order
     )
     excess = reference.objective / fit.objective - 1 if fit.objective else 0.0
-    return Check(reference, float(np.abs(reference.trend - fit.trend).max()), excess, seconds)
+    return CvxpyCheck(reference, float(np.abs(reference.trend - fit.trend).max()), excess, seconds)

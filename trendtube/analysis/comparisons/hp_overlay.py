@@ -14,6 +14,6 @@ def offers_hp(problem: Problem) -> bool:
 
 def hp_overlay(result: Result) -> tuple[Floats, Floats]:
     """The trend with the filter's residual error, and its own dual."""
-    data = result.filter.seen.data
+    data = result.filter.effective_problem.data
     trend = hodrick_prescott.hp_with_equal_error(data, result.filter.trend)
     return trend, hodrick_prescott.dual_of(data, trend)

@@ -11,10 +11,10 @@ from solver.bestfit.result import Episode, Noise, Segmentation
 from solver.bestfit.search import most_points
 from solver.compiled import Floats, Indices
 from trendtube.analysis.methods.filter import Filter
-from trendtube.analysis.methods.method import Counts, Marks, Method, Stage, counts_near
-from trendtube.analysis.pieces import Pieces, estimated
+from trendtube.analysis.methods.method import ChangeCounts, Marks, Method, Stage, change_counts_near
+from trendtube.analysis.pieces import Pieces, pieces_of_best_fit
 from trendtube.analysis.problem import model_key
-from trendtube.analysis.slope_units import for_files
+from trendtube.analysis.slope_units import for_export
 from trendtube.analysis.studies.intervention import Impact, impact_of
 from trendtube.series.settings import MOST_CHANGES, Query, Settings, as_text
 
@@ -39,11 +39,11 @@ class BestFit(Method):
         points, clear, found = self.points, self.pieces.clear, self.searched
         marks: Marks = {"given": points[~found]} if self.effect else {}
         marks |= {"clear": points[clear & found], "chance": points[~clear & found]}
-        return replace(self.filter.behind(points), marks=marks)
+        return replace(self.filter.as_background(points), marks=marks)
 
     @cached_property
     def pieces(self) -> Pieces:
-        return estimated(self.problem, self._found)
+        return pieces_of_best_fit(self.problem, self._found)
 
     @property
     def sigma(self) -> float:
@@ -92,16 +92,16 @@ class BestFit(Method):
         return self.sigma**2 * float(counts.expected(self.trend + self.season)[1].mean())
 
     @property
-    def counts(self) -> Counts:
+    def change_counts(self) -> ChangeCounts:
         chosen = int(self.searched.sum())
-        low, high = counts_near(chosen)
+        low, high = change_counts_near(chosen)
         unexplained = self.problem.answers.get(
             ("counts", low, *model_key(self.settings)),
             lambda: self._model.unexplained_by_count(low, high),
             lambda _: 1,
         )
         most = min(most_points(len(self.trend)), MOST_CHANGES)
-        return Counts(chosen, unexplained, most, self.automatic)
+        return ChangeCounts(chosen, unexplained, most, self.automatic)
 
     @property
     def automatic(self) -> bool:
@@ -137,7 +137,7 @@ class BestFit(Method):
             "tails": noise.tails,
         }
         kinds |= {} if self.dispersion is None else {"dispersion": self.dispersion}
-        hidden = for_files(self.problem, self.pieces, self.settings.per).hidden
+        hidden = for_export(self.problem, self.pieces, self.settings.per).hidden
         return {
             "noise": {"sigma": self.sigma, "correlation": self.correlation} | kinds,
             "periods": list(self.periods),

@@ -5,7 +5,7 @@ from propcache.api import cached_property
 from solver.compiled import Floats, Indices
 from solver.steps.best_steps import best_steps
 from trendtube.analysis.methods.filter import Filter
-from trendtube.analysis.methods.method import Counts, Method, Stage, counts_near
+from trendtube.analysis.methods.method import ChangeCounts, Method, Stage, change_counts_near
 from trendtube.series.settings import MOST_CHANGES, Query, Settings
 
 
@@ -28,13 +28,13 @@ class BestSteps(Method):
 
     @property
     def stage(self) -> Stage:
-        return self.filter.behind(self.points)
+        return self.filter.as_background(self.points)
 
     @property
-    def counts(self) -> Counts:
+    def change_counts(self) -> ChangeCounts:
         fits = self._near(len(self.points))
         unexplained = {count: left for count, (_, left) in fits.items()}
-        return Counts(len(self.points), unexplained, self._most, False)
+        return ChangeCounts(len(self.points), unexplained, self._most, False)
 
     def own_settings(self) -> Query:
         query = self.settings.query_of("best")
@@ -45,7 +45,7 @@ class BestSteps(Method):
         return min(len(self.problem.data) - 1, MOST_CHANGES)
 
     def _near(self, count: int) -> dict[int, tuple[Indices, float]]:
-        low, high = counts_near(count)
+        low, high = change_counts_near(count)
         return self.problem.answers.get(
             ("steps", low),
             lambda: best_steps(self.problem.data, low, min(high, self._most)),

@@ -11,9 +11,9 @@ from solver.compiled import Floats, Indices
 from solver.fit import Fit
 from solver.restart import default_gap, merge_knots
 from trendtube.analysis.methods.method import Method, Stage
-from trendtube.analysis.pieces import Pieces, measured
+from trendtube.analysis.pieces import Pieces, pieces_of_trend
 from trendtube.analysis.problem import Problem
-from trendtube.analysis.slope_units import for_files
+from trendtube.analysis.slope_units import for_export
 from trendtube.analysis.tuning.tuning import Tuning
 
 _MOST_RESTART_WORK = 5e8
@@ -30,8 +30,8 @@ class Filter(Method):
         return Tuning(self.problem, self.settings)
 
     @property
-    def seen(self) -> Problem:
-        return self.tuning.seen
+    def effective_problem(self) -> Problem:
+        return self.tuning.effective_problem
 
     @cached_property
     def lam(self) -> float:
@@ -42,7 +42,7 @@ class Filter(Method):
 
     @cached_property
     def fit(self) -> Fit:
-        return self.seen.fit(self.lam)
+        return self.effective_problem.fit(self.lam)
 
     @property
     def points(self) -> Indices:
@@ -68,7 +68,7 @@ class Filter(Method):
         trusted = np.setdiff1d(self.points, self.suspects, assume_unique=True)
         return Stage(1, self.fit, self.trends, {"suspect": self.suspects, "found": trusted})
 
-    def behind(self, points: Indices) -> Stage:
+    def as_background(self, points: Indices) -> Stage:
         """The filter as the background of another method's finished result."""
         return Stage(None, self.fit, self.trends, {"found": points})
 
@@ -86,19 +86,21 @@ class Filter(Method):
 
     def noise_could_explain(self, points: Indices, known: Indices) -> bool:
         """Whether noise alone could have made some of the points, the `known` ones apart."""
-        problem, tuning = self.seen, self.tuning
+        problem, tuning = self.effective_problem, self.tuning
         if not len(points) or self.lam >= tuning.noise_level:
             return False
         if "restart" not in problem.form.methods:
             return self.lam < tuning.noise_level / 10
-        sigma, correlation = tuning.noise
+        sigma, correlation = tuning.noise_estimate
         return monitor.noise_could_explain(
             problem.data, points, sigma, known, problem.order, correlation
         )
 
     @cached_property
     def _points_and_signs(self) -> tuple[Indices, Floats]:
-        return merge_knots(self.seen.data, self.fit, default_gap(len(self.problem.data)))
+        return merge_knots(
+            self.effective_problem.data, self.fit, default_gap(len(self.problem.data))
+        )
 
 
 class SharedFilter(Filter):
@@ -108,21 +110,21 @@ class SharedFilter(Filter):
 
     @cached_property
     def fit(self) -> Fit:
-        fit = self.seen.fit(self.lam)
+        fit = self.effective_problem.fit(self.lam)
         sizes, dual = (np.linalg.norm(part, axis=1) for part in (fit.sizes, fit.dual))
         return replace(fit, sizes=sizes, dual=dual)
 
     @property
     def trends(self) -> list[Floats]:
-        trends, factors = self.fit.trend, self.seen.columns[1]
+        trends, factors = self.fit.trend, self.effective_problem.columns[1]
         return [trends[:, 0], *(trends / factors).T[1:]]
 
     @cached_property
     def pieces(self) -> Pieces:
-        return measured(self.problem, self.settings, self.points, *self.trends)
+        return pieces_of_trend(self.problem, self.settings, self.points, *self.trends)
 
     def own_fields(self) -> dict[str, Any]:
-        pieces = for_files(self.problem, self.pieces, self.settings.per)
+        pieces = for_export(self.problem, self.pieces, self.settings.per)
         others = zip(self.problem.companions, pieces.other_slopes, strict=True)
         return {"other_columns": [{"name": s.name, "slopes": v.tolist()} for s, v in others]}
 

@@ -10,7 +10,7 @@ from propcache.api import cached_property
 from solver.bestfit.result import Episode
 from solver.compiled import Floats, Indices
 from solver.fit import Fit
-from trendtube.analysis.pieces import Pieces, measured
+from trendtube.analysis.pieces import Pieces, pieces_of_trend
 from trendtube.analysis.problem import Problem
 from trendtube.analysis.studies.intervention import Impact
 from trendtube.series.settings import Query, Settings
@@ -38,7 +38,7 @@ class Stage:
 
 
 @dataclass(frozen=True)
-class Counts:
+class ChangeCounts:
     """The numbers of changes open to choice, with the share of the variance that some leave."""
 
     chosen: int
@@ -47,7 +47,7 @@ class Counts:
     automatic: bool
 
 
-def counts_near(count: int) -> tuple[int, int]:
+def change_counts_near(count: int) -> tuple[int, int]:
     """The least and the greatest number of changes to set beside this one."""
     low = count - _COUNTS_SHOWN // 2 if count >= _COUNTS_SHOWN - 1 else 0
     return low, low + _COUNTS_SHOWN - 1
@@ -82,16 +82,16 @@ class Method(ABC):
 
     @cached_property
     def pieces(self) -> Pieces:
-        return measured(self.problem, self.settings, self.points, self.trend)
+        return pieces_of_trend(self.problem, self.settings, self.points, self.trend)
 
     @property
-    def seen(self) -> Problem:
+    def effective_problem(self) -> Problem:
         """The problem with the values that the method was given, which may be adjusted."""
         return self.problem
 
     @property
     def sigma(self) -> float:
-        return self.seen.sigma
+        return self.effective_problem.sigma
 
     @property
     def band(self) -> Floats | None:
@@ -121,12 +121,14 @@ class Method(ABC):
         return None
 
     @property
-    def counts(self) -> Counts | None:
+    def change_counts(self) -> ChangeCounts | None:
         return None
 
     @cached_property
     def residuals(self) -> Floats:
-        return self.seen.data.y - self.trend - (0 if self.season is None else self.season)
+        return (
+            self.effective_problem.data.y - self.trend - (0 if self.season is None else self.season)
+        )
 
     def own_fields(self) -> dict[str, Any]:
         """What it adds to the JSON."""

@@ -19,12 +19,12 @@ class Restart(Method):
         self.filter = filter
 
     @property
-    def seen(self) -> Problem:
-        return self.filter.seen
+    def effective_problem(self) -> Problem:
+        return self.filter.effective_problem
 
     @cached_property
     def steps(self) -> tuple[Step, ...]:
-        data, order = self.seen.data, self.problem.order
+        data, order = self.effective_problem.data, self.problem.order
         return tuple(restart_steps(data, self.filter.fit, default_gap(len(data)), order))
 
     @cached_property
@@ -33,13 +33,13 @@ class Restart(Method):
 
     @cached_property
     def trend(self) -> Floats:
-        return self.seen.refit(self.points)
+        return self.effective_problem.refit(self.points)
 
     @cached_property
     def stage(self) -> Stage:
         number = self.settings.step
         if number is None or number > len(self.steps):
-            return self.filter.behind(self.points)
+            return self.filter.as_background(self.points)
         if number == 1:
             return self.filter.stage
         step = self.steps[number - 1]

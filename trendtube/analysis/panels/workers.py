@@ -24,8 +24,8 @@ from trendtube.errors import InputError, quoted
 SETTING = "TRENDTUBE_PROCESSES"
 _WORTH_SECONDS = 4.0  # About what a process takes to load the solver.
 _IDLE_SECONDS = 120.0
-_AHEAD = 4  # Parcels for each process: enough that none waits, and memory stays flat.
-_PARCEL_SECONDS, _MOST_A_PARCEL = 0.2, 16  # To send a parcel costs about a millisecond.
+_AHEAD = 4  # Chunks for each process: enough that none waits, and memory stays flat.
+_CHUNK_SECONDS, _LARGEST_CHUNK = 0.2, 16  # To send a chunk costs about a millisecond.
 _BLAS = ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
 
 _Task = TypeVar("_Task")
@@ -53,7 +53,7 @@ class Workers:
         self._ready: Future[int] | None = None
         self._last_used = 0.0
         self._is_warm = False
-        self._parcel = 1  # In the background it stays so, as visitors take turns.
+        self._chunk = 1  # In the background it stays so, as visitors take turns.
 
     def map(
         self, work: Callable[[_Task], _Outcome], tasks: Iterable[_Task], to_come: int
@@ -62,7 +62,7 @@ class Workers:
         tasks = iter(tasks)
         while True:
             if pool := self._ready_pool():
-                yield from self._spread(pool, work, tasks)
+                yield from self._distribute(pool, work, tasks)
             if not (waiting := list(islice(tasks, 1))):
                 return
             started, to_come = time.perf_counter(), to_come - 1
@@ -72,7 +72,7 @@ class Workers:
             if self._is_warm and to_come * seconds > _WORTH_SECONDS:
                 self.start()
                 if not self._background:
-                    self._parcel = min(1 + int(_PARCEL_SECONDS / seconds), _MOST_A_PARCEL)
+                    self._chunk = min(1 + int(_CHUNK_SECONDS / seconds), _LARGEST_CHUNK)
             self._is_warm = True
             yield outcome
 
@@ -119,18 +119,18 @@ class Workers:
                 self._ready = None
             return self._ready and self._pool
 
-    def _spread(
+    def _distribute(
         self, pool: Any, work: Callable[[_Task], _Outcome], tasks: Iterator[_Task]
     ) -> Iterator[_Outcome]:
         """If a process dies, the tasks in hand are done here and the others are left."""
-        parcels = iter(lambda: list(islice(tasks, self._parcel)), [])
+        chunks = iter(lambda: list(islice(tasks, self._chunk)), [])
         in_hand: deque[list[_Task]] = deque()
         futures: deque[Future[list[_Outcome]]] = deque()
         with suppress(BrokenExecutor, loky.process_executor.ShutdownExecutorError):
             while True:
-                for parcel in islice(parcels, _AHEAD * self._count - len(futures)):
-                    in_hand.append(parcel)
-                    futures.append(pool.submit(_each, work, parcel))
+                for chunk in islice(chunks, _AHEAD * self._count - len(futures)):
+                    in_hand.append(chunk)
+                    futures.append(pool.submit(_each, work, chunk))
                 if not futures:
                     return
                 outcomes = futures.popleft().result()
@@ -142,8 +142,8 @@ class Workers:
         yield from map(work, chain.from_iterable(in_hand))
 
 
-def _each(work: Callable[[_Task], _Outcome], parcel: list[_Task]) -> list[_Outcome]:
-    return [work(task) for task in parcel]
+def _each(work: Callable[[_Task], _Outcome], chunk: list[_Task]) -> list[_Outcome]:
+    return [work(task) for task in chunk]
 
 
 def _prepare(parent: int, background: bool) -> None:

@@ -14,7 +14,7 @@ from trendtube.series.settings import Settings
 
 
 @dataclass(frozen=True, eq=False)
-class TakenOut:
+class Removed:
     """From one column. `episodes` has a row for each: its first and its last sample."""
 
     series: Series  # What is left.
@@ -32,16 +32,16 @@ class Adjustment:
 
     original: Problem
     adjusted: Problem
-    columns: tuple[TakenOut, ...]
+    columns: tuple[Removed, ...]
 
     @cached_property
-    def reach(self) -> float:
+    def removed_lam_max(self) -> float:
         """The λ below which what was taken out would bend the trend by itself."""
         data = self.original.data
         return knotless_lambda(replace(data, y=data.y - self.adjusted.data.y), self.original.order)
 
 
-def found_in(problem: Problem, settings: Settings) -> Segmentation:
+def automatic_best_fit(problem: Problem, settings: Settings) -> Segmentation:
     """With the points that the data chooses: too few would leave trend in the noise."""
     return problem.best(replace(settings, changes=None, at=(), average=None))
 
@@ -51,7 +51,7 @@ def adjustment_of(problem: Problem, settings: Settings) -> Adjustment | None:
 
     def compute() -> Adjustment | None:
         each = (problem, *(Problem(series, settings) for series in problem.companions))
-        columns = tuple(_taken_out(one, found_in(one, settings)) for one in each)
+        columns = tuple(_removed(one, automatic_best_fit(one, settings)) for one in each)
         if not any(columns):
             return None
         first, *others = (column.series for column in columns)
@@ -60,7 +60,7 @@ def adjustment_of(problem: Problem, settings: Settings) -> Adjustment | None:
     return problem.answers.get(("adjustment", *model_key(settings)), compute, lambda _: 1)
 
 
-def _taken_out(problem: Problem, found: Segmentation) -> TakenOut:
+def _removed(problem: Problem, found: Segmentation) -> Removed:
     """A sample that the best fit left out is put on its trend, so that z has a value there."""
     episodes = np.array([(e.start, e.end) for e in found.episodes], np.int64).reshape(-1, 2)
     left_out = np.isin(np.arange(len(found.trend)), found.outliers)
@@ -68,7 +68,7 @@ def _taken_out(problem: Problem, found: Segmentation) -> TakenOut:
         left_out[first : last + 1] = True
     rest = _rest_of_values if problem.series.counts is None else _rest_of_counts
     left = rest(problem, found, left_out)
-    return TakenOut(left, bool(found.season.any()), found.outliers, episodes)
+    return Removed(left, bool(found.season.any()), found.outliers, episodes)
 
 
 def _rest_of_counts(problem: Problem, found: Segmentation, left_out: np.ndarray) -> Series:

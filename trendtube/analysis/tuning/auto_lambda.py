@@ -10,21 +10,21 @@ from solver.restart import accepted_points, default_gap, merge_knots, nearest, r
 from trendtube.analysis.problem import Problem, model_key
 from trendtube.series.settings import Settings
 
-_RUNGS_A_DECADE = 6
+_STEPS_A_DECADE = 6
 _MOST_DECADES = 12
 _MOST_RESTARTED = 30
 
 
-def auto_lambda(problem: Problem, settings: Settings, seen: Problem) -> float:
-    """The best fit is that of `problem`, and `seen` is what the filter is given of it."""
-    if seen.lam_max == 0:
+def auto_lambda(problem: Problem, settings: Settings, effective: Problem) -> float:
+    """The best fit is that of `problem`, and `effective` is what the filter is given of it."""
+    if effective.lam_max == 0:
         return 1.0
     if "best" not in problem.form.methods:  # Nothing to agree with, so stay clear of the noise.
-        least = seen.lam_max * 10 ** -(1 + problem.order / 2)
-        return _rounded(max(seen.noise_level / (1 + problem.order), least))
+        least = effective.lam_max * 10 ** -(1 + problem.order / 2)
+        return _rounded(max(effective.noise_level / (1 + problem.order), least))
     key = ("auto", *model_key(settings), settings.changes, settings.at)
-    return seen.answers.get(
-        key, lambda: _closest(seen, problem.best(settings).change_points), lambda _: 1
+    return effective.answers.get(
+        key, lambda: _closest(effective, problem.best(settings).change_points), lambda _: 1
     )
 
 
@@ -34,8 +34,8 @@ def _closest(problem: Problem, target: Indices) -> float:
     data, gap = problem.data, default_gap(len(problem.data))
     misfits: dict[float, float] = {}
     fit = None
-    for rung in range(1, _RUNGS_A_DECADE * _MOST_DECADES):
-        lam = _rounded(problem.lam_max * 10 ** (-rung / _RUNGS_A_DECADE))
+    for step in range(1, _STEPS_A_DECADE * _MOST_DECADES):
+        lam = _rounded(problem.lam_max * 10 ** (-step / _STEPS_A_DECADE))
         fit = solve(data, lam, start=start_from(fit))
         points, _ = merge_knots(data, fit, gap)
         if len(points) <= _MOST_RESTARTED:
@@ -43,7 +43,7 @@ def _closest(problem: Problem, target: Indices) -> float:
         misfits[lam] = _disagreement(points, target, len(data))
         if len(points) > 2 * len(target) + 3:
             break
-    # Among the rungs that do about equally well, the middle one is safest.
+    # Among the λ that do about equally well, the middle one is safest.
     good = [lam for lam, misfit in misfits.items() if misfit <= min(misfits.values()) + 0.1]
     return good[len(good) // 2]
 

@@ -9,9 +9,9 @@ from solver.filter import solve, start_from
 from trendtube.analysis.problem import Problem
 
 _DECADES = (4, 7, 9)  # The most that the slider spans, by order.
-_RUNGS = 56
+_GRID_SIZE = 56
 _COLUMNS = 260
-_CROWDED = 110  # Knots on one rung, beyond which the rungs below are a solid wash.
+_CROWDED = 110  # Knots at one λ. With more, the map is a solid block.
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,13 +38,13 @@ def knot_map(problem: Problem) -> KnotMap:
 def _trace(problem: Problem) -> KnotMap:
     low, _ = lambda_range(problem)
     top, n = problem.lam_max or 1.0, len(problem.data)
-    # A coarse descent finds where the map turns solid, and the fine one spends its rungs above it.
+    # A coarse descent finds where the map turns solid, and the fine one puts its grid above that.
     fit, lowest = None, top
     while lowest > low and (fit is None or len(fit.knots) < _CROWDED):
         lowest = max(lowest / 2, low)
         fit = solve(problem.data, lowest, problem.order, start_from(fit))
     lams, knots, signs = [], [], []
-    for lam in np.geomspace(lowest, 0.98 * top, _RUNGS):
+    for lam in np.geomspace(lowest, 0.98 * top, _GRID_SIZE):
         fit = solve(problem.data, lam, problem.order, start_from(fit))
         _, shown = np.unique(2 * (fit.knots * _COLUMNS // n) + (fit.sizes > 0), return_index=True)
         lams.append(np.full(len(shown), lam))

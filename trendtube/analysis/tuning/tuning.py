@@ -6,7 +6,7 @@ from propcache.api import cached_property
 
 from solver import monitor, tuning
 from trendtube.analysis.problem import Problem
-from trendtube.analysis.tuning.adjustment import Adjustment, adjustment_of, found_in
+from trendtube.analysis.tuning.adjustment import Adjustment, adjustment_of, automatic_best_fit
 from trendtube.analysis.tuning.auto_lambda import auto_lambda
 from trendtube.analysis.tuning.lambda_map import lambda_range
 from trendtube.errors import InputError, Remedy
@@ -21,7 +21,7 @@ class Tuning:
     settings: Settings
 
     @property
-    def asks_best_fit(self) -> bool:
+    def estimates_noise(self) -> bool:
         """Plain generated noise is known to be white, so nobody need wait to be told."""
         settings = self.settings
         shaped = settings.correlation or settings.season or settings.heavy_tails
@@ -34,30 +34,32 @@ class Tuning:
         return adjustment_of(self.problem, self.settings) if self.settings.adjust else None
 
     @property
-    def on_offer(self) -> Adjustment | None:
+    def available_adjustment(self) -> Adjustment | None:
         """The one that is in force, or could be."""
-        return adjustment_of(self.problem, self.settings) if self.asks_best_fit else self.adjustment
+        return (
+            adjustment_of(self.problem, self.settings) if self.estimates_noise else self.adjustment
+        )
 
     @property
-    def seen(self) -> Problem:
+    def effective_problem(self) -> Problem:
         return self.adjustment.adjusted if self.adjustment else self.problem
 
     @cached_property
-    def noise(self) -> tuple[float, float]:
+    def noise_estimate(self) -> tuple[float, float]:
         """σ at unit weight, and the AR(1) coefficient."""
-        if not self.asks_best_fit:
+        if not self.estimates_noise:
             return self.problem.sigma, 0.0
-        found = found_in(self.problem, self.settings)
+        found = automatic_best_fit(self.problem, self.settings)
         return found.sigma * self.problem.data.all_weights().mean() ** 0.5, found.correlation
 
     @cached_property
     def noise_level(self) -> float:
-        sigma, correlation = self.noise
+        sigma, correlation = self.noise_estimate
         return monitor.noise_level(self.problem.data, sigma, self.problem.order, correlation)
 
     @property
     def range(self) -> tuple[float, float]:
-        return lambda_range(self.seen, self.noise_level)
+        return lambda_range(self.effective_problem, self.noise_level)
 
     @property
     def why_no_guide(self) -> str | None:
@@ -74,8 +76,8 @@ class Tuning:
                 f"There is no cross-validation or BIC here: {reason}. Give λ as a number.",
                 Remedy("Use Auto", "lam", ""),
             )
-        problem = self.seen
-        asked = (*self.range, problem.order, self.noise[1])
+        problem = self.effective_problem
+        asked = (*self.range, problem.order, self.noise_estimate[1])
         try:
             return problem.answers.get(
                 ("guide", *asked), lambda: tuning.guide(problem.data, *asked), lambda _: 0
@@ -94,5 +96,5 @@ class Tuning:
 
     def lam_by(self, rule: str) -> float:
         if rule == "auto":
-            return auto_lambda(self.problem, self.settings, self.seen)
+            return auto_lambda(self.problem, self.settings, self.effective_problem)
         return self.guide.cv if rule == "cv" else self.guide.bic

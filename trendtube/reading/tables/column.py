@@ -25,7 +25,7 @@ class Column:
     """`position` counts from 1 as in the file, and is 0 for a column that the reader made.
 
     `derived` gives the cells where they are not the file's own words. A frame's column of
-    numbers or of dates has its `floats` or its `moments` too, and so needs no parsing. `meaning`
+    numbers or of dates has its `floats` or its `datetimes` too, and so needs no parsing. `meaning`
     is what to call its values where `name` only says which columns they came from.
     """
 
@@ -38,7 +38,7 @@ class Column:
     position: int = 0
     derived: Callable[[Whole], Strings] | None = None
     floats: Callable[[], NDArray[np.float64]] | None = None
-    moments: pd.Series | None = None
+    datetimes: pd.Series | None = None
     meaning: str = ""
 
     def cells(self, rows: Whole | None = None) -> Strings:
@@ -53,7 +53,7 @@ class Column:
             locate=lambda rows: self.locate(source(rows)),
             derived=lambda rows: self.cells(source(rows)),
             floats=None,
-            moments=None,
+            datetimes=None,
         )
 
     @cached_property

@@ -1,4 +1,4 @@
-"""Telling a sheet of data from the contents, notes and lists that come with it."""
+"""Narrator a sheet of data from the contents, notes and lists that come with it."""
 
 from typing import NamedTuple
 
@@ -13,7 +13,7 @@ _HEAD = 300
 _WIDEST_LIST = 20
 
 
-class Standing(NamedTuple):
+class SheetRank(NamedTuple):
     """The greater is the likelier to be the data. A table with words of its own in every row may
     be a series with remarks, or a list of contents or revisions: only a larger one can show which.
     """
@@ -28,7 +28,7 @@ class Standing(NamedTuple):
         return self.is_data and self.is_ample and self.is_plain
 
 
-def standing(table: Table) -> Standing:
+def rank_of(table: Table) -> SheetRank:
     valued = sum(column.kind not in ("text", "missing") for column in table.columns)
     long = shapes.shaped(table, None)[0]
     x = abscissa.likeliest(long)
@@ -42,7 +42,7 @@ def standing(table: Table) -> Standing:
     is_data = not is_front and not is_list
     has_numbers = any(column.kind == "number" for column in long.columns)
     is_ample = valued > 1 and len(long) >= _AMPLE_ROWS
-    return Standing(is_data and has_numbers, is_ample, valued * len(table), is_plain)
+    return SheetRank(is_data and has_numbers, is_ample, valued * len(table), is_plain)
 
 
 def naming_rows(table: Table, x: Abscissa) -> Column | None:

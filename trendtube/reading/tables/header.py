@@ -11,7 +11,7 @@ from trendtube.errors import InputError, Note
 from trendtube.reading.files import spaced
 from trendtube.reading.files.grid import Grid
 from trendtube.reading.tables import names
-from trendtube.reading.tables.row_profile import Profile, cell_at, is_period_header
+from trendtube.reading.tables.row_profile import RowProfile, cell_at, is_period_header
 from trendtube.reading.time import periods
 from trendtube.reading.time.date_spellings import spelled_date
 from trendtube.reading.values.cells import is_comment, is_prose, is_value, kind_of
@@ -33,7 +33,7 @@ class Header:
     notes: tuple[Note, ...] = ()
 
 
-def find_header(grid: Grid, profile: Profile, data: range) -> Header:
+def find_header(grid: Grid, profile: RowProfile, data: range) -> Header:
     start, first = data.start, grid.row(data.start)
     row, units = _over_facts(grid, profile, start) or _nearest(grid, profile, start)
     if is_period_header(first, profile.valued) and (row is None or _is_title(grid, row, first)):
@@ -118,7 +118,7 @@ def _parts(years: list[str], labels: list[str]) -> dict[int, str]:
     return stubs | {j: " ".join(pair) for j, pair in spanned.items()}
 
 
-def _over_facts(grid: Grid, profile: Profile, start: int) -> tuple[int, int | None] | None:
+def _over_facts(grid: Grid, profile: RowProfile, start: int) -> tuple[int, int | None] | None:
     """The rows of names and of units, where rows such as "Source, …" part them from the data."""
 
     def label(r: int) -> str:
@@ -157,7 +157,7 @@ def _over_facts(grid: Grid, profile: Profile, start: int) -> tuple[int, int | No
     return row, next((r for r in block if re.fullmatch(r"(?i)units?:?", label(r))), None)
 
 
-def _nearest(grid: Grid, profile: Profile, start: int) -> tuple[int | None, int | None]:
+def _nearest(grid: Grid, profile: RowProfile, start: int) -> tuple[int | None, int | None]:
     """The rows of names and of units, if any."""
     above = []
     for r in range(start - 1, max(start - HEAD, -1), -1):
@@ -215,7 +215,7 @@ def _is_units(row: list[str], across: list[str]) -> bool:
     return kinds - {"missing"} == {"text"}
 
 
-def _is_label_alone(row: list[str], profile: Profile) -> bool:
+def _is_label_alone(row: list[str], profile: RowProfile) -> bool:
     return (
         sum(map(bool, row)) == 1
         and names.is_abscissa(cell_at(row, profile.key))
@@ -223,7 +223,7 @@ def _is_label_alone(row: list[str], profile: Profile) -> bool:
     )
 
 
-def _is_one_short(row: list[str], profile: Profile) -> bool:
+def _is_one_short(row: list[str], profile: RowProfile) -> bool:
     """Whether the row could name all columns but the first. A lone phrase is a title."""
     is_words = all(kind_of(cell) == "text" for cell in row) and not is_comment("".join(row[:1]))
     return is_words and len(row) == profile.filled[-1] > 0 and (len(row) > 1 or " " not in row[0])
@@ -233,7 +233,7 @@ def _is_title(grid: Grid, header: int, across: list[str]) -> bool:
     return len(set(filter(None, grid.row(header)))) < 0.75 * sum(map(bool, across))
 
 
-def _names(grid: Grid, header: int, profile: Profile) -> dict[int, str]:
+def _names(grid: Grid, header: int, profile: RowProfile) -> dict[int, str]:
     row = [" ".join(cell.split()) for cell in grid.row(header)]
     row[0] = row[0].lstrip("#% ") if is_comment(row[0]) and len(row[0]) > 1 else row[0]
     upper = [" ".join(cell.split()) for cell in grid.row(header - 1)] if header else []
@@ -251,7 +251,7 @@ def _names(grid: Grid, header: int, profile: Profile) -> dict[int, str]:
     return named
 
 
-def _aligned_with_rows(grid: Grid, header: Header, profile: Profile, data: range) -> Header:
+def _aligned_with_rows(grid: Grid, header: Header, profile: RowProfile, data: range) -> Header:
     """Deal with rows longer than the header: row names, or a comma inside a number."""
     if not header.names or grid.exact:
         return header
@@ -277,7 +277,7 @@ def _aligned_with_rows(grid: Grid, header: Header, profile: Profile, data: range
 
 
 def _has_row_names(
-    rows: list[list[str]], first_name: str, profile: Profile, separator: str
+    rows: list[list[str]], first_name: str, profile: RowProfile, separator: str
 ) -> bool:
     """Whether the column that lacks a name is the first, rather than the last."""
     firsts = [row[0] for row in rows]

@@ -9,7 +9,7 @@ from trendtube.reading.files.decode import NoTable
 from trendtube.reading.files.grid import Grid, Whole
 from trendtube.reading.tables.header import HEAD, find_header, years_over_periods
 from trendtube.reading.tables.row_profile import (
-    Profile,
+    RowProfile,
     cell_at,
     is_period_header,
     profile_of,
@@ -58,7 +58,7 @@ def find_layout(whole: Grid) -> Layout:
     )
 
 
-def _first_data_row(grid: Grid, profile: Profile) -> int:
+def _first_data_row(grid: Grid, profile: RowProfile) -> int:
     start = next((r for r in map(int, grid.filled_rows) if profile.is_data(grid.row(r))), None)
     if start is None:
         raise NoTable("No column holds mainly numbers. Give a table with a column of numbers.")
@@ -90,13 +90,13 @@ def _first_data_row(grid: Grid, profile: Profile) -> int:
     return start
 
 
-def _outspans(grid: Grid, row: list[str], above: range, profile: Profile) -> bool:
+def _outspans(grid: Grid, row: list[str], above: range, profile: RowProfile) -> bool:
     """Whether the row is a run of periods under lines too short to belong to the table."""
     longest = max((sum(map(bool, grid.row(r))) for r in above), default=len(row))
     return 2 * longest < sum(map(bool, row)) and is_period_header(row, profile.valued)
 
 
-def _announces_range(grid: Grid, profile: Profile, start: int, stop: int) -> bool:
+def _announces_range(grid: Grid, profile: RowProfile, start: int, stop: int) -> bool:
     """Whether the row only gives the first and the last x, as "1980 2023" does."""
     if stop - start < 3 or len(profile.filled) < 3:
         return False
@@ -104,21 +104,21 @@ def _announces_range(grid: Grid, profile: Profile, start: int, stop: int) -> boo
     return list(filter(None, grid.row(start))) == ends
 
 
-def _is_lone(row: list[str], profile: Profile) -> bool:
+def _is_lone(row: list[str], profile: RowProfile) -> bool:
     return len(profile.filled) > 1 and sum(map(bool, row)) <= 1
 
 
-def _starts_over(grid: Grid, r: int, profile: Profile) -> bool:
+def _starts_over(grid: Grid, r: int, profile: RowProfile) -> bool:
     return not any(grid.row(r)) or not any(grid.row(r + 1))
 
 
-def _is_all_names(row: list[str], profile: Profile) -> bool:
+def _is_all_names(row: list[str], profile: RowProfile) -> bool:
     cells = [cell_at(row, j) for j in profile.valued]
     texts = sum(kind_of(cell) == "text" for cell in cells)
     return 2 * texts > len(cells) or is_period_header(row, profile.valued)
 
 
-def _last_data_row(grid: Grid, profile: Profile, start: int) -> int:
+def _last_data_row(grid: Grid, profile: RowProfile, start: int) -> int:
     for r in map(int, grid.filled_rows[grid.filled_rows > start][::-1]):
         row = grid.row(r)
         if _is_lone(row, profile) and cell_at(row, profile.key).startswith("-"):
@@ -130,12 +130,12 @@ def _last_data_row(grid: Grid, profile: Profile, start: int) -> int:
     return start
 
 
-def _is_numbered_footnote(row: list[str], profile: Profile) -> bool:
+def _is_numbered_footnote(row: list[str], profile: RowProfile) -> bool:
     others = [cell_at(row, j) for j in profile.valued[1:]]
     return any(" " in cell for cell in others) and not any(map(is_value, others))
 
 
-def _body(grid: Grid, start: int, stop: int, header: int | None, profile: Profile) -> Whole:
+def _body(grid: Grid, start: int, stop: int, header: int | None, profile: RowProfile) -> Whole:
     """The rows of data, without blank lines, comments and repeats of the header."""
     rows = np.arange(start, stop)
     rows = rows[np.diff(grid.starts)[rows] > 0]

@@ -77,10 +77,10 @@ def is_calendar_unit(name: str) -> bool:
 
 
 def is_abscissa(name: str) -> bool:
-    return bool(_ABSCISSA.fullmatch(_plain(name))) or is_count(name) or is_temporal(name)
+    return bool(_ABSCISSA.fullmatch(_plain(name))) or is_iteration(name) or is_temporal(name)
 
 
-def is_count(name: str) -> bool:
+def is_iteration(name: str) -> bool:
     """The progress of a computation."""
     return bool(_COUNT.fullmatch(_plain(name)))
 

@@ -17,7 +17,7 @@ _SAMPLED_CELLS = 40_000
 
 
 @dataclass(frozen=True)
-class Profile:
+class RowProfile:
     """Which columns a typical row fills, and which of them with values. `key` is the first."""
 
     filled: list[int]
@@ -69,7 +69,7 @@ def cell_at(row: list[str], j: int) -> str:
     return row[j] if j < len(row) else ""
 
 
-def profile_of(grid: Grid) -> Profile:
+def profile_of(grid: Grid) -> RowProfile:
     rows = sampled_rows(grid)
     kinds = [[kind_of(cell) for cell in row] for row in rows]
     values = [sum(kind not in ("text", "missing") for kind in row) for row in kinds]
@@ -87,7 +87,7 @@ def profile_of(grid: Grid) -> Profile:
             for j, kind in enumerate(row_kinds):
                 lead[j] += {"text": -1, "missing": 0}.get(kind, 1)
     valued = [j for j in sorted(lead) if lead[j] > 0] or [max(lead, key=lambda j: lead[j])]
-    return Profile(sorted(filled), valued)
+    return RowProfile(sorted(filled), valued)
 
 
 def sampled_rows(grid: Grid) -> list[list[str]]:

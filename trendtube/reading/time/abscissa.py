@@ -10,7 +10,7 @@ from trendtube.reading.tables import names
 from trendtube.reading.tables.column import Column
 from trendtube.reading.tables.table import Table
 from trendtube.reading.time import date_parts, dates, fiscal, stamps
-from trendtube.reading.time.dates import Parsed
+from trendtube.reading.time.dates import ParsedX
 
 ROW_NUMBER = "Row number"
 _COPY = re.compile(r"( \(\d+\)|\.\d+)$")
@@ -30,10 +30,10 @@ class Abscissa:
     def columns(self) -> list[Column]:
         return list(self.parts.values())
 
-    def parse(self, table: Table, order: str | None, decimal: str | None) -> Parsed:
-        def compute() -> Parsed:
+    def parse(self, table: Table, order: str | None, decimal: str | None) -> ParsedX:
+        def compute() -> ParsedX:
             if not self.parts:
-                return Parsed(np.arange(1.0, len(table) + 1), np.zeros(len(table), bool))
+                return ParsedX(np.arange(1.0, len(table) + 1), np.zeros(len(table), bool))
             if "x" not in self.parts:
                 return date_parts.joined(self.parts, None)
             parsed = _single(table, self.parts["x"], order, decimal)
@@ -148,7 +148,7 @@ def _plain_x(numeric: list[Column]) -> list[Column]:
     named = [column for column in numeric if names.is_abscissa(column.name)]
     if named and len(set(named[0].sample)) > 1:
         # Of two counts, such as epochs and steps, the finer keeps every row apart.
-        counts = [c for c in named[1:] if c.is_sorted and names.is_count(c.name)]
+        counts = [c for c in named[1:] if c.is_sorted and names.is_iteration(c.name)]
         return [max(named[:1] + counts, key=lambda column: len(set(column.sample)))]
     first, second = numeric[0].sample_values, numeric[1].sample_values
     if numeric[0].is_sorted:
@@ -161,14 +161,14 @@ def _plain_x(numeric: list[Column]) -> list[Column]:
     return numeric[:1] if evenly or smoother else []
 
 
-def _single(table: Table, column: Column, order: str | None, decimal: str | None) -> Parsed:
-    if column.moments is not None:
-        return dates.from_moments(column.moments)
+def _single(table: Table, column: Column, order: str | None, decimal: str | None) -> ParsedX:
+    if column.datetimes is not None:
+        return dates.from_datetimes(column.datetimes)
     if column.kind == "time":
         seconds = date_parts.part_numbers("time", column)
         note = Note(f"{quoted(column.sample[0])} is read as hours and minutes.")
         notes = [note] if column.sample[0].count(":") == 1 else []
-        return Parsed(np.where(seconds < 0, np.nan, seconds), seconds < 0, tuple(notes))
+        return ParsedX(np.where(seconds < 0, np.nan, seconds), seconds < 0, tuple(notes))
     if column.kind != "number":
         return dates.parse(column.cells(), column.name, order)
     if stamps.are_stamps(column):
@@ -178,4 +178,4 @@ def _single(table: Table, column: Column, order: str | None, decimal: str | None
     if bounded.any():
         cell = column.cells(np.flatnonzero(bounded)[:1])[0]
         notes.append(Note(f"x such as {quoted(cell)} is read as its bound.", warning=True))
-    return Parsed(values, bad, tuple(notes))
+    return ParsedX(values, bad, tuple(notes))

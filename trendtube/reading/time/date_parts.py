@@ -12,7 +12,7 @@ from trendtube.reading.tables.column import Column
 from trendtube.reading.tables.table import Table
 from trendtube.reading.time import dates, fiscal, periods
 from trendtube.reading.time.date_spellings import month_number, seconds_of_day
-from trendtube.reading.time.dates import NO_DATE, Parsed
+from trendtube.reading.time.dates import NO_DATE, ParsedX
 from trendtube.reading.values.numbers import is_missing
 
 Parts = dict[str, Column]  # By role, the coarsest first.
@@ -77,7 +77,7 @@ def part_numbers(role: str, column: Column) -> NDArray[np.float64]:
     return np.array([_part_number(role, text) for text in texts], float)[codes]
 
 
-def joined(parts: Parts, days: Parsed | None) -> Parsed:
+def joined(parts: Parts, days: ParsedX | None) -> ParsedX:
     """`days` is the part "x" as parsed, where there is one."""
     given = {role: part_numbers(role, column) for role, column in parts.items() if role != "x"}
     absent = np.isnan(sum(given.values()))
@@ -93,7 +93,7 @@ def joined(parts: Parts, days: Parsed | None) -> Parsed:
 
 def _days(
     years: Column, given: dict[str, NDArray[np.float64]], usable: NDArray[np.bool_]
-) -> Parsed:
+) -> ParsedX:
     whole = {role: np.nan_to_num(values, nan=1).astype(np.int64) for role, values in given.items()}
     year, ones = whole["year"], np.ones(len(usable), np.int64)
     year[usable] = dates.full_years(year[usable])
@@ -109,7 +109,7 @@ def _days(
         days += (3 - weekday + 7 * (whole["week"] - 1)) * np.timedelta64(1, "D")
     if "season" in whole:
         notes.append(Note("Each three-month season is placed at its middle month."))
-    return Parsed(days, ~usable, tuple(notes))
+    return ParsedX(days, ~usable, tuple(notes))
 
 
 def _told_by_order(year: Column, following: list[Column]) -> Parts:

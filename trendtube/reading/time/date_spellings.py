@@ -89,7 +89,7 @@ _YEAR_AGAIN = re.compile(
 _MONTHS_IN = {"m": 1, "q": 3, "k": 3, "t": 3, "h": 6, "s": 6}
 
 
-class Spelled(NamedTuple):
+class DateFields(NamedTuple):
     """Three numbers. In form "ymd" they are year, month and day; a missing month or day is 0.
 
     In form "??y" the first two are day and month in either order, and in form "???" the year has
@@ -119,7 +119,7 @@ def seconds_of_day(cell: str) -> float | None:
     return clock[0] if clock else None
 
 
-def spelled_date(cell: str) -> Spelled | None:
+def spelled_date(cell: str) -> DateFields | None:
     if not 4 <= len(cell) <= 80:
         return None
     text = _folded(cell).strip("'=\"")
@@ -130,7 +130,7 @@ def spelled_date(cell: str) -> Spelled | None:
     return _moment(text) or _start_of_interval(text)
 
 
-def _start_of_interval(text: str) -> Spelled | None:
+def _start_of_interval(text: str) -> DateFields | None:
     ends = _UNTIL.split(text)
     start = _moment(ends[0]) if len(ends) == 2 else None
     if start and (_moment(ends[1]) or _TIME.fullmatch(ends[1])):
@@ -138,7 +138,7 @@ def _start_of_interval(text: str) -> Spelled | None:
     return None
 
 
-def _moment(text: str) -> Spelled | None:
+def _moment(text: str) -> DateFields | None:
     if compact := _COMPACT.fullmatch(text):
         year, _, month, day, hour, minute, second, zone = compact.groups()
         clock = f" {hour}:{minute or '00'}:{second or '00'}{zone or ''}" if hour else ""
@@ -146,11 +146,11 @@ def _moment(text: str) -> Spelled | None:
     time = _TIME.search(text) if ":" in text else None
     if time is None:
         return _calendar_day(_FLAG.sub("", text))
-    moment = _clock(time, most_hours=24)
+    instant = _clock(time, most_hours=24)
     day_part = _calendar_day(f"{text[: time.start()]} {text[time.end() :]}".strip(" ,_"))
-    if moment is None or day_part is None:
+    if instant is None or day_part is None:
         return None
-    return day_part._replace(seconds=moment[0], utc_offset=moment[1])
+    return day_part._replace(seconds=instant[0], utc_offset=instant[1])
 
 
 def _folded(text: str) -> str:
@@ -182,9 +182,9 @@ def _clock(time: re.Match[str], most_hours: int) -> tuple[float, float | None] |
     return 3600 * hour + 60 * minute + second, offset
 
 
-def _calendar_day(text: str) -> Spelled | None:
+def _calendar_day(text: str) -> DateFields | None:
     if year := _YEAR.fullmatch(text):
-        return Spelled("ymd", int(year[1]), 0, 0)
+        return DateFields("ymd", int(year[1]), 0, 0)
     if quarter := _EASTERN_QUARTER.fullmatch(text):
         return _period(int(quarter[1]), "q", "1234一二三四".index(quarter[2]) % 4 + 1, None)
     if period := _PERIOD.fullmatch(text):
@@ -202,36 +202,38 @@ def _calendar_day(text: str) -> Spelled | None:
         return _with_month_name(_MONTHS.get(words[0]), digits)
     long, values = [len(number) == 4 for number in digits], [int(number) for number in digits]
     if long == [True, False, False]:
-        return Spelled("ymd", values[0], values[1], values[2]) if values[1] and values[2] else None
+        return (
+            DateFields("ymd", values[0], values[1], values[2]) if values[1] and values[2] else None
+        )
     if long == [False, False, True]:
-        return Spelled("??y", values[0], values[1], values[2])
+        return DateFields("??y", values[0], values[1], values[2])
     if long == [False, False, False] and len(digits[2]) == 2:
-        return Spelled("???", values[0], values[1], values[2])
+        return DateFields("???", values[0], values[1], values[2])
     if long == [True, True] and values[1] == values[0] + 1:
-        return Spelled("ymd", values[0], 0, 0)
+        return DateFields("ymd", values[0], 0, 0)
     if long in ([True, False], [False, True]) and 1000 <= max(values) < 3000:
         # Month 0 becomes 100, so that the year 1999/00 stays apart from a bare 1999.
-        return Spelled("ymd", max(values), min(values) or 100, 0)
+        return DateFields("ymd", max(values), min(values) or 100, 0)
     return None
 
 
-def _with_month_name(month: int | None, digits: list[str]) -> Spelled | None:
+def _with_month_name(month: int | None, digits: list[str]) -> DateFields | None:
     if month is None or not 1 <= len(digits) <= 2:
         return None
     values = [int(number) for number in digits]
     if len(values) == 1:
-        return Spelled("ymd", values[0], month, 0)
+        return DateFields("ymd", values[0], month, 0)
     day, year = values if values[0] <= 31 else values[::-1]
-    return Spelled("ymd", year, month, day) if day else None
+    return DateFields("ymd", year, month, day) if day else None
 
 
-def _period(year: int, kind: str, count: int, day: str | None) -> Spelled | None:
+def _period(year: int, kind: str, count: int, day: str | None) -> DateFields | None:
     if kind == "w":
         try:
             date = datetime.date.fromisocalendar(year + 2000 * (year < 100), count, int(day or 1))
         except ValueError:
             return None
-        return Spelled("ymd", date.year, date.month, date.day)
+        return DateFields("ymd", date.year, date.month, date.day)
     month = _MONTHS_IN[kind] * (count - 1) + 1
-    spelled = Spelled("ymd", year, month, int(day or 0), months=_MONTHS_IN[kind])
+    spelled = DateFields("ymd", year, month, int(day or 0), months=_MONTHS_IN[kind])
     return spelled if 1 <= month <= 12 else None

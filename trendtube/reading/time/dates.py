@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from trendtube.errors import InputError, Note, Question, Remedy, quoted
 from trendtube.reading.tables import names
-from trendtube.reading.time.date_spellings import Spelled, spelled_date
+from trendtube.reading.time.date_spellings import DateFields, spelled_date
 from trendtube.reading.values.numbers import Strings, is_missing
 
 Moments = NDArray[np.datetime64]
@@ -28,7 +28,7 @@ _ORDER_REMEDIES = tuple(
 
 
 @dataclass(frozen=True, eq=False)
-class Parsed:
+class ParsedX:
     """A column as x: numbers or moments, NaN or NaT where there is none or the cell is `bad`.
 
     `months` is given where periods of several lengths are mixed, and is 0 for a day.
@@ -41,7 +41,7 @@ class Parsed:
     months: Whole | None = None
 
 
-def parse(cells: Strings, name: str, order: str | None) -> Parsed:
+def parse(cells: Strings, name: str, order: str | None) -> ParsedX:
     if quick := _plain_iso(cells):
         return quick
     codes, texts = pd.factorize(cells.astype(object))
@@ -49,7 +49,7 @@ def parse(cells: Strings, name: str, order: str | None) -> Parsed:
     known = np.array([date is not None for date in spelled], bool)
     dates = [date for date in spelled if date is not None]
     if not dates:
-        parsed = Parsed(np.empty(0), known[:0])
+        parsed = ParsedX(np.empty(0), known[:0])
     else:
         parsed = _resolve(dates, texts[known], name, order)
     values = np.full(len(texts), np.nan if parsed.values.dtype.kind == "f" else NO_DATE)
@@ -63,17 +63,17 @@ def parse(cells: Strings, name: str, order: str | None) -> Parsed:
     return replace(parsed, values=values[codes], bad=bad[codes])
 
 
-def from_moments(moments: pd.Series) -> Parsed:
+def from_datetimes(datetimes: pd.Series) -> ParsedX:
     """A frame's own dates. As in a file, times in a zone become UTC, and whole days stay local."""
     local, fine = (
-        moments.dt.tz_localize(None).to_numpy("datetime64[us]"),
-        np.zeros(len(moments), bool),
+        datetimes.dt.tz_localize(None).to_numpy("datetime64[us]"),
+        np.zeros(len(datetimes), bool),
     )
     known = ~np.isnat(local)
-    if moments.dt.tz is None or (local == local.astype("datetime64[D]"))[known].all():
-        return Parsed(local, fine)
-    utc = moments.dt.tz_convert(None).to_numpy("datetime64[us]")
-    return Parsed(utc, fine, (_CONVERTED,) if (utc != local)[known].any() else (), utc=True)
+    if datetimes.dt.tz is None or (local == local.astype("datetime64[D]"))[known].all():
+        return ParsedX(local, fine)
+    utc = datetimes.dt.tz_convert(None).to_numpy("datetime64[us]")
+    return ParsedX(utc, fine, (_CONVERTED,) if (utc != local)[known].any() else (), utc=True)
 
 
 def from_parts(year: Whole, month: Whole, day: Whole) -> Moments:
@@ -116,14 +116,14 @@ def _with_weeks_marked(texts: list[str], name: str) -> list[str]:
     return [_YEAR_AND_COUNT.sub(r"\1W\2", text) for text in texts]
 
 
-def _plain_iso(cells: Strings) -> Parsed | None:
+def _plain_iso(cells: Strings) -> ParsedX | None:
     """The quick way, for a column in which every cell is ISO 8601 of one length."""
     first = _ISO.fullmatch(cells[0])
     if first is None or (np.strings.str_len(cells) != len(cells[0])).any():
         return None
     if not first[1] and not first["utc"] and (np.strings.find(cells, "-") == 4).all():
         with suppress(ValueError):  # NumPy is quicker still, but lax about times.
-            return Parsed(cells.astype("datetime64[us]"), np.zeros(len(cells), bool))
+            return ParsedX(cells.astype("datetime64[us]"), np.zeros(len(cells), bool))
     if first["utc"]:
         if not np.strings.endswith(cells, first["utc"]).all():
             return None
@@ -134,12 +134,12 @@ def _plain_iso(cells: Strings) -> Parsed | None:
         return None
     if values.tz is not None:
         return None
-    moments = values.to_numpy("datetime64[us]")
-    timed = bool(first["utc"]) and bool((moments != moments.astype("datetime64[D]")).any())
-    return Parsed(moments, np.zeros(len(cells), bool), utc=timed)
+    datetimes = values.to_numpy("datetime64[us]")
+    timed = bool(first["utc"]) and bool((datetimes != datetimes.astype("datetime64[D]")).any())
+    return ParsedX(datetimes, np.zeros(len(cells), bool), utc=timed)
 
 
-def _resolve(dates: list[Spelled], texts: np.ndarray, name: str, order: str | None) -> Parsed:
+def _resolve(dates: list[DateFields], texts: np.ndarray, name: str, order: str | None) -> ParsedX:
     numbers = np.array([date[1:4] for date in dates], np.int64)
     open_order = np.array([date.form != "ymd" for date in dates])
     notes = []
@@ -158,7 +158,7 @@ def _resolve(dates: list[Spelled], texts: np.ndarray, name: str, order: str | No
     year, month, day = numbers.T
     split_years = ((month % 100 == (year + 1) % 100) | (month == 0)) & (year > 999)
     if not day.any() and (split_years.all() or not month.any()):
-        return Parsed(year.astype(np.float64), np.zeros(len(year), bool), tuple(notes))
+        return ParsedX(year.astype(np.float64), np.zeros(len(year), bool), tuple(notes))
     if (year < 100).any():
         _check_has_years(year, month, day, texts, name)
         year = full_years(year)
@@ -167,7 +167,7 @@ def _resolve(dates: list[Spelled], texts: np.ndarray, name: str, order: str | No
     whole_years = (month == 0) & ~open_order
     months = np.where(whole_years, 12, np.where(day, 0, [date.months for date in dates]))
     month = month + whole_years
-    moments = from_parts(year, month, np.where(open_order, day, np.maximum(day, 1)))
+    datetimes = from_parts(year, month, np.where(open_order, day, np.maximum(day, 1)))
     seconds = np.array([date.seconds for date in dates])
     offsets = np.array([date.utc_offset for date in dates], np.float64)
     utc = bool(seconds.any() and np.isfinite(offsets).any())
@@ -175,8 +175,10 @@ def _resolve(dates: list[Spelled], texts: np.ndarray, name: str, order: str | No
         seconds -= offsets  # A time with no zone among zoned ones cannot be placed.
         if np.nan_to_num(offsets).any():
             notes.append(_CONVERTED)
-    moments = moments + microseconds(seconds)
-    return Parsed(moments, np.isnat(moments), tuple(notes), utc, months if np.ptp(months) else None)
+    datetimes = datetimes + microseconds(seconds)
+    return ParsedX(
+        datetimes, np.isnat(datetimes), tuple(notes), utc, months if np.ptp(months) else None
+    )
 
 
 def _in_order(numbers: Whole, open_order: NDArray[np.bool_], order: str) -> Whole:

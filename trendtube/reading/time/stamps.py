@@ -10,7 +10,7 @@ from trendtube.reading.tables import names
 from trendtube.reading.tables.column import Column
 from trendtube.reading.tables.table import Table
 from trendtube.reading.time import dates
-from trendtube.reading.time.dates import Parsed
+from trendtube.reading.time.dates import ParsedX
 from trendtube.reading.values.numbers import to_number
 
 _YEAR = r"(1[5-9]|2[01])\d\d"
@@ -44,7 +44,7 @@ def doubts(column: Column) -> list[Note]:
     return [Note(text, warning=True)]
 
 
-def parse(table: Table, column: Column, order: str | None, decimal: str | None) -> Parsed:
+def parse(table: Table, column: Column, order: str | None, decimal: str | None) -> ParsedX:
     form = _compact_form(column)
     if form is _COMPACT_DAY:
         cells = np.array([_digits(c) for c in column.cells().tolist()], np.dtypes.StringDType())
@@ -60,17 +60,17 @@ def parse(table: Table, column: Column, order: str | None, decimal: str | None) 
     if unit := _epoch_unit(column):
         seconds = values / _EPOCH_UNITS[unit]
         wild = np.abs(seconds) > 2e11
-        moments = np.datetime64(0, "us") + dates.microseconds(np.where(wild, np.nan, seconds))
+        datetimes = np.datetime64(0, "us") + dates.microseconds(np.where(wild, np.nan, seconds))
         note = Note(f"x is read as {unit} since 1970, in UTC.")
-        return Parsed(moments, bad | wild, (note,), utc=True)
+        return ParsedX(datetimes, bad | wild, (note,), utc=True)
     wild = ~((values > 0) & (values < 1e6))
     seconds = np.rint(86_400 * np.where(wild, np.nan, values))
-    moments = np.datetime64("1899-12-30", "us") + dates.microseconds(seconds)
+    datetimes = np.datetime64("1899-12-30", "us") + dates.microseconds(seconds)
     note = Note("x is read as a spreadsheet’s day numbers, in which 36526 is 1 January 2000.")
-    return Parsed(moments, bad | (wild & ~np.isnan(values)), (note,))
+    return ParsedX(datetimes, bad | (wild & ~np.isnan(values)), (note,))
 
 
-def _weeks_or_quarters(column: Column, part: str) -> Parsed:
+def _weeks_or_quarters(column: Column, part: str) -> ParsedX:
     cells = [re.sub(r"^(\d{4})\.?(?=\d\d?$)", rf"\1{part[0]}", c) for c in column.cells().tolist()]
     parsed = dates.parse(np.array(cells, np.dtypes.StringDType()), column.name, None)
     return replace(parsed, notes=(Note(f"{column.sample[0]} is read as a year and its {part}."),))

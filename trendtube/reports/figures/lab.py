@@ -12,7 +12,7 @@ from trendtube.reports.words import METHOD_NAMES
 _SYMBOLS = {"plain": "circle", "restart": "square"}
 
 
-def recovery_figure(experiment: lab.Recovery, tally: lab.Counts, look: Look) -> Json:
+def recovery_figure(experiment: lab.Recovery, tally: lab.Integers, look: Look) -> Json:
     palette, draws = PALETTES[look.theme], int(tally[0])
     recovered, _ = experiment.split(tally[1:])
     traces = []
@@ -56,7 +56,7 @@ def recovery_figure(experiment: lab.Recovery, tally: lab.Counts, look: Look) -> 
     }
 
 
-def places_figure(experiment: lab.Recovery, tally: lab.Counts, look: Look) -> Json:
+def places_figure(experiment: lab.Recovery, tally: lab.Integers, look: Look) -> Json:
     """A histogram for each method, one above the other."""
     palette, n, methods = PALETTES[look.theme], experiment.settings.n, experiment.methods
     places = experiment.split(tally[1:])[1] / tally[0]
@@ -109,7 +109,7 @@ def places_figure(experiment: lab.Recovery, tally: lab.Counts, look: Look) -> Js
     return {"data": traces, "layout": layout}
 
 
-def consistency_figures(tally: lab.Counts, look: Look) -> list[Json]:
+def consistency_figures(tally: lab.Integers, look: Look) -> list[Json]:
     """For each case, the recovery rate over N and the exponent."""
     palette, figures = PALETTES[look.theme], []
     for case, counts in zip(lab.CASES, lab.Consistency.split(tally[1:]), strict=True):

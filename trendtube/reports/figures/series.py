@@ -4,7 +4,7 @@ import numpy as np
 
 from solver.compiled import Floats
 from trendtube.analysis.problem import Problem
-from trendtube.analysis.tuning.adjustment import TakenOut
+from trendtube.analysis.tuning.adjustment import Removed
 from trendtube.reports.figures import style
 from trendtube.reports.figures.canvas import Canvas, Key
 from trendtube.reports.figures.style import Json
@@ -38,11 +38,11 @@ def both_series(canvas: Canvas, problem: Problem, still: bool) -> None:
     both = problem.series.both
     panel = canvas.panel(1.3, "both series", **value_axis(problem, *both))
     for series, (colour, dash) in zip(both if still else (), _OF_BOTH, strict=False):
-        at, label = canvas.viewport.extremes(series.y), style.inert(series.name, 30)
+        at, label = canvas.viewport.extremes(series.y), style.escaped(series.name, 30)
         canvas.line(panel, at, series.y[at], Key(series.name, colour, dash), 1.4, name=label)
 
 
-def adjusted(canvas: Canvas, panel: str, series: Series, taken: TakenOut) -> None:
+def adjusted(canvas: Canvas, panel: str, series: Series, taken: Removed) -> None:
     if taken.has_season:
         at = canvas.viewport.extremes(series.y)
         canvas.line(panel, at, series.y[at], _DATA, 1, opacity=0.6)

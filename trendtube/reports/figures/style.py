@@ -52,7 +52,7 @@ def faded(colour: str, opacity: float) -> str:
     return f"rgba({red},{green},{blue},{opacity})"
 
 
-def inert(text: str, most: int = 60) -> str:
+def escaped(text: str, most: int = 60) -> str:
     """A user's text for a plot label, where HTML, links, templates and TeX would come alive."""
     text = text if len(text) <= most else text[: most - 1] + "…"
     return html.escape(text, quote=False).replace("%", "&#37;").replace("$", "&#36;")

@@ -87,7 +87,7 @@ def draw(result: Result, look: Look) -> Drawing:
     most = 36 if len(everything) == 1 else 18
     height = 1.4 if look.sums else 2.2 / len(everything) ** 0.5
     panels = [
-        canvas.panel(height, style.inert(s.name, most), **value_axis(problem, s))
+        canvas.panel(height, style.escaped(s.name, most), **value_axis(problem, s))
         for s in everything
     ]
     hp = hp_overlay(result) if settings.hp and offers_hp(problem) else None
@@ -95,7 +95,9 @@ def draw(result: Result, look: Look) -> Drawing:
     if not look.frame:
         canvas.layer = "still"
         # The best fit draws what it took out for itself.
-        adjustment = result.filter.tuning.adjustment if method.seen is not problem else None
+        adjustment = (
+            result.filter.tuning.adjustment if method.effective_problem is not problem else None
+        )
         for k, (panel, series) in enumerate(zip(panels, everything, strict=True)):
             if adjustment:
                 adjusted(canvas, panel, series, adjustment.columns[k])
@@ -134,7 +136,9 @@ def draw(result: Result, look: Look) -> Drawing:
         _residuals(canvas, result)
     map_axis = _map(canvas, result, look) if settings.map and not problem.form.uses_cvxpy else None
     axis = problem.series.axis
-    x_title = "" if axis.is_dates and not axis.utc else style.inert(axis.name + " (UTC)" * axis.utc)
+    x_title = (
+        "" if axis.is_dates and not axis.utc else style.escaped(axis.name + " (UTC)" * axis.utc)
+    )
     figure = canvas.figure(x_title, look.font_size, look.width < _NARROW)
     count = sum(name.startswith("yaxis") for name in figure["layout"]) - 1
     return Drawing(figure, list(canvas.keys.values()), count, map_axis)
@@ -162,7 +166,7 @@ def compact(result: Result, title: str) -> Json:
 
 def _titled(drawing: Drawing, title: str, size: int) -> Drawing:
     heading = {
-        "text": style.inert(title, 110),
+        "text": style.escaped(title, 110),
         "font": {"size": size, "color": PALETTES["light"].text},
     }
     drawing.figure["layout"] |= {
@@ -339,7 +343,7 @@ def _residuals(canvas: Canvas, result: Result) -> None:
 
 
 def _map(canvas: Canvas, result: Result, look: Look) -> str:
-    knots = knot_map(result.filter.seen)
+    knots = knot_map(result.filter.effective_problem)
     span = np.log10([knots.lowest / 1.15, result.filter.tuning.range[1]]).tolist()
     panel = canvas.panel(
         1.9, "λ (click to set)", type="log", range=span, dtick=1, exponentformat="power"

@@ -58,7 +58,7 @@ def _card(timeline: Timeline, rates_per: float, result: Result) -> Card:
         "last": position_labels(result.method, found[-1])[0] if len(found) else "",
         "latest": _latest(result, factor),
         # For sorting: series may differ in their unit, and one bin may hold many samples.
-        "slope": float(slope_units.for_people(problem, result.method.pieces, "year").slopes[-1]),
+        "slope": float(slope_units.for_display(problem, result.method.pieces, "year").slopes[-1]),
         "along": timeline.shares(x).round(6).tolist(),
     } | _drawing(timeline, result, factor)
     # `main` is the change that the line tells of, and `up` its direction.
@@ -81,16 +81,16 @@ def _note(note: Note) -> dict[str, Any]:
 
 
 def _effect(result: Result, effect: Impact) -> str:
-    pieces, kind = result.spoken_pieces, result.settings.effect
+    pieces, kind = result.display_pieces, result.settings.effect
     parts = [f"step {_amount(result, effect.step.value)}"] * (kind != "slope")
     if kind != "step":
-        parts.append(f"slope {_amount(result, pieces.turn_of_effect[0])} {_per(pieces.unit)}")
+        parts.append(f"slope {_amount(result, pieces.effect_slope_change[0])} {_per(pieces.unit)}")
     line = ", ".join(parts)
     return line[0].upper() + line[1:]
 
 
 def _change(result: Result, j: int, as_step: bool) -> str:
-    pieces, place = result.spoken_pieces, position_labels(result.method, j)[0]
+    pieces, place = result.display_pieces, position_labels(result.method, j)[0]
     if as_step:
         return f"{place}: a step of {_amount(result, pieces.jumps[j])}"
     before, after = (_amount(result, slope) for slope in pieces.slopes[j : j + 2])
@@ -108,7 +108,7 @@ def _moves(result: Result) -> tuple[Floats, Floats]:
 
 
 def _latest(result: Result, factor: float) -> str:
-    pieces = result.spoken_pieces
+    pieces = result.display_pieces
     if pieces.levels is not None:
         return f"Level at {short(factor * result.problem.in_data_units(pieces.levels)[-1], 3)}"
     return f"{_amount(result, pieces.slopes[-1])} {_per(pieces.unit)}"

@@ -31,7 +31,7 @@ class _Kind:
     varies: bool = False
 
 
-class Tally:
+class NoteGroups:
     """Notes by kind, each with the series that it concerns."""
 
     def __init__(self) -> None:

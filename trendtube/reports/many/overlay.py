@@ -38,7 +38,7 @@ def overlay(named: Sequence[tuple[str, Result]], indexed: bool, per: float, look
         line = {"color": getattr(palette, result.method.name), "width": 2, "dash": dash}
         faint = {"color": style.faded(palette.data, 0.7), "width": 1}
         data.append(_trace(result, factor * result.problem.series.y, faint) | {"hoverinfo": "skip"})
-        hover = f"{style.inert(name)}<br>%{{x}}: %{{y:,.4~r}}<extra></extra>"
+        hover = f"{style.escaped(name)}<br>%{{x}}: %{{y:,.4~r}}<extra></extra>"
         trends.append(_trace(result, trend, line) | {"hovertemplate": hover})
         ends.append((trends[-1]["x"][-1], trend[-1]))
     values = np.concatenate([trace["y"] for trace in data + trends])
@@ -53,7 +53,7 @@ def overlay(named: Sequence[tuple[str, Result]], indexed: bool, per: float, look
     heights = scaled(np.array([y for _, y in ends]))
     labels = [
         {
-            "text": style.inert(name, longest),
+            "text": style.escaped(name, longest),
             "x": x,
             "y": float(y),
             "ayref": "y",

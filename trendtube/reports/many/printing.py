@@ -25,7 +25,7 @@ class Printout:
         self._panel, self._form = panel, form
         self._rows: list[rows.Row] = []
         self._parts: list[Any] = []
-        self._notes, self._errors = notes.Tally(), notes.Tally()
+        self._notes, self._errors = notes.NoteGroups(), notes.NoteGroups()
         outcomes = batch.fit_all(panel, partial(_kept, self._writer()))
         for outcome, label in zip(outcomes, panel.labels, strict=True):
             name = quoted(name_of(label))

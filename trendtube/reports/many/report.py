@@ -12,7 +12,7 @@ from trendtube.errors import Note
 from trendtube.reports.figures.style import PALETTES
 from trendtube.reports.formats import chance
 from trendtube.reports.many.cards import Card
-from trendtube.reports.many.notes import Tally
+from trendtube.reports.many.notes import NoteGroups
 from trendtube.reports.many.rows import Summary
 from trendtube.spelling import command, flags
 
@@ -20,7 +20,7 @@ from trendtube.spelling import command, flags
 def report(panel: Panel, cards: Sequence[Card], file_name: str) -> str:
     """The clearest series come first."""
     summary, timeline = Summary([card["row"] for card in cards]), panel.timeline
-    counts, tally = np.zeros((2, len(timeline.labels)), np.int64), Tally()
+    counts, tally = np.zeros((2, len(timeline.labels)), np.int64), NoteGroups()
     shown, failures = [], []
     for k, (name, card) in enumerate(zip(map(name_of, panel.labels), cards, strict=True)):
         if "error" in card["row"]:

@@ -10,12 +10,12 @@ from trendtube.analysis.methods.filter import Filter
 from trendtube.analysis.methods.restart import Restart
 from trendtube.analysis.result import Result
 from trendtube.errors import Note
-from trendtube.reports.words.best_fit import BestFitTelling, BestStepsTelling
-from trendtube.reports.words.filter import FilterTelling, objective
+from trendtube.reports.words.best_fit import BestFitNarrator, BestStepsNarrator
+from trendtube.reports.words.filter import FilterNarrator, objective
 from trendtube.reports.words.findings import average_line, story
 from trendtube.reports.words.intervention import effect_story
-from trendtube.reports.words.narrator import Telling, places
-from trendtube.reports.words.restart import RestartTelling
+from trendtube.reports.words.narrator import Narrator, places
+from trendtube.reports.words.restart import RestartNarrator
 from trendtube.reports.words.titles import PAPER, title
 
 __all__ = [
@@ -24,38 +24,40 @@ __all__ = [
     "average_line",
     "cautions",
     "finding",
+    "narrator_of",
     "objective",
     "places",
     "remarks",
     "title",
-    "told",
 ]
 
 METHOD_NAMES = {method.name: method.title for method in (Filter, Restart, BestFit)}
-_TELLINGS: dict[type, Callable[[Any], Telling]] = {
-    Filter: FilterTelling,
-    Restart: RestartTelling,
-    BestFit: BestFitTelling,
-    BestSteps: BestStepsTelling,
+_NARRATORS: dict[type, Callable[[Any], Narrator]] = {
+    Filter: FilterNarrator,
+    Restart: RestartNarrator,
+    BestFit: BestFitNarrator,
+    BestSteps: BestStepsNarrator,
 }
 
 
-def told(result: Result) -> Telling:
-    kind = next(kind for kind in _TELLINGS if isinstance(result.method, kind))
-    return _TELLINGS[kind](result.method)
+def narrator_of(result: Result) -> Narrator:
+    kind = next(kind for kind in _NARRATORS if isinstance(result.method, kind))
+    return _NARRATORS[kind](result.method)
 
 
 def finding(result: Result) -> str:
     impact = result.method.effect
     what = effect_story(result, impact) if impact else story(result)
-    return f"{what} {told(result).evidence()}".rstrip()
+    return f"{what} {narrator_of(result).evidence()}".rstrip()
 
 
 def remarks(result: Result) -> list[Note]:
     """Settings that may suit the data, and settings that had no effect."""
-    return told(result).offers() + no_effect.in_fitting(result)
+    return narrator_of(result).offers() + no_effect.in_fitting(result)
 
 
 def cautions(result: Result) -> list[Note]:
     """The reader's warnings, and then the method's."""
-    return [note for note in result.problem.series.notes if note.warning] + told(result).cautions()
+    return [note for note in result.problem.series.notes if note.warning] + narrator_of(
+        result
+    ).cautions()

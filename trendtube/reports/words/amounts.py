@@ -18,7 +18,7 @@ def rate(result: Result, slope: float) -> str:
 
 
 def _per(result: Result) -> str:
-    unit = result.spoken_pieces.unit
+    unit = result.display_pieces.unit
     if unit == time_unit(unit):
         return f"{'an' if unit == 'hour' else 'a'} {unit}"
     named = unit in ("sample", "row", result.problem.series.axis.given_unit)
@@ -38,7 +38,7 @@ def amount(result: Result, change: float) -> str:
 
 def place(result: Result, j: int) -> str:
     label, low, high = position_labels(result.method, j)
-    ranges = result.spoken_pieces.position_ranges
+    ranges = result.display_pieces.position_ranges
     if ranges is not None and np.ptp(ranges[j]) > _UNPLACED * len(result.trend):
         return f"perhaps {label}"
     return label if low == high else f"{label} ({low} to {high})"

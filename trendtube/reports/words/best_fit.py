@@ -11,7 +11,7 @@ from trendtube.errors import Note, Remedy, counted
 from trendtube.reports.formats import chance, in_words, number
 from trendtube.reports.words import intervention
 from trendtube.reports.words.comparison import parallel
-from trendtube.reports.words.narrator import Telling, places
+from trendtube.reports.words.narrator import Narrator, places
 
 _CAPTION = "The best fit needs no λ. The tube below still shows the filter at the slider’s λ."
 _NAMED = 4  # More outliers than this are only counted.
@@ -33,7 +33,7 @@ _TAILS = {"heavy": "with occasional large values", "skewed": "with large values 
 
 
 @dataclass
-class BestFitTelling(Telling):
+class BestFitNarrator(Narrator):
     best: BestFit
 
     explanation = (
@@ -170,7 +170,7 @@ class BestFitTelling(Telling):
 
 
 @dataclass
-class BestStepsTelling(Telling):
+class BestStepsNarrator(Narrator):
     best: BestSteps
 
     def caption(self) -> str:

@@ -11,14 +11,14 @@ from trendtube.analysis.methods.filter import Filter
 from trendtube.analysis.tuning.adjustment import Adjustment
 from trendtube.errors import Note, Remedy, counted
 from trendtube.reports.formats import in_words, number
-from trendtube.reports.words.narrator import Telling, places
+from trendtube.reports.words.narrator import Narrator, places
 from trendtube.series.settings import RULES
 
 RULE_NAMES = {"cv": "cross-validation", "bic": "BIC"}
 
 
 @dataclass
-class FilterTelling(Telling):
+class FilterNarrator(Narrator):
     filter: Filter
 
     def caption(self) -> str:
@@ -61,7 +61,7 @@ class FilterTelling(Telling):
         filter = self.filter
         if filter.settings.adjust or not len(filter.points):
             return []
-        if not (offer := filter.tuning.on_offer) or offer.reach <= filter.lam:
+        if not (offer := filter.tuning.available_adjustment) or offer.removed_lam_max <= filter.lam:
             return []
         text = f"At this λ, {taken_out(offer)} alone would make change points."
         return [Note(text, True, (Remedy("Take that out", "adjust", "1"),))]

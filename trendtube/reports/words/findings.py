@@ -25,7 +25,7 @@ def story(result: Result) -> str:
 
 def average_line(result: Result) -> str:
     """Only where it was asked for, or tells more than the slope of one line of real data."""
-    pieces, settings = result.spoken_pieces, result.settings
+    pieces, settings = result.display_pieces, result.settings
     telling = (
         len(result.points) and settings.source != "generate" and pieces.slope_ranges is not None
     )
@@ -57,7 +57,7 @@ def _of_segments(result: Result) -> str:
         return _digest(result, main)
     sentence = motion(result, 0)
     for j in range(count):
-        jump = f"{_jump(result, j)} and " if result.spoken_pieces.jumps[j] else ""
+        jump = f"{_jump(result, j)} and " if result.display_pieces.jumps[j] else ""
         sentence += f" until {place(result, j)}, then {jump}{motion(result, j + 1)}"
     return f"{sentence[0].upper()}{sentence[1:]}."
 
@@ -67,7 +67,7 @@ def _of_one_line(result: Result) -> str:
     if p_value is not None and p_value < CLEAR:
         return f"Taken as one line, it {moved}."
     sentence = f"No change of {_subject(result)}: {moved} throughout."
-    slope, step = result.spoken_pieces.hidden or (0, 0)
+    slope, step = result.display_pieces.hidden or (0, 0)
     # Exact data hides nothing, and a handful of values could hide anything.
     if not _EXACT * np.ptp(result.problem.data.y) < step < math.inf or not result.method.sigma:
         return sentence
@@ -80,7 +80,7 @@ def _of_one_line(result: Result) -> str:
 
 
 def _subject(result: Result) -> str:
-    return "trend" if result.spoken_pieces.levels is None else "level"
+    return "trend" if result.display_pieces.levels is None else "level"
 
 
 def _times(count: int) -> str:
@@ -88,7 +88,7 @@ def _times(count: int) -> str:
 
 
 def motion(result: Result, j: int) -> str:
-    pieces, problem = result.spoken_pieces, result.problem
+    pieces, problem = result.display_pieces, result.problem
     if pieces.levels is not None:
         return f"held at {number(float(problem.in_data_units(pieces.levels[j])), 4)}"
     slope = float(pieces.slopes[j])
@@ -117,7 +117,7 @@ def motion(result: Result, j: int) -> str:
 
 
 def _jump(result: Result, j: int) -> str:
-    size = float(result.spoken_pieces.jumps[j])
+    size = float(result.display_pieces.jumps[j])
     return f"jumped {'up' if size > 0 else 'down'} by {amount(result, size)}"
 
 
@@ -127,7 +127,7 @@ def _digest(result: Result, main: int) -> str:
     if main < last:
         until = f"until {position_labels(result.method, main + 1)[0]}"
     what = f"{motion(result, main)} before, and {after} {until}"
-    if result.spoken_pieces.jumps[main]:
+    if result.display_pieces.jumps[main]:
         what = f"{_jump(result, main)}, and {after} {until}"
     sentence = f"Of {last + 1:,} changes, the main one came {when(result, main)}: it {what}."
     if main == last:

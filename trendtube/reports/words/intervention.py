@@ -39,7 +39,7 @@ def _sentence(result: Result, impact: Impact) -> str:
     series, kind = result.problem.series, result.settings.effect
     subject, date = series.subject or series.name, when(result, impact.number)
     subject = subject[:1].upper() + subject[1:]
-    step, turn = impact.step, Ranged(*result.spoken_pieces.turn_of_effect.tolist())
+    step, turn = impact.step, Ranged(*result.display_pieces.effect_slope_change.tolist())
     if impact.p_value >= CLEAR:
         sizes = [
             f"a step of {signed(result, step.value)} ({signed_range(result, *step[1:])})",

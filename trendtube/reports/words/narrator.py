@@ -10,7 +10,7 @@ from trendtube.reports.formats import in_words
 from trendtube.series.labels import label_at, rough_labels
 
 
-class Telling(ABC):
+class Narrator(ABC):
     explanation = ""  # For the report, after that of the filter.
 
     @abstractmethod

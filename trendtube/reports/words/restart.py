@@ -5,13 +5,13 @@ from dataclasses import dataclass
 from solver.restart import Step
 from trendtube.analysis.methods.restart import Restart
 from trendtube.errors import Note, Remedy, counted
-from trendtube.reports.words.filter import FilterTelling
-from trendtube.reports.words.narrator import Telling, places
+from trendtube.reports.words.filter import FilterNarrator
+from trendtube.reports.words.narrator import Narrator, places
 from trendtube.series.labels import label_at
 
 
 @dataclass
-class RestartTelling(Telling):
+class RestartNarrator(Narrator):
     restart: Restart
 
     explanation = (
@@ -25,17 +25,17 @@ class RestartTelling(Telling):
         if position is None:
             return self._closing_caption()
         if position == 1:
-            return FilterTelling(self.restart.filter).caption()
+            return FilterNarrator(self.restart.filter).caption()
         return self._step_caption(self.restart.steps[position - 1])
 
     def cautions(self) -> list[Note]:
         points = self.restart.points
-        filter = FilterTelling(self.restart.filter)
+        filter = FilterNarrator(self.restart.filter)
         doubts = self._not_for_points() or filter.under_noise(points, points[:0])
         return filter.unadjusted() + doubts
 
     def method_line(self) -> str:
-        return f"{self.restart.title} {FilterTelling(self.restart.filter).at_lambda()}"
+        return f"{self.restart.title} {FilterNarrator(self.restart.filter).at_lambda()}"
 
     def _not_for_points(self) -> list[Note]:
         if self.restart.settings.rule != "cv" or not len(self.restart.points):

@@ -16,7 +16,6 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import IO, Any
 
-import trendtube
 from trendtube import limits
 from trendtube.errors import InputError
 from trendtube.reading.files.decode import NoTable
@@ -76,7 +75,7 @@ def is_workbook(raw: bytes) -> bool:
 @contextmanager
 def opened(raw: bytes) -> Iterator[Book]:
     archive = _checked_archive(raw) if raw.startswith(_ZIP) else None
-    command = [sys.executable, "-P", "-c", _START, str(Path(trendtube.__file__).parents[1])]
+    command = [sys.executable, "-P", "-c", _START, str(Path(limits.__file__).parents[1])]
     pipe, late = subprocess.PIPE, threading.Event()
     worker = subprocess.Popen(command, stdin=pipe, stdout=pipe, stderr=subprocess.DEVNULL)
     assert worker.stdin is not None

@@ -96,10 +96,10 @@ def _clock(span: timedelta) -> str:
 
 def _moment(start: datetime, count: float) -> date | float:
     try:
-        moment = start + timedelta(seconds=round(86_400 * count, 3))
+        instant = start + timedelta(seconds=round(86_400 * count, 3))
     except OverflowError:
         return count
-    return moment if moment.time() != time() else moment.date()
+    return instant if instant.time() != time() else instant.date()
 
 
 def _unformatted(raw: bytes) -> tuple[bytes, bool] | None:
