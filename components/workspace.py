@@ -68,7 +68,7 @@ class Workspace:
         return self.cache.get(key, lambda: self._choices(settings), _size_of_choices)
 
     def name(self, settings: Settings) -> str:
-        """Of the example or upload, which must still be there."""
+        """The name of the example or upload. Raises InputError if it is gone."""
         return _HELD_NAME if self._held_table(settings) else self._file(settings)[0]
 
     def hold(self, data: Path | Table) -> str:
@@ -91,7 +91,7 @@ class Workspace:
         return upload.id, token
 
     def encoding_for(self, upload_id: str, language: str) -> str | None:
-        """The code page of the uploader's language, if the file leaves it open and it is news."""
+        """The code page of the uploader's language, if it fits and was not the first guess."""
         guesses = self.table(Settings(source="upload", upload=upload_id)).grid.code_pages
         page = code_pages.of_language(language)
         return page if page in list(guesses)[1:] else None

@@ -1,7 +1,7 @@
 """Counts of events, as quasi-Poisson data with a log link.
 
-About any trial of the log rate they have working values and weights, on which a weighted
-least-squares fit is one step of Newton's method. So every weighted solver carries over.
+They are fitted by iteratively reweighted least squares: a weighted fit to the working response is
+one step of Newton's method. So every weighted solver carries over.
 """
 
 from collections.abc import Callable
@@ -23,10 +23,10 @@ _ROOT_SHIFT = 3 / 8  # Anscombe's.
 
 @dataclass(frozen=True, eq=False)
 class Counts:
-    """`logs`, everywhere, are logarithms of the rate: of events over exposure.
+    """Events and their exposure. `logs`, everywhere, are log rates: of events over exposure.
 
-    With `others`, the events of a control, the rate is a ratio and `exposure` that of the two
-    exposures. The events are then a quasi-binomial share of both, which must not be none.
+    With `others`, the events of a control, the rate is a rate ratio and `exposure` the ratio of the
+    two exposures. The events are then a quasi-binomial share of both, whose sum must not be zero.
     """
 
     events: Floats
@@ -48,7 +48,7 @@ class Counts:
 
     @cached_property
     def pilot(self) -> Floats:
-        """Logs that owe nothing to a model: over the narrowest window that has enough events."""
+        """A model-free estimate of the log rate, over the narrowest window with enough events."""
         if self.others is None:
             return _local_log_rate(self.events, self.exposure)
         total = self.events + self.others
@@ -65,7 +65,7 @@ class Counts:
         return np.where(variances < ENOUGH, sums / np.maximum(masses, self._faintest), self.pilot)
 
     def fitted(self, x: Floats, fit: Callable[[Data], Floats]) -> Floats:
-        """The most likely logs among those that `fit`, a weighted least-squares fit, can give."""
+        """The maximum-likelihood log rates, by iterating `fit`, a weighted least-squares fit."""
         logs = fit(self.working(self.pilot, x))
         for _ in range(_MOST_STEPS):
             data = self.working(logs, x)
@@ -115,7 +115,7 @@ class Counts:
         return 2 * ((self.events + self.others) * np.logaddexp(0, logs) - self.events * logs)
 
     def surprises(self, logs: Floats) -> Floats:
-        """Residuals on the scale of square roots, where Poisson noise is about N(0, 1)."""
+        """Anscombe's residuals: on a square-root scale, where Poisson noise is about N(0, 1)."""
         return self._compared(logs, lambda count: 2 * np.sqrt(count + _ROOT_SHIFT), True)
 
     def departures(self, logs: Floats) -> Floats:

@@ -81,10 +81,10 @@ def guide(data: Data, low: float, high: float, order: int = 1, correlation: floa
 
 
 def _is_autocorrelated(data: Data) -> bool:
-    """Whether samples lie closer to their neighbours than to the next ones, beyond chance.
+    """Whether samples are significantly closer to their neighbours than to those two away.
 
-    A correlation found in the residuals of straight lines may be a bend that they missed, which
-    blocks would smooth away. Second differences hardly see a bend.
+    Autocorrelation in the residuals of straight lines may be a bend that they missed, which block
+    cross-validation would smooth away. Second differences hardly see a bend.
     """
     y = data.y
     if len(y) < 12:
@@ -96,7 +96,7 @@ def _is_autocorrelated(data: Data) -> bool:
 def _on_bins(
     whole: Data, width: int, low: float, high: float, order: int, correlation: float
 ) -> tuple[Guide, int]:
-    """Also return the number of knots of the closest curve."""
+    """The guide for means of `width` samples, and the number of knots at the CV minimum."""
     data, within = _binned(whole, width)
     inflation = max((1 + correlation) / max(1 - correlation, 1e-12) / width, 1.0)
     correlation = (inflation - 1) / (inflation + 1)
@@ -145,7 +145,7 @@ def _binned(data: Data, width: int) -> tuple[Data, float]:
 
 
 def _buffer(correlation: float, n: int) -> int:
-    """How many samples on each side of a held-out one must go with it."""
+    """How many neighbours on each side of a test sample must be left out of training."""
     if correlation <= _FORGOTTEN or n < 2 * _BLOCK_FOLDS:
         return 0
     wanted = math.log(_FORGOTTEN) / math.log(min(correlation, 1 - 1 / n))
@@ -153,7 +153,7 @@ def _buffer(correlation: float, n: int) -> int:
 
 
 class _Fold:
-    """A fit to the `kept` samples, judged on the `scored` ones."""
+    """A fit to the training samples, `kept`, and its error on the test samples, `scored`."""
 
     def __init__(self, data: Data, order: int, kept: Indices, scored: Indices) -> None:
         x, w = data.all_x(), data.all_weights()
@@ -178,9 +178,9 @@ class _Fold:
 
 
 def _folds(data: Data, order: int, buffer: int) -> Iterator[_Fold]:
-    """Runs of samples are dealt out in turn. With memory, the runs beside a scored one go too.
+    """Assign blocks of samples to folds in turn, with a buffer if the noise is autocorrelated.
 
-    The two ends always stay, so that no fold has to extrapolate.
+    The two ends are always in the training set, so that no fold has to extrapolate.
     """
     count = _BLOCK_FOLDS if buffer else _PLAIN_FOLDS
     turns = np.arange(len(data)) // max(buffer, 1) % count
@@ -193,9 +193,10 @@ def _folds(data: Data, order: int, buffer: int) -> Iterator[_Fold]:
 
 
 def _bic(data: Data, fit: Fit, points: Indices, order: int, correlation: float, n: int) -> float:
-    """Of the restart's refitted trend, since the filter's shrinkage would call for a smaller λ.
+    """BIC of the restart's refitted trend, since the filter's shrinkage would favour a smaller λ.
 
-    A change point has a place and a size. Curves have no restart, and pay one for each knot.
+    A change point has two parameters, position and size. Curves have no restart, and count one for
+    each knot.
     """
     if order == 2:
         trend, parameters = fit.trend, len(fit.knots)

@@ -22,7 +22,10 @@ _LABELS = {"cv": "CV", "bic": "BIC", "auto": "Auto"}
 
 
 def strip() -> list[Component]:
-    """Two cells of the toolbar. The script fills them, past Dash, to keep up with a drag."""
+    """The strip's empty elements.
+
+    The script fills them directly, as Dash is too slow for a drag.
+    """
     plot = html.Div(
         id="guide-plot",
         role="slider",
@@ -44,7 +47,7 @@ def strip() -> list[Component]:
 
 
 def facts(result: Result) -> dict[str, Any] | None:
-    """`link` is the same for all views with one guide. The strip `waits` until λ is touched."""
+    """What a view tells the strip. `link` identifies the guide; `waits` hides it until λ moves."""
     settings = result.settings
     if result.filter.tuning.why_no_guide:
         return None
@@ -58,13 +61,13 @@ def facts(result: Result) -> dict[str, Any] | None:
 
 
 def slider_ends(tuning: Tuning) -> tuple[float, float]:
-    """As powers of ten."""
+    """The ends of the slider, as log10 λ."""
     low, high = (round(math.log10(end), 2) for end in tuning.range)
     return low, high
 
 
 def drawing(tuning: Tuning) -> dict[str, Any]:
-    """Heights run from 0 to 1. Places along the strip are powers of ten, as on the slider."""
+    """The CV and BIC curves to draw. Heights run from 0 to 1, and positions are log10 λ."""
     guide = tuning.guide
     errors, standard_errors = guide.errors, guide.standard_errors
     names = RULE_NAMES | {"auto": "agreement with the best fit, where there is one"}

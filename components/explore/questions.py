@@ -94,7 +94,7 @@ def _folded(name: str, question: str, fields: list[Component]) -> Component:
 
 
 def _controls(choices: Choices, columns: list[str]) -> dict[str, str]:
-    """The other groups come first, as they are measured in the same way."""
+    """The choices of control series: other groups first, as they are measured in the same way."""
     rivals: dict[str, str] = {}
     for group in choices.groups:
         others = [value for value in group.values if value != group.chosen][:_MOST_GROUPS]

@@ -56,7 +56,7 @@ def routes(workspace: Workspace, workers: Workers) -> Blueprint:
 
     @pages.post("/columns")
     def columns() -> Response:
-        """That of groups needs no route: /api/view answers with it while none is picked."""
+        """Open the overview of columns. /api/view opens that of groups, while none is picked."""
         settings = Settings.from_link(json_body().get("link"))
         return json_reply(explore.overview_of(workspace, settings, each_column=True))
 

@@ -27,7 +27,10 @@ class Run:
     _cards: dict[int, Card] = field(default_factory=dict)
 
     def cards(self, numbers: Sequence[int], workers: Workers, seconds: float) -> list[Card]:
-        """Only the first few, if they prove slow. No series may take more than `seconds`."""
+        """The cards of these series, or only of the first few if they are slow.
+
+        Each fit has at most `seconds`.
+        """
         end = time.monotonic() + _BATCH_SECONDS
         lacking = [k for k in dict.fromkeys(numbers) if k not in self._cards]
         keep, to_come = card_maker(self.panel), len(self.panel) - len(self._cards)

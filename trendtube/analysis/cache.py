@@ -16,7 +16,11 @@ _AN_OBJECT = 100  # Bytes.
 
 
 class Cache:
-    """Drops the least recently used entries, but always keeps the newest."""
+    """Drops the least recently used entries, but always keeps the newest.
+
+    cachetools would not do: it refuses an entry larger than the bound, which a long series may be,
+    and measures each entry only once, whereas a `HasCache` grows.
+    """
 
     def __init__(self, most_bytes: int) -> None:
         self._most_bytes = most_bytes
@@ -70,7 +74,7 @@ class Cache:
 
 
 class HasCache:
-    """Keeps a few `answers` about itself, and so grows while it lies in a cache."""
+    """An object with its own small cache, `answers`, so that it grows while it is itself cached."""
 
     def __init__(self, most: int) -> None:
         self.answers = Cache(most)

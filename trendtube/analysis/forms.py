@@ -1,11 +1,11 @@
-"""What a trend is made of, and what follows from that."""
+"""The forms of trend: piecewise constant, linear or quadratic, or linear with shared knots."""
 
 from dataclasses import dataclass
 
 
 @dataclass(frozen=True)
 class Form:
-    """Others ask these fields, rather than work them out from the order and the columns."""
+    """What differs between forms. Code asks these fields, and does not branch on the order."""
 
     name: str
     order: int

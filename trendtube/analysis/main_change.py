@@ -1,4 +1,4 @@
-"""Which change matters most, and lasts."""
+"""The main change: the one with the largest lasting effect on the trend."""
 
 import numpy as np
 from scipy import ndimage
@@ -13,11 +13,12 @@ _AS_GREAT = 0.5
 
 
 def main_change(method: Method) -> int:
-    """The number of the weightiest change point, among the clear ones if there are any.
+    """The index of the main change point, among the significant ones if there are any.
 
-    A point weighs how far the trend around it is from one line, brief departures
-    apart. It gets no more credit than its own turn and jump could earn. Of close points that
-    weigh about the same the first is taken: a fall, rather than its end.
+    A point scores the sum of squares that is saved by fitting two lines around it in place of one,
+    after a running median has removed brief departures. The score is capped at what its own change
+    of slope and jump could explain. Of close points with similar scores the first wins: the start
+    of a fall, rather than its end.
     """
     x, pieces = method.problem.data.all_x(), method.pieces
     x, height = (x - x[0]) * ((_GRID - 1) / (x[-1] - x[0])), np.ptp(method.trend) or 1.0
@@ -40,7 +41,7 @@ def main_change(method: Method) -> int:
 
 
 def _explained(y: Floats, first: Indices, stop: Indices) -> Floats:
-    """The sum of squares of the line that fits each stretch."""
+    """The explained sum of squares of a least-squares line on each stretch."""
     sums, datetimes = (np.append(0, np.cumsum(values)) for values in (y, np.arange(len(y)) * y))
     n, total = stop - first, sums[stop] - sums[first]
     instant = datetimes[stop] - datetimes[first] - (first + stop - 1) / 2 * total

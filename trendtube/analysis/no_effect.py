@@ -12,12 +12,12 @@ def _has_no_best(result: Result) -> bool:
 
 
 def _best_is_unused(result: Result) -> bool:
-    """With no λ given, the best fit still sets it."""
+    """Whether nothing uses the best fit's change points, as the automatic λ does."""
     return result.method.name != "best" and result.settings.lam is not None and not result.reference
 
 
 def _model_is_unused(result: Result) -> bool:
-    """Adjusting takes its season and outliers, and the rules for λ take its noise."""
+    """Whether nothing uses the best fit's model, as `adjust`, `lam=cv` and `lam=bic` do."""
     settings = result.settings
     if result.method.follows_lambda and (settings.adjust or settings.rule in RULES):
         return False

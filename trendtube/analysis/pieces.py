@@ -17,12 +17,15 @@ _ABSURD_GROWTH = 7.0  # e⁷ is a thousandfold: beyond that, a yearly rate tells
 
 @dataclass(frozen=True, eq=False)
 class Pieces:
-    """The segments between `bounds`, with slopes per `unit`. None is what a method does not give.
+    """The segments of a trend. A field is None where the method does not estimate it.
 
-    On a log scale slopes, jumps and levels are those of the natural logarithm. `other_slopes`
-    belong to the columns that share the change points. With no change point, `hidden` is the change
-    of slope and the jump that the data could hide. `average` is the mean slope over the samples of
-    `span`. It and an intervention's `effect_slope_change` are followed by their interval, if any.
+    Segments run between the samples `bounds`, and slopes are per `unit`. On a log scale, slopes,
+    jumps and levels are those of the natural logarithm. Ranges are 95% intervals. `other_slopes`
+    belong to the columns that share the change points.
+
+    `average` is the mean slope over the samples of `span`, and `effect_slope_change` an
+    intervention's change of slope: each is an estimate, followed by its interval if it has one.
+    With no change point, `hidden` is the change of slope and the jump that could go undetected.
     """
 
     bounds: Indices
@@ -41,14 +44,14 @@ class Pieces:
 
     @property
     def clear(self) -> np.ndarray:
-        """For each change point: False if it may be chance."""
+        """For each change point, whether it is significant. True if it was not tested."""
         return np.ones(len(self.jumps), bool) if self.p_values is None else self.p_values < CLEAR
 
 
 def pieces_of_trend(
     problem: Problem, settings: Settings, points: Indices, trend: Floats, *others: Floats
 ) -> Pieces:
-    """Read off a trend that is on the solver's scale."""
+    """Measure the segments of a trend that is on the solver's scale. There are no intervals."""
     bounds = with_ends(points, len(trend))
     slopes = _without_rounding_error(problem, slopes_between(problem, trend, bounds), bounds)
     jumps, levels = np.zeros(len(points)), None
@@ -100,7 +103,7 @@ def percent(log_change: Floats) -> Floats:
 
 
 def _without_rounding_error(problem: Problem, slopes: Floats, bounds: Indices) -> Floats:
-    """A level stretch comes out of the solver with a slope of rounding error."""
+    """Set to zero the slopes that are only the solver's rounding error on a level stretch."""
     data = problem.data
     low, high = data.y.min(), data.y.max()
     error = _ROUNDING * (high - low) + 4 * EPSILON * max(-low, high)

@@ -1,4 +1,4 @@
-"""A series as the solver takes it, with everything about it that does not depend on λ."""
+"""A series prepared for the solver, with everything about it that does not depend on λ."""
 
 from dataclasses import replace
 from functools import partial
@@ -39,9 +39,11 @@ _KEPT_ANSWERS = 8  # A model counts as two.
 
 
 class Problem(HasCache):
-    """`data` has x in median spacings, so that λ means the same whatever the unit of x.
+    """The solver's input for one series, and a cache of what was computed from it.
 
-    Of counts it holds the working values, about a rate that owes nothing to any fit.
+    `data` has x in median spacings, so that λ means the same whatever the unit of x. For counts it
+    holds the working response and weights of iteratively reweighted least squares, about a pilot
+    estimate of the rate. `companions` are the columns that share its change points.
     """
 
     def __init__(
@@ -76,7 +78,7 @@ class Problem(HasCache):
 
     @cached_property
     def columns(self) -> tuple[Floats, Floats]:
-        """All columns side by side, each scaled to the spread of the first; and those factors."""
+        """All columns side by side, scaled to the first's standard deviation, and the factors."""
         values = np.column_stack([s.on_scale(self.log) for s in (self.series, *self.companions)])
         deviations = np.where(np.ptp(values, axis=0) > 0, values.std(axis=0), 1.0)
         return values * deviations[0] / deviations, deviations[0] / deviations
@@ -128,7 +130,7 @@ class Problem(HasCache):
         return self.answers.get(key, lambda: self.model(settings).segmentation(*asked), lambda _: 1)
 
     def refit(self, points: Indices) -> Floats:
-        """The likeliest trend on these points, which has no shrinkage."""
+        """The maximum-likelihood trend with these change points, free of the filter's shrinkage."""
         if (counts := self.series.counts) is None:
             return refit(self.data, points, self.order)
         ends = np.union1d(points - 1, points) if self.form.has_levels else points
@@ -139,7 +141,7 @@ class Problem(HasCache):
         return refit(counts.working(logs, self.data.x), points, self.order)
 
     def span(self, settings: Settings) -> tuple[int, int]:
-        """The first and the last sample of the average change."""
+        """The first and the last sample of the range over which the slope is averaged."""
         axis, (start, end) = self.series.axis, map(str.strip, (settings.average or ",").split(","))
         with about("average"):
             first = positions.first_from(axis, start, "Average") if start else 0
@@ -152,7 +154,7 @@ class Problem(HasCache):
         return first, last
 
     def given_points(self, settings: Settings, most: int) -> Indices | None:
-        """The samples of `at`, if any. A number of changes is checked against `most`."""
+        """The samples that `at` names, if any. Refuses a number of changes above `most`."""
         if settings.changes is not None and settings.changes > most:
             raise InputError(
                 f"{len(self.series):,} points hold at most {most:,} change points. Ask for fewer.",

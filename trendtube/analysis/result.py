@@ -35,7 +35,7 @@ class Result:
 
     @cached_property
     def method(self) -> Method:
-        """The one asked for, or the nearest that can be had."""
+        """The method asked for, or the nearest that is available for this form of trend."""
         wanted, offered = self.settings.method, self.problem.form.methods
         has_count = self.settings.changes is not None or self.settings.at
         if wanted == BestSteps.name and has_count and self.problem.form.has_levels:
@@ -67,17 +67,17 @@ class Result:
 
     @cached_property
     def pieces(self) -> Pieces:
-        """With slopes as files give them."""
+        """The segments, with slopes in the unit of exported files."""
         return slope_units.for_export(self.problem, self.method.pieces, self.settings.per)
 
     @cached_property
     def display_pieces(self) -> Pieces:
-        """With slopes as the page and the words give them."""
+        """The segments, with slopes in the unit of the page and the finding."""
         return slope_units.for_display(self.problem, self.method.pieces, self.settings.per)
 
     @property
     def has_rates(self) -> bool:
-        """Whether there are slopes, and per a unit of time."""
+        """Whether the trend has slopes, and they are per a unit of time."""
         return self.pieces.levels is None and bool(slope_units.time_unit(self.pieces.unit))
 
     @property
@@ -87,9 +87,9 @@ class Result:
 
     @property
     def step_count(self) -> int:
-        """The restart's steps and then its result; 1 where there is none to follow.
+        """The number of the restart's steps, plus one for its result; 1 if there is no restart.
 
-        While the restart is not at hand, this is a guess.
+        For a slow restart that has not been run, this is an estimate.
         """
         if not (self.method.follows_lambda and self.filter.can_restart):
             return 1
@@ -97,12 +97,12 @@ class Result:
 
     @property
     def restart_is_at_hand(self) -> bool:
-        """A slow one runs only if it is asked for."""
+        """Whether the restart was asked for, or is quick enough to run anyway."""
         return self.method is self.restart or self.filter.restarts_quickly
 
     @property
     def compared(self) -> list[Method]:
-        """The methods whose points are at hand."""
+        """The methods whose change points can be scored against the truth without a long wait."""
         restart = [self.restart] if self.restart_is_at_hand else []
         return list(dict.fromkeys([self.filter, *restart, self.method]))
 
@@ -110,11 +110,11 @@ class Result:
         return self._with(replace(self.settings, method=Filter.name))
 
     def finished(self) -> "Result":
-        """Past the last step of the restart, where the figure shows what the tables list."""
+        """The same analysis showing its final result, rather than a step of the restart."""
         return self._with(replace(self.settings, step=None))
 
     def in_display_units(self) -> "Result":
-        """With the unit on screen as a setting, so that files made from it have that unit too."""
+        """The same analysis, set so that exports use the page's unit for slopes."""
         unit = self.display_pieces.unit
         if not self.has_rates or unit == self.pieces.unit:
             return self

@@ -1,4 +1,4 @@
-"""The unit of time that slopes are given in: one for people, and one for files."""
+"""The unit of time that slopes are given in, which may differ between the page and exports."""
 
 from dataclasses import replace
 
@@ -26,7 +26,7 @@ def time_unit(name: str) -> str | None:
 
 
 def for_display(problem: Problem, pieces: Pieces, per: str | None) -> Pieces:
-    """In the unit asked for, and otherwise in the one that suits the span."""
+    """Convert slopes to the unit `per`, or by default to the one that suits the span."""
     if (own := time_unit(pieces.unit)) is None or pieces.levels is not None:
         return pieces
     unit = _suited(problem, pieces, own) if per in (None, "auto") else per
@@ -46,7 +46,7 @@ def for_display(problem: Problem, pieces: Pieces, per: str | None) -> Pieces:
 
 
 def for_export(problem: Problem, pieces: Pieces, per: str | None) -> Pieces:
-    """Scripts rely on the unit, so it changes only on request."""
+    """Convert slopes only if a unit was asked for, as scripts rely on the default."""
     return pieces if per is None else for_display(problem, pieces, per)
 
 

@@ -36,7 +36,7 @@ _BATCH_SECONDS = 0.25
 
 
 class Experiment(ABC):
-    """A tally is a flat array of counts. The first is the number of draws so far."""
+    """A simulation study. Its tally is a flat array: the number of draws so far, then counts."""
 
     default_draws: int
 
@@ -46,7 +46,7 @@ class Experiment(ABC):
     @property
     @abstractmethod
     def size(self) -> int:
-        """How many counts a draw yields."""
+        """The length of the array that `count` returns."""
 
     @abstractmethod
     def count(self, seed: int) -> Integers: ...
@@ -89,7 +89,7 @@ class Recovery(Experiment):
 
     @cached_property
     def lams(self) -> Floats:
-        """From well under the noise level to where a corner is lost, by way of Explore's λ."""
+        """A grid from well under the noise level to where a corner is lost. It has Explore's λ."""
         order, data = self.settings.order, checked_data(self.signal.trend)
         noise = monitor.noise_level(data, self.settings.sigma, order)
         top = knotless_lambda(data, order)
@@ -106,12 +106,12 @@ class Recovery(Experiment):
 
     @property
     def marked(self) -> int:
-        """Which λ the histogram is for."""
+        """The index of the λ for which the histogram of positions is kept."""
         return int(np.abs(self.lams - (self._given or self.lams[_LAMBDAS // 2])).argmin())
 
     @property
     def _given(self) -> float | None:
-        """A rule would choose another λ in each draw."""
+        """Explore's λ if it is a number. A rule such as BIC would choose another in each draw."""
         return None if isinstance(self.settings.lam, str) else self.settings.lam
 
     @property
@@ -217,7 +217,11 @@ def filter_recovers(signal: signals.Signal, lam: float) -> bool:
 
 
 def wilson(count: Integers, draws: int) -> tuple[Floats, Floats]:
-    """The 95% interval of a rate, which stays sensible at 0 and at 1."""
+    """Wilson's 95% interval for each proportion.
+
+    scipy's `binomtest` gives the same, but takes 0.8 ms for each count, which would add about a
+    third to the time of a batch.
+    """
     z = 1.96
     centre = (count + z * z / 2) / (draws + z * z)
     reach = z * np.sqrt(count * (draws - count) / draws + z * z / 4) / (draws + z * z)

@@ -9,7 +9,7 @@ from trendtube.series.axis import Axis
 
 
 def index_of(axis: Axis, zone: tzinfo | None = None) -> pd.Index:
-    """`zone` is the one that the caller's own dates had."""
+    """The axis as a pandas index, in the time `zone` of the caller's own dates."""
     values = axis.values
     if axis.clock:
         return pd.TimedeltaIndex(values - np.datetime64(0, "us"), name=axis.name)

@@ -1,4 +1,4 @@
-"""A reading that the reader's own guesses made, and that looks wrong, must not pass quietly."""
+"""Warnings for when the reader's own guesses give a series that looks wrong."""
 
 import re
 from itertools import islice
@@ -27,7 +27,7 @@ _CROWD = 100  # Rows for each x.
 
 
 def warnings(plan: Plan) -> list[Note]:
-    """Those about the whole table are worked out once for all its groups."""
+    """The warnings for a plan. Those about the whole table are cached for all its groups."""
     table, x = plan.table, plan.x
     found = table.kept("skipped numbers", lambda: _skipped_numbers(table) or _lost_row(table))
     found = found + _totals_among_parts(plan)
@@ -53,7 +53,7 @@ def _totals_among_parts(plan: Plan) -> list[Note]:
 
 
 def _check_y_is_no_time(table: Table, y: Column) -> None:
-    """Years against their row numbers are what is left when the values are missing."""
+    """Refuse years against row numbers, which is what remains when the values are missing."""
     steps = np.diff(y.sample_values)
     in_order = len(steps) > 1 and y.is_sorted and steps.all()
     is_steady = in_order and np.abs(steps).max() <= 2 * np.abs(steps).min()
@@ -76,7 +76,7 @@ def _check_y_is_no_time(table: Table, y: Column) -> None:
 
 
 def _about_x(table: Table, x: Abscissa) -> list[Note]:
-    """The first doubt that holds. An x that says by its name or its cells what it is has none."""
+    """The first warning that applies to a guessed x. One that is plainly a time gets none."""
     is_known = abscissa.is_known(table, x)
     if not is_known and (unread := _unread_dates(table)):
         fault = " is empty"
@@ -120,7 +120,7 @@ def _about_x(table: Table, x: Abscissa) -> list[Note]:
 
 
 def _too_coarse(plan: Plan) -> list[Note]:
-    """A month or a flag taken for x folds a long series into a few points."""
+    """Warn if x is a month or a flag, which folds a long series into a few points."""
     table, columns = plan.table, plan.x.columns
     if plan.groups or len(columns) != 1 or columns[0].kind != "number":
         return []
@@ -158,13 +158,13 @@ def _head(column: Column) -> np.ndarray:
 
 
 def _is_ruler(x: Abscissa) -> bool:
-    """Whether its values lie on an even scale, with few marks left out."""
+    """Whether x lies on an evenly spaced grid, with few values missing."""
     gaps = np.diff(np.unique(_head(x.columns[0]))) if x.columns else np.empty(0)
     return len(gaps) > 2 and np.isclose(gaps, np.median(gaps), rtol=0.02).mean() >= 0.75
 
 
 def _runs_in_order(column: Column) -> bool:
-    """It may start over for each group."""
+    """Whether the column is mostly monotonic. It may start over for each group."""
     steps = np.diff(_head(column))
     return bool(len(steps) and max((steps >= 0).mean(), (steps <= 0).mean()) >= 0.85)
 
@@ -174,7 +174,7 @@ def _has_named_rows(table: Table) -> bool:
 
 
 def _skipped_numbers(table: Table) -> list[Note]:
-    """Lines above and below the table are passed over as titles and notes. Are they?"""
+    """Warn if lines that were skipped as titles or notes seem to hold data."""
     layout, grid = table.layout, table.grid
     if not layout.titles + layout.footnotes:
         return []
@@ -202,7 +202,7 @@ def _skipped_numbers(table: Table) -> list[Note]:
 
 
 def _lost_row(table: Table) -> list[Note]:
-    """The latest row matters most, and is the likeliest to have a remark beside its date."""
+    """Warn if the first footnote looks like a last row of data with a remark beside its date."""
     layout, grid = table.layout, table.grid
     if not layout.footnotes:
         return []

@@ -128,7 +128,7 @@ def _check_group_chosen(plan: Plan) -> None:
 
 
 def _with_values(plan: Plan, group: Group) -> list[str]:
-    """The groups that have enough points to be worth offering. If not even all do, say that."""
+    """The groups with at least 3 points. Raises if even all together have too few."""
     codes, texts = plan.table.column(group.column).levels
     try:
         parsed = plan.table.numbers(plan.y, plan.overrides.decimal)
@@ -188,7 +188,7 @@ def _over_new_year(plan: Plan, x: np.ndarray, notes: list[Note]) -> np.ndarray:
 
 
 def _running_on(x: np.ndarray, period: float) -> np.ndarray | None:
-    """x counted on past each fresh start, if there is one and that puts it in order."""
+    """x unwrapped by `period`, or None if it never wraps or is still out of order."""
     turns = np.rint((np.unwrap(x, period=period) - x) / period)
     steps = np.diff(x + period * turns)
     if not turns.any() or steps.min() < 0 < steps.max():

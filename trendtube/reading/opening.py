@@ -103,7 +103,7 @@ def _tables(sheet: Sheet) -> list[Table]:
 
 
 def _has_columns(table: Table, overrides: Overrides) -> bool:
-    """Positions tell nothing, as every table has them."""
+    """Whether it has the columns that the user named. Those given by position do not count."""
     lacking = [name for name in overrides.columns if not name.isdecimal() and not table.find(name)]
     if not lacking:
         return True

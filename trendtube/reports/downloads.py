@@ -19,7 +19,7 @@ class Download:
 
 
 def for_excel(csv: str) -> bytes:
-    """Without a byte-order mark Excel takes UTF-8 for the local code page."""
+    """Encode CSV for Excel, which assumes the local code page if there is no byte-order mark."""
     return csv.encode("ascii" if csv.isascii() else "utf-8-sig")
 
 

@@ -130,7 +130,7 @@ def _adjusted_columns(result: Result) -> dict[str, np.ndarray]:
 
 
 def _source_columns(series: Series) -> dict[str, np.ndarray]:
-    """What the data was made from, if it is a rate or a comparison."""
+    """The columns behind a rate or a comparison with a control."""
     columns = {}
     for prefix, one in zip(("", "control_"), series.both or (series,), strict=False):
         if one.counts is not None:
@@ -219,7 +219,7 @@ def file_stem(source_name: str, result: Result) -> str:
 
 
 def command_line(result: Result, source_name: str) -> str:
-    """For an uploaded file the command reads that file; otherwise, the exported points."""
+    """The command that reproduces a result, from the uploaded file or the exported points."""
     settings = result.settings
     query = settings.query_of("file", "data")
     if settings.source == "upload" and result.problem.series.in_file:
@@ -247,7 +247,7 @@ def _source_flags(result: Result) -> Query:
 
 
 def kept_as_text(text: str) -> str:
-    """A spreadsheet would run a cell that starts like a formula."""
+    """Escape a cell that a spreadsheet would otherwise run as a formula."""
     return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text
 
 

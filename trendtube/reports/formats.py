@@ -30,11 +30,12 @@ def spoken(value: float) -> str:
 
 
 def chance(p_value: float) -> str:
+    """A p-value with its name, as in "p = 0.03"."""
     return f"p {'= ' * (p_value >= 0.001)}{p_number(p_value)}"
 
 
 def p_number(p_value: float) -> str:
-    """It is never rounded across the line between clear and not."""
+    """A p-value as text. It is never rounded across 0.05."""
     if p_value < 0.001:
         return "< 0.001"
     digits = 2 if 0.045 <= p_value < 0.055 else 1

@@ -79,7 +79,7 @@ class Axis:
 
     @cached_property
     def unit(self) -> str:
-        """What slopes are measured against."""
+        """The unit of x in a slope, such as "year"."""
         if not self.is_dates:
             return "year" if self.years else self.given_unit or self.name
         if self.step > 1.5 * SECONDS_IN["month"]:

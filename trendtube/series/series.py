@@ -16,6 +16,8 @@ if TYPE_CHECKING:  # Reading alone must not wait for the solver to load.
 
 @dataclass(frozen=True, eq=False)
 class Truth:
+    """The true trend of generated data, with its change points and its season's period."""
+
     trend: Floats
     corners: NDArray[np.int64] | None
     period: int | None
@@ -23,11 +25,14 @@ class Truth:
 
 @dataclass(frozen=True, eq=False)
 class Series:
-    """`weights` are inverse variances if `weights_are_errors`, and otherwise counts of rows.
+    """One series: y along an axis, with how it was read.
 
-    The reader says if y is `counted`, and out of what `exposure`. For a fit, y may then become a
-    rate, with the `counts` behind it, or a comparison of `both` a series and its control. A rate
-    or a ratio times its `scale` is in the units of the `subject` again.
+    `weights` are inverse variances if `weights_are_errors`, and otherwise the numbers of rows that
+    were averaged. If y counts events it is `counted`, perhaps out of an `exposure`.
+
+    Before a fit, y may become a rate, with the `counts` behind it, or a difference or ratio to a
+    control, with `both` series kept. A rate or a ratio times `scale` is again in the units of the
+    original column, whose name is `subject`.
     """
 
     axis: Axis
@@ -65,6 +70,7 @@ class Series:
 
     @property
     def understood(self) -> Note:
+        """A note that tells the user which columns were read, and what they held."""
         return Note(f"x is {quoted(self.axis.name)}, y is {quoted(self.name)}: {self.summary}.")
 
     @property

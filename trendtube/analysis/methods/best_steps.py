@@ -1,4 +1,4 @@
-"""The best fit of steps, whose number or places the user gives."""
+"""The least-squares step function, for a number or positions of steps that the user gives."""
 
 from propcache.api import cached_property
 

@@ -1,4 +1,4 @@
-"""The ℓ1 filter at one λ. Every result has one, since the tube shows it."""
+"""The ℓ1 filter at one λ. Every result has one, as the figure's tube shows its dual variable z."""
 
 from dataclasses import replace
 from typing import Any, ClassVar
@@ -58,7 +58,7 @@ class Filter(Method):
 
     @cached_property
     def suspects(self) -> Indices:
-        """The points that the monitor takes for a stair-case."""
+        """The change points that may be stair-casing: false, between two changes of one sign."""
         if "restart" not in self.problem.form.methods:
             return self.points[:0]
         return monitor.staircase_points(self.fit, *self._points_and_signs)

@@ -1,4 +1,4 @@
-"""What words, tables, figures and exports may ask of any method."""
+"""The interface through which words, tables, figures and exports read any method."""
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
@@ -24,10 +24,11 @@ _COUNTS_SHOWN = 11
 
 @dataclass(frozen=True, eq=False)
 class Stage:
-    """A run of the filter, on the window that begins at sample `offset`, and the points on show.
+    """What the figure shows of the filter: one run of it, and the change points to mark.
 
-    `number` counts the restart's steps from 1, and is None for a finished result. `trends` has one
-    for each column. The most telling `marks` come first.
+    The run covers the window that begins at sample `offset`. `number` counts the restart's steps
+    from 1, and is None for a finished result. `trends` has one for each column. `marks` has the
+    points by status, the most important first.
     """
 
     number: int | None
@@ -39,7 +40,10 @@ class Stage:
 
 @dataclass(frozen=True)
 class ChangeCounts:
-    """The numbers of changes open to choice, with the share of the variance that some leave."""
+    """The numbers of changes that the user can choose from.
+
+    `unexplained` is the residual share of the variance for some numbers near the `chosen` one.
+    """
 
     chosen: int
     unexplained: dict[int, float]
@@ -48,15 +52,16 @@ class ChangeCounts:
 
 
 def change_counts_near(count: int) -> tuple[int, int]:
-    """The least and the greatest number of changes to set beside this one."""
+    """The range of numbers of changes that is offered around this one."""
     low = count - _COUNTS_SHOWN // 2 if count >= _COUNTS_SHOWN - 1 else 0
     return low, low + _COUNTS_SHOWN - 1
 
 
 class Method(ABC):
-    """Each part is computed on first use, so that a frame of a drag pays only for what it draws.
+    """A way to find change points. Parts are lazy, so a moving slider pays only for what is drawn.
 
-    Arrays are on the solver's scale. The defaults suit a method that gives only points and a trend.
+    Arrays are on the solver's scale, which may be logarithmic. The defaults suit a method that
+    gives only change points and a trend.
     """
 
     name: ClassVar[str]  # In links, flags and files, and the name of its colour.
@@ -86,7 +91,7 @@ class Method(ABC):
 
     @property
     def effective_problem(self) -> Problem:
-        """The problem with the values that the method was given, which may be adjusted."""
+        """The problem that the method solved: with `adjust`, that of the adjusted data."""
         return self.problem
 
     @property
@@ -112,12 +117,12 @@ class Method(ABC):
 
     @property
     def p_value(self) -> float | None:
-        """Against one straight line."""
+        """The p-value against the null hypothesis of one straight line."""
         return None
 
     @property
     def effect(self) -> Impact | None:
-        """Of an intervention, which is then among the points."""
+        """The effect of the intervention, if any. Its date is then one of `points`."""
         return None
 
     @property
@@ -131,13 +136,13 @@ class Method(ABC):
         )
 
     def own_fields(self) -> dict[str, Any]:
-        """What it adds to the JSON."""
+        """The fields that this method adds to the JSON."""
         return {}
 
     def own_columns(self) -> dict[str, np.ndarray]:
-        """What it adds to the table of points."""
+        """The columns that this method adds to the table of points."""
         return {}
 
     def own_settings(self) -> Query:
-        """What it takes, beside the data, the method and λ, to get this answer again."""
+        """The settings needed to reproduce the result, apart from the data, the method and λ."""
         return {}

@@ -1,4 +1,4 @@
-"""The restart: the filter's points less the stair-case, with the lines refitted."""
+"""The restart: the filter's change points less those of stair-casing, with the trend refitted."""
 
 import numpy as np
 from propcache.api import cached_property

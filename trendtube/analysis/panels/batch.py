@@ -1,4 +1,4 @@
-"""Fitting the series of a panel. One that fails gives its error, and stops nothing."""
+"""Fitting the series of a panel. One that fails yields its error, and the others go on."""
 
 import math
 from collections.abc import Callable, Iterator, Sequence
@@ -33,9 +33,10 @@ def fit_some(
     to_come: int,
     seconds: float = math.inf,
 ) -> Iterator[_Kept | InputError]:
-    """`keep` runs where the fit does, and takes from a result what is to outlive it.
+    """Fit the series `numbers`, and yield what `keep` takes from each result.
 
-    Each series has `seconds` of its own, so that none fails for the slowness of others.
+    `keep` runs in the worker process. Each series has `seconds` of its own, so that none fails for
+    the slowness of others.
     """
     return workers.map(partial(_fit, keep, seconds), (_read(panel, k) for k in numbers), to_come)
 

@@ -28,10 +28,10 @@ _MOST_CATEGORIES = 12
 
 
 class Panel:
-    """The rows are split once, so that a series costs only its own. Series are numbered from 0.
+    """A table split into series, numbered from 0. The rows are split once, for all of them.
 
-    `by` names the columns that tell groups apart. With `and_others`, so do all that the reader
-    would go on to ask about.
+    `by` names the columns that define the groups. With `and_others`, so does any further column
+    that distinguishes rows with the same x.
     """
 
     def __init__(
@@ -73,7 +73,7 @@ class Panel:
 
     @property
     def keys(self) -> list[str]:
-        """What the parts of a label are called."""
+        """The name of each part of a series' label."""
         column = f"{_COLUMN} of values" if _COLUMN in self.by else _COLUMN
         return self.by + [column] * self.each_column
 
@@ -100,7 +100,7 @@ class Panel:
         return 32 * len(self._rows) + 300 * len(self)
 
     def settings_of(self, number: int) -> Settings:
-        """Those that pick this series from the table."""
+        """The settings that pick this series from the table."""
         label = self.labels[number]
         where = (f"{name}={value}" for name, value in zip(self.by, label, strict=False))
         y = label[-1] if self.each_column else self.settings.y
@@ -123,7 +123,7 @@ class Panel:
 
     @cached_property
     def first(self) -> Problem:
-        """The first that can be read. If none can, the first one's error is raised."""
+        """The first series that can be read. If none can, the first one's error is raised."""
         for number in range(len(self)):
             with suppress(InputError):
                 return self.problem(number)
@@ -131,12 +131,12 @@ class Panel:
 
     @property
     def rates_per(self) -> float:
-        """Each series' rates are per a number that suits it. Side by side, they take this one."""
+        """The common denominator, such as 100,000, of rates that are shown side by side."""
         return per_of(self.first.series)
 
     @cached_property
     def timeline(self) -> Timeline:
-        """Of every x that any series has, within the chosen range."""
+        """Bins that cover the x of every series, within the chosen range."""
         series, x = self.first.series, self._x[self._rows]
         present = ~np.isnan(x)
         if not self.each_column:

@@ -1,4 +1,4 @@
-"""The x that a panel's series share, cut into round stretches in which changes are counted."""
+"""Bins of round width along a panel's x, for the histogram of its change points."""
 
 import math
 from dataclasses import dataclass
@@ -35,7 +35,7 @@ class Timeline:
     ticks: list[int]
 
     def shares(self, x: np.ndarray) -> Floats:
-        """How far along, from 0 to 1."""
+        """The position of each x along the bins, from 0 to 1."""
         return np.interp(_numbers(x), self.edges, np.linspace(0, 1, len(self.edges)))
 
     def bins(self, x: np.ndarray) -> Indices:

@@ -40,9 +40,9 @@ def process_count(environment: Mapping[str, str] = os.environ) -> int:
 
 
 class Workers:
-    """The caller does the work itself until the processes are ready, and again if they fail.
+    """A pool of processes. The caller does the work itself until they are ready, or if they fail.
 
-    In the `background` they give way to everything else, so that even one is worth having.
+    In the `background` they run at low priority, so that even one is worth having.
     """
 
     def __init__(self, count: int, background: bool = False) -> None:
@@ -77,7 +77,7 @@ class Workers:
             yield outcome
 
     def start(self) -> Future[int] | None:
-        """Returns at once, with what is done when a process is ready."""
+        """Start the processes without waiting. The future is done when one of them is ready."""
         with self._lock:
             if self._usable and self._ready is None:
                 try:

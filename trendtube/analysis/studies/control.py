@@ -74,7 +74,7 @@ def _control(plan: Plan, wanted: str) -> Series:
 
 
 def _ratio_of_counts(series: Series, plan: Plan) -> Series:
-    """A count of none in the control is drawn as a half. The fit takes it as it is."""
+    """The rate ratio. A zero in the control is drawn as a half, but fitted as a zero."""
     seen = np.flatnonzero(series.both[0].y + series.both[1].y)
     if len(seen) < 3:
         raise InputError(

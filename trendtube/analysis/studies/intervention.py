@@ -1,4 +1,4 @@
-"""A change on a known date: where it falls among the samples, and what it came to."""
+"""An interrupted time series: the sample of a known date, and the effect from then on."""
 
 from dataclasses import dataclass
 
@@ -18,9 +18,11 @@ FEWEST = 3  # Samples on each side.
 
 @dataclass(frozen=True, eq=False)
 class Impact:
-    """On the solver's scale, but for `total`, which is in the data's units, or in events.
+    """An intervention's estimated effect, with 95% intervals.
 
-    The intervention is change point `number`, at sample `start`. `last` is the gap at the end.
+    The intervention is change point `number`, at sample `start`. `last` is observed minus
+    counterfactual at the last sample, and `total` that difference summed from `start` on. `total`
+    is in the data's units, or in events; the rest is on the solver's scale.
     """
 
     number: int
@@ -34,6 +36,7 @@ class Impact:
 
 
 def given_point(series: Series, settings: Settings) -> Points | None:
+    """The intervention as a change point that the best fit must include."""
     if (text := settings.intervention) is None:
         return None
     axis = series.axis
@@ -77,7 +80,10 @@ def impact_of(found: Segmentation, effect: Effect, series: Series, log: bool) ->
 
 
 def _total_of_logs(found: Segmentation, effect: Effect, after: Floats, series: Series) -> Ranged:
-    """What was, less what would have been. They share their ratio's error as their bands do."""
+    """Fitted minus counterfactual, summed in the data's units, for a fit on the log scale.
+
+    The error of their log ratio is shared between the two in proportion to their bands.
+    """
     after = after if series.scale is None else after * series.scale
     was, would = (
         after * np.exp(np.clip(trend + found.season, -300, 300))

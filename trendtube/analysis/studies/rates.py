@@ -11,7 +11,7 @@ _ROUND = {100: "100", 1000: "1,000", 10**5: "100,000", 10**6: "million", 10**9: 
 
 
 def as_rates(exposure_name: str, *counted: Series) -> list[Series]:
-    """All are per the least round number at which the first has a rate of 1 or more."""
+    """Rates per 100, 1,000 and so on: the least at which the first series' rate is 1 or more."""
     first = counted[0]
     if first.exposure is None:
         return [replace(one, counts=Counts(one.y, np.ones(len(one)))) for one in counted]

@@ -1,4 +1,4 @@
-"""The data less what the best fit takes for its season, outliers and episodes."""
+"""Adjusted data: the series with the best fit's season, outliers and episodes removed."""
 
 from dataclasses import dataclass, replace
 
@@ -15,7 +15,7 @@ from trendtube.series.settings import Settings
 
 @dataclass(frozen=True, eq=False)
 class Removed:
-    """From one column. `episodes` has a row for each: its first and its last sample."""
+    """What was removed from one column. Each row of `episodes` is a first and a last sample."""
 
     series: Series  # What is left.
     has_season: bool
@@ -28,7 +28,7 @@ class Removed:
 
 @dataclass(frozen=True, eq=False)
 class Adjustment:
-    """`adjusted` is the `original` problem with what is left of each of its `columns`."""
+    """The `original` problem, the `adjusted` one, and what was removed from each column."""
 
     original: Problem
     adjusted: Problem
@@ -36,18 +36,18 @@ class Adjustment:
 
     @cached_property
     def removed_lam_max(self) -> float:
-        """The λ below which what was taken out would bend the trend by itself."""
+        """The λ below which the removed parts alone would give the filter a change point."""
         data = self.original.data
         return knotless_lambda(replace(data, y=data.y - self.adjusted.data.y), self.original.order)
 
 
 def automatic_best_fit(problem: Problem, settings: Settings) -> Segmentation:
-    """With the points that the data chooses: too few would leave trend in the noise."""
+    """The best fit with its own change points, as too few would leave trend in the residuals."""
     return problem.best(replace(settings, changes=None, at=(), average=None))
 
 
 def adjustment_of(problem: Problem, settings: Settings) -> Adjustment | None:
-    """None if there is nothing to take out."""
+    """The adjustment, or None if there is nothing to remove."""
 
     def compute() -> Adjustment | None:
         each = (problem, *(Problem(series, settings) for series in problem.companions))
@@ -61,7 +61,7 @@ def adjustment_of(problem: Problem, settings: Settings) -> Adjustment | None:
 
 
 def _removed(problem: Problem, found: Segmentation) -> Removed:
-    """A sample that the best fit left out is put on its trend, so that z has a value there."""
+    """Outliers and episodes are replaced by the trend, so that the filter has every sample."""
     episodes = np.array([(e.start, e.end) for e in found.episodes], np.int64).reshape(-1, 2)
     left_out = np.isin(np.arange(len(found.trend)), found.outliers)
     for first, last in episodes:

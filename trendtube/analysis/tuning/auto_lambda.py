@@ -16,7 +16,7 @@ _MOST_RESTARTED = 30
 
 
 def auto_lambda(problem: Problem, settings: Settings, effective: Problem) -> float:
-    """The best fit is that of `problem`, and `effective` is what the filter is given of it."""
+    """The best fit is that of `problem`. The filter solves `effective`, which may be adjusted."""
     if effective.lam_max == 0:
         return 1.0
     if "best" not in problem.form.methods:  # Nothing to agree with, so stay clear of the noise.
@@ -49,7 +49,7 @@ def _closest(problem: Problem, target: Indices) -> float:
 
 
 def _disagreement(points: Indices, target: Indices, n: int) -> float:
-    """A point missing or in excess counts one; a misplaced one, up to a half from each side."""
+    """Each missing or extra point counts 1, and each misplaced one up to 1."""
     if not len(points):
         return 2.0 * len(target)
     reach = n / (len(target) + 1) / 2

@@ -1,4 +1,4 @@
-"""Where the knots lie at every λ, and the range of λ that is worth a look."""
+"""The filter's knots over a grid of λ, and the range of λ that the slider covers."""
 
 from dataclasses import dataclass
 
@@ -16,7 +16,7 @@ _CROWDED = 110  # Knots at one λ. With more, the map is a solid block.
 
 @dataclass(frozen=True, eq=False)
 class KnotMap:
-    """One entry for each knot on each rung, down to λ = `lowest`."""
+    """One entry for each knot at each λ of a geometric grid, down to `lowest`."""
 
     lams: Floats
     knots: Indices

@@ -1,4 +1,4 @@
-"""What bears on the choice of λ: the data that the filter sees, its noise, and the guide."""
+"""What the choice of λ needs: the filter's input, a noise estimate, and the CV and BIC curves."""
 
 from dataclasses import dataclass
 
@@ -15,14 +15,17 @@ from trendtube.series.settings import RULES, Query, Settings, as_text
 
 @dataclass(frozen=True, eq=False)
 class Tuning:
-    """None of this depends on λ. The costly parts are kept with the problem."""
+    """Nothing here depends on λ. The costly parts are cached with the problem."""
 
     problem: Problem
     settings: Settings
 
     @property
     def estimates_noise(self) -> bool:
-        """Plain generated noise is known to be white, so nobody need wait to be told."""
+        """Whether the best fit must estimate the noise.
+
+        Plain generated noise is known to be white.
+        """
         settings = self.settings
         shaped = settings.correlation or settings.season or settings.heavy_tails
         plain = not shaped and settings.noise_kind == "plain"
@@ -30,18 +33,19 @@ class Tuning:
 
     @cached_property
     def adjustment(self) -> Adjustment | None:
-        """The one in force."""
+        """The adjustment that is applied, if `adjust` is on and there is anything to remove."""
         return adjustment_of(self.problem, self.settings) if self.settings.adjust else None
 
     @property
     def available_adjustment(self) -> Adjustment | None:
-        """The one that is in force, or could be."""
+        """The adjustment that is applied, or that would be with `adjust` on."""
         return (
             adjustment_of(self.problem, self.settings) if self.estimates_noise else self.adjustment
         )
 
     @property
     def effective_problem(self) -> Problem:
+        """The problem that the filter solves: with `adjust`, that of the adjusted data."""
         return self.adjustment.adjusted if self.adjustment else self.problem
 
     @cached_property
@@ -86,7 +90,7 @@ class Tuning:
             raise InputError(str(error), Remedy("", "lam", None)) from None
 
     def own_settings(self) -> Query:
-        """Those of the best fit on which the filter's answer rests."""
+        """The best fit's settings that affect the filter, through `adjust` or the rule for λ."""
         if not (self.adjustment or self.settings.rule in RULES):
             return {}
         query, truth = self.settings.query_of("best"), self.problem.series.truth

@@ -157,7 +157,7 @@ def _are_rows_in_parts(items: list[dict[str, Any]]) -> bool:
 
 
 def _only(value: Any) -> Any:
-    """The 5 of {"value": 5}."""
+    """Unwrap an object with one field: {"value": 5} gives 5."""
     return next(iter(value.values())) if isinstance(value, dict) and len(value) == 1 else value
 
 
@@ -180,7 +180,7 @@ def _by_name(members: dict[str, Any], inside: dict[str, list[_Frame]], path: Pat
 
 
 def _has_own_x(frame: _Frame) -> bool:
-    """Several arrays side by side, one of them of dates, are a table in their own right."""
+    """Whether there are several arrays and one of them is x, so that they form a table."""
     firsts = [_cell(values[0]) for values in frame.columns.values()]
     is_named = any(names.is_abscissa(path[-1]) for path in frame.columns if path)
     return len(firsts) > 1 and (is_named or "date" in map(kind_of, firsts))

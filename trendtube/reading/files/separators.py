@@ -1,4 +1,4 @@
-"""Which character parts the columns."""
+"""Detecting the character that separates the columns."""
 
 import csv
 import re

@@ -84,7 +84,7 @@ def rows_of(lines: Iterator[str], separator: str, probe: list[str]) -> Iterator[
 
 
 def _as_names(line: str, comment: re.Match[str], width: int) -> str:
-    """A comment may be the header. Its mark is no column, and commas may part the names."""
+    """Rewrite a comment as a header: its mark is no column, and commas may separate names."""
     text = line[comment.end() :].rstrip()
     listed = [name.strip() for name in text.split(",")]
     if len(listed) == width > 1 and all(listed) and '"' not in text:
@@ -151,7 +151,7 @@ def _spans(lines: list[str], words: re.Pattern[str]) -> list[tuple[int, int]]:
 
 
 def _sits_on(line: str, spans: list[tuple[int, int]]) -> bool:
-    """A header has text over every column and wide gaps between names; a title is prose."""
+    """Whether the line is spaced like a header: text over every column, and wide gaps."""
     return "  " in line.strip() and all(line[start:stop].strip() for start, stop in spans)
 
 

@@ -18,7 +18,7 @@ _SAMPLED_ROWS = 12
 
 
 def parted(grid: Grid) -> list[Grid]:
-    """For each table, the grid with only that left in it."""
+    """Split a grid into one for each table, with the rows of the others emptied."""
     starts = _table_starts(grid) if grid.separator != separators.NONE else []
     if not starts:
         return [grid]
@@ -51,14 +51,14 @@ def _table_starts(grid: Grid) -> list[int]:
 
 
 def _starts_anew(first_x: list[str], earlier: list[str]) -> bool:
-    """From the same x, or with years after finer dates, as a table of annual figures does."""
+    """Whether x starts over: at the same value, or in years where it was in finer dates."""
     a, b = first_x[-1], earlier[-1]
     is_annual = [bool(re.fullmatch(r"(1[89]|20)\d\d", cell)) for cell in (a, b)]
     return first_x == earlier or (is_annual[0] != is_annual[1] and max(len(a), len(b)) > 5)
 
 
 def _at_both_ends(is_break: NDArray[np.bool_]) -> set[int]:
-    """A file may have a blank line after every row."""
+    """The first and last few breaks only, as a file may have a blank line after every row."""
     places = (np.flatnonzero(is_break) + 1).tolist()
     return {*places[: limits.TABLES], *places[-limits.TABLES :]}
 

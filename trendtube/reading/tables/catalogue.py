@@ -15,7 +15,7 @@ _LONG_TITLE = 30
 
 
 def tables_in(grids: list[Grid]) -> list[Table]:
-    """Those too short for a series, such as a block of facts, count only if there is no other."""
+    """The tables of the grids. Those too short for a series count only if there is no other."""
     parts = [part for grid in grids for part in blocks.parted(grid)]
     tables: list[Table] = []
     failures: list[tuple[int, InputError]] = []
@@ -45,14 +45,14 @@ def _table(grid: Grid) -> Table:
 
 
 def size(table: Table) -> tuple[bool, bool, int]:
-    """Whether it could hold a series, whether it has more than one column, and its values."""
+    """A sort key: whether it could hold a series, has several columns, and how many values."""
     valued = sum(column.kind not in ("text", "missing") for column in table.columns)
     is_long_enough = valued > 0 and (len(table) >= 3 or shapes.has_time_across(table))
     return is_long_enough, len(table.columns) > 1, valued * len(table)
 
 
 def labels(tables: list[Table]) -> tuple[str, ...]:
-    """By whatever tells them apart: their columns, their titles, or their rows."""
+    """A name for each table, from whatever differs: their columns, titles or row numbers."""
     columns = [", ".join(column.name for column in table.columns[:6]) for table in tables]
     titles = _titles(tables)
     rows = [f"Rows {t.layout.body[0] + 1:,} to {t.layout.body[-1] + 1:,}" for t in tables]

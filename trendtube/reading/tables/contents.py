@@ -14,8 +14,10 @@ _WIDEST_LIST = 20
 
 
 class SheetRank(NamedTuple):
-    """The greater is the likelier to be the data. A table with words of its own in every row may
-    be a series with remarks, or a list of contents or revisions: only a larger one can show which.
+    """A sort key: the greater, the likelier that a sheet holds the data.
+
+    A table with different text in every row is not `is_plain`. It may be a series with remarks or a
+    list of contents, so it loses to a larger table.
     """
 
     is_data: bool

@@ -84,7 +84,10 @@ def places_of(rows: Whole, columns: list[Column]) -> Whole:
 
 
 def _is_free_text(column: Column, rows: Whole, coverage: float) -> bool:
-    """Remarks on single events. `coverage` is the share of all x that an average value has."""
+    """Whether a column holds remarks, rather than groups.
+
+    `coverage` is the share of all x at which an average value of it occurs.
+    """
     if coverage >= 0.5:
         return False
     counts = np.bincount(column.levels[0][rows])

@@ -20,7 +20,7 @@ _TEMPORAL = re.compile(
     r"|日付|日期|年月|年度|날짜|일자"
 )
 _ABSCISSA = re.compile(r"(x|t|sample|position|distance|depth|age|elapsed|seconds|days)( ?[(\[].*)?")
-_COUNT = re.compile(r"((global|train|training)[ /])?(step|epoch|iter(ation)?)( ?[(\[].*)?")
+_ITERATION = re.compile(r"((global|train|training)[ /])?(step|epoch|iter(ation)?)( ?[(\[].*)?")
 _BOOKKEEPING = re.compile(
     r"(rec(ord)?|seq(uence)?|frame|batch|scan|line|run|trial|entry|counter)( ?(n|no\.?|num(ber)?))?"
     r"|(.* )?(version|revision|flags?|status|qc|qa|qn( \d+)?)|quality( level)?"
@@ -81,8 +81,8 @@ def is_abscissa(name: str) -> bool:
 
 
 def is_iteration(name: str) -> bool:
-    """The progress of a computation."""
-    return bool(_COUNT.fullmatch(_plain(name)))
+    """Whether the name is that of a counter of a computation's progress."""
+    return bool(_ITERATION.fullmatch(_plain(name)))
 
 
 def may_be_minute(name: str) -> bool:
@@ -92,7 +92,7 @@ def may_be_minute(name: str) -> bool:
 
 def is_bookkeeping(name: str) -> bool:
     """A record number, a flag, a coordinate or an error bar: about the value, not the value."""
-    about = (_BOOKKEEPING, _COORDINATE, _UNCERTAINTY, _COUNT)
+    about = (_BOOKKEEPING, _COORDINATE, _UNCERTAINTY, _ITERATION)
     return any(pattern.fullmatch(_plain(name)) for pattern in about)
 
 

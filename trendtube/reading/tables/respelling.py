@@ -18,7 +18,7 @@ _LEADING = 6
 
 
 def with_dates(table: Table) -> Table:
-    """Where a column by its name holds time, and gives it in labels such as "FY21"."""
+    """Rewrite labels such as "FY21" as dates, in a column whose name says that it is time."""
     leading = table.columns[:_LEADING]
     for k, column in enumerate(leading):
         is_worded = column.kind == "text" or (
@@ -42,7 +42,7 @@ def with_dates(table: Table) -> Table:
 
 
 def with_numbers(grid: Grid) -> tuple[Grid, list[Note]]:
-    """Under a header of years, a row of cells such as 3.28M has nothing else to show it is data."""
+    """Expand cells such as 3.28M under a header of years, so that they are recognised as data."""
     head = map(grid.row, grid.filled_rows[:_HEAD].tolist())
     header = next((row for row in head if is_period_header(row, list(range(len(row))))), None)
     if header is None:

@@ -23,7 +23,7 @@ _NAMED_YEAR = re.compile(r"(.*?)(?<!\d)((?:1[89]|20)\d\d)(?!\d)(.*)")
 
 
 class _YearGrid(NamedTuple):
-    """Columns for the parts of a year with their labels, their name together, and the part's."""
+    """A table with a column for each part of the year, such as each month."""
 
     labels: dict[Column, str]
     name: str
@@ -141,7 +141,7 @@ def _is_next(first: str, second: str) -> bool:
 
 
 def _is_timeless(table: Table, across: Container[Column]) -> bool:
-    """Whether the other columns only name the rows. Beside a time, these are separate series."""
+    """Whether the other columns only label the rows, and none of them is a time."""
     rest = [column for column in table.columns if column not in across]
     for column in rest:
         is_time = column.kind in ("date", "time") or names.is_abscissa(column.name)

@@ -30,7 +30,7 @@ def filled(table: Table) -> Table:
 
 
 def _drawn(table: Table, column: Column, sources: Whole) -> Column:
-    """`sources` are rows of the grid, since a name may stand just above the table's first row."""
+    """The column with each cell from its grid row in `sources`, which may be above the data."""
     j = _place(column)
     return replace(column, derived=lambda rows: table.grid.take(sources[rows], j))
 
@@ -40,7 +40,7 @@ def _place(column: Column) -> int:
 
 
 def _by_merges(table: Table, column: Column) -> Whole | None:
-    """A measurement is never repeated, and years have a model of their own in `shapes`."""
+    """For each row, the top row of its merged cell. Measurements and years are not filled."""
     body, j = table.layout.body, _place(column)
     merges = [
         (a, b) for a, b, at in table.grid.merged if at == j and a > (table.layout.header or 0)

@@ -37,11 +37,11 @@ class Table:
 
     @property
     def in_file(self) -> bool:
-        """A table made from a frame has an empty grid: its columns bring their own cells."""
+        """False for a table made from a DataFrame, whose grid is empty."""
         return len(self.grid) > 0
 
     def kept(self, key: Hashable, compute: Callable[[], _Value]) -> _Value:
-        """Parse once, however many groups are then taken from the table."""
+        """Cache a computation on the table, so that it is done once for all groups."""
         with suppress(KeyError):  # Another thread may clear it at any moment.
             return self._kept[key]
         if len(self._kept) > 32:

@@ -1,4 +1,4 @@
-"""A date spread over several columns: which they are, and the moments they make together."""
+"""A date spread over several columns: which they are, and the datetimes that they make."""
 
 import re
 from dataclasses import replace
@@ -78,7 +78,7 @@ def part_numbers(role: str, column: Column) -> NDArray[np.float64]:
 
 
 def joined(parts: Parts, days: ParsedX | None) -> ParsedX:
-    """`days` is the part "x" as parsed, where there is one."""
+    """Combine the parts into datetimes. `days` is the parsed column of dates, if there is one."""
     given = {role: part_numbers(role, column) for role, column in parts.items() if role != "x"}
     absent = np.isnan(sum(given.values()))
     bad = np.any([values < 0 for values in given.values()], axis=0)
@@ -113,7 +113,7 @@ def _days(
 
 
 def _told_by_order(year: Column, following: list[Column]) -> Parts:
-    """Columns with no names are parts of the date while each puts rows in order that were tied."""
+    """Take unnamed columns after the year as date parts, as long as each breaks ties in order."""
     rows = np.arange(min(year.length, _HEAD))
 
     def head(column: Column) -> NDArray[np.int64]:

@@ -29,7 +29,7 @@ _ORDER_REMEDIES = tuple(
 
 @dataclass(frozen=True, eq=False)
 class ParsedX:
-    """A column as x: numbers or moments, NaN or NaT where there is none or the cell is `bad`.
+    """A column as x: numbers or dates, NaN or NaT where there is none or the cell is `bad`.
 
     `months` is given where periods of several lengths are mixed, and is 0 for a day.
     """

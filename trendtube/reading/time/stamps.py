@@ -114,7 +114,7 @@ def _compact_form(column: Column) -> re.Pattern[str] | None:
 
 
 def _counts_on(column: Column, fewest: int) -> bool:
-    """Whether it is x in its own right, running through most parts of more than one year."""
+    """Whether a leading column runs through most months or weeks of several years, as x would."""
     distinct, years = set(column.sample), {cell[:4] for cell in column.sample}
     leads = column.position == 1 or names.is_temporal(column.name)
     return leads and len(distinct) >= fewest and 1 < len(years) <= len(distinct) / 2.5

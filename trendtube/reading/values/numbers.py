@@ -111,7 +111,7 @@ def may_prove_comma(cells: Strings) -> bool:
 
 
 def telling_cells(cells: Strings) -> list[str]:
-    """The cells with a point or comma, but of those like 1,234 that settle nothing only one."""
+    """The cells that may show the decimal mark, with one example of the ambiguous kind, 1,234."""
     text = "\n".join(["", *cells.tolist(), ""])
     unclear = _EITHER_WAY_LINE.search(text)
     rest = _MARKED_LINE.findall(text)
@@ -141,7 +141,7 @@ def parse(cells: Strings, mark: Mark) -> Numbers:
 
 
 def checked(values: NDArray[np.float64]) -> Numbers:
-    """Numbers that were never text."""
+    """Wrap values that are already numbers, marking infinities as bad."""
     infinite = np.isinf(values)
     return Numbers(np.where(infinite, np.nan, values), infinite, np.zeros(len(values), bool))
 
@@ -162,7 +162,7 @@ def sentinel(values: NDArray[np.float64]) -> float | None:
 
 
 def _would_stand_out(values: NDArray[np.float64]) -> bool:
-    """Among small whole numbers −1 is just the next one; among others it is odd."""
+    """Whether −1 would be an odd value here, as it is not among small whole numbers."""
     return len(values) >= 8 and bool(np.median(values) >= 10 or (values % 1 != 0).mean() > 0.5)
 
 

@@ -1,4 +1,4 @@
-"""Stacked panels over one x axis, which is what links their zoom and hover."""
+"""Stacked panels that share one x axis, and so zoom and hover together."""
 
 from dataclasses import dataclass, field
 from typing import Any, Literal
@@ -25,7 +25,7 @@ class Key:
 
 @dataclass
 class Canvas:
-    """Traces are drawn on the current `layer`. A frame of a drag has only the moving one."""
+    """Collects traces on the current `layer`. While λ is dragged, only the moving layer is sent."""
 
     viewport: Viewport
     palette: Palette

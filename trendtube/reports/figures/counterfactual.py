@@ -1,4 +1,4 @@
-"""What would have been without an intervention, and the gap to what was."""
+"""The counterfactual, which is the trend without the intervention, and the gap to the fit."""
 
 import numpy as np
 
@@ -16,7 +16,7 @@ _HEADROOM = 0.35  # Of the height of all else. A band that is wider still is cut
 
 
 def counterfactual(canvas: Canvas, panel: str, method: Method, impact: Impact, at: Indices) -> None:
-    """`at` are the samples that outline the trend. The two part after the last one before."""
+    """Draw it at the samples `at`, from the last one before the intervention."""
     problem, at = method.problem, at[at >= impact.start - 1]
     units, would = problem.in_data_units, impact.counterfactual[at]
     if not len(at):

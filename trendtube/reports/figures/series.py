@@ -18,7 +18,7 @@ _DOTS_UP_TO = 700
 
 
 def is_log_axis(problem: Problem) -> bool:
-    """Zeros have no place on one, so counts that have any are drawn as they are."""
+    """Whether y is drawn on a log axis. Counts that include zeros are not."""
     return problem.log and all(s.y.min() > 0 for s in (problem.series, *problem.series.both))
 
 
@@ -78,5 +78,5 @@ def data(canvas: Canvas, panel: str, series: Series, label: str = "Data") -> Non
 
 
 def _is_rough(values: Floats) -> bool:
-    """Whether a line through them would fill a band, and so needs a lighter ink."""
+    """Whether a line through the values would fill a band, and so needs a lighter colour."""
     return bool(np.abs(np.diff(values)).mean() > 0.04 * np.ptp(values))

@@ -53,7 +53,7 @@ def faded(colour: str, opacity: float) -> str:
 
 
 def escaped(text: str, most: int = 60) -> str:
-    """A user's text for a plot label, where HTML, links, templates and TeX would come alive."""
+    """Escape a user's text for a label, where Plotly would interpret HTML, templates and TeX."""
     text = text if len(text) <= most else text[: most - 1] + "…"
     return html.escape(text, quote=False).replace("%", "&#37;").replace("$", "&#36;")
 

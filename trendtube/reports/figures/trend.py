@@ -189,7 +189,7 @@ def _truth(canvas: Canvas, panel: str, series: Series) -> None:
 
 
 def _answer(canvas: Canvas, panel: str, method: Method) -> None:
-    """A finished trend, with whatever its method knows beside it."""
+    """Draw a method's final trend, with its season, band or counterfactual if it has them."""
     view, problem, colour = canvas.viewport, method.problem, method.name
     units = problem.in_data_units
     if method.season is not None and method.season.any():
@@ -272,7 +272,7 @@ def _label(finder: Method, point: int) -> str:
 
 
 def _greatest_first(points: Indices, finder: Method) -> Indices:
-    """Where labels would collide, the main change, and then the sharper, keeps its own."""
+    """The points in order of priority for a label: the main change, then the sharpest."""
     trend = finder.trend
     bends = trend[points - 1] - 2 * trend[points] + trend[np.minimum(points + 1, len(trend) - 1)]
     if len(points) > 1 and not finder.follows_lambda:

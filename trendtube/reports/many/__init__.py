@@ -1,1 +1,1 @@
-"""Many results at once. Each is boiled down where it is fitted, and put together here."""
+"""Reports on many series. Each result is reduced to plain values in the process that fits it."""

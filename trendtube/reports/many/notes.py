@@ -1,4 +1,4 @@
-"""What many series have to say, said once."""
+"""The notes of many series, grouped so that each kind is said once."""
 
 import re
 from collections.abc import Iterable
@@ -19,7 +19,7 @@ def notes_of(result: Result) -> list[Note]:
 
 
 def kind_of(text: str) -> str:
-    """The same for notes that differ only in their particulars."""
+    """A key that is equal for notes that differ only in names and numbers."""
     return _PARTICULARS.sub("", text)
 
 
@@ -38,14 +38,14 @@ class NoteGroups:
         self._kinds: dict[str, _Kind] = {}
 
     def add(self, name: str, notes: Iterable[Note], in_full: str = "") -> None:
-        """A series that is alone in saying something is named `in_full`."""
+        """Record a series' notes. If no other series shares one, it is introduced by `in_full`."""
         for key, note in {kind_of(note.text): note for note in notes}.items():
             kind = self._kinds.setdefault(key, _Kind(note, in_full or name))
             kind.names.append(name)
             kind.varies |= note.text != kind.first.text
 
     def summed_up(self, total: int, most_names: int = 4) -> list[Note]:
-        """What all of `total` series say alike needs no names."""
+        """One note for each kind, naming its series unless all `total` have the same text."""
         notes = []
         for kind in self._kinds.values():
             count, lead = len(kind.names), ""

@@ -27,7 +27,7 @@ _LETTER_WIDTH = 7
 
 
 def overlay(named: Sequence[tuple[str, Result]], indexed: bool, per: float, look: Look) -> Json:
-    """Rates are shown `per` one number."""
+    """The figure. `indexed` scales each series to 100; rates share the denominator `per`."""
     palette, first = style.PALETTES[look.theme], named[0][1].problem
     factors, title = np.array([per / per_of(result.problem.series) for _, result in named]), ""
     if indexed:

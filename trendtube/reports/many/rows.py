@@ -30,13 +30,13 @@ _OF_INTERVENTION = tuple(
 
 
 def searched(result: Result) -> Indices:
-    """The numbers of the change points, less that of an intervention, which is judged apart."""
+    """The indices of the change points that were searched for: all but an intervention."""
     numbers, effect = np.arange(len(result.points)), result.method.effect
     return np.delete(numbers, effect.number) if effect else numbers
 
 
 def main_of(result: Result) -> int | None:
-    """The number of the main one of those."""
+    """The index of the main change point, other than an intervention."""
     if not len(found := searched(result)):
         return None
     main, p_values = main_change(result.method), result.pieces.p_values
@@ -44,7 +44,7 @@ def main_of(result: Result) -> int | None:
 
 
 def row_of(result: Result, place: export.Place | None = None) -> Row:
-    """What can be said without knowing the other series."""
+    """The fields of a series' row that do not depend on the other series."""
     place = place or result.problem.series.axis.exact
     points, segments = list(place(result.points)), export.segment_columns(result, place)
     growth, p_values = segments["percent_change"], result.pieces.p_values
@@ -65,7 +65,7 @@ def row_of(result: Result, place: export.Place | None = None) -> Row:
 
 
 class Summary:
-    """The rows of all series, judged together. That of a failure has only its `error`."""
+    """The rows of all series, corrected for multiple testing. A failure's has only `error`."""
 
     def __init__(self, rows: Sequence[Row]) -> None:
         self._rows = rows
@@ -92,7 +92,7 @@ class Summary:
         return {name: row[name] for name in self.fields}
 
     def clear_changes(self, k: int) -> list[bool]:
-        """A method that tests nothing leaves none in doubt."""
+        """Whether each change of series k is significant. True if it was not tested."""
         row = self._rows[k]
         return [
             self.changes.is_clear(row["p_value"], p) is not False for p in row["change_p_values"]
@@ -120,7 +120,7 @@ class Summary:
 
 
 def distinct_from(fields: Sequence[str], keys: Label) -> list[str]:
-    """A group's column may bear the name of a field, and must not be taken for it."""
+    """Rename any group column that has the name of an output field."""
     return [f"{key} (group)" if key in fields else key for key in keys]
 
 

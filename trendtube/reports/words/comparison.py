@@ -5,7 +5,10 @@ from trendtube.analysis.methods.best_fit import BestFit
 
 
 def parallel(best: BestFit) -> str:
-    """They do if their difference, or ratio, is level. With an intervention: before that."""
+    """Parallel means a level difference, or ratio.
+
+    With an intervention, only the time before counts.
+    """
     pieces, impact = best.pieces, best.effect
     if not best.problem.series.both or pieces.slope_ranges is None:
         return ""

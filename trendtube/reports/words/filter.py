@@ -78,7 +78,7 @@ class FilterNarrator(Narrator):
         return [Note(text, True)]
 
     def _overlooked(self) -> list[Note]:
-        """Under noise with a long memory, BIC may charge more for a change than the best fit."""
+        """Warn if BIC finds nothing where the best fit does, as under strong autocorrelation."""
         problem, settings = self.filter.problem, self.filter.settings
         if settings.rule != "bic" or "best" not in problem.form.methods:
             return []

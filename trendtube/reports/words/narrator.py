@@ -1,4 +1,4 @@
-"""What each method must be able to say of itself."""
+"""The interface through which each method is described in words."""
 
 from abc import ABC, abstractmethod
 
@@ -11,6 +11,8 @@ from trendtube.series.labels import label_at, rough_labels
 
 
 class Narrator(ABC):
+    """Writes the captions, warnings and evidence for one method's result."""
+
     explanation = ""  # For the report, after that of the filter.
 
     @abstractmethod
@@ -25,15 +27,15 @@ class Narrator(ABC):
         """The method's name, and what its answer rests on."""
 
     def offers(self) -> list[Note]:
-        """Settings worth a try, though nothing is wrong."""
+        """Suggestions of settings that may suit the data. They are not warnings."""
         return []
 
     def evidence(self) -> str:
-        """How sure its change points are."""
+        """A sentence on the statistical significance of the change points."""
         return ""
 
     def assumptions(self) -> str:
-        """What it chose for itself, and the user may overrule."""
+        """The noise model and season that were chosen automatically, and can be overridden."""
         return ""
 
 
