@@ -1,7 +1,7 @@
 // All that the scripts know of Dash's and Plotly's insides, which any release may change.
 //
 // pyproject.toml holds both to the minor release that the browser tests ran against. To move on, mend
-// this file and the rules for `.dash-…` classes in the styles. Dash loads scripts by name: this is first.
+// this file and the rules for `.dash-…` classes in the styles. Dash loads scripts by path: this is first.
 window.trendtube = {};
 
 window.trendtube.dash = (() => {

@@ -1,4 +1,4 @@
-// Gathers the cards of a panel, those in view first, and judges them together.
+// Gathers the cards of a panel, those in view first, and the threshold of significance among them.
 //
 // The browser alone knows what is still lacking, so any worker can answer, and to stop is not to ask.
 window.trendtube.overviewRun = (link, { names, rate }, inView, onNews) => {
@@ -6,12 +6,13 @@ window.trendtube.overviewRun = (link, { names, rate }, inView, onNews) => {
   const [LANES, BATCH_MS, BUSY_MS, GROWTH, LARGEST] = [2, 500, 300, 4, 200];
   const cards = new Array(names.length).fill(null);
   const asked = new Set();
+  const arrived = []; // Pairs of a number and its card, which wait for a threshold that counts them.
   let done = 0;
   let next = 0;
   let lanes = 0;
   let size = 1;
   let going = false;
-  let judged = null;
+  let discoveries = { changes: { tested: 0 }, effects: { tested: 0 } };
 
   function take() {
     const batch = inView().filter((k) => !asked.has(k)).slice(0, size);
@@ -23,6 +24,24 @@ window.trendtube.overviewRun = (link, { names, rate }, inView, onNews) => {
     return batch;
   }
 
+  /** Show the cards that have arrived, together with the server's correction for multiple testing. */
+  const publish = core.gate(async () => {
+    const fresh = [...arrived];
+    if (!fresh.length) return;
+    const rows = [...cards.filter(Boolean), ...fresh.map(([, card]) => card)].map((card) => card.row);
+    // Those over the rate count only by their number, and a 1 is short to send.
+    const pValues = (field) => rows.map((row) => row[field]).filter(Number.isFinite).map((p) => (p < rate ? p : 1));
+    const reply = await core.ask("overview/discoveries", { changes: pValues("p_value"), effects: pValues("intervention_p_value"), width: 0 });
+    if (reply.changes) {
+      discoveries = reply;
+      arrived.splice(0, fresh.length).forEach(([k, card]) => { cards[k] = card; });
+      done += fresh.length;
+    } else if (going && core.complain(reply)) {
+      going = false;
+    }
+    onNews();
+  });
+
   async function lane() {
     lanes += 1;
     for (let batch; going && (batch = take()).length;) {
@@ -32,9 +51,8 @@ window.trendtube.overviewRun = (link, { names, rate }, inView, onNews) => {
       left.forEach((k) => asked.delete(k));
       next = Math.min(next, ...left);
       if (made.length) {
-        made.forEach((card, j) => { cards[batch[j]] = card; });
-        done += made.length;
-        judged = null;
+        arrived.push(...made.map((card, j) => [batch[j], card]));
+        publish();
         // By the server's clock, or a slow network would keep every batch small.
         size = Math.max(1, Math.min(Math.floor(made.length * BATCH_MS / reply.ms), GROWTH * made.length, LARGEST));
         if (lanes < LANES) lane(); // Only now, so that the first card has no rival.
@@ -48,35 +66,24 @@ window.trendtube.overviewRun = (link, { names, rate }, inView, onNews) => {
     lanes -= 1;
   }
 
-  /** Benjamini and Hochberg's rule, as in trendtube/analysis/panels/discoveries.py. */
-  function discoveries(field) {
-    const sorted = Float64Array.from(cards.map((card) => card?.row[field]).filter(Number.isFinite)).sort();
-    const count = sorted.findLastIndex((p, k) => p * sorted.length / (k + 1) < rate) + 1;
-    return { tested: sorted.length, count, threshold: rate * Math.max(count, 1) / Math.max(sorted.length, 1) };
-  }
-
-  function verdicts() {
-    judged ??= { changes: discoveries("p_value"), effects: discoveries("intervention_p_value") };
-    return judged;
-  }
-
   /** What a card leads with: its intervention, or else its changes. Null if nothing was tested. */
   function evidence(card) {
-    const { changes, effects } = verdicts();
+    const { changes, effects } = discoveries;
     const p = (effects.tested ? card?.row.intervention_p_value : card?.row.p_value) ?? null;
     return p === null ? null : { p, clear: p < (effects.tested ? effects : changes).threshold };
   }
 
   /** A method that tests nothing leaves none in doubt. */
   function clearChanges(card) {
-    const { threshold } = verdicts().changes;
+    const { threshold } = discoveries.changes;
     return card?.row.change_p_values?.map((p) => Math.max(p ?? 0, card.row.p_value ?? 0) < threshold) ?? [];
   }
 
   return {
-    link, cards, verdicts, evidence, clearChanges,
-    go() { going = true; if (!lanes) lane(); },
+    link, cards, evidence, clearChanges,
+    go() { going = true; publish(); if (!lanes) lane(); },
     stop() { going = false; },
+    get discoveries() { return discoveries; },
     get going() { return going; },
     get done() { return done; },
     get finished() { return done === names.length; },

@@ -1,11 +1,11 @@
 // What the overview says of all its series: how many are clear, which failed, and their notes, once each.
-window.trendtube.overviewWords = (() => {
+window.trendtube.overviewSummary = (() => {
   const { element, make } = window.trendtube.core;
   const MOST_NAMES = 300;
   const count = (n) => n.toLocaleString("en");
 
   function verdict(run, rate) {
-    const { changes, effects } = run.verdicts();
+    const { changes, effects } = run.discoveries;
     const said = [["The intervention’s effect", effects], [effects.tested ? "Another change" : "A change", changes]].filter(([, found]) => found.tested);
     if (!said.length) return [run.finished && run.cards.some((card) => card.data) ? "Only the best fit of lines tests its changes, so any of these may be chance." : ""];
     const [counts, lines] = [

@@ -3,7 +3,7 @@
 // Its own choices stand in the address beside the settings, and need no answer from the server.
 (() => {
   const { core, state } = window.trendtube;
-  const { overviewRun, overviewList: list, overviewStrip: strip, overviewPicks: picks, overviewWords: words } = window.trendtube;
+  const { overviewRun, overviewList: list, overviewStrip: strip, overviewPicks: picks, overviewSummary: summary } = window.trendtube;
   const { element, make, onClick } = core;
   const ALPHABET = new Intl.Collator(undefined, { numeric: true });
   // The least comes first, and a series without the value last. Clear changes come before others.
@@ -74,12 +74,12 @@
     const shade = during && [during[0] - 0.5, during[1] + 1].map((k) => 100 * Math.max(k, 0) / panel.bins.length);
     const item = (number) => {
       const card = run.cards[number];
-      const judged = { clear: run.clearChanges(card), evidence: run.evidence(card), then: changeThen(card) };
-      return { number, card, ...judged, name: panel.names[number], picked: chosen.includes(number), stretch: shade };
+      const tests = { clear: run.clearChanges(card), evidence: run.evidence(card), then: changeThen(card) };
+      return { number, card, ...tests, name: panel.names[number], picked: chosen.includes(number), stretch: shade };
     };
     showProgress();
     showTools(order.length);
-    words.show(run, panel);
+    summary.show(run, panel);
     strip.show({ bins: panel.bins, ticks: panel.ticks, ups, downs, stretch: during });
     picks.show({ link: run.link, panel, numbers: chosen, indexed: Boolean(one("indexed")), linkOf });
     list.show({ run, order, item, linkOf, asTable: one("show") === "table" });
@@ -89,13 +89,13 @@
     element("overview").dataset.run = run.finished ? "finished" : run.going ? "going" : "stopped";
     element("overview").dataset.method = run.cards.find((card) => card?.method)?.method ?? "best";
     Object.assign(element("overview-progress"), { max: panel.names.length, value: run.done });
-    element("overview-status").textContent = `${words.count(run.done)} of ${words.count(panel.names.length)}`;
+    element("overview-status").textContent = `${summary.count(run.done)} of ${summary.count(panel.names.length)}`;
     element("overview-stop").textContent = run.going ? "Stop" : "Continue";
   }
 
   function showTools(shown) {
     const total = panel.names.length;
-    const text = `${shown < total ? `${words.count(shown)} of ` : ""}${words.count(total)} series`;
+    const text = `${shown < total ? `${summary.count(shown)} of ` : ""}${summary.count(total)} series`;
     if (element("overview-count").textContent !== text) element("overview-count").textContent = text;
     element("overview-sort").value = sorting();
     for (const menu of element("overview-filters").children) {

@@ -13,6 +13,7 @@ from components.explore import view as explore
 from components.overview import view
 from components.overview.run import CARD_BYTES, MOST_SERIES, Run, run_of
 from components.workspace import Workspace
+from trendtube.analysis.panels.discoveries import Discoveries
 from trendtube.analysis.panels.workers import Workers
 from trendtube.errors import InputError
 from trendtube.reports.downloads import for_excel
@@ -74,6 +75,12 @@ def routes(workspace: Workspace, workers: Workers) -> Blueprint:
         finally:
             turns.release()
 
+    @pages.post("/discoveries")
+    def discoveries() -> Response:
+        """Only the browser has the p-values of a whole run, as any worker may fit a batch."""
+        body = json_body()
+        return json_reply({family: _discoveries(body, family) for family in ("changes", "effects")})
+
     @pages.post("/overlay")
     def side_by_side() -> Response:
         body = json_body()
@@ -101,6 +108,18 @@ def routes(workspace: Workspace, workers: Workers) -> Blueprint:
         raise InputError("These results do not belong to this file. Reload the page.")
 
     return pages
+
+
+def _discoveries(body: dict[str, Any], family: str) -> dict[str, float]:
+    p_values = body.get(family)
+    if not (
+        isinstance(p_values, list)
+        and len(p_values) <= MOST_SERIES
+        and all(type(p) in (int, float) and 0 <= p <= 1 for p in p_values)
+    ):
+        raise InputError(f"The request's {family} are not a list of p-values. Reload the page.")
+    found = Discoveries(p_values)
+    return {"tested": found.tested, "count": found.count, "threshold": found.threshold}
 
 
 def _numbers(body: dict[str, Any], run: Run, most: int) -> list[int]:

@@ -137,6 +137,18 @@ def test_stop_compare_and_export_what_the_command_gives(tab, tmp_path, capsys):
     assert (tab.link["where"], tab.link["control"]) == ("land=<b>", "land==1+1")
 
 
+def test_cards_wait_for_their_threshold_and_a_run_goes_on_if_it_was_refused(tab):
+    tab.open().choose("Upload")
+    tab.page.route("**/overview/discoveries", lambda route: route.fulfill(json={"failure": "No."}))
+    tab.upload(PANEL.partition("Line 1,")[0])
+    expect(tab["#message"]).to_contain_text("No.")
+    expect(tab["#overview-status"]).to_have_text("0 of 3")
+    expect(tab["#overview-stop"]).to_have_text("Continue")
+    tab.page.unroute("**/overview/discoveries")
+    tab.click("#overview-stop").fitted()
+    expect(tab["#overview-verdict"]).to_contain_text("clear in 3 of 3 series.")
+
+
 def test_a_wide_table_opens_on_its_first_column_with_a_link_to_all(tab):
     a, b = abs(YEARS - 2000), 3 * abs(YEARS - 2010) - abs(YEARS - 2002)
     text = "year,a,b\n" + "".join(f"{x},{u},{v}\n" for x, u, v in zip(YEARS, a, b, strict=True))

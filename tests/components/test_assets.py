@@ -33,6 +33,19 @@ def test_one_script_knows_their_insides_and_it_loads_first():
     assert [path for path in scripts if PRIVATE.search(path.read_text("utf-8"))] == scripts[:1]
 
 
+def test_a_script_loads_after_those_that_it_starts_from(client):
+    """Dash loads them in the order of their paths, so a file's name matters."""
+    paths = re.findall(r'src="/(assets/[^"?]+\.js)', client.get("/").text)
+    assert len(paths) == len(list((ROOT / "assets").rglob("*.js")))
+    defined = set()
+    for path in paths:
+        text = (ROOT / path).read_text("utf-8")
+        for names, owner in re.findall(r"^  const {(.+)} = window\.trendtube\.?(\w*);", text, re.M):
+            needed = {owner} if owner else set(re.findall(r"(?:^|,) (\w+)", names))
+            assert needed <= defined, path
+        defined |= set(re.findall(r"^window\.trendtube\.(\w+) =", text, re.M))
+
+
 @pytest.mark.parametrize("name", ["dash", "plotly"])
 def test_only_the_minor_release_that_is_tested_may_be_installed(name):
     major, minor = map(int, metadata.version(name).split(".")[:2])

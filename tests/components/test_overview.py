@@ -37,6 +37,12 @@ def test_any_worker_carries_on_a_run_and_exports_it(client, config):
     assert link.split("=")[2][:32] not in report
 
 
+def test_a_run_is_told_its_threshold_of_significance(client):
+    found = ask(client, "overview/discoveries", "", changes=[0.04, 1, 0.02, 0], effects=[])
+    assert found["changes"] == {"tested": 4, "count": 2, "threshold": 0.025}
+    assert found["effects"]["tested"] == 0
+
+
 def cards_of(client, settings="", **series):
     """Each series is a table's rows from 1990 on."""
     rows = (f"{k},{x},{y}\n" for k, values in series.items() for x, y in enumerate(values, 1990))
@@ -97,6 +103,13 @@ def test_an_index_is_100_where_all_have_begun(client):
         ("cards", {"series": [3]}, "must name 1 to 200"),
         ("cards", {"series": "all"}, "must name 1 to 200"),
         ("overlay", {"series": [0] * 9}, "must name 1 to 8"),
+        (
+            "discoveries",
+            {"changes": [0.5, -1], "effects": []},
+            "changes are not a list of p-values",
+        ),
+        ("discoveries", {"changes": [], "effects": ["0.5"]}, "effects are not a list of p-values"),
+        ("discoveries", {}, "changes are not a list of p-values"),
         ("export/series.csv", {"cards": [{}] * 3}, "do not belong"),
         ("export/report.html", {"cards": []}, "do not belong"),
     ],

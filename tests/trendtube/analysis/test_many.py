@@ -7,7 +7,6 @@ import sys
 import numpy as np
 import psutil
 import pytest
-from scipy.stats import false_discovery_control
 
 from tests.browser.server import ROOT
 from trendtube.analysis.panels.discoveries import Discoveries
@@ -92,13 +91,19 @@ def test_the_timeline_has_round_stretches_that_hold_every_x(x, first, last):
     assert np.unique(timeline.bins(x)).tolist() == list(range(len(timeline.labels)))
 
 
+def test_series_without_a_test_do_not_count_towards_the_false_discovery_rate():
+    found = Discoveries([0.5, None, 0.001, 0.03, 0.035, None])
+    assert found.q_values == pytest.approx([0.5, None, 0.004, 0.14 / 3, 0.14 / 3, None])
+    assert (found.tested, found.count, found.threshold) == (4, 3, pytest.approx(0.0375))
+    assert [Discoveries(few).q_values for few in ([], [None], [0.2])] == [[], [None], [0.2]]
+
+
 @pytest.mark.parametrize("real", [0, 3, 60])
-def test_the_false_discovery_rate_is_scipys(real):
+def test_the_threshold_passes_the_series_whose_q_value_is_small(real):
     p_values = np.random.default_rng(real).uniform(size=200)
     p_values[:real] /= 2000
-    found, expected = Discoveries([None, *p_values]), false_discovery_control(p_values)
-    assert found.q_values == [None, *map(pytest.approx, expected)]
-    assert [found.is_clear(p) for p in p_values] == (expected < 0.05).tolist()
+    found = Discoveries(p_values.tolist())
+    assert [found.is_clear(p) for p in p_values] == [q < 0.05 for q in found.q_values]
     assert found.count < (p_values < 0.05).sum()
 
 

@@ -1,4 +1,4 @@
-"""What is clear among many tests: Benjamini and Hochberg's false discovery rate."""
+"""Multiple testing across series: Benjamini and Hochberg's false discovery rate."""
 
 from collections.abc import Sequence
 
@@ -8,25 +8,30 @@ from solver.bestfit.significance import CLEAR
 
 
 class Discoveries:
-    """One p-value for each series, or None where there was no test.
+    """Takes one p-value for each series, or None where there was no test.
 
-    A series is clear if its p-value is under `threshold`, and so is a change within it. `q_values`
-    has the least rate at which each series would be clear. assets/overview/run.js has the same
-    rule, for a run that is still going.
+    `q_values` are the adjusted p-values. `count` of the `tested` series are significant: those
+    whose p-value is under `threshold`. A change within such a series must pass it too.
     """
 
     def __init__(self, p_values: Sequence[float | None]) -> None:
-        tested = sorted((p, k) for k, p in enumerate(p_values) if p is not None)
+        tested = [p for p in p_values if p is not None]
+        adjusted = _adjusted(tested)
+        in_turn = iter(adjusted)
+        self.q_values = [None if p is None else next(in_turn) for p in p_values]
         self.tested = len(tested)
-        rates = np.array([p * self.tested / rank for rank, (p, _) in enumerate(tested, 1)])
-        least = np.minimum.accumulate(rates[::-1])[::-1]
-        self.q_values: list[float | None] = [None] * len(p_values)
-        for (_, k), q_value in zip(tested, least.tolist(), strict=True):
-            self.q_values[k] = q_value
-        self.count = int((least < CLEAR).sum())
+        self.count = sum(q_value < CLEAR for q_value in adjusted)
         self.threshold = CLEAR * max(self.count, 1) / max(self.tested, 1)
 
     def is_clear(self, *p_values: float | None) -> bool | None:
-        """Of a series, or of a series and one of its changes. None if there was no test."""
+        """Whether all these p-values pass the threshold. None if there was no test."""
         known = [p for p in p_values if p is not None]
         return max(known) < self.threshold if known else None
+
+
+def _adjusted(p_values: list[float]) -> list[float]:
+    if len(p_values) < 2:
+        return p_values
+    from scipy.stats import false_discovery_control  # Takes 0.4 s to import.
+
+    return false_discovery_control(np.minimum(p_values, 1.0)).tolist()
