@@ -5,7 +5,7 @@ from collections.abc import Hashable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from datetime import tzinfo
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Unpack
 
 import pandas as pd
 
@@ -18,6 +18,7 @@ from trendtube.analysis.result import fit_table, solved
 from trendtube.errors import InputError, Question
 from trendtube.library import notebook
 from trendtube.library.blas import one_blas_thread
+from trendtube.library.keyword_types import FitKeywords, ReadKeywords
 from trendtube.library.keywords import takes
 from trendtube.library.many import Results
 from trendtube.library.positions import index_of
@@ -41,7 +42,7 @@ _LOST_WEIGHTS = (
 
 
 @takes(_READING_OPTIONS)
-def read(data: Data, **options: Any) -> pd.Series:
+def read(data: Data, **options: Unpack[ReadKeywords]) -> pd.Series:
     """Read one series from a file as it was downloaded: text of any layout, or a workbook.
 
         series = tt.read("gdp.xlsx", where={"Country": "Peru"})
@@ -75,7 +76,7 @@ def read(data: Data, **options: Any) -> pd.Series:
 
 
 @takes(OPTIONS)
-def fit(data: Data, **options: Any) -> Result:
+def fit(data: Data, **options: Unpack[FitKeywords]) -> Result:
     """Find where the trend of a series changes, as `trendtube fit` does.
 
         result = tt.fit(series, log=True)
@@ -105,7 +106,7 @@ def fit_each(
     by: Hashable | Sequence[Hashable] = (),
     *,
     each_column: bool = False,
-    **options: Any,
+    **options: Unpack[FitKeywords],
 ) -> Results:
     """Fit each series of a table on all cores, as `trendtube fit --by` and `--each-column` do.
 
@@ -154,7 +155,7 @@ def fit_each(
 
 
 @takes(OPTIONS)
-def explore(data: Data, *, port: int = 0, **options: Any) -> "Dashboard":
+def explore(data: Data, *, port: int = 0, **options: Unpack[FitKeywords]) -> "Dashboard":
     """Open the dashboard on this data, for this machine only. Shows its link and returns at once.
 
         dashboard = tt.explore(series, log=True)

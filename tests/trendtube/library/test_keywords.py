@@ -1,6 +1,7 @@
 import inspect
 import pydoc
 import re
+from typing import Literal, get_args, get_origin, get_type_hints
 
 import numpy as np
 import pandas as pd
@@ -8,6 +9,8 @@ import pytest
 
 import cli
 import trendtube as tt
+from trendtube.library.keywords import settings_from
+from trendtube.series.settings import OPTIONS, PER
 
 T = np.arange(96)
 FRAME = pd.DataFrame(
@@ -49,6 +52,29 @@ def test_every_flag_is_a_keyword_that_help_describes(capsys, function, name):
     keywords = list(inspect.signature(function).parameters)[1:]
     assert {keyword.rstrip("_").replace("_", "-") for keyword in keywords} == flags
     assert all(f" {keyword}: " in pydoc.render_doc(function) for keyword in keywords)
+
+
+def typed_keywords(function):
+    [keywords] = get_args(get_type_hints(function, {}, {"Dashboard": object})["options"])
+    return get_type_hints(keywords)
+
+
+@pytest.mark.parametrize("function", [tt.read, tt.fit, tt.fit_each, tt.explore])
+def test_every_setting_has_a_typed_keyword_and_no_other_has(function):
+    taken = {option.keyword for option in OPTIONS if option.for_reading or function is not tt.read}
+    assert typed_keywords(function).keys() == taken
+
+
+@pytest.mark.parametrize("option", OPTIONS, ids=lambda option: option.keyword)
+def test_a_keywords_type_has_the_choices_of_its_setting(option):
+    kinds = get_args(typed_keywords(tt.fit)[option.keyword])
+    literals = [v for kind in kinds if get_origin(kind) is Literal for v in get_args(kind)]
+    assert (bool in kinds) == (not option.metavar)
+    if "|" in option.metavar or option.name == "per":
+        choices = PER if option.name == "per" else option.metavar.split("|")
+        assert set(map(str, literals)) == set(choices)
+    for value in literals:
+        assert getattr(settings_from({option.keyword: value}), option.setting) == value
 
 
 @pytest.mark.parametrize(
