@@ -1,14 +1,12 @@
 """The report: one HTML file with the figure, the table, the settings and the method."""
 
-from pathlib import Path
-
-import jinja2
 from plotly.offline import get_plotlyjs
 
 from trendtube.analysis.result import Result
 from trendtube.reports import export, tables, words
 from trendtube.reports.figures import style
 from trendtube.reports.figures.trend import standalone
+from trendtube.reports.templates import render
 from trendtube.series.settings import LABELS
 
 _MOST_ROWS = 2000
@@ -24,8 +22,8 @@ def report(result: Result, file_name: str) -> str:
         if name not in ("v", "upload")
     }
     notes = (*result.problem.series.notes, *words.cautions(result), *words.remarks(result))
-    template = Path(__file__).with_name("report.html").read_text(encoding="utf-8")
-    return jinja2.Template(template, autoescape=True).render(
+    return render(
+        "report.html",
         title=words.title(result, file_name),
         summary=result.problem.series.summary,
         finding=words.finding(result),

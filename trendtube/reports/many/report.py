@@ -2,18 +2,16 @@
 
 import re
 from collections.abc import Sequence
-from pathlib import Path
 
-import jinja2
 import numpy as np
 
 from trendtube.analysis.panels.panel import Panel, name_of
 from trendtube.errors import Note
-from trendtube.reports.figures.style import PALETTES
 from trendtube.reports.formats import chance
 from trendtube.reports.many.cards import Card
 from trendtube.reports.many.notes import NoteGroups
 from trendtube.reports.many.rows import Summary
+from trendtube.reports.templates import render
 from trendtube.spelling import command, flags
 
 
@@ -30,11 +28,11 @@ def report(panel: Panel, cards: Sequence[Card], file_name: str) -> str:
         for up, place, is_clear in zip(card["ups"], card["bins"], clear, strict=True):
             counts[int(not up), place] += is_clear
         lead = "intervention_" * bool(summary.effects.tested)
-        judged = {"p": row[f"{lead}p_value"], "is_clear": row[f"{lead}clear"], "solid": clear}
-        shown.append(card | judged | {"name": name})
+        tests = {"p": row[f"{lead}p_value"], "is_clear": row[f"{lead}clear"], "solid": clear}
+        shown.append(card | tests | {"name": name})
         tally.add(name, (Note(note["text"]) for note in card["notes"]))
-    template = Path(__file__).with_name("report.html").read_text(encoding="utf-8")
-    return jinja2.Template(template, autoescape=True).render(
+    return render(
+        "many/report.html",
         title=title(panel, file_name),
         understood=panel.understood.text,
         verdicts=summary.verdicts,
@@ -46,7 +44,6 @@ def report(panel: Panel, cards: Sequence[Card], file_name: str) -> str:
         notes=[note.text for note in tally.summed_up(len(shown))],
         command=command_line(panel, file_name),
         chance=chance,
-        palette=PALETTES["light"],
     )
 
 
