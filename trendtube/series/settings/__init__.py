@@ -16,18 +16,6 @@ from trendtube.series.settings.table import (
 )
 
 __all__ = [
-    "LABELS",
-    "MOST_CHANGES",
-    "NEW_DATA",
-    "NOISE_KINDS",
-    "OPTIONS",
-    "PER",
-    "RULES",
-    "SIGNALS",
-    "Option",
-    "Overrides",
-    "Query",
-    "Settings",
-    "as_text",
-    "names_in",
-]
+    "LABELS", "MOST_CHANGES", "NEW_DATA", "NOISE_KINDS", "OPTIONS", "PER", "RULES", "SIGNALS",
+    "Option", "Overrides", "Query", "Settings", "as_text", "names_in",
+]  # fmt: skip
