@@ -16,7 +16,9 @@ def misfit(y, w, steps):
 def test_no_other_steps_fit_better(seed):
     random = np.random.default_rng(seed)
     y, w = random.standard_normal(14).cumsum(), random.uniform(0.2, 5, 14)
-    for count, (steps, left) in best_steps(checked_data(y, None, w), 0, 4).items():
+    found = best_steps(checked_data(y, None, w), 0, 4)
+    assert sorted(found) == [0, 1, 2, 3, 4]
+    for count, (steps, left) in found.items():
         least = min(misfit(y, w, list(others)) for others in combinations(range(1, 14), count))
         assert misfit(y, w, steps) == pytest.approx(least)
         assert left == pytest.approx(least / misfit(y, w, []))

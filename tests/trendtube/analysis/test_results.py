@@ -167,6 +167,7 @@ def test_a_range_may_look_like_a_fiscal_year(uploaded, start, end, count):
 def test_the_map_shows_the_knots_of_each_lambda(analysed):
     problem = analysed(Settings(n=200, sigma=0.3)).problem
     knots = lambda_map.knot_map(problem)
+    assert len(np.unique(knots.lams)) > 50
     for lam in np.unique(knots.lams)[::11]:
         assert set(knots.knots[knots.lams == lam]) == set(trend_filter(problem.data.y, lam).knots)
 

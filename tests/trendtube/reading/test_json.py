@@ -5,6 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from tests.trendtube.reading.test_any_input import is_a_series_or_a_clear_error
 from trendtube.errors import InputError, Question
 
 DAYS, FLOW = ["2020-01-01", "2020-01-02", "2020-01-03", "2020-01-04"], [1.5, 2.125, -3, 4]
@@ -194,8 +195,4 @@ def test_errors(read, text, message):
     )
 )
 def test_any_json_is_a_series_or_a_clear_error(read, document):
-    try:
-        outcome = read(json.dumps(document)).summary + "."
-    except InputError as error:
-        outcome = str(error)
-    assert outcome.endswith((".", "?"))
+    assert is_a_series_or_a_clear_error(read, json.dumps(document))
