@@ -1,5 +1,6 @@
 """Every flag either changes the answer, or is named in a note or an error."""
 
+import pickle
 from itertools import product
 
 import numpy as np
@@ -8,6 +9,7 @@ import pytest
 
 import cli
 import trendtube as tt
+from trendtube.analysis import problem
 from trendtube.series.settings import OPTIONS
 
 T = np.arange(72)
@@ -38,6 +40,22 @@ CONTEXTS = [
     {name: value for name, value in zip(WALKED, values, strict=True) if value is not None}
     for values in product((None, "plain", "restart", "best"), (0, 1, 2), (None, "b"), (None, 30))
 ]
+
+
+@pytest.fixture(scope="module", autouse=True)
+def shared_models():
+    """Hundreds of these fits give the solver the same few problems, so each is solved once."""
+    models, fit_model = {}, problem.fit_model
+
+    def once(*given, **named):
+        key = pickle.dumps((given, named))
+        if key not in models:
+            models[key] = fit_model(*given, **named)
+        return models[key]
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(problem, "fit_model", once)
+        yield
 
 
 def answer(keywords):
