@@ -54,6 +54,7 @@ class Server:
             self.process.wait(5)
         except subprocess.TimeoutExpired:
             self.process.kill()
+            self.process.wait()
 
     def get(self, path):
         with LOCAL.open(self.url + path, timeout=120) as reply:

@@ -1,20 +1,26 @@
 """A browser tab on the dashboard, in the terms that tests and benchmarks use."""
 
 import base64
+import time
+from pathlib import Path
 from urllib.parse import parse_qs, urlsplit
 
 import numpy as np
 
+PATIENCE_MS = 180_000  # Only a failure waits this long, so it can suit the slowest machine.
 _PLOT = "document.querySelector('#trend-figure .js-plotly-plot')"
 
 
-def new_profile(browser, width=1366, height=768, theme="light", **options):
-    return browser.new_context(
-        viewport={"width": width, "height": height},
-        color_scheme=theme,
+def new_profile(browser, **options):
+    profile = browser.new_context(
+        viewport={"width": 1366, "height": 768},
+        color_scheme="light",
         permissions=["clipboard-read", "clipboard-write"],
         **options,
     )
+    profile.set_default_timeout(PATIENCE_MS)
+    profile.add_init_script(path=Path(__file__).with_name("activity.js"))
+    return profile
 
 
 class Tab:
@@ -24,6 +30,7 @@ class Tab:
         self.page.on("pageerror", lambda error: self.complaints.append(str(error)))
         self.page.on("console", lambda m: m.type == "error" and self.complaints.append(m.text))
         self.page.on("request", lambda request: self.requests.append(request.url))
+        self.page.on("dialog", lambda dialog: dialog.accept())
 
     def __getitem__(self, selector):
         return self.page.locator(selector)
@@ -34,13 +41,38 @@ class Tab:
         return self.settle()
 
     def until(self, condition):
-        self.page.wait_for_function(f"() => {condition}")
+        """Wait for a JavaScript expression, or a Python function, to be true."""
+        if isinstance(condition, str):
+            self.page.wait_for_function(f"() => {condition}", polling=25)
+            return
+        deadline = time.monotonic() + PATIENCE_MS / 1000
+        while not condition():
+            assert time.monotonic() < deadline, "The page never reached this state."
+            self.page.wait_for_timeout(25)
 
     def settle(self):
-        """Wait until the page has shown its current settings for a few frames running."""
-        self.page.evaluate("window.calm = 0")
-        self.until("(window.calm = document.body.matches('.stale') ? 0 : window.calm + 1) > 8")
+        """Wait until the page shows its current settings. The guide and runs may go on."""
+        self.page.evaluate(f"whenDone('view', {PATIENCE_MS})")
         return self
+
+    def idle(self):
+        """Wait until no request or timer is left that could lead to another request."""
+        self.page.evaluate(f"whenDone('anything', {PATIENCE_MS})")
+        return self
+
+    def screen(self, width=1366, height=768, theme="light"):
+        self.page.set_viewport_size({"width": width, "height": height})
+        self.page.emulate_media(color_scheme=theme, reduced_motion="reduce")
+        return self
+
+    def clear(self):
+        """Undo what a test did, and return the complaints and the requests that it caused."""
+        self.page.goto("about:blank")
+        self.page.unroute_all(behavior="ignoreErrors")
+        self.page.mouse.up()
+        self.page.mouse.move(0, 0)
+        seen, self.complaints, self.requests = (self.complaints, self.requests), [], []
+        return seen
 
     @property
     def link(self):
@@ -73,7 +105,7 @@ class Tab:
 
     def fitted(self):
         """Wait until the overview has all its series. Return the names that are drawn."""
-        self["#overview[data-run=finished]"].wait_for(timeout=120_000)
+        self["#overview[data-run=finished]"].wait_for()
         return self.settle()["[data-series]"].evaluate_all("all => all.map(a => a.dataset.series)")
 
     def count_paints(self):

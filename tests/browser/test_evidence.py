@@ -28,12 +28,6 @@ def test_the_generator_draws_a_walk_whose_turns_are_hollow(tab):
     assert tab.link["noise_kind"] == "walk"
 
 
-def test_the_verdict_of_cvxpy_goes_with_its_view(tab):
-    tab.open("/?v=1&n=300&method=plain&lam=100").click("#check-cvxpy")
-    expect(tab["#check-result"]).to_contain_text("The trends differ")
-    expect(tab.type("#lambda-input", "50")["#check-result"]).to_have_text("")
-
-
 def test_steps_have_a_best_fit_for_any_count(tab):
     count = len(tab.open("/?v=1&signal=zigzag&order=0&n=600").trace("Change point"))
     expect(tab.choose("Best fit")["#change-count"]).to_have_text(f"{count} changes")

@@ -21,8 +21,9 @@ def zoom_in(tab):
     return tab.settle().layout["xaxis"]["range"]
 
 
-def test_it_opens_on_a_false_point_that_the_restart_removes(tab):
-    tab.open()
+def test_it_opens_on_a_false_point_that_the_restart_removes_and_fits_a_laptop(tab):
+    box = tab.open()["#stepper"].bounding_box()
+    assert box["y"] + box["height"] < 768
     expect(tab["#lambda-input"]).to_have_value("130000")
     expect(tab["#cautions"]).to_contain_text("Stair-case")
     assert tab["#score tbody tr"].last.inner_text().split() == ["False", "1", "0"]
@@ -30,14 +31,11 @@ def test_it_opens_on_a_false_point_that_the_restart_removes(tab):
 
 
 def test_the_figure_repaints_during_a_drag_and_ends_on_the_final_value(tab):
-    tab.open().count_paints()
-    move, drawn = tab.grab(SLIDER), set()
-    for share in np.linspace(0.65, 0.3, 6):
-        before = tab.paints
-        move(share)
-        tab.until(f"window.paints > {before}")
+    move, drawn = tab.open().grab(SLIDER), set()
+    for share in np.linspace(0.6, 0.3, 4):
         drawn.add(tab.trace("Filter", "y").tobytes())
-    assert len(drawn) >= 4
+        move(share)
+        tab.until(lambda: tab.trace("Filter", "y").tobytes() not in drawn)
     for share in np.linspace(0.3, 0.5, 20):  # Faster than replies come.
         move(share)
     tab.page.mouse.up()
@@ -140,9 +138,10 @@ def test_thousands_of_knots_make_few_shapes_and_a_paged_table(tab):
     expect(tab["#pager"]).to_contain_text("Segments 21 to 40 of")
 
 
-def test_the_check_with_cvxpy_and_its_limit(tab):
+def test_the_check_with_cvxpy_goes_with_its_view_and_has_a_limit(tab):
     tab.open("/?n=1000&lam=2000&method=plain").click("#check-cvxpy")
     expect(tab["#check-result"]).to_contain_text("The trends differ by at most")
+    expect(tab.type("#lambda-input", "50")["#check-result"]).to_have_text("")
     tab.type("#set-n", "30000")
     expect(tab["#check-cvxpy"]).to_be_disabled()
     expect(tab["#check-result"]).to_contain_text("Above 20,000 points")
@@ -161,10 +160,10 @@ def test_curves_follow_a_drag_and_hide_what_does_not_apply(tab):
 
 def test_shared_change_points_solve_on_release(tab):
     tab.open("/?source=example&example=gdp&together=3&method=plain")
-    asked = len(tab.requests)
+    asked = len(tab.idle().requests)
     tab.grab(SLIDER)(0.35)
-    tab.page.wait_for_timeout(400)
-    assert tab.requests[asked:] == []
+    tab["body.stale"].wait_for()
+    assert tab.idle().requests[asked:] == []
     tab.page.mouse.up()
     assert "lam" in tab.settle().link
 
@@ -181,9 +180,7 @@ def test_a_bad_value_is_explained_and_the_view_stays(tab):
 @pytest.mark.parametrize(
     ("link", "said"),
     [
-        ("n=1e12", "Points cannot be"),
         ("lam=nan", "λ cannot be"),
-        ("source=upload&upload=../x", "does not name an upload"),
         ("source=upload&upload=" + "0" * 32, "has expired"),
     ],
 )
@@ -192,11 +189,6 @@ def test_a_bad_link_is_explained_over_a_working_page(tab, link, said):
     expect(tab["#message"]).to_contain_text(said)
     tab.click("#step-next")
     expect(tab["#step-count"]).to_have_text("Step 2 of 3")
-
-
-def test_what_matters_fits_a_laptop_screen(tab):
-    box = tab.open()["#stepper"].bounding_box()
-    assert box["y"] + box["height"] < 768
 
 
 @pytest.mark.parametrize("path", ["/", "/?source=example&example=co2", "/learn/tube"])

@@ -12,6 +12,7 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.browser.server import LOCAL, Server
+from tests.browser.tab import PATIENCE_MS
 from tests.browser.test_files import KINK
 
 PREFIX = "/class/trend"
@@ -19,7 +20,7 @@ PREFIX = "/class/trend"
 
 @pytest.fixture(scope="module")
 def server(tmp_path_factory):
-    settings = {"TRENDTUBE_PREFIX": PREFIX, "TRENDTUBE_QUOTA_MB": "8"}
+    settings = {"TRENDTUBE_PREFIX": PREFIX, "TRENDTUBE_QUOTA_MB": "4"}
     with Server(tmp_path_factory.mktemp("hosted"), Server.HOSTED, **settings) as running:
         yield running
 
@@ -32,7 +33,7 @@ def tab(new_tab, server):
 
 
 def eventually(condition):
-    deadline = time.monotonic() + 60
+    deadline = time.monotonic() + PATIENCE_MS / 1000
     while not condition():
         assert time.monotonic() < deadline
         time.sleep(0.02)
@@ -75,7 +76,7 @@ def test_every_page_stays_under_the_prefix(tab):
 
 
 def test_workers_killed_during_an_upload(tab, server):
-    tab.open().choose("Upload").upload(KINK)
+    tab.open().upload(KINK)
     stored = {path: path.read_bytes() for path in server.uploads.glob("*/*")}
 
     def relay_half(route):
@@ -113,7 +114,7 @@ def test_workers_killed_during_a_lab_run(tab, server):
 
 
 def test_a_restart_of_the_server(tab, server):
-    tab.open().choose("Upload").upload(KINK)
+    tab.open().upload(KINK)
     server.stop()
     tab.grab("#lambda-slider")(0.6)
     tab.page.mouse.up()
@@ -124,7 +125,7 @@ def test_a_restart_of_the_server(tab, server):
 
 
 def test_a_full_upload_folder(tab, server):
-    tab.open().choose("Upload").upload(KINK).upload("1\n2\n" * 2_000_000)
-    expect(tab["#message"]).to_contain_text("space for uploads (8 MB) is full")
+    tab.open().upload(KINK).upload("1\n2\n" * 1_000_000)
+    expect(tab["#message"]).to_contain_text("space for uploads (4 MB) is full")
     assert_the_slider_works(tab)
     expect(tab["#preview"]).to_contain_text("31 points")

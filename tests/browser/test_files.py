@@ -17,7 +17,7 @@ PANEL = "country,year,v\n" + "".join(
 
 @pytest.fixture
 def tab(tab):
-    return tab.open().choose("Upload")
+    return tab.open()
 
 
 def test_an_upload_opens_on_its_best_fit_and_survives_a_reload(tab):
@@ -30,7 +30,7 @@ def test_an_upload_opens_on_its_best_fit_and_survives_a_reload(tab):
     expect(tab["#finding"]).to_contain_text("until 2005")
     tab.settle().choose("Log scale: changes in percent")
     expect(tab["#finding"]).to_contain_text("% a year")
-    tab.click("#copy-link")
+    tab["#copy-link"].click()
     expect(tab["#toast"]).to_contain_text("can see and download the uploaded data")
 
 
@@ -59,7 +59,7 @@ def test_ambiguous_dates_are_asked_about(tab):
 
 
 def test_pasted_cells_and_a_dropped_file(tab):
-    tab.click("text=Or paste cells")["#pasted"].fill(KINK.replace(",", "\t"))
+    tab.choose("Upload").click("text=Or paste cells")["#pasted"].fill(KINK.replace(",", "\t"))
     tab.click("#read-pasted")
     expect(tab["#finding"]).to_contain_text("until 2005")
     transfer = tab.page.evaluate_handle(
@@ -74,8 +74,6 @@ def test_pasted_cells_and_a_dropped_file(tab):
 def test_only_its_owner_deletes_an_upload(tab, new_tab, server):
     link = tab.upload(KINK).page.url.removeprefix(server.url)
     other = new_tab(server.url, stranger=True).open(link)
-    for one in (other, tab):
-        one.page.on("dialog", lambda dialog: dialog.accept())
     other.click("#delete-upload")
     expect(other["#message"]).to_contain_text("Only the browser that uploaded")
     tab.click("#delete-upload")
@@ -126,7 +124,7 @@ def test_exports_have_the_unit_of_slopes_on_screen(tab):
         content = tab.click("#export summary").download("[data-export='result.json']")[1]
         return json.loads(content)["slope_unit"]
 
-    expect(tab.open()["#set-per"]).to_be_hidden()
+    expect(tab["#set-per"]).to_be_hidden()
     tab.open("/?source=example&example=co2")
     expect(tab["#segments"]).to_contain_text("Slope per year")
     assert exported() == "year"

@@ -24,7 +24,7 @@ def test_a_run_shows_its_rates_and_downloads_them(tab):
 
 
 def test_a_run_leaves_explore_free_and_can_be_cancelled_and_continued(tab, new_tab, server):
-    tab.page.goto(f"{tab.url}/lab")
+    tab.page.goto(f"{tab.url}/lab?n=200")
     tab["#consistency-draws"].fill("1000")
     tab["#consistency-run"].click()
     expect(tab["#consistency-status"]).to_contain_text("of 1000 draws")
@@ -34,6 +34,5 @@ def test_a_run_leaves_explore_free_and_can_be_cancelled_and_continued(tab, new_t
     tab["#consistency-cancel"].click()
     expect(tab["#consistency-status"]).to_contain_text("Cancelled after")
     asked = len(tab.requests)
-    tab.page.wait_for_timeout(700)
-    assert len(tab.requests) == asked
+    assert tab.idle().requests[asked:] == []
     expect(tab["#consistency-run"]).to_have_text("Continue")

@@ -32,7 +32,7 @@ PANEL = (
 
 def test_search_sort_filter_open_and_back_by_mouse_and_by_keyboard(tab):
     keys = tab.page.keyboard
-    names = tab.open().choose("Upload").upload(PANEL).fitted()
+    names = tab.open().upload(PANEL).fitted()
     assert names[:5] == ["<b>", "=1+1", "Åland", "Line 1", "Line 2"]
     assert len(names) < 40
     expect(tab["#overview-verdict"]).to_contain_text("clear in 3 of 40 series")
@@ -102,12 +102,13 @@ def two_at_most(route):
 
 def test_stop_compare_and_export_what_the_command_gives(tab, tmp_path, capsys):
     held = []
-    tab.open().choose("Upload").page.route("**/overview/cards", lambda route: held.append(route))
+    tab.open().page.route("**/overview/cards", lambda route: held.append(route))
     text = PANEL.partition("Line 6,")[0]
-    tab.upload(text).click("#overview-stop")
+    tab.upload(text).until(lambda: held)
+    tab.click("#overview-stop")
     held.pop().continue_()
     expect(tab["#overview-status"]).to_have_text("1 of 8")
-    expect(tab.settle()["#overview-stop"]).to_have_text("Continue")
+    expect(tab.idle()["#overview-stop"]).to_have_text("Continue")
     assert held == []
     tab.page.unroute("**/overview/cards")
     tab.page.route("**/overview/cards", two_at_most)
@@ -138,7 +139,7 @@ def test_stop_compare_and_export_what_the_command_gives(tab, tmp_path, capsys):
 
 
 def test_cards_wait_for_their_threshold_and_a_run_goes_on_if_it_was_refused(tab):
-    tab.open().choose("Upload")
+    tab.open()
     tab.page.route("**/overview/discoveries", lambda route: route.fulfill(json={"failure": "No."}))
     tab.upload(PANEL.partition("Line 1,")[0])
     expect(tab["#message"]).to_contain_text("No.")
@@ -152,7 +153,7 @@ def test_cards_wait_for_their_threshold_and_a_run_goes_on_if_it_was_refused(tab)
 def test_a_wide_table_opens_on_its_first_column_with_a_link_to_all(tab):
     a, b = abs(YEARS - 2000), 3 * abs(YEARS - 2010) - abs(YEARS - 2002)
     text = "year,a,b\n" + "".join(f"{x},{u},{v}\n" for x, u, v in zip(YEARS, a, b, strict=True))
-    expect(tab.open().choose("Upload").upload(text)["#finding"]).to_contain_text("until 2000")
+    expect(tab.open().upload(text)["#finding"]).to_contain_text("until 2000")
     assert tab.click("text=See all columns").fitted() == ["a", "b"]
     expect(tab["[data-series=b] p"]).to_have_text("▲ 2010: −4 → +2 a year")
     tab.page.goto(f"{tab.page.url}&start=1995&during=2002")

@@ -2,7 +2,7 @@
 
 import io
 import re
-from itertools import pairwise
+from itertools import cycle, pairwise
 
 import numpy as np
 import pandas as pd
@@ -16,13 +16,15 @@ EMPLOYMENT = "/?source=example&example=employment"
 def test_a_drag_switches_to_the_restart_before_it_ends_and_one_click_goes_back(tab):
     finding, best = tab.open(EMPLOYMENT)["#finding"].inner_text(), tab.trace("Best fit", "y")
     move, drawn = tab.grab(SLIDER), set()
-    for share in np.tile(np.linspace(0.3, 0.6, 10), 40):  # It never rests.
-        move(share)
+    shares = cycle(np.linspace(0.3, 0.6, 10))
+
+    def moves_on_until_three_are_drawn():
+        move(next(shares))
         if (trend := tab.trace("Restart", "y")) is not None:
             drawn.add(trend.tobytes())
-        if len(drawn) > 2:
-            break
-    assert len(drawn) > 2
+        return len(drawn) == 3
+
+    tab.until(moves_on_until_three_are_drawn)
     expect(tab["#set-method [value=restart]"]).to_be_checked()
     move(0.3)
     tab.page.mouse.up()
@@ -108,8 +110,7 @@ def test_the_guide_waits_for_a_touch_and_holds_up_no_drag(tab):
     assert tab.settle().trace("Filter", "y").tolist() != before
     tab.type("#set-sigma", "3")
     held.pop().continue_()  # It belongs to the old noise, and must not be drawn.
-    while not held:
-        tab.page.wait_for_timeout(20)
+    tab.until(lambda: held)
     expect(tab["#guide-cv"]).to_have_count(0)
     held.pop().continue_()
     expect(tab["#guide-error"]).to_contain_text(re.compile(r"CV error (2\.9|3)"))

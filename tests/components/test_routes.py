@@ -42,6 +42,14 @@ def test_every_value_is_checked(client, path, body, said):
     assert said in client.post(f"/api/{path}", json=body).json["error"]
 
 
+@pytest.mark.parametrize(
+    ("link", "said"),
+    [("n=1e12", "Points cannot be"), ("source=upload&upload=../x", "does not name an upload")],
+)
+def test_a_bad_link_gets_a_message_for_the_page(client, link, said):
+    assert said in str(client.post("/api/view", json={"link": link}).json["message"])
+
+
 CHOICES = {
     "signal": SIGNALS,
     "n": (10, 11, 300),
