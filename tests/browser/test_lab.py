@@ -24,13 +24,12 @@ def test_a_run_shows_its_rates_and_downloads_them(tab):
 
 
 def test_a_run_leaves_explore_free_and_can_be_cancelled_and_continued(tab, new_tab, server):
+    explore = new_tab(server.url).open()
     tab.page.goto(f"{tab.url}/lab?n=200")
     tab["#consistency-draws"].fill("1000")
     tab["#consistency-run"].click()
     expect(tab["#consistency-status"]).to_contain_text("of 1000 draws")
-    expect(new_tab(server.url).open().click("#step-next")["#step-count"]).to_have_text(
-        "Step 2 of 3"
-    )
+    expect(explore.click("#step-next")["#step-count"]).to_have_text("Step 2 of 3")
     tab["#consistency-cancel"].click()
     expect(tab["#consistency-status"]).to_contain_text("Cancelled after")
     asked = len(tab.requests)
