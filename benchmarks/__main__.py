@@ -16,6 +16,7 @@ NAMES = (
     "recovery",
     "accuracy",
     "calibration",
+    "description",
     "counts",
     "seasons",
     "reader",

@@ -10,7 +10,7 @@ from solver import Segmentation, detect, signals
 
 _SIZES, _DRAWS = (50, 200, 600), 100
 _LEVELS = (0.01, 0.05, 0.2)
-_NOISES: dict[str, dict[str, Any]] = {
+NOISES: dict[str, dict[str, Any]] = {
     "White": {},
     "AR(1), φ = 0.5": {"correlation": 0.5},
     "AR(1), φ = 0.8": {"correlation": 0.8},
@@ -44,7 +44,7 @@ def _under(fits: list[Segmentation]) -> list[float]:
 
 def _with_no_change() -> None:
     shares = {}
-    for name, noise in _NOISES.items():
+    for name, noise in NOISES.items():
         fits = [fit for n in _SIZES for fit in _lines(n, _DRAWS, **noise)]
         shares[name] = [*_under(fits), float(np.mean([len(fit.changes) > 0 for fit in fits]))]
     worst = max(row[1] for row in shares.values())

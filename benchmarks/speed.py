@@ -92,4 +92,4 @@ def _against_cumsum(y: Floats, lam: float) -> None:
     print(f"One cumsum of a million values takes {duration(unit)}.")
     target("cold solve at N = 1,000,000, in cumsums", cold / unit, most=12)
     target("warm solve after a 5% move, in cumsums", max(up, down) / unit, most=6)
-    target("detect at N = 1,000,000, in cumsums", best / unit, most=500)
+    target("detect at N = 1,000,000, in cumsums", best / unit, most=300)

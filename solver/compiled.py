@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
 Indices = NDArray[np.int64]
+Flags = NDArray[np.bool_]
 EPSILON = float(np.finfo(np.float64).eps)
 
 _Function = TypeVar("_Function", bound=Callable[..., object])

@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from solver.binning import Bins
 from solver.compiled import Floats, Indices
 from solver.filter import solve, start_from
 from solver.fit import Fit
@@ -137,11 +138,11 @@ def _binned(data: Data, width: int) -> tuple[Data, float]:
     """Means of `width` samples with their summed weight, and the variance within them."""
     if width == 1:
         return data, 0.0
-    starts, w = np.arange(0, len(data), width), data.all_weights()
-    weights = np.add.reduceat(w, starts)
-    x, y = (np.add.reduceat(w * values, starts) / weights for values in (data.all_x(), data.y))
+    w = data.all_weights()
+    bins = Bins(np.arange(0, len(data), width), w)
+    x, y = bins.means(data.all_x()), bins.means(data.y)
     within = np.average((data.y - np.repeat(y, width)[: len(data)]) ** 2, weights=w)
-    return Data(y, x, weights), float(within)
+    return Data(y, x, bins.weights), float(within)
 
 
 def _buffer(correlation: float, n: int) -> int:

@@ -1,4 +1,4 @@
-"""The lesson in which noise with memory makes turns, and the evidence discounts them."""
+"""The lesson in which autocorrelated noise makes turns, which are drawn but not claimed."""
 
 from dataclasses import replace
 
@@ -43,18 +43,19 @@ def _observe(result: Result) -> str:
 IS_IT_REAL = Lesson(
     "real",
     "Is it real?",
-    "The true trend is flat. Turn up the noise’s memory and watch turns appear. Then add a true "
-    "turn, and see how large it must be to count as clear.",
+    "The true trend is flat. Turn up the noise’s memory and watch hollow turns appear. Then add a "
+    "true turn, and see how large it must be to count as clear.",
     (
         Dial("memory", "Memory φ", 0, 2.5, 0.05, 0, lambda v, _: number(_correlation(v))),
         Dial("turn", "True turn", 0, 20, 0.5, 0, lambda v, _: f"{v:g} σ" if v else "none"),
     ),
     _settings,
     _observe,
-    "Noise with memory strays and comes back slowly. To a fit that takes it for independent, each "
-    "swing is a change of trend. The best fit asks whether a straight line with some kind of noise "
-    "would explain the data as well. If so, it shows no turn, or hollow ones that may be chance. "
-    "The longer the memory, the less the data says, and the larger a true turn must be.",
+    "Noise with memory, or autocorrelation, strays and comes back slowly. To a fit that takes it "
+    "for independent, each swing is a change of trend. The best fit asks two questions. What does "
+    "the series do? Any slow swing is drawn as trend. Could chance have done it? If a straight "
+    "line with some kind of noise would explain a turn as well, its dot stays hollow. The longer "
+    "the memory, the larger a true turn must be to get a solid dot.",
     r"$$\varepsilon_t=\varphi\,\varepsilon_{t-1}+\text{shock}_t,\qquad "
     r"N_{\text{independent}}\approx N\,\frac{1-\varphi}{1+\varphi}$$"
     "\n\nAt $\\varphi=0.9$, 300 samples say as much about a slope as 16 independent ones.",

@@ -12,7 +12,7 @@ from components.explore.sidebar import sidebar_props
 from components.overview.run import Run, run_of
 from components.widgets import action, attributes
 from components.workspace import Workspace
-from solver.bestfit.significance import CLEAR
+from solver.bestfit.inference.p_values import CLEAR
 from trendtube.analysis.panels.panel import name_of, value_columns
 from trendtube.analysis.result import Result
 from trendtube.errors import InputError

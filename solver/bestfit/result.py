@@ -1,8 +1,10 @@
 """What `detect` returns."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
-from solver.bestfit.effect import Effect
+import numpy as np
+
+from solver.bestfit.inference.effect import Effect
 from solver.compiled import Floats, Indices
 
 
@@ -11,7 +13,7 @@ class Change:
     """One change point. `low` and `high` are the samples that bound its 95% interval.
 
     `jump` is the step in level, or 0 at a corner. A jump's index is the first sample after it.
-    `p_value` is of the fit against the best one without this point.
+    `p_value` is of a change near this point, against none there.
     """
 
     index: int
@@ -44,7 +46,11 @@ class Episode:
 
 @dataclass(frozen=True)
 class Noise:
-    """What was found around the trend. docs/best-fit.md lists the values of each field."""
+    """What was found around the trend. docs/best-fit.md lists the values of each field.
+
+    `memory` is the kind of autocorrelation, and `spread` how the variance changes. Unless `shape`
+    is "lines", the trend only outlines the series, and its intervals have no true trend to cover.
+    """
 
     memory: str = "none"
     memory_length: float = 0.0
@@ -52,6 +58,7 @@ class Noise:
     tails: str = "normal"
     shape: str = "lines"
     season_follows_level: bool = False
+    season_drifts: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,13 +76,14 @@ class Segmentation:
         outliers: The samples that were left out of the fit.
         sigma: The standard deviation of the noise, at the mean weight.
         correlation: The AR(1) coefficient allowed for; 0 under white noise.
-        p_value: Of the best fit against one straight line, allowing for the search and the noise.
+        p_value: Of any change against one straight line, allowing for the search and the noise.
         episodes: Short departures that return. Like the outliers, they were left out.
-        noise: The noise's memory, spread and tails.
+        noise: The noise's autocorrelation, variance and tails.
         hidden_slope_change: With no change found, how large a change of slope could be missed.
         hidden_step: Likewise, how large a step.
         average: The trend's rise over the whole series, per unit of x, with a 95% range.
         effect: Of an intervention, which is then among the changes. `detect` takes none.
+        change_probability: For each sample, the probability that the trend changes there.
     """
 
     change_points: Indices
@@ -95,3 +103,4 @@ class Segmentation:
     hidden_step: float = 0.0
     average: Segment | None = None
     effect: Effect | None = None
+    change_probability: Floats = field(default_factory=lambda: np.empty(0))

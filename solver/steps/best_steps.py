@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from solver.binning import Bins
 from solver.checkpoints import checkpoint
 from solver.compiled import Floats, Indices
 from solver.filter import knotless_lambda, solve
@@ -26,8 +27,8 @@ def best_steps(data: Data, low: int, high: int) -> dict[int, tuple[Indices, floa
     y = y / (np.abs(y).max() or 1.0)
     mass, sums = (np.append(0, np.cumsum(values)) for values in (w, w * y))
     starts = _candidates(replace(data, y=y))
-    weights = np.add.reduceat(w, starts)
-    _, cuts = partitions(np.add.reduceat(w * y, starts) / weights, weights, high, 1)
+    bins = Bins(starts, w)
+    _, cuts = partitions(bins.means(y), bins.weights, high, 1)
 
     found, total = {}, float(w @ y**2)
     for count in range(low, high + 1):

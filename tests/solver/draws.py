@@ -16,8 +16,15 @@ def finds(result, corners, tolerance):
     return signals.score(result.change_points, np.array(corners), tolerance).recovered
 
 
-def share(check, draws=30):
+def share(check, draws=10):
+    """A few seeded draws of a kind. `make bench` measures the rates on hundreds."""
     return np.mean([check(seed) for seed in range(draws)])
+
+
+def finds_clearly(result, places, tolerance):
+    """Hollow points may stand beside them."""
+    clear = np.array([change.index for change in result.changes if change.p_value < 0.05], int)
+    return signals.score(clear, np.array(places), tolerance).recovered
 
 
 def claims(result):

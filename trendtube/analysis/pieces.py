@@ -4,8 +4,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from solver.bestfit.inference.p_values import CLEAR
 from solver.bestfit.result import Segmentation
-from solver.bestfit.significance import CLEAR
 from solver.compiled import EPSILON, Floats, Indices
 from solver.spline import with_ends
 from trendtube.analysis.problem import Problem
@@ -26,6 +26,9 @@ class Pieces:
     `average` is the mean slope over the samples of `span`, and `effect_slope_change` an
     intervention's change of slope: each is an estimate, followed by its interval if it has one.
     With no change point, `hidden` is the change of slope and the jump that could go undetected.
+
+    A trend that `is_outline` describes a series that wanders or curves. There is then no true slope
+    for an interval to cover, so those intervals are exported but not shown.
     """
 
     bounds: Indices
@@ -41,6 +44,7 @@ class Pieces:
     p_values: Floats | None = None
     hidden: tuple[float, float] | None = None
     effect_slope_change: Floats = field(default_factory=lambda: np.empty(0))
+    is_outline: bool = False
 
     @property
     def clear(self) -> np.ndarray:
@@ -91,6 +95,7 @@ def pieces_of_best_fit(problem: Problem, found: Segmentation) -> Pieces:
         p_values=np.array([change.p_value for change in changes], np.float64),
         hidden=None if changes else (per_unit * found.hidden_slope_change, found.hidden_step),
         effect_slope_change=per_unit * np.array(found.effect.slope_change if found.effect else ()),
+        is_outline=found.noise.shape != "lines" and bool(changes),
     )
 
 

@@ -9,9 +9,10 @@ from propcache.api import cached_property
 
 from solver import monitor
 from solver.bestfit.model import Model, fit_model
-from solver.bestfit.points import Points
 from solver.bestfit.result import Segmentation
-from solver.bestfit.search import most_points
+from solver.bestfit.search.local import most_points
+from solver.bestfit.trend.points import Points
+from solver.bestfit.trend.series import Replicates
 from solver.compiled import Floats, Indices
 from solver.filter import knotless_lambda, solve, start_from
 from solver.fit import Fit
@@ -118,6 +119,9 @@ class Problem(HasCache):
                 keep_outliers=settings.keep_outliers,
                 counts=self.series.counts,
                 intervention=given_point(self.series, settings),
+                replicates=self._replicates,
+                # Published rates with standard errors get every slope, as Joinpoint gives them.
+                flat_segments=not self.series.weights_are_errors,
             )
 
         return self.answers.get(("model", *model_key(settings)), compute, lambda _: 2)
@@ -165,6 +169,14 @@ class Problem(HasCache):
 
     def in_data_units(self, values: Floats) -> Floats:
         return np.exp(np.minimum(values, 700)) if self.log else values
+
+    @property
+    def _replicates(self) -> Replicates | None:
+        if self.series.replicates is None:
+            return None
+        rows, variances = self.series.replicates.T
+        # The variance of log y is about that of y over y².
+        return Replicates(rows.astype(np.int64), variances / self.series.y ** (2 * self.log))
 
     def _check_room(self, at: Indices | None, settings: Settings) -> None:
         if at is None or (given := given_point(self.series, settings)) is None:

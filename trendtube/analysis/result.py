@@ -73,7 +73,10 @@ class Result:
     @cached_property
     def display_pieces(self) -> Pieces:
         """The segments, with slopes in the unit of the page and the finding."""
-        return slope_units.for_display(self.problem, self.method.pieces, self.settings.per)
+        pieces = slope_units.for_display(self.problem, self.method.pieces, self.settings.per)
+        if pieces.is_outline:
+            return replace(pieces, slope_ranges=None, average=pieces.average[:1])
+        return pieces
 
     @property
     def has_rates(self) -> bool:

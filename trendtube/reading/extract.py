@@ -16,7 +16,7 @@ from trendtube.reading.time.periods import MOST_PER_YEAR, PER_YEAR
 from trendtube.reading.values import measurements, numbers
 from trendtube.reading.values.cells import is_summary
 from trendtube.reading.values.counts import added_up
-from trendtube.series.axis import Axis
+from trendtube.series.axis import Axis, Floats
 from trendtube.series.series import Series
 from trendtube.series.settings import Overrides
 
@@ -40,12 +40,12 @@ def extract(plan: Plan) -> Series:
     x = _over_new_year(plan, _over_midnight(plan, parsed.values[rows], notes), notes)
     rows, x, y = rows[~missing], x[~missing], y[~missing]
     notes += measurements.sentinel_warnings(y)
-    weights = exposure = None
+    weights = exposure = replicates = None
     if overrides.is_counted:
         x, y, exposure = added_up(plan, rows, x, y, notes)
     else:
         weights = None if plan.se is None else measurements.weights_of(plan, plan.se, rows, notes)
-        x, y, weights = _sorted_and_averaged(x, y, weights, notes)
+        x, y, weights, replicates = _sorted_and_averaged(x, y, weights, notes)
     _check_length(plan, len(y))
 
     layout = table.layout
@@ -79,6 +79,7 @@ def extract(plan: Plan) -> Series:
         name=_quantity(plan) or _with_unit(plan.y),
         group=", ".join(g.chosen for g in plan.groups if g.chosen and g.chosen != groups.EVERY),
         weights=weights,
+        replicates=replicates,
         weights_are_errors=plan.se is not None and weights is not None,
         counted=overrides.is_counted,
         exposure=exposure,
@@ -219,18 +220,27 @@ def _placed_rows(plan: Plan, parsed: ParsedX, notes: list[Note]) -> Whole:
 
 
 def _sorted_and_averaged(
-    x: np.ndarray, y: NDArray[np.float64], weights: NDArray[np.float64] | None, notes: list[Note]
-) -> tuple[np.ndarray, NDArray[np.float64], NDArray[np.float64] | None]:
+    x: np.ndarray, y: Floats, weights: Floats | None, notes: list[Note]
+) -> tuple[np.ndarray, Floats, Floats | None, Floats | None]:
+    """With the weights of the means, and what `Series.replicates` holds."""
     if (x[1:] > x[:-1]).all():
-        return x, y, weights
-    distinct, places, counts = np.unique(x, return_inverse=True, return_counts=True)
+        return x, y, weights, None
+    distinct, firsts, places, counts = np.unique(x, True, True, True)
     if len(distinct) == len(x):
         order = np.argsort(places)
-        return distinct, y[order], None if weights is None else weights[order]
+        return distinct, y[order], None if weights is None else weights[order], None
     repeats = counted(int((counts > 1).sum()), "value of x repeats", "values of x repeat")
     notes.append(Note(f"{repeats}: those rows are averaged, and weigh as much as they did apart."))
+    weights = np.ones(len(y)) if weights is None else weights
     totals = np.bincount(places, weights).astype(np.float64)
-    return distinct, np.bincount(places, y if weights is None else weights * y) / totals, totals
+    means = np.bincount(places, weights * y) / totals
+    # About one of the rows first, so that rows which are equal leave exactly nothing.
+    off = y - y[firsts][places]
+    with np.errstate(over="ignore", invalid="ignore"):
+        off -= (np.bincount(places, weights * off) / totals)[places]
+        variances = np.bincount(places, weights * off**2) / totals
+    replicates = np.column_stack((counts, variances)).astype(np.float64)
+    return distinct, means, totals, replicates if np.isfinite(variances).all() else None
 
 
 def _check_length(plan: Plan, count: int) -> None:

@@ -109,6 +109,7 @@ def as_json(document: object) -> bytes:
 
 
 def point_columns(result: Result) -> dict[str, np.ndarray]:
+    probability = result.method.change_probability
     return (
         {
             "data": result.problem.series.y,
@@ -120,6 +121,7 @@ def point_columns(result: Result) -> dict[str, np.ndarray]:
         | _adjusted_columns(result)
         | _source_columns(result.problem.series)
         | _counterfactual_columns(result)
+        | ({} if probability is None else {"change_probability": probability})
     )
 
 

@@ -28,7 +28,8 @@ class Series:
     """One series: y along an axis, with how it was read.
 
     `weights` are inverse variances if `weights_are_errors`, and otherwise the numbers of rows that
-    were averaged. If y counts events it is `counted`, perhaps out of an `exposure`.
+    were averaged. Where x repeats, `replicates` has a row for each sample: the number of rows, and
+    their mean square about y. If y counts events it is `counted`, perhaps out of an `exposure`.
 
     Before a fit, y may become a rate, with the `counts` behind it, or a difference or ratio to a
     control, with `both` series kept. A rate or a ratio times `scale` is again in the units of the
@@ -52,6 +53,7 @@ class Series:
     both: tuple["Series", ...] = ()
     subject: str = ""
     scale: Floats | None = None
+    replicates: Floats | None = None
 
     def __len__(self) -> int:
         return len(self.y)
@@ -106,6 +108,7 @@ class Series:
             axis=self.axis.part(samples),
             y=self.y[samples],
             weights=None if self.weights is None else self.weights[samples],
+            replicates=None if self.replicates is None else self.replicates[samples],
             exposure=None if self.exposure is None else self.exposure[samples],
             truth=None,
         )

@@ -14,7 +14,8 @@ import cli
 import trendtube as tt
 from components.config import Config
 from components.workspace import Workspace
-from solver.bestfit import effect, noises
+from solver.bestfit.inference import effect
+from solver.bestfit.noise import families
 from trendtube.analysis.result import Result
 from trendtube.examples.catalogue import EXAMPLES
 from trendtube.reports import export
@@ -67,9 +68,9 @@ def test_under_independent_noise_everything_is_weighted_least_squares(kind):
 
 
 def test_under_one_known_noise_the_effect_is_generalised_least_squares(monkeypatch):
-    white, slow = noises.Noise("none"), noises.Noise("short", (0.7,))
-    family = noises._family([(1e-300, [white]), (1.0, [slow])])
-    monkeypatch.setattr(effect, "families", lambda *_: (family,))
+    white, slow = families.Arma("none"), families.Arma("short", (0.7,))
+    family = families._family([(1e-300, [white]), (1.0, [slow])])
+    monkeypatch.setattr(effect, "all_families", lambda *_: (family,))
     y = signal.lfilter([1], [1, -0.7], NOISE[0]) + 3 * (T >= 50)
     found = tt.fit(y, x=T, intervention=50, changes=0, noise="ar1", keep_outliers=True).intervention
     known = sm.GLS(y, design(T, 50), linalg.toeplitz(0.7**T)).fit()

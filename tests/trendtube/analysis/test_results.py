@@ -111,7 +111,7 @@ def test_lambda_means_the_same_whatever_the_unit_of_x(uploaded):
 def test_a_jump_is_told_as_a_jump(uploaded):
     result = uploaded(table(YEARS, 10 * (YEARS >= 2000) + noise(41, 0.1)))
     assert words.story(result) == (
-        "Stayed about level until 2000, then jumped up by 10 and stayed about level."
+        "Stayed level until 2000, then jumped up by 10 and stayed level."
     )
 
 

@@ -8,7 +8,7 @@ from propcache.api import cached_property
 
 from solver.bestfit.model import Model
 from solver.bestfit.result import Episode, Noise, Segmentation
-from solver.bestfit.search import most_points
+from solver.bestfit.search.local import most_points
 from solver.compiled import Floats, Indices
 from trendtube.analysis.methods.filter import Filter
 from trendtube.analysis.methods.method import ChangeCounts, Marks, Method, Stage, change_counts_near
@@ -50,8 +50,12 @@ class BestFit(Method):
         return self._found.sigma
 
     @property
-    def band(self) -> Floats:
-        return self._found.band
+    def band(self) -> Floats | None:
+        return None if self.pieces.is_outline else self._found.band
+
+    @property
+    def change_probability(self) -> Floats:
+        return self._found.change_probability
 
     @property
     def season(self) -> Floats:
@@ -137,6 +141,7 @@ class BestFit(Method):
             "tails": noise.tails,
         }
         kinds |= {} if self.dispersion is None else {"dispersion": self.dispersion}
+        kinds["shape"] = noise.shape
         hidden = for_export(self.problem, self.pieces, self.settings.per).hidden
         return {
             "noise": {"sigma": self.sigma, "correlation": self.correlation} | kinds,
@@ -154,8 +159,8 @@ class BestFit(Method):
         for episode in self.episodes:
             in_episode[episode.start : episode.end + 1] = 1
         return {
-            "trend_low": self.problem.in_data_units(self.trend - self.band),
-            "trend_high": self.problem.in_data_units(self.trend + self.band),
+            "trend_low": self.problem.in_data_units(self.trend - self._found.band),
+            "trend_high": self.problem.in_data_units(self.trend + self._found.band),
             "season": self.season,
             "outlier": np.isin(np.arange(len(self.trend)), self.outliers).astype(np.int64),
             "episode": in_episode,

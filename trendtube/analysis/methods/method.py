@@ -104,6 +104,11 @@ class Method(ABC):
         return None
 
     @property
+    def change_probability(self) -> Floats | None:
+        """For each sample, the probability that the trend changes there."""
+        return None
+
+    @property
     def season(self) -> Floats | None:
         return None
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from solver.bestfit.significance import CLEAR
+from solver.bestfit.inference.p_values import CLEAR
 
 
 class Discoveries:

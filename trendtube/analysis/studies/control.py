@@ -46,6 +46,7 @@ def compared(series: Series, plan: Plan, wanted: str, log: bool) -> Series:
     return replace(
         named,
         y=series.y / control.y if log else own - theirs,
+        replicates=None,
         weights=1 / np.sum(variances, axis=0) if variances else None,
         weights_are_errors=False,
         scale=control.y if log else None,

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solver.bestfit.effect import Effect, Ranged
-from solver.bestfit.points import Points
+from solver.bestfit.inference.effect import Effect, Ranged
 from solver.bestfit.result import Segmentation
+from solver.bestfit.trend.points import Points
 from solver.compiled import Floats
 from trendtube.errors import InputError, Remedy, about, counted, quoted
 from trendtube.reading import positions

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from solver.bestfit.significance import CLEAR
+from solver.bestfit.inference.p_values import CLEAR
 from solver.compiled import Indices
 from trendtube.analysis.main_change import main_change
 from trendtube.analysis.panels.discoveries import Discoveries

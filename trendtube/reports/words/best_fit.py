@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solver.bestfit.significance import CLEAR
+from solver.bestfit.inference.p_values import CLEAR
 from trendtube.analysis.methods.best_fit import BestFit
 from trendtube.analysis.methods.best_steps import BestSteps
 from trendtube.errors import Note, Remedy, counted
@@ -37,10 +37,10 @@ class BestFitNarrator(Narrator):
     best: BestFit
 
     explanation = (
-        "The best fit takes candidates from the filter at many values of λ, and keeps the set with "
-        "the most evidence, averaged over many kinds of noise. A change is clear if its p-value, "
-        "which allows for the search and the noise, is under 0.05. Intervals are 95% intervals "
-        "under the noise described above, given the number of changes."
+        "The best fit first describes the series: it keeps the points with the most evidence "
+        "when only short-lived noise is allowed. Then it tests each under many kinds of noise, "
+        "random walks included. A change is clear if its p-value, which allows for the search and "
+        "the noise, is under 0.05. Intervals are 95% intervals, given the number of changes."
     )
 
     def caption(self) -> str:
@@ -106,6 +106,7 @@ class BestFitNarrator(Narrator):
     def assumptions(self) -> str:
         best = self.best
         seasons = in_words([self._season(period) for period in best.periods])
+        seasons += ", slowly changing" * best.noise.season_drifts
         text = f"Noise: {self._noise()}. Season: {seasons or 'none'}."
         left_out = [counted(len(best.episodes), "episode")] if best.episodes else []
         if len(outliers := best.outliers):

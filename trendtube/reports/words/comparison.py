@@ -1,6 +1,6 @@
 """Whether a series and its control move in parallel."""
 
-from solver.bestfit.significance import CLEAR
+from solver.bestfit.inference.p_values import CLEAR
 from trendtube.analysis.methods.best_fit import BestFit
 
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solver.bestfit.significance import CLEAR
+from solver.bestfit.inference.p_values import CLEAR
 from solver.compiled import Indices
 from trendtube.analysis.forms import Form
 from trendtube.analysis.methods.filter import Filter

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from solver.bestfit.significance import CLEAR
+from solver.bestfit.inference.p_values import CLEAR
 from trendtube.analysis import forms
 from trendtube.analysis.main_change import main_change
 from trendtube.analysis.result import Result

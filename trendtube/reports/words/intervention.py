@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from solver.bestfit.effect import Ranged
-from solver.bestfit.significance import CLEAR
+from solver.bestfit.inference.effect import Ranged
+from solver.bestfit.inference.p_values import CLEAR
 from trendtube.analysis.methods.best_fit import BestFit
 from trendtube.analysis.result import Result
 from trendtube.analysis.studies.intervention import Impact

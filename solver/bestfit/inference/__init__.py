@@ -1,0 +1,1 @@
+"""Step two, test: p-values, intervals and effects for the chosen points."""

@@ -1,0 +1,1 @@
+"""What is left around the trend: autocorrelation, variance, tails and outliers."""

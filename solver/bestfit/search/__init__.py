@@ -1,0 +1,1 @@
+"""Step one, describe: choosing the change points."""

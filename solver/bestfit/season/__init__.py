@@ -1,0 +1,1 @@
+"""Seasonal terms of known period."""

@@ -1,0 +1,1 @@
+"""A piecewise linear trend on given change points, and its least-squares fit."""
