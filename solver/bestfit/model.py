@@ -13,7 +13,7 @@ from solver.bestfit.inference.summary import summarize
 from solver.bestfit.noise.families import NoiseChoice
 from solver.bestfit.result import Segmentation
 from solver.bestfit.search import by_count
-from solver.bestfit.search.flat import with_flat_segments
+from solver.bestfit.search.finishing import at_posterior_means, with_flat_segments
 from solver.bestfit.search.local import most_points
 from solver.bestfit.season.spectrum import strong_cycle
 from solver.bestfit.trend.points import Points
@@ -26,7 +26,7 @@ from solver.inputs import Data
 @dataclass(frozen=True, eq=False)
 class Model:
     fitted: Fitted
-    may_be_flat: bool
+    plain_regression: bool
 
     @cached_property
     def test(self) -> ChangeTest:
@@ -40,8 +40,7 @@ class Model:
     @property
     def change_points(self) -> Indices:
         """The chosen points, for those who need no intervals or p-values."""
-        points = self.fitted.description.points
-        return points.at + points.jumps
+        return self._points.at + self._points.jumps
 
     @property
     def has_steps(self) -> bool:
@@ -68,8 +67,8 @@ class Model:
                     "Ask for fewer."
                 )
             points = self._with_count(changes)
-        elif self.may_be_flat:
-            points = with_flat_segments(description.search, points)
+        elif not self.plain_regression:
+            points = with_flat_segments(description.search, self._points)
         found = summarize(self.fitted.about(points), self.test, points, at is None, span)
         return replace(found, warnings=self._warnings())
 
@@ -92,6 +91,14 @@ class Model:
         data = self.fitted.description.search.series.data
         period = strong_cycle(data.x, data.y)
         return period and period * self.fitted.standard.step
+
+    @cached_property
+    def _points(self) -> Points:
+        """Only lines that fit exactly have true corners, and so a posterior for their places."""
+        description = self.fitted.description
+        if self.plain_regression or description.resolution or description.points.jumps.all():
+            return description.points
+        return at_posterior_means(description.search, description.points)
 
     def _with_count(self, count: int) -> Points:
         """Working values and an intervention's size depend on the points, and so take turns."""
@@ -127,16 +134,16 @@ def fit_model(
     counts: Counts | None = None,
     intervention: Points | None = None,
     replicates: Replicates | None = None,
-    flat_segments: bool = True,
+    plain_regression: bool = False,
 ) -> Model:
     """With `counts`, the data are their working values about the pilot rate.
 
-    `flat_segments` lets the fit hold a segment flat. It never does under a noise that the user
-    asserts, or beside an intervention, where the slopes are those of plain regression.
+    `plain_regression` keeps the least-squares positions and every slope, so that no segment is held
+    flat. A noise that the user asserts implies it, and so does an intervention.
     """
     choices = (data, noise, keep_outliers, intervention or Points())
     parts = (
         Backfitter(*choices, replicates) if counts is None else CountBackfitter(counts, *choices)
     )
-    may_be_flat = flat_segments and noise == "auto" and intervention is None
-    return Model(parts.fit(periods, optional_periods), may_be_flat)
+    plain_regression |= noise != "auto" or intervention is not None
+    return Model(parts.fit(periods, optional_periods), plain_regression)

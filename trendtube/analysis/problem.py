@@ -120,8 +120,8 @@ class Problem(HasCache):
                 counts=self.series.counts,
                 intervention=given_point(self.series, settings),
                 replicates=self._replicates,
-                # Published rates with standard errors get every slope, as Joinpoint gives them.
-                flat_segments=not self.series.weights_are_errors,
+                # Published rates with standard errors are fitted as Joinpoint fits them.
+                plain_regression=self.series.weights_are_errors,
             )
 
         return self.answers.get(("model", *model_key(settings)), compute, lambda _: 2)

@@ -96,8 +96,10 @@ def _tried(series: StandardizedSeries, term: SeasonalTerm, points: Points) -> _T
     before, after = sqrt_weights * off[:-1], sqrt_weights * off[1:]
     phi = ar1.unbiased(float(before @ after / (before @ before or 1.0)), len(points) + 2, n)
     values = after - phi * before + sqrt_weights * (season[1:] - phi * season[:-1])
-    phases: Any = sparse.csr_array((np.ones(n), term.rows, np.arange(n + 1)))
-    whitened = sparse.diags_array(sqrt_weights) @ (phases[1:] - phi * phases[:-1])
+    # Each row takes φ times one sample's phase from the next one's.
+    entries = (sqrt_weights[:, None] * (-phi, 1.0)).ravel()
+    phases = np.repeat(term.rows.astype(np.int32), 2)[1:-1]
+    whitened: Any = sparse.csr_array((entries, phases, np.arange(0, 2 * n, 2, np.int32)))
     factor = cholesky(term.basis.T @ ((whitened.T @ whitened) @ term.basis))
     gains = linalg.solve_triangular(factor, (values @ whitened) @ term.basis, lower=True) ** 2
 

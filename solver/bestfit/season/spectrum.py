@@ -18,8 +18,9 @@ def periodogram(x: Floats, values: Floats) -> tuple[Floats, float]:
     """
     cells = min(int(x[-1]) + 1, 4 * len(x))
     size = fft.next_fast_len(cells, real=True)
-    even = np.bincount(np.rint(x * ((cells - 1) / x[-1])).astype(np.int64), values)
-    return np.abs(fft.rfft(even, size)) ** 2, size * x[-1] / (cells - 1)
+    if not cells == len(x) == x[-1] + 1:
+        values = np.bincount(np.rint(x * ((cells - 1) / x[-1])).astype(np.int64), values)
+    return np.abs(fft.rfft(values, size)) ** 2, size * x[-1] / (cells - 1)
 
 
 def is_cycle(x: Floats, values: Floats) -> bool:
