@@ -14,7 +14,7 @@ import trendtube as tt
 from benchmarks.calibration import NOISES
 from benchmarks.report import duration, fastest, table, target
 from solver import detect, signals
-from solver.reference import cvxpy_filter
+from solver.relatives.reference import cvxpy_filter
 
 _N, _AT, _DRAWS = 200, 90, 40
 _T = np.arange(_N)

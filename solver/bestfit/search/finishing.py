@@ -11,7 +11,7 @@ from solver.bestfit.trend.points import END_SPACING, Points
 
 
 def at_posterior_means(search: Search, points: Points) -> Points:
-    """Each corner at the mean of its profile likelihood, which misses by less than its peak does."""
+    """Each corner at the mean of its profile likelihood, which misses by less than its peak."""
     covariances = SegmentCovariances(search.series, points, search.phi, estimated=True)
     variance, at = _variance(search, points), points.at.copy()
     for k in np.flatnonzero(~points.jumps).tolist():
