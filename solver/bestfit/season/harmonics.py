@@ -99,7 +99,7 @@ def _tried(series: StandardizedSeries, term: SeasonalTerm, points: Points) -> _T
     # Each row takes φ times one sample's phase from the next one's.
     entries = (sqrt_weights[:, None] * (-phi, 1.0)).ravel()
     phases = np.repeat(term.rows.astype(np.int32), 2)[1:-1]
-    whitened: Any = sparse.csr_array((entries, phases, np.arange(0, 2 * n, 2, np.int32)))
+    whitened: Any = sparse.csr_array((entries, phases, np.arange(0, 2 * n, 2, dtype=np.int32)))
     factor = cholesky(term.basis.T @ ((whitened.T @ whitened) @ term.basis))
     gains = linalg.solve_triangular(factor, (values @ whitened) @ term.basis, lower=True) ** 2
 

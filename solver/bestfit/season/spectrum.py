@@ -19,7 +19,8 @@ def periodogram(x: Floats, values: Floats) -> tuple[Floats, float]:
     cells = min(int(x[-1]) + 1, 4 * len(x))
     size = fft.next_fast_len(cells, real=True)
     if not cells == len(x) == x[-1] + 1:
-        values = np.bincount(np.rint(x * ((cells - 1) / x[-1])).astype(np.int64), values)
+        places = np.rint(x * ((cells - 1) / x[-1])).astype(np.int64)
+        values = np.asarray(np.bincount(places, values), np.float64)
     return np.abs(fft.rfft(values, size)) ** 2, size * x[-1] / (cells - 1)
 
 
