@@ -8,13 +8,17 @@ def csv_of(y):
     return "x,y\n" + "".join(f"{x},{value}\n" for x, value in enumerate(y))
 
 
-def test_an_episode_is_shaded_and_listed_and_a_log_scale_is_one_click_away(tab):
-    t = np.arange(400)
-    y = np.exp(t / 100 + 0.05 * np.random.default_rng(0).standard_normal(400))
-    y[200:206] *= 3
+def test_an_episode_is_shaded_and_listed(tab):
+    y = np.arange(400) / 100 + np.random.default_rng(0).standard_normal(400)
+    y[200:206] += 12
     tab.open().choose("Upload").upload(csv_of(y))
     expect(tab["#segments"]).to_contain_text("Episode from")
     assert set(tab.trace("Episode")) == {200, 205}
+
+
+def test_a_log_scale_is_one_click_away(tab):
+    y = np.exp(np.arange(400) / 100 + 0.05 * np.random.default_rng(0).standard_normal(400))
+    tab.open().choose("Upload").upload(csv_of(y))
     tab.page.get_by_role("button", name="Use a log scale").click()
     expect(tab["#finding"]).to_contain_text("No change of trend: rose 1% per")
     expect(tab["#cautions"]).not_to_contain_text("percent changes")
