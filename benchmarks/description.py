@@ -4,6 +4,7 @@ The real series are the bundled ones, and every CSV in the folder that SERIES na
 """
 
 import os
+from contextlib import suppress
 from functools import partial
 from importlib.resources import files
 from pathlib import Path
@@ -52,8 +53,9 @@ def _times() -> None:
     folders = [str(files("trendtube.examples") / "data"), *filter(None, [os.environ.get("SERIES")])]
     costs = {}
     for path in (path for folder in folders for path in Path(folder).glob("*.csv")):
-        ours, theirs = fastest(partial(tt.fit, path), solve, repeats=2)
-        costs[f"{path.name} ({duration(ours)})"] = ours / theirs
+        with suppress(tt.InputError):  # A file of several series asks which one is meant.
+            ours, theirs = fastest(partial(tt.fit, path), solve, repeats=2)
+            costs[f"{path.name} ({duration(ours)})"] = ours / theirs
     slowest = max(costs, key=costs.__getitem__)
     target(
         f"slowest of {len(costs)} real series, {slowest}, in CVXPY solves", costs[slowest], most=1.5

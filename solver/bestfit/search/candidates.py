@@ -42,6 +42,7 @@ class Candidates:
         self.series, self.highest_phi = series, math.exp(-1 / longest) if longest else 0.0
         self.search = Search(series, 0.0, Points())
         self.ladder = _ladder(series)
+        self._standing: dict[bytes, bool] = {}
 
     @cached_property
     def sets(self) -> list[Points]:
@@ -109,11 +110,15 @@ class Candidates:
         """
         if len(points) <= CROWD or len(self.series) <= MOST_CELLS:
             return points
+        if points.key not in self._standing:
+            self._standing[points.key] = self._stands(points)
+        return points if self._standing[points.key] else Points()
+
+    def _stands(self, points: Points) -> bool:
         if robust_scale(thinned(self.series.residuals(points))) > 2 * self._sigma:
-            return Points()
+            return False
         raised = _MARKUP * self.search.penalty(self.search.unmoved(points))
-        standing = self.search.polish(points, raised).points
-        return points if len(standing) >= 0.6 * len(points) else Points()
+        return len(self.search.polish(points, raised).points) >= 0.6 * len(points)
 
     def _sets(self) -> Iterator[Points]:
         yield Points()
