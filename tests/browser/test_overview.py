@@ -143,6 +143,7 @@ def test_cards_wait_for_their_threshold_and_a_run_goes_on_if_it_was_refused(tab)
     tab.page.route("**/overview/discoveries", lambda route: route.fulfill(json={"failure": "No."}))
     tab.upload(PANEL.partition("Line 1,")[0])
     expect(tab["#message"]).to_contain_text("No.")
+    tab.idle()  # Cards still on their way must be refused too, or they would finish the run.
     expect(tab["#overview-status"]).to_have_text("0 of 3")
     expect(tab["#overview-stop"]).to_have_text("Continue")
     tab.page.unroute("**/overview/discoveries")
