@@ -10,10 +10,10 @@ import os
 import sys
 from collections.abc import Iterable
 from contextlib import suppress
-from importlib import metadata
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TextIO
 
+from trendtube import version
 from trendtube.errors import InputError, Note, Question, Remedy, printable
 from trendtube.reading.files import disk
 from trendtube.series.settings import OPTIONS, Option, Settings
@@ -87,6 +87,7 @@ def _fit(options: argparse.Namespace) -> int:
     from trendtube.analysis.result import fit_table
     from trendtube.reports import export, tables
     from trendtube.reports.many.notes import notes_of
+    from trendtube.reports.words.methods import methods_text
 
     try:
         result = fit_table(table, settings)
@@ -104,6 +105,8 @@ def _fit(options: argparse.Namespace) -> int:
         from trendtube.reports.report import report
 
         text = report(result, Path(options.file).name) + "\n"
+    elif options.format == "methods":
+        text = methods_text(result) + "\n"
     else:
         text = tables.terminal_report(result) + "\n"
     _print([text])
@@ -111,6 +114,8 @@ def _fit(options: argparse.Namespace) -> int:
 
 
 def _fit_many(options: argparse.Namespace) -> int:
+    if options.format == "methods":
+        raise InputError("The methods paragraph describes one series. Pick it with --where or --y.")
     settings, table = _settings(options), _table(options)
     from trendtube.analysis.panels.panel import Panel
     from trendtube.reports.many.printing import Printout
@@ -175,16 +180,9 @@ def _write(stream: TextIO, texts: Iterable[str]) -> None:
         raise
 
 
-def _version() -> str:
-    try:
-        return metadata.version("trendtube")
-    except metadata.PackageNotFoundError:
-        return "(not installed)"
-
-
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser("trendtube", description="Where did the trend change?")
-    parser.add_argument("--version", action="version", version=f"trendtube {_version()}")
+    parser.add_argument("--version", action="version", version=f"trendtube {version.installed()}")
     commands = parser.add_subparsers(required=True)
 
     def command(name: str, text: str) -> argparse.ArgumentParser:
@@ -210,9 +208,10 @@ def _parser() -> argparse.ArgumentParser:
     add("--each-column", action="store_true", help="fit each column of values")
     add(
         "--format",
-        choices=("table", "json", "csv", "summary", "html"),
+        choices=("table", "json", "csv", "summary", "html", "methods"),
         default="table",
-        help="csv has a row for each segment, summary one for each series (default table)",
+        help="csv has a row for each segment, and summary one for each series; methods is a "
+        "paragraph for a manuscript (default table)",
     )
     fit.set_defaults(run=_fit)
     return parser

@@ -1,5 +1,6 @@
 """Small pieces of page that Explore, Learn and Lab share."""
 
+import re
 from collections.abc import Iterable, Sequence
 from typing import Any
 
@@ -12,7 +13,6 @@ from trendtube.reports.figures.canvas import Key
 from trendtube.reports.tables import TextTable
 
 Props = dict[str, dict[str, Any]]  # For each element id, the properties to set.
-_WIDEST_RANGE = 26  # Characters.
 
 
 def attributes(**named: Any) -> dict[str, Any]:
@@ -25,6 +25,12 @@ def action(label: Any, change: dict[str, str], look: str = "link", **more: Any) 
     return html.Button(
         label, className=look, **attributes(data_set=orjson.dumps(change).decode(), **more)
     )
+
+
+def help_tip(label: str, text: str) -> Component:
+    """For an explanation that is the same whatever the data."""
+    summary = html.Summary("?", title=label, **attributes(aria_label=label))
+    return html.Details([summary, html.P(text)], className="tip")
 
 
 def row(*children: Component) -> Component:
@@ -64,11 +70,12 @@ def table(content: TextTable, label: str) -> Component:
 
 
 def _breakable(cell: str) -> Any:
-    """A long range may break into two lines, but only between its ends."""
-    first, between, last = cell.partition(" to ")
-    if len(cell) <= _WIDEST_RANGE or not last:
+    """A long cell may break in a range, or before a time or a remark, but not inside a date."""
+    first, *rest = re.split(r"(?<= to) |(?<= →) | (?=\(|\d\d:)", cell)
+    if not rest:
         return cell
-    return html.Span([html.Span(first), between, html.Span(last)], className="range")
+    parts = [html.Span(first), *(node for part in rest for node in (" ", html.Span(part)))]
+    return html.Span(parts, className="breakable")
 
 
 def labelled(text: str, control: Component, box_id: str | None = None, hint: str = "") -> Component:

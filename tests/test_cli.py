@@ -40,7 +40,7 @@ def test_read_prints_the_series_and_keeps_notes_apart(run):
 def test_a_dash_is_standard_input(monkeypatch, capsys):
     monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(KINK.encode())))
     assert cli.main(["fit", "-"]) == 0
-    assert "Fell 1 a year until 2005, then rose 1 a year." in capsys.readouterr().out
+    assert "Rising since 2005, by 1 a year, from 10 to 25." in capsys.readouterr().out
 
 
 @pytest.mark.parametrize(

@@ -126,7 +126,7 @@ window.trendtube.guide = (() => {
   });
 
   function viewed({ facts, props }) {
-    touched ||= Boolean(facts.guide) && !facts.guide.waits;
+    touched = facts.method !== "best" && (touched || facts.guide?.waits === false); // The best fit has no λ.
     wanted = (touched && facts.guide?.link) || null;
     lam = Number(props["lambda-input"].value);
     shown = { ...facts.guide, lam };

@@ -7,13 +7,19 @@ from dash.development.base_component import Component
 
 from components.explore import controls, guide, questions, reading
 from components.explore.controls import box_id, menu, switch, ticked, typed
-from components.widgets import action, attributes, row
+from components.widgets import action, attributes, help_tip, row
 from trendtube import limits
 from trendtube.examples.catalogue import EXAMPLES
 from trendtube.examples.generator import OPENING, PRESETS
 from trendtube.reports.figures import style
 from trendtube.reports.words import METHOD_NAMES
 from trendtube.series.settings import NOISE_KINDS, PER, as_text, names_in
+
+_BEST_FIT_HELP = (
+    "The data chose the number of changes; − and + overrule it. The bars show the misfit that more "
+    "changes would remove. The lower panel gives the probability of a change near each x. Move λ "
+    "to see the filter and its tube."
+)
 
 
 def page(opening: str) -> Component:
@@ -255,6 +261,7 @@ def _counter() -> Component:
                 role="group",
                 **attributes(aria_label="Variance left unexplained, by number of changes"),
             ),
+            help_tip("About the best fit", _BEST_FIT_HELP),
             html.P(id="count-caption"),
         ],
         id="counter",
@@ -290,7 +297,7 @@ def _details() -> Component:
                 [html.Div([html.Div(id="segments"), html.Div(id="pager")]), html.Div(id="score")],
                 className="tables",
             ),
-            html.Div(check, className="check"),
+            html.Div(check, id="check", className="check"),
         ],
         id="details",
         className="card",

@@ -126,11 +126,7 @@ def _counter(result: Result) -> Props:
         )
         for k, share in shares.items()
     ]
-    caption: list[Any] = ["Bars: the misfit that more changes would remove. "]
-    if counts.automatic:
-        caption.append("The data chose this number. Move λ to choose for yourself.")
-    else:
-        caption.append(action("Let the data decide", {"changes": "", "at": ""}))
+    caption = None if counts.automatic else action("Let the data decide", {"changes": "", "at": ""})
     return {
         "counter": {"hidden": False},
         "change-count": {"children": counted(count, noun)} | attributes(data_count=count),
@@ -153,6 +149,10 @@ def _segments(result: Result, page: int) -> Props:
     ]
     label = f"Segments of the {result.method.title.lower()}"
     shown = [widgets.table(tables.segment_table(result, first, stop), label)]
+    if result.problem.form.has_corners and (len(result.points) or not result.method.follows_lambda):
+        has_details = result.settings.details
+        text = "Fewer columns" if has_details else "More columns"
+        shown.append(action(text, {"details": "" if has_details else "1"}, id="table-details"))
     if average := words.average_line(result):
         shown.append(html.P(average, id="average"))
     if episodes := tables.episode_table(result, tables.MOST_EPISODES):
@@ -172,7 +172,9 @@ def _per(result: Result) -> Props:
 def _adjust(result: Result) -> Props:
     offer = result.filter.tuning.available_adjustment
     label = f"Hide {taken_out(offer)} from the filter" if offer else ""
-    props = controls.values(result.settings, ("adjust",)) | controls.shown_if(adjust=offer)
+    props = controls.values(result.settings, ("adjust",)) | controls.shown_if(
+        adjust=offer and result.method.follows_lambda
+    )
     props[controls.control_id("adjust")]["options"] = widgets.options([("1", label)])
     return props
 
@@ -181,6 +183,7 @@ def _check(result: Result) -> Props:
     reason = cvxpy_check.why_no_check(result.problem)
     breach = f"{max(result.filter.fit.violation, 1e-16):.0e}"
     return {
+        "check": {"hidden": not result.method.follows_lambda},
         "exactness": {"children": f"The filter meets its optimality conditions to {breach} of λ."},
         "check-cvxpy": {"disabled": reason is not None},
         # It differs for each view, so that the verdict on an earlier one is replaced.

@@ -53,7 +53,7 @@ def whole_view(
         return _refusal(workspace, settings, problem, error)
     props["legend"] = {"children": widgets.legend(drawing.keys)}
     props["figure-box"] = {
-        "style": {"--more-panels": drawing.panels - 2 + 0.7 * bool(drawing.map_axis)}
+        "style": {"--more-panels": max(drawing.panels - 2, 0) + 0.7 * bool(drawing.map_axis)}
     }
     return {
         "link": settings.to_link(),

@@ -59,5 +59,5 @@ IS_IT_REAL = Lesson(
     r"$$\varepsilon_t=\varphi\,\varepsilon_{t-1}+\text{shock}_t,\qquad "
     r"N_{\text{independent}}\approx N\,\frac{1-\varphi}{1+\varphi}$$"
     "\n\nAt $\\varphi=0.9$, 300 samples say as much about a slope as 16 independent ones.",
-    look=lambda r: {"tube": False, "filter": False, "beside": (_NAIVE, _naive(r).trend)},
+    look=lambda r: {"tube": False, "beside": (_NAIVE, _naive(r).trend)},
 )

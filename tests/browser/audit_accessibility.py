@@ -30,7 +30,7 @@ def findings(tab):
     [
         "/",
         "/?method=restart&step=2&lam=130000&seed=7&map=1&residuals=1",
-        "/?source=example&example=co2",
+        "/?source=example&example=co2&details=1",
         "/?source=example&example=limit&where=city=Control city&counts=1",
         f"{LIMIT}&where=city=With the limit",
         f"{LIMIT}&where=city=With the limit&control=city=Control city&both=1",
@@ -44,7 +44,10 @@ def test_a_page(tab, path):
 
 
 def test_the_guide(tab):
-    assert findings(tab.open("/?source=example&example=co2&adjust=1&lam=bic").guided()) == []
+    assert (
+        findings(tab.open("/?source=example&example=co2&adjust=1&lam=bic&method=restart").guided())
+        == []
+    )
 
 
 def test_an_open_menu_and_a_moved_switch(tab):

@@ -70,7 +70,7 @@ def test_every_page_stays_under_the_prefix(tab):
     tab.open().click("#export summary").download("[data-export='result.json']")
     tab["#to-learn"].click()
     tab["#open-in-explore[href*='lam=']"].click()
-    expect(tab["#finding"]).to_contain_text("until")
+    expect(tab["#finding"]).to_contain_text("Before that")
     tab["#to-lab"].click()
     expect(tab["#recovery-run"]).to_be_visible()
 
@@ -121,7 +121,7 @@ def test_a_restart_of_the_server(tab, server):
     expect(tab["#message"]).to_contain_text("The server did not answer")
     server.start()
     assert_the_slider_works(tab)
-    expect(tab["#finding"]).to_contain_text("until 2005")
+    expect(tab["#finding"]).to_contain_text("since 2005")
 
 
 def test_a_full_upload_folder(tab, server):

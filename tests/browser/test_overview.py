@@ -47,7 +47,7 @@ def test_search_sort_filter_open_and_back_by_mouse_and_by_keyboard(tab):
         tab["#overview-search"].fill(typed)
         assert (tab.fitted(), tab.link["find"]) == ([found], typed)
     tab.click("[data-series='=1+1']")
-    expect(tab["#finding"]).to_contain_text("until 2012")
+    expect(tab["#finding"]).to_contain_text("since 2012")
     expect(tab["#overview"]).to_be_hidden()
     tab.page.go_back()
     assert tab.fitted() == ["=1+1"]
@@ -154,11 +154,11 @@ def test_cards_wait_for_their_threshold_and_a_run_goes_on_if_it_was_refused(tab)
 def test_a_wide_table_opens_on_its_first_column_with_a_link_to_all(tab):
     a, b = abs(YEARS - 2000), 3 * abs(YEARS - 2010) - abs(YEARS - 2002)
     text = "year,a,b\n" + "".join(f"{x},{u},{v}\n" for x, u, v in zip(YEARS, a, b, strict=True))
-    expect(tab.open().upload(text)["#finding"]).to_contain_text("until 2000")
+    expect(tab.open().upload(text)["#finding"]).to_contain_text("since 2000")
     assert tab.click("text=See all columns").fitted() == ["a", "b"]
     expect(tab["[data-series=b] p"]).to_have_text("▲ 2010: −4 → +2 a year")
     tab.page.goto(f"{tab.page.url}&start=1995&during=2002")
     assert tab.fitted() == ["b"]
     expect(tab["[data-series=b] p"]).to_have_text("▼ 2002: −2 → −4 a year")
-    expect(tab.click("[data-series=b]")["#finding"]).to_contain_text("until 2010")
+    expect(tab.click("[data-series=b]")["#finding"]).to_contain_text("since 2010")
     expect(tab["#preview"]).to_contain_text("1995 to 2019")

@@ -18,7 +18,7 @@ def test_each_question_leads_to_its_answer_and_the_link_keeps_them(tab):
     tab["#trend-figure .hoverlayer .legend"].wait_for()
     tab.page.mouse.click(*place)
     expect(tab["#set-intervention"]).to_have_value("2017-01-01")
-    expect(tab.settle().choose("Step")["#finding"]).to_contain_text("in Jan 2017: about")
+    expect(tab.settle().choose("Step")["#finding"]).to_contain_text("in January 2017: about")
     assert tab.trace("Without it", "y")[-1] > 1.15 * tab.trace("Best fit", "y")[-1]
     expect(tab.click("#more-changes")["#change-count"]).to_have_text("1 other change")
 

@@ -57,7 +57,8 @@ def middle(locator):
 
 
 def test_the_guide_is_on_the_sliders_axis_and_a_click_sets_lambda(tab):
-    tab.open(EMPLOYMENT).guided()
+    expect(tab.open(EMPLOYMENT)["#guide"]).to_be_hidden()
+    tab.choose("Restart").guided()
     expect(tab["#guide-advice"]).to_contain_text("CV is for the closest curve")
     thumb, lams = tab[f"{SLIDER} [role=slider]"], []
     for share in (0.15, 0.8):
@@ -136,7 +137,7 @@ def monthly(season):
 
 def test_a_new_upload_opens_adjusted_and_an_old_link_does_not(tab):
     tab.open().upload(monthly(8).to_csv())
-    link = tab.guided().link
+    link = tab.link
     assert (link["adjust"], "new" in link) == ("1", False)
     expect(tab["#cautions"]).not_to_contain_text("no effect")
     tab.type("#lambda-input", "30")
@@ -155,5 +156,6 @@ def test_a_new_upload_opens_adjusted_and_an_old_link_does_not(tab):
 def test_a_series_with_nothing_to_take_out_has_no_such_control(tab):
     tab.open().upload(pd.DataFrame({"plain": monthly(0), "seasonal": monthly(8)}).to_csv())
     assert tab.pick("#set-y", "seasonal").link["adjust"] == "1"
+    expect(tab.choose("Restart")["#set-adjust"]).to_be_visible()
     assert "adjust" not in tab.pick("#set-y", "plain").link
     expect(tab["#set-adjust"]).to_be_hidden()

@@ -21,7 +21,8 @@ class Pieces:
 
     Segments run between the samples `bounds`, and slopes are per `unit`. On a log scale, slopes,
     jumps and levels are those of the natural logarithm. Ranges are 95% intervals. `other_slopes`
-    belong to the columns that share the change points.
+    belong to the columns that share the change points. `heights` has a row for each segment: the
+    trend at its start and at its end, before any jump there.
 
     `average` is the mean slope over the samples of `span`, and `effect_slope_change` an
     intervention's change of slope: each is an estimate, followed by its interval if it has one.
@@ -35,6 +36,7 @@ class Pieces:
     unit: str
     slopes: Floats
     jumps: Floats
+    heights: Floats
     span: tuple[int, int]
     average: Floats
     levels: Floats | None = None
@@ -50,6 +52,18 @@ class Pieces:
     def clear(self) -> np.ndarray:
         """For each change point, whether it is significant. True if it was not tested."""
         return np.ones(len(self.jumps), bool) if self.p_values is None else self.p_values < CLEAR
+
+    def around(self, j: int) -> tuple[float, float]:
+        """The trend just before change point j, and just after."""
+        return self.heights[j, 1], self.heights[j + 1, 0]
+
+    def duration(self, k: int) -> float:
+        """The length of segment k in `unit`. It must have a slope."""
+        return float((self.heights[k, 1] - self.heights[k, 0]) / self.slopes[k])
+
+    def is_brief(self, k: int) -> bool:
+        """Whether segment k is shorter than `unit`, so that its slope overstates its movement."""
+        return bool(self.slopes[k]) and self.duration(k) < 0.999
 
 
 def pieces_of_trend(
@@ -70,8 +84,9 @@ def pieces_of_trend(
     average = per_unit * _without_rounding_error(
         problem, slopes_between(problem, trend, ends), ends
     )
+    heights = _heights(trend, bounds, jumps) if levels is None else np.column_stack([levels] * 2)
     return Pieces(
-        bounds, unit, per_unit * slopes, jumps, span, average, levels, other_slopes=beside
+        bounds, unit, per_unit * slopes, jumps, heights, span, average, levels, other_slopes=beside
     )
 
 
@@ -83,11 +98,13 @@ def pieces_of_best_fit(problem: Problem, found: Segmentation) -> Pieces:
     )
     unit, per_unit = _slope_unit(problem, slopes[:, 0])
     mean = found.average or found.segments[0]
+    jumps = np.array([change.jump for change in changes])
     return Pieces(
         bounds,
         unit,
         per_unit * slopes[:, 0],
-        np.array([change.jump for change in changes]),
+        jumps,
+        _heights(found.trend, bounds, jumps),
         (mean.start, mean.end),
         per_unit * np.array([mean.slope, mean.slope_low, mean.slope_high]),
         slope_ranges=per_unit * slopes[:, 1:],
@@ -105,6 +122,10 @@ def slopes_between(problem: Problem, trend: Floats, bounds: Indices) -> Floats:
 
 def percent(log_change: Floats) -> Floats:
     return 100 * np.expm1(np.minimum(log_change, 700))
+
+
+def _heights(trend: Floats, bounds: Indices, jumps: Floats) -> Floats:
+    return np.column_stack((trend[bounds[:-1]], trend[bounds[1:]] - np.append(jumps, 0)))
 
 
 def _without_rounding_error(problem: Problem, slopes: Floats, bounds: Indices) -> Floats:

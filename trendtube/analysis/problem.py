@@ -91,6 +91,10 @@ class Problem(HasCache):
         return knotless_lambda(self.data, self.order)
 
     @cached_property
+    def data_range(self) -> float:
+        return float(np.ptp(self.series.y))
+
+    @cached_property
     def sigma(self) -> float:
         return monitor.noise_sigma(self.data)
 

@@ -50,6 +50,22 @@ def for_export(problem: Problem, pieces: Pieces, per: str | None) -> Pieces:
     return pieces if per is None else for_display(problem, pieces, per)
 
 
+def unit_within(problem: Problem, unit: str, length: float) -> tuple[str, float]:
+    """The longest unit, up to `unit`, that is shorter than `length` of those, and its size in them.
+
+    Its name is empty if that would be finer than the spacing of the data.
+    """
+    own, axis = time_unit(unit) or unit, problem.series.axis
+    finest = _SECONDS[time_unit(axis.unit) or own]
+    finest = min(finest, axis.step * (1 if axis.is_dates else finest))
+    shorter = [name for name, seconds in _SECONDS.items() if seconds >= 0.9 * finest]
+    shorter = [name for name in shorter if name != "quarter" or "month" not in shorter]
+    sizes = {name: _SECONDS[name] / _SECONDS[own] for name in (own, *shorter)}
+    fitting = [name for name, size in sizes.items() if size <= 1 and 1.001 * size < length]
+    name = max(fitting, key=sizes.__getitem__, default="")
+    return name, sizes.get(name, 1.0)
+
+
 def _suited(problem: Problem, pieces: Pieces, own: str) -> str:
     axis = problem.series.axis
     finest = time_unit(axis.unit) or own

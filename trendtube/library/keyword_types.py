@@ -60,3 +60,4 @@ class FitKeywords(ReadKeywords, total=False):
     keep_outliers: bool | None
     per: Unit | None
     average: Sequence[Position | None] | str | None
+    details: bool | None

@@ -14,6 +14,7 @@ from trendtube.library.blas import one_blas_thread
 from trendtube.library.positions import index_of
 from trendtube.reports import export, tables, words
 from trendtube.reports.guide_table import guide_columns
+from trendtube.reports.words.methods import methods_text
 from trendtube.series.series import Series
 from trendtube.spelling import with_keywords
 
@@ -41,6 +42,11 @@ class Result:
         return words.finding(self._analysis)
 
     @property
+    def methods(self) -> str:
+        """A paragraph for a manuscript: what was fitted and how, followed by its references."""
+        return methods_text(self._analysis)
+
+    @property
     def p_value(self) -> float | None:
         """Of the best fit against one straight line. None for the other methods."""
         return self._analysis.method.p_value
@@ -65,7 +71,7 @@ class Result:
 
     @property
     def segments(self) -> pd.DataFrame:
-        """A row for each piece: start, end, slope, percent_change, their 95% intervals, level."""
+        """A row for each piece: start, end, slope, start_value, end_value, and more."""
         return self._frame(export.segment_columns(self._analysis, self._x.take))
 
     @property
@@ -96,7 +102,7 @@ class Result:
             return self._frame(guide_columns(self._analysis))
 
     def figure(self) -> "Figure":
-        """The data and the trend, above the dual variable in its tube, as a Plotly figure."""
+        """A Plotly figure: data and trend, over the probability of a change or the tube."""
         return notebook.plotly_figure(self._analysis, self._analysis.problem.series.title)
 
     def to_dict(self) -> dict[str, Any]:

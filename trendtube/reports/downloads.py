@@ -7,6 +7,7 @@ from trendtube.analysis.result import Result
 from trendtube.reports import export
 from trendtube.reports.guide_table import guide_csv
 from trendtube.reports.report import report
+from trendtube.reports.words.methods import methods_text
 
 
 @dataclass(frozen=True)
@@ -41,6 +42,9 @@ DOWNLOADS = {
         "Result (JSON)",
         "application/json",
         lambda result, _: export.as_json(export.summary(result)),
+    ),
+    "methods.txt": Download(
+        "Methods paragraph (text)", "text/plain", lambda result, _: [methods_text(result) + "\n"]
     ),
     "report.html": Download(
         "Report (HTML)", "text/html", lambda result, name: report(result, name).encode()

@@ -24,10 +24,10 @@ SCHEMA = 1
 SEGMENT_FIELDS = (
     "start", "end", "slope", "slope_low", "slope_high", "slope_unit",
     "percent_change", "percent_change_low", "percent_change_high", "level",
-    "slope_change", "jump", "start_low", "start_high", "p_value",
+    "slope_change", "jump", "start_low", "start_high", "p_value", "start_value", "end_value",
 )  # fmt: skip
 
-_OF_VIEW = ("per", "average")
+_OF_VIEW = ("per", "average", "details")
 _FLAG_OF = {
     "count": "y", "value": "y", "exposure": "exposure",
     "control_count": "control", "control_value": "control",
@@ -191,6 +191,8 @@ def segment_columns(result: Result, place: Place) -> Columns:
         "percent_change_low": growth(low),
         "percent_change_high": growth(high),
         "level": None if pieces.levels is None else problem.in_data_units(pieces.levels),
+        "start_value": problem.in_data_units(pieces.heights[:, 0]),
+        "end_value": problem.in_data_units(pieces.heights[:, 1]),
     }
 
 

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 
+_NO_EVIDENCE = 0.5  # The digits of a larger p-value would mean nothing more.
 _SCALES = ((1e12, "trillion"), (1e9, "billion"), (1e6, "million"))
 
 
@@ -21,23 +22,26 @@ def number(value: float, digits: int = 3, signed: bool = False) -> str:
     return text.replace("-", "−")
 
 
-def spoken(value: float) -> str:
-    """Two digits, with large numbers in words."""
+def spoken(value: float, digits: int = 2) -> str:
+    """With large numbers in words."""
     for scale, word in _SCALES:
-        if scale <= abs(value) < 1000 * scale:
-            return f"{number(value / scale, 2)} {word}"
-    return number(value, 2)
+        if scale <= abs(value) < 1000 * scale and digits <= 4:
+            return f"{number(value / scale, digits)} {word}"
+    return number(value, digits)
 
 
 def chance(p_value: float) -> str:
     """A p-value with its name, as in "p = 0.03"."""
-    return f"p {'= ' * (p_value >= 0.001)}{p_number(p_value)}"
+    text = p_number(p_value)
+    return f"p = {text}" if text[0].isdigit() else f"p {text}"
 
 
 def p_number(p_value: float) -> str:
     """A p-value as text. It is never rounded across 0.05."""
     if p_value < 0.001:
         return "< 0.001"
+    if p_value > _NO_EVIDENCE:
+        return f"> {_NO_EVIDENCE}"
     digits = 2 if 0.045 <= p_value < 0.055 else 1
     return number(min(p_value, 0.049) if p_value < 0.05 else p_value, digits)
 

@@ -7,13 +7,13 @@ from trendtube.reports import export, tables, words
 from trendtube.reports.figures import style
 from trendtube.reports.figures.trend import standalone
 from trendtube.reports.templates import render
+from trendtube.reports.words.methods import methods
 from trendtube.series.settings import LABELS
 
 _MOST_ROWS = 2000
 
 
 def report(result: Result, file_name: str) -> str:
-    narrator = words.narrator_of(result)
     query = result.settings.to_query()
     # An upload's id would give every reader of the report the whole file.
     listed = {
@@ -32,7 +32,7 @@ def report(result: Result, file_name: str) -> str:
         average=words.average_line(result),
         episodes=tables.episode_table(result, _MOST_ROWS),
         rows_left_out=max(len(result.points) + 1 - _MOST_ROWS, 0),
-        method=[narrator.method_line(), words.objective(result.problem.form), narrator.explanation],
+        method=methods(result),
         settings=listed,
         command=export.command_line(result, file_name),
         figure=standalone(result.finished(), "") | {"config": style.CONFIG | {"responsive": True}},

@@ -5,16 +5,18 @@ from functools import partial
 
 import numpy as np
 
-from solver.compiled import Floats
 from trendtube.analysis.pieces import percent
 from trendtube.analysis.result import Result
 from trendtube.errors import counted, printable
 from trendtube.reports import words
-from trendtube.reports.formats import number, p_number
-from trendtube.reports.words.narrator import position_labels
+from trendtube.reports.formats import chance, number
+from trendtube.reports.words.amounts import levels
+from trendtube.reports.words.positions import bound_label, position_labels
 from trendtube.series.labels import label_at
 
 MOST_EPISODES = 5
+
+TextColumns = dict[str, list[str]]
 
 
 @dataclass(frozen=True)
@@ -25,56 +27,78 @@ class TextTable:
 
 def segment_table(result: Result, first: int = 0, stop: int | None = None) -> TextTable:
     """Segments `first` up to `stop`. A change is listed with the segment that it begins."""
-    problem, pieces = result.problem, result.display_pieces
-    label, log = partial(label_at, problem.series.axis), problem.log
-    shown = range(len(pieces.slopes))[first:stop]
+    shown = range(len(result.pieces.slopes))[first:stop]
+    columns = {
+        "From": [bound_label(result.method, k) for k in shown],
+        "To": [bound_label(result.method, k + 1) for k in shown],
+    }
+    columns |= _level_columns(result, shown) | _slope_columns(result, shown)
+    if result.settings.details:
+        columns |= _detail_columns(result, shown)
+    if (p_values := result.pieces.p_values) is not None and len(p_values):
+        verdicts = np.where(result.pieces.clear, "clear", "may be chance").tolist()
+        if result.settings.details:
+            verdicts = [f"{v} ({chance(p)})" for v, p in zip(verdicts, p_values, strict=True)]
+        columns["Turn at start"] = [verdicts[k - 1] if k else "" for k in shown]
+    return TextTable(list(columns), [list(row) for row in zip(*columns.values(), strict=True)])
 
-    def scaled(values: Floats) -> Floats:
-        return percent(values) if log else values
 
-    def signed(value: float, suffix: str = "%" if log else "") -> str:
-        return number(value, 3, signed=True) + suffix
-
-    def bound(j: int) -> str:
-        inner = 0 < j < len(pieces.slopes)
-        return position_labels(result.method, j - 1)[0] if inner else label(pieces.bounds[j])
-
-    def start_range(number: int) -> str:
-        if (impact := result.method.effect) and number == impact.number:
-            return "given"
-        return " to ".join(dict.fromkeys(position_labels(result.method, number)[1:]))
-
-    columns = {"From": [bound(j) for j in shown], "To": [bound(j + 1) for j in shown]}
-    slopes = scaled(pieces.slopes)
+def _level_columns(result: Result, shown: range) -> TextColumns:
+    """A change on a log scale is in percent."""
+    pieces, units = result.display_pieces, result.problem.in_data_units
     if pieces.levels is not None:
-        columns["Level"] = [
-            number(level, 5) for level in problem.in_data_units(pieces.levels[shown])
-        ]
-    else:
-        kind = "Growth" if log else problem.form.slope_name
-        columns[f"{kind} per {pieces.unit}"] = [signed(slopes[j]) for j in shown]
+        return {"Level": [number(level, 5) for level in units(pieces.levels[shown])]}
+    ends = (pieces.heights[k, : 2 if pieces.slopes[k] else 1] for k in shown)
+    cells = [" → ".join(levels(result, *heights, write=number)) for heights in ends]
+    moves = np.diff(pieces.heights[shown])[:, 0] * (pieces.slopes[shown] != 0)
+    return {"Level": cells, "Change": [_signed(result, move) for move in moves]}
+
+
+def _slope_columns(result: Result, shown: range) -> TextColumns:
+    """Without details, a segment that is shorter than the unit is given no rate."""
+    problem, pieces = result.problem, result.display_pieces
+    if pieces.levels is not None:
+        return {}
+    hides_brief = result.has_rates and not result.settings.details
+    slopes = [
+        "–" if hides_brief and pieces.is_brief(k) else _signed(result, pieces.slopes[k])
+        for k in shown
+    ]
+    columns = {f"{'Growth' if problem.log else problem.form.slope_name} per {pieces.unit}": slopes}
+    for series, values in zip(problem.companions, pieces.other_slopes, strict=True):
+        columns[f"{series.name}, per {pieces.unit}"] = [_signed(result, v) for v in values[shown]]
+    return columns
+
+
+def _detail_columns(result: Result, shown: range) -> TextColumns:
+    pieces, log, columns = result.display_pieces, result.problem.log, {}
     if pieces.slope_ranges is not None:
-        ranges = scaled(pieces.slope_ranges)
-        heading = f"{'Growth' if log else 'Slope'}, 95%"
-        columns[heading] = [f"{signed(ranges[j, 0])} to {signed(ranges[j, 1])}" for j in shown]
+        columns[f"{'Growth' if log else 'Slope'}, 95%"] = [
+            " to ".join(_signed(result, end) for end in pieces.slope_ranges[k]) for k in shown
+        ]
     if pieces.position_ranges is not None and len(result.points) and not result.settings.at:
-        columns["Start, 95%"] = [start_range(j - 1) if j else "" for j in shown]
-    if problem.form.has_corners and len(slopes) > 1:
-        changes = np.diff(slopes)
+        columns["Start, 95%"] = [_start_range(result, k - 1) if k else "" for k in shown]
+    if result.problem.form.has_corners and len(result.points):
+        changes = np.diff(percent(pieces.slopes) if log else pieces.slopes)
         columns["Change of growth" if log else "Change of slope"] = [
-            signed(changes[j - 1], " points" if log else "") if j else "" for j in shown
+            number(changes[k - 1], 3, True) + " points" * log if k else "" for k in shown
         ]
     if pieces.jumps.any():
-        jumps = scaled(pieces.jumps)
-        columns["Jump"] = [signed(jumps[j - 1]) if j and jumps[j - 1] else "" for j in shown]
-    if (p_values := pieces.p_values) is not None and len(p_values):
-        verdicts = np.where(pieces.clear, "clear", "may be chance")
-        columns["Evidence (p)"] = [
-            f"{verdicts[j - 1]} ({p_number(p_values[j - 1])})" if j else "" for j in shown
-        ]
-    for series, values in zip(problem.companions, pieces.other_slopes, strict=True):
-        columns[f"{series.name}, per {pieces.unit}"] = list(map(signed, scaled(values[shown])))
-    return TextTable(list(columns), [list(row) for row in zip(*columns.values(), strict=True)])
+        jumps = np.append(0, pieces.jumps)
+        columns["Jump"] = [_signed(result, jump) if jump else "" for jump in jumps[shown]]
+    return columns
+
+
+def _signed(result: Result, change: float) -> str:
+    if result.problem.log:
+        return number(float(percent(np.array(change))), 3, True) + "%"
+    return number(change, 3, True)
+
+
+def _start_range(result: Result, j: int) -> str:
+    if (impact := result.method.effect) and j == impact.number:
+        return "given"
+    return " to ".join(dict.fromkeys(position_labels(result.method, j)[1:]))
 
 
 def episode_table(result: Result, most_rows: int | None = None) -> TextTable | None:
@@ -85,10 +109,7 @@ def episode_table(result: Result, most_rows: int | None = None) -> TextTable | N
     largest = sorted(episodes, key=lambda e: -abs(e.size) * (e.end + 1 - e.start))[:most_rows]
     label, rows = partial(label_at, problem.series.axis), []
     for episode in sorted(largest, key=lambda episode: episode.start):
-        size = float(percent(np.array(episode.size))) if problem.log else episode.size
-        rows.append(
-            [label(episode.start), label(episode.end), number(size, 3, True) + "%" * problem.log]
-        )
+        rows.append([label(episode.start), label(episode.end), _signed(result, episode.size)])
     some = f" ({len(rows):,} largest of {len(episodes):,})" if len(rows) < len(episodes) else ""
     return TextTable([f"Episode{some} from", "To", "Mean departure"], rows)
 

@@ -47,6 +47,15 @@ class Axis:
     def is_dates(self) -> bool:
         return self.values.dtype.kind == "M"
 
+    @property
+    def may_be_years(self) -> bool:
+        """Whether the numbers are years, or look so much like them that they are written so."""
+        return self.years or (not self.is_dates and 1000 <= self.values[0] < self.values[-1] < 1e4)
+
+    @property
+    def is_calendar(self) -> bool:
+        return self.is_dates or self.years
+
     @cached_property
     def months(self) -> Floats | None:
         """Months since the first, if all dates lie near a month's start, its middle or its end."""
@@ -97,7 +106,7 @@ class Axis:
         if self.months is not None:
             months = round(self.step / SECONDS_IN["month"])
             return _MONTHLY.get(months, f"every {months} months")
-        if not self.is_dates and not self.years:
+        if not self.is_calendar:
             return "evenly spaced" if self.positions is None else "unevenly spaced"
         count = 1 / self.steps_in(self.unit)
         if self.years and round(12 * count, 1) in _MONTHLY:
@@ -108,7 +117,7 @@ class Axis:
 
     def calendar_periods(self) -> dict[float, str]:
         """The daily, weekly and yearly periods that fit three times, by length in spacings."""
-        if not self.is_dates and not self.years:
+        if not self.is_calendar:
             return {}
         step = self.step if self.is_dates else self.step * SECONDS_IN["year"]
         span = self._elapsed[-1] / self.step + 1

@@ -7,16 +7,21 @@ import numpy as np
 from trendtube.series.axis import SECONDS_IN, Axis
 
 _ROUGH = 3  # An interval longer than this many years, months, days or hours is given in them.
-_MONTHS = "Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec"
+_ROUNDING = 0.1  # Of a month or a quarter: 1977.33 is May, though a little before its first day.
+MONTHS = (
+    "January", "February", "March", "April", "May", "June", "July", "August", "September",
+    "October", "November", "December",
+)  # fmt: skip
 
 
 def label_at(axis: Axis, index: int) -> str:
     """A position as a person would say it."""
     value = axis.values[index]
+    if axis.years and axis.step < 0.9 and value >= 1000:
+        return _part_of_year(value, axis)
     if not axis.is_dates:
         decimals = 0 if value % 1 == 0 else max(0, 1 - int(np.floor(np.log10(axis.step))))
-        may_be_years = axis.years or (axis.values[0] >= 1000 and axis.values[-1] < 10_000)
-        text = f"{value:{'' if may_be_years else ','}.{decimals}f}"
+        text = f"{value:{'' if axis.may_be_years else ','}.{decimals}f}"
         return (text if len(text) < 20 else f"{value:.12g}").replace("-", "−")
     [text] = axis.iso(np.array([index]))
     if axis.months is None:
@@ -50,8 +55,21 @@ def time_of_day(instant: str) -> str:
     return f"{instant[11:] or '00:00'}{f' on day {day}' * (day > 1)}"
 
 
+def _part_of_year(decimal_year: float, axis: Axis) -> str:
+    """The quarter, the month or the day, whichever the spacing can tell apart."""
+    if axis.cadence == "quarterly":
+        year, quarter = divmod(int(4 * decimal_year + _ROUNDING), 4)
+        return f"{year} Q{quarter + 1}"
+    if axis.step > 0.9 / 12:
+        year, month = divmod(int(12 * decimal_year + _ROUNDING), 12)
+        return f"{MONTHS[month][:3]} {year}"
+    year, share = int(decimal_year), decimal_year % 1
+    first, stop = (np.datetime64(f"{year + k}-01-01") for k in range(2))
+    return str(first + int(share * (stop - first).astype(np.int64) + _ROUNDING))
+
+
 def _month_and_year(iso: str) -> str:
-    return f"{_MONTHS.split()[int(iso[5:7]) - 1]} {iso[:4]}"
+    return f"{MONTHS[int(iso[5:7]) - 1][:3]} {iso[:4]}"
 
 
 _ROUGHLY: dict[str, Callable[[str], str]] = {

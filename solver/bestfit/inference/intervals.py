@@ -15,7 +15,7 @@ from solver.bestfit.trend.series import StandardizedSeries
 from solver.compiled import Floats, Indices
 
 # Twice the log likelihood ratio at a jump is not χ²: its 95% point is 7.35 (Siegmund), not 3.84.
-_JUMP_ALLOWANCE = 7.35 / 3.84
+JUMP_ALLOWANCE = 7.35 / 3.84
 _NEGLIGIBLE = 20.0  # A log likelihood this far below the best has no probability to speak of.
 
 
@@ -56,7 +56,7 @@ class Intervals:
         if not self._estimated:
             return at, at
         places, gains = self._profiles[k]
-        allowance = self._margin**2 * (_JUMP_ALLOWANCE if self._points.jumps[k] else 1)
+        allowance = self._margin**2 * (JUMP_ALLOWANCE if self._points.jumps[k] else 1)
         inside = places[gains >= -allowance]
         return int(inside.min(initial=at)), int(inside.max(initial=at))
 

@@ -8,7 +8,7 @@ from scipy import special
 
 from solver.bestfit.backfit.fitted import Fitted
 from solver.bestfit.inference import effect
-from solver.bestfit.inference.intervals import Intervals
+from solver.bestfit.inference.intervals import JUMP_ALLOWANCE, Intervals
 from solver.bestfit.inference.intervention import with_effect
 from solver.bestfit.inference.p_values import CLEAR, ChangeTest
 from solver.bestfit.noise import ar1, episodes
@@ -18,9 +18,11 @@ from solver.bestfit.result import Change, Episode, Noise, Segment, Segmentation
 from solver.bestfit.season.term import joint_season
 from solver.bestfit.trend.points import Points
 from solver.bestfit.trend.series import StandardizedSeries
-from solver.compiled import Flags, Floats
+from solver.compiled import Flags, Floats, Indices
+from solver.spline import with_ends
 
 _UNSEEN = 2.0  # A σ this many times the residuals' owes its size to swings longer than the series.
+_UNPLACED = 0.25  # Of the distance between a point's neighbours.
 
 
 def summarize(
@@ -168,7 +170,7 @@ class _Summary:
             by_sample = np.repeat(real * more.shares / stride, stride)
             probability[stride : stride + len(by_sample)] = by_sample
         for k, factor in enumerate(self.log_bayes_factors.tolist()):
-            samples, shares = self.shown.position_probabilities(k)
+            samples, shares = self._sharp_jumps.get(k) or self.shown.position_probabilities(k)
             probability[samples] += special.expit(factor) * shares * (1 - probability[samples])
         return probability
 
@@ -196,12 +198,36 @@ class _Summary:
     def _position_range(self, k: int) -> tuple[int, int]:
         """Its neighbours may be chance, so it also spans where the change would be without them."""
         (low, high), supported = self.shown.position_range(k), self.test.supported
+        if k in self._sharp_jumps:
+            (samples, shares), at = self._sharp_jumps[k], int(self.points.at[k])
+            inside = samples[2 * np.log(shares.max() / shares) <= 3.84 * JUMP_ALLOWANCE] - 1
+            return max(low, int(inside.min(initial=at))), min(high, int(inside.max(initial=at)))
         if self.estimated and 0 < len(supported) < len(self.points):
             nearest = np.abs(supported.at[:, None] - self.points.at).argmin(axis=1)
             for j in np.flatnonzero(nearest == k).tolist():
                 first, last = self._supported_intervals.position_range(j)
                 low, high = min(low, first), max(high, last)
         return low, high
+
+    @cached_property
+    def _sharp_jumps(self) -> dict[int, tuple[Indices, Floats]]:
+        """For jumps whose profile leaves them unplaced: the probability of each sample.
+
+        The profile uses one AR(1) noise, chosen to suit slopes. That understates how well a sudden
+        jump shows through slow noise, which the whole family of noises can tell.
+        """
+        likelihood, n, found = self.test.likelihood, len(self.trend), {}
+        stride, bounds = likelihood.binned.stride, with_ends(self.points.at, n).tolist()
+        is_slow = self.estimated and self.shown.correlation > 0
+        for k in np.flatnonzero(self.points.jumps & is_slow).tolist():
+            (low, high), after, before = self.shown.position_range(k), bounds[k], bounds[k + 2]
+            if high - low <= _UNPLACED * (before - after) + 2 * stride:
+                continue
+            scan = likelihood.scan(self.points.without(k), after, before, self.points)
+            shares = np.repeat(scan.shares / stride, stride)
+            if (likely := np.flatnonzero(shares)).size:
+                found[k] = (after // stride + 1) * stride + likely, shares[likely]
+        return found
 
     @cached_property
     def _supported_intervals(self) -> Intervals:

@@ -107,7 +107,7 @@ def test_a_date_pays_for_no_search_and_proves_no_cause():
     given = tt.fit(y, x=T, intervention=45, effect="step", noise="white")
     assert given.intervention["p_value"] < tt.fit(y, x=T, noise="white").p_value / 5
     assert sum("does not prove" in text for text in [given.finding, *given.notes]) == 1
-    assert "no clear effect at 20" in tt.fit(NOISE[1], x=T, intervention=20).finding
+    assert "no clear effect at x = 20" in tt.fit(NOISE[1], x=T, intervention=20).finding
 
 
 @pytest.mark.parametrize(
@@ -139,7 +139,7 @@ def test_the_average_is_the_rise_over_the_range_for_every_method():
     assert triple(within.average, "slope") == pytest.approx(
         triple(within.segments.iloc[1], "slope")
     )
-    assert "On average from 40 to 70: +1 per" in repr(within)
+    assert "On average from 40 to 70: +10 for each 10 of x" in repr(within)
     for bad in ("70,40", "40", "a,b"):
         with pytest.raises(tt.InputError, match=r"see average="):
             tt.fit(y, x=T, average=bad)

@@ -69,7 +69,7 @@ def answer(keywords):
 
 
 def test_no_flag_of_the_fit_escapes_the_walk():
-    always_heeded = {"exposure", "control", "average"}
+    always_heeded = {"exposure", "control", "average", "details"}
     assert {o.keyword for o in OPTIONS if not o.for_reading} == {*TRIALS, *WALKED, *always_heeded}
 
 

@@ -52,9 +52,9 @@ def test_slopes_are_per_calendar_unit(uploaded, frequency, unit, slope):
 def test_weekdays_rise_per_day_and_as_even_rows_per_row(uploaded):
     days = pd.bdate_range("2020-01-06", periods=40)
     assert words.finding(uploaded(table(days, 2 * (days - days[0]).days))) == (
-        "No change of trend: rose 2 a day throughout."
+        "No change of trend: rising throughout, by 2 a day, from 0 to 106."
     )
-    assert "rose 3 per row" in words.finding(uploaded(table(days, 3 * np.arange(40)), even=True))
+    assert "by 3 per row" in words.finding(uploaded(table(days, 3 * np.arange(40)), even=True))
 
 
 @pytest.mark.parametrize("method", ["plain", "restart", "best"])
@@ -62,7 +62,10 @@ def test_a_corner_is_the_same_x_everywhere(uploaded, method):
     result = uploaded(table(YEARS, abs(YEARS - 2005)), method=method, lam=1e-3)
     assert [point["x"] for point in export.summary(result)["change_points"]] == [2005]
     assert [row[0] for row in tables.segment_table(result).rows] == ["1980", "2005"]
-    assert words.story(result) == "Fell 1 a year until 2005, then rose 1 a year."
+    assert (
+        words.story(result) == "Rising since 2005, by 1 a year, from 0 to 15. "
+        "Before that it fell from 25 to 0, by 1 a year."
+    )
 
 
 @pytest.mark.parametrize("method", ["restart", "best"])
@@ -71,24 +74,28 @@ def test_a_level_stretch_has_no_slope(uploaded, method, level):
     result = uploaded(
         table(YEARS, level + np.maximum(YEARS - 2005, 0) / 4), method=method, lam=0.01
     )
-    assert words.finding(result).startswith("Stayed level until 2005")
+    assert words.finding(result).startswith("Rising since 2005")
+    assert f"Before that it stayed near {level:,.10g}." in words.finding(result)
     assert export.summary(result)["segments"][0]["slope"] == 0
 
 
 def test_numbers_that_may_be_years_get_no_separator(uploaded):
-    assert "until 2005, then rose 1 per unit of x" in words.finding(
+    assert "Rising from x = 2005 on, by 1 for each 1 of x" in words.finding(
         uploaded(table(YEARS.copy(), abs(YEARS - 2005)))
     )
 
 
 def test_a_lone_column_rises_per_row(uploaded):
-    assert "rose 2 per row" in words.finding(uploaded("1\n3\n5\n7\n"))
+    assert "by 2 per row" in words.finding(uploaded("1\n3\n5\n7\n"))
 
 
 def test_a_log_scale_gives_percent_a_year(uploaded):
     y = 100 * 1.007 ** np.minimum(YEARS - 2014, 0) * 0.969 ** np.maximum(YEARS - 2014, 0)
     result = uploaded(table(YEARS, y), log=True)
-    assert words.story(result) == "Rose 0.7% a year until 2014, then fell 3.1% a year."
+    assert (
+        words.story(result) == "Falling since 2014, by 3.1% a year, from 100 to 82.8. "
+        "Before that it rose from 78.9 to 100, by 0.7% a year."
+    )
     changes = [segment["percent_change"] for segment in export.summary(result)["segments"]]
     assert changes == pytest.approx([0.7, -3.1])
 
@@ -110,9 +117,7 @@ def test_lambda_means_the_same_whatever_the_unit_of_x(uploaded):
 
 def test_a_jump_is_told_as_a_jump(uploaded):
     result = uploaded(table(YEARS, 10 * (YEARS >= 2000) + noise(41, 0.1)))
-    assert words.story(result) == (
-        "Stayed level until 2000, then jumped up by 10 and stayed level."
-    )
+    assert words.story(result) == ("Jumped from 0 to 10 in 2000, and has been level since.")
 
 
 def test_a_season_comes_from_the_calendar_when_it_pays(uploaded):

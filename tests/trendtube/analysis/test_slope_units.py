@@ -28,7 +28,7 @@ def rising(frequency, n, y=None):
 )
 def test_words_suit_the_span_and_files_keep_their_unit(frequency, n, said, filed):
     result = tt.fit(rising(frequency, n))
-    assert f"rose {said} throughout" in result.finding
+    assert f"throughout, by {said}," in result.finding
     assert result.to_dict()["slope_unit"] == filed
     assert tt.fit(rising(frequency, n), per="auto").to_dict()["slope_unit"] == said.split()[-1]
 
@@ -36,27 +36,27 @@ def test_words_suit_the_span_and_files_keep_their_unit(frequency, n, said, filed
 @pytest.mark.parametrize("method", ["plain", "restart", "best"])
 def test_per_overrules_words_and_files_alike(method):
     result = tt.fit(rising("MS", 120), per="quarter", method=method)
-    assert "rose 3 a quarter" in result.finding
+    assert "by 3 a quarter" in result.finding
     assert "Slope per quarter" in repr(result)
     assert result.segments["slope"].tolist() == [pytest.approx(3)]
 
 
 def test_percent_changes_compound():
     series = rising("YS", 100, 1.03 ** np.arange(100))
-    assert "rose 3% a year" in tt.fit(series, log=True).finding
+    assert "by 3% a year" in tt.fit(series, log=True).finding
     [segment] = tt.fit(series, log=True, per="decade").to_dict()["segments"]
     assert segment["percent_change"] == pytest.approx(100 * (1.03**10 - 1))
-    assert "fell over 99% a century" in tt.fit(series**-3, log=True, per="century").finding
+    assert "by 59% a decade" in tt.fit(series**-3, log=True, per="century").finding
 
 
 def test_steep_growth_takes_a_shorter_unit():
     series = rising("D", 200, 2 ** (np.arange(200) / 3.5))
-    assert "rose 300% a week" in tt.fit(series, log=True).finding
+    assert "by 300% a week" in tt.fit(series, log=True).finding
 
 
 def test_numbers_in_a_unit_of_time_convert_too(uploaded):
-    text = "t,y\ns,m\n" + "".join(f"{t},{2 * t}\n" for t in range(20))
-    assert "rose 120 a minute" in words.finding(uploaded(text, per="minute"))
+    text = "t,y\ns,m\n" + "".join(f"{t},{2 * t}\n" for t in range(100))
+    assert "by 120 a minute" in words.finding(uploaded(text, per="minute"))
 
 
 def test_every_column_takes_the_unit(uploaded):

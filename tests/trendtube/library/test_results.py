@@ -21,7 +21,10 @@ def public(thing):
 
 def test_the_public_names_stay():
     assert public(tt) == set(tt.__all__) == {"read", "fit", "fit_each", "explore", "InputError"}
-    words, tables = {"finding", "warnings", "notes"}, {"changes", "segments", "points", "guide"}
+    words, tables = (
+        {"finding", "warnings", "notes", "methods"},
+        {"changes", "segments", "points", "guide"},
+    )
     evidence = {"p_value", "episodes"}
     sizes = {"average", "intervention"}
     assert public(tt.fit(KINK)) == words | tables | evidence | sizes | {"figure", "to_dict"}
@@ -63,7 +66,7 @@ def test_the_figure_is_plotlys_own_and_holds_the_data(options):
 
 
 def test_it_prints_the_finding_and_a_table_of_bounded_length():
-    assert str(tt.fit(KINK)).startswith("v\nFell 1 a year until 2005, then rose 1 a year.")
+    assert str(tt.fit(KINK)).startswith("v\nRising since 2005, by 1 a year, from 10 to 25.")
     text = str(tt.fit(np.arange(400) // 4 % 2, order=0, lam=0.01, method="plain"))
     assert "more segments not shown" in text
     assert text.count("\n") < 45

@@ -2,6 +2,7 @@
 
 import csv
 import io
+from importlib import metadata
 
 import numpy as np
 import pandas as pd
@@ -45,8 +46,8 @@ def test_the_evidence_is_in_every_output(eventful):
     assert summary["finding"].endswith("The change is clear (p < 0.001).")
     rows = csv.DictReader(io.StringIO(export.segments_csv([({}, eventful)])))
     assert [row["p_value"] for row in rows] == ["", str(point["p_value"])]
-    assert "clear (< 0.001)" in tables.terminal_table(eventful)
-    assert "<td>clear (&lt; 0.001)</td>" in report(eventful, "data.csv")
+    assert "  clear\n" in tables.terminal_table(eventful)
+    assert "<td>clear</td>" in report(eventful, "data.csv")
 
 
 def test_an_episode_is_shaded_and_listed_apart(eventful):
@@ -87,7 +88,7 @@ def test_no_change_says_what_could_hide_in_the_unit_asked_for(uploaded):
 
 def test_zeros_and_a_spike_stay_level(uploaded):
     result = uploaded(daily(500.0 * (T[:90] == 40)))
-    assert words.finding(result) == "No change of trend: stayed level throughout."
+    assert words.finding(result) == "No change of trend: level throughout, near 0."
 
 
 def test_a_wild_last_value_is_too_early_to_tell(uploaded):
@@ -95,15 +96,107 @@ def test_a_wild_last_value_is_too_early_to_tell(uploaded):
     assert words.finding(result).endswith("far below the trend: too early to tell.")
 
 
-def test_the_sentence_leads_with_the_change_that_lasts(uploaded):
-    y = 30.0 * ((T >= 100) & (T < 125)) - 15 * (T >= 380) + 0.3 * noise()
-    finding = words.finding(uploaded(daily(y)))
-    assert finding.startswith("Of 3 changes, the main one came on 2021-01-15: it jumped down by 15")
+def test_a_finding_gives_the_present_then_the_main_movement_then_the_evidence(uploaded):
+    y = np.interp(T, [0, 100, 300, 320, 599], [100, 102, 110, 80, 90]) + 0.05 * noise()
+    assert words.finding(uploaded(daily(y))) == (
+        "Rising since 16 November 2020, by 1.1 a month, from 80 to 90. The main earlier movement "
+        "was a fall from a peak of 110 to 80 between 27 October and 16 November 2020. All 3 "
+        "changes are clear."
+    )
 
 
-def test_a_fall_leads_rather_than_its_end(uploaded):
-    y = np.interp(T, [0, 100, 300, 320, 599], [0, 2, 10, -20, -10]) + 0.05 * noise()
-    assert "came on 2020-10-27" in words.finding(uploaded(daily(y)))
+def test_in_a_growing_series_the_main_movement_is_the_setback():
+    years = np.arange(1950, 2021)
+    y = np.interp(years, [1950, 1960, 1990, 1993, 2020], [0, 5, 65, 45, 100])
+    assert "was a fall from 65 to 45 between 1990 and 1993." in tt.fit(pd.Series(y, years)).finding
+
+
+@pytest.mark.parametrize(
+    ("days", "rate"), [(400, "by 370 a year"), (100, "by 30 a month"), (5, "by 1 a day")]
+)
+def test_a_rate_is_in_a_unit_shorter_than_its_stretch(days, rate):
+    series = pd.Series(
+        np.maximum(np.arange(2000) - 1999 + days, 0), pd.date_range("2015", periods=2000)
+    )
+    result = tt.fit(series, period="none")
+    assert f", {rate}, from 0 to {days}." in result.finding
+    assert ("–" in repr(result)) == (days < 365)
+    assert "+365" in repr(tt.fit(series, period="none", details=True))
+
+
+@pytest.mark.parametrize(
+    ("per_year", "said"),
+    [(12, "September 1977"), (4, "1977 Q3"), (365, "1 September 1977")],
+)
+def test_decimal_years_are_written_on_the_calendar(per_year, said):
+    x = (1975 + np.arange(5 * per_year) / per_year).round(4)
+    corner = x[np.searchsorted(x, 1977.667) - 1]
+    frame = pd.DataFrame({"year": x, "y": abs(x - corner)})
+    assert tt.fit(frame).finding.startswith(f"Rising since {said}, by 1 a year")
+
+
+def test_a_rate_along_a_dose_is_for_a_round_step_of_it():
+    frame = pd.DataFrame({"Dose": 5 * T[:41], "yield": np.minimum(10 * T[:41], 160)})
+    assert tt.fit(frame, x="Dose").finding.startswith(
+        "Level from Dose = 80 on, near 160. "
+        "Before that it rose from 0 to 160, by 20 for each 10 of Dose."
+    )
+
+
+def test_a_sudden_jump_in_slow_noise_is_placed_to_the_day():
+    t = np.arange(1200)
+    slow = 6 * np.sin(t / 58) + 3 * np.sin(t / 23)
+    y = 80 + slow + 8 * noise(n=1200) + 35 * (t >= 990) * np.exp(-(t - 990) / 150)
+    result = tt.fit(y)
+    jump = result.changes.loc[result.changes["jump"].idxmax()]
+    assert 985 <= jump["x_low"] <= 991 <= jump["x_high"] <= 997
+    assert result.points["change_probability"][985:997].sum() > 0.8
+
+
+@pytest.mark.parametrize("log", [False, True])
+def test_a_segments_values_agree_with_its_slope_and_with_the_jump_after_it(log):
+    heights = 3 + 0.01 * T[:80] + 2 * (T[:80] >= 40) + 0.01 * noise(n=80)
+    result = tt.fit(np.exp(heights) if log else heights, log=log)
+    segments = result.segments
+    start, end = (np.log(v) if log else v for v in (segments["start_value"], segments["end_value"]))
+    assert [*start, *end] == pytest.approx([3, 5.4, 3.4, 5.79], abs=0.02)
+    lengths = segments["end"] - segments["start"]
+    assert list(end - start) == pytest.approx(list(segments["slope"] * lengths))
+    assert start[1] - end[0] == pytest.approx(result.changes["jump"][0])
+
+
+def test_the_best_fit_has_one_trend_over_the_probability_of_a_change(eventful):
+    drawn = traces(eventful)
+    assert drawn["Probability of a change"]["yaxis"] == "y2"
+    assert not {"Filter", "z"} & drawn.keys()
+    assert {"Filter", "z"} <= traces(eventful.as_filter()).keys()
+
+
+@pytest.mark.parametrize(
+    ("years", "labels"),
+    [
+        (2010.0 + np.arange(4), ["2010", "2011", "2012", "2013"]),
+        (2010 + np.arange(19) / 12, [f"{m} 2010" for m in ("Jan", "Apr", "Jul", "Oct")]),
+    ],
+)
+def test_a_year_axis_marks_no_fractions(years, labels):
+    figure = tt.fit(pd.DataFrame({"year": years, "y": np.arange(len(years))})).figure()
+    assert list(figure.layout.xaxis.ticktext[:4]) == labels
+
+
+@pytest.mark.parametrize(
+    ("options", "said", "cited"),
+    [
+        ({"counts": True}, "quasi-Poisson", ["de Jong", "Harville", "Wedderburn"]),
+        ({"at": 300, "noise": "white"}, "fixed beforehand (300)", []),
+        ({"lam": 500}, "at λ = 500.", ["Kim", "Rojas"]),
+    ],
+)
+def test_the_methods_paragraph_gives_the_settings_and_lists_what_it_cites(options, said, cited):
+    paragraph, *works = tt.fit(np.abs(T - 300) + 50, **options).methods.split("\n\n")
+    assert f"Trendtube {metadata.version('trendtube')}." in paragraph
+    assert said in paragraph
+    assert [work.partition(",")[0] for work in works] == cited
 
 
 @pytest.mark.parametrize(
@@ -125,7 +218,13 @@ def test_a_date_is_no_finer_than_its_interval(uploaded, dates, ends, label):
 
 @pytest.mark.parametrize(
     ("p_value", "text"),
-    [(1e-9, "p < 0.001"), (0.031, "p = 0.03"), (0.04999, "p = 0.049"), (0.051, "p = 0.051")],
+    [
+        (1e-9, "p < 0.001"),
+        (0.031, "p = 0.03"),
+        (0.04999, "p = 0.049"),
+        (0.051, "p = 0.051"),
+        (1, "p > 0.5"),
+    ],
 )
 def test_a_p_value_is_not_rounded_across_the_line(p_value, text):
     assert chance(p_value) == text
@@ -162,7 +261,10 @@ def test_an_exact_season_leaves_no_dust(uploaded):
 
 def test_both_of_two_changes_are_told(uploaded):
     finding = words.finding(uploaded(daily(100 - 50 * ((T >= 80) & (T < 130)) + noise())))
-    assert ("jumped down by 50" in finding, "jumped up by 50" in finding) == (True, True)
+    assert finding == (
+        "Jumped from 50 to 100 on 10 May 2020, and has been level since. Before that it dropped "
+        "from 100 to 50 on 21 March 2020. Both changes are clear."
+    )
 
 
 def test_one_number_is_no_standard_error():

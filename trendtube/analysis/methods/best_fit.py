@@ -113,7 +113,6 @@ class BestFit(Method):
 
     @property
     def periods(self) -> tuple[float, ...]:
-        """The seasons fitted, in samples."""
         return self._model.periods
 
     @property

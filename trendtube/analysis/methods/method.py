@@ -113,6 +113,11 @@ class Method(ABC):
         return None
 
     @property
+    def periods(self) -> tuple[float, ...]:
+        """The seasons fitted, in samples."""
+        return ()
+
+    @property
     def outliers(self) -> Indices:
         return np.empty(0, np.int64)
 

@@ -6,7 +6,7 @@ from typing import Any, Literal
 import numpy as np
 
 from solver.compiled import Floats
-from trendtube.reports.figures import style
+from trendtube.reports.figures import style, ticks
 from trendtube.reports.figures.style import Json, Palette
 from trendtube.reports.figures.viewport import Indices, Viewport, packed
 
@@ -60,22 +60,15 @@ class Canvas:
         trace = {"mode": "markers", "marker": marker, "name": key.label, "hoverinfo": "skip"}
         self._add(panel, at, values, key, trace | more)
 
-    def ribbon(self, panel: str, at: Indices, low: Floats, high: Floats, key: Key) -> None:
+    def ribbon(
+        self, panel: str, at: Indices, low: Floats, high: Floats, key: Key, **more: Any
+    ) -> None:
         trace: Json = {"mode": "none", "fill": "toself", "hoverinfo": "skip", "name": key.label}
         trace["fillcolor"] = style.faded(self._colour(key), 0.18)
         if key.mark == "hatched":
             inks = {"fgcolor": style.faded(self._colour(key), 0.45), "bgcolor": "rgba(0,0,0,0)"}
             trace["fillpattern"] = {"shape": "|", "size": 5, "solidity": 0.22} | inks
-        self._add(panel, np.append(at, at[::-1]), np.append(low, high[::-1]), key, trace)
-
-    def intervals(self, ranges: Indices, key: Key) -> None:
-        """Bars under the top edge, in one trace, on two levels so that neighbours may overlap."""
-        overlap = (ranges[1:, 0] <= ranges[:-1, 1]).any()
-        heights = 0.988 - 0.018 * overlap * (np.arange(len(ranges)) % 2)
-        values = np.column_stack((heights, heights, np.full(len(heights), np.nan))).ravel()
-        line = {"color": style.faded(self._colour(key), 0.7), "width": 4}
-        trace = {"mode": "lines", "line": line, "hoverinfo": "skip", "name": key.label}
-        self._add(_RULER, ranges[:, [0, 1, 1]].ravel(), values, key, trace)
+        self._add(panel, np.append(at, at[::-1]), np.append(low, high[::-1]), key, trace | more)
 
     def stretches(self, ranges: Indices, key: Key) -> None:
         """Bands through every panel. Their edge keeps a short one visible in a long series."""
@@ -149,15 +142,16 @@ class Canvas:
             ticklen=4,
             tickcolor=palette.data,
             showspikes=False,  # Plotly draws none across linked panels; the page has its own line.
-            **_x_format(view),
+            **ticks.x_ticks(view.axis, view.low, view.high),
         )
+        two_lines = ticks.take_two_lines(view.axis, view.low, view.high)
         left = (4.6 if narrow else 6) * font_size
         layout |= {
             "margin": {
                 "l": left,
                 "r": 2 * font_size,
                 "t": 2 * font_size,
-                "b": (3.9 if x_title else 3.4 if _has_two_line_ticks(view) else 2.4) * font_size,
+                "b": (3.9 if x_title else 3.4 if two_lines else 2.4) * font_size,
             },
             "hovermode": "x unified",
             "hoversubplots": "axis",
@@ -180,19 +174,3 @@ class Canvas:
     @staticmethod
     def _across(panel: str, low: float, high: float) -> Json:
         return {"xref": "paper", "x0": 0, "x1": 1, "yref": panel, "y0": low, "y1": high}
-
-
-def _has_two_line_ticks(view: Viewport) -> bool:
-    """Under a few months, Plotly sets the year or the day below its ticks."""
-    return view.axis.is_dates and not view.axis.clock and view.high - view.low < 200 * 86_400_000
-
-
-def _x_format(view: Viewport) -> Json:
-    if view.axis.clock:
-        seconds = (view.high - view.low) / 1000
-        ticks = "%H:%M" + ":%S" * (seconds < 900) + ".%L" * (seconds < 15)
-        return {"tickformat": ticks, "hoverformat": "%H:%M:%S" + ".%L" * (view.axis.step < 1)}
-    if view.axis.is_dates:
-        return {}
-    grouped = "" if view.axis.years else ","
-    return {"separatethousands": bool(grouped), "hoverformat": f"{grouped}.8~g", "minexponent": 7}

@@ -61,19 +61,23 @@ def left_out(
         canvas.stretches(episodes, _EPISODE)
 
 
-def data(canvas: Canvas, panel: str, series: Series, label: str = "Data") -> None:
+def data(
+    canvas: Canvas, panel: str, series: Series, label: str = "Data", listed: bool = True
+) -> None:
     at = canvas.viewport.extremes(series.y)
     is_dense = len(canvas.viewport) > 5 * canvas.viewport.columns and _is_rough(series.y[at])
     if is_dense and label == _DATA.label:  # Adjusted values must stand out from the data's band.
-        canvas.line(panel, at, series.y[at], _DATA, 1, opacity=0.75)
+        canvas.line(panel, at, series.y[at], _DATA, 1, opacity=0.75, listed=listed)
     elif len(canvas.viewport) > min(_DOTS_UP_TO, canvas.viewport.columns):
-        canvas.line(panel, at, series.y[at], Key(label, "muted", "solid"), 1, opacity=0.55)
+        canvas.line(
+            panel, at, series.y[at], Key(label, "muted", "solid"), 1, opacity=0.55, listed=listed
+        )
     else:
         at = np.arange(canvas.viewport.first, canvas.viewport.stop)
-        hover = {"hoverinfo": "y+name", "hovertemplate": "%{y:,.7~g}"}
+        more = {"listed": listed, "hoverinfo": "y+name", "hovertemplate": "%{y:,.7~g}"}
         size = 7 if len(at) < 60 else 5.5 if len(at) < 250 else 4
         canvas.markers(
-            panel, at, series.y[at], Key(label, "muted", "circle"), size, opacity=0.65, **hover
+            panel, at, series.y[at], Key(label, "muted", "circle"), size, opacity=0.65, **more
         )
 
 

@@ -1,4 +1,7 @@
-"""The linked figure: data and trend above, z in its tube below, and further panels on request."""
+"""The linked figure: data and trend above, the evidence for its changes below, more on request.
+
+That evidence is z in its tube for the filter and the restart, and a probability for the best fit.
+"""
 
 from dataclasses import dataclass
 
@@ -14,6 +17,7 @@ from trendtube.analysis.tuning.lambda_map import knot_map
 from trendtube.reports.figures import style
 from trendtube.reports.figures.canvas import Canvas, Key
 from trendtube.reports.figures.counterfactual import counterfactual
+from trendtube.reports.figures.probability import change_probability
 from trendtube.reports.figures.series import (
     adjusted,
     both_series,
@@ -24,7 +28,7 @@ from trendtube.reports.figures.series import (
 )
 from trendtube.reports.figures.style import PALETTES, Json
 from trendtube.reports.figures.viewport import Indices, Viewport
-from trendtube.reports.words.narrator import position_labels
+from trendtube.reports.words.positions import position_labels
 from trendtube.series.labels import label_at
 from trendtube.series.series import Series
 
@@ -45,6 +49,7 @@ _MARKS = {
 }
 _TURNS = {1: Key("Turn up", "up", "triangle-up"), -1: Key("Turn down", "down", "triangle-down")}
 _RULES_UP_TO = 40
+_NARROWEST_CYCLE = 6  # pixels. A finer season would only blot out the data, until zoomed.
 _NARROW = 560  # pixels
 _FRAME_COLUMNS = 760  # For all lines together, which keeps a frame under 50 kB.
 
@@ -61,7 +66,6 @@ class Look:
     truth: bool = True
     sums: bool = False  # The residuals, and their running sum, between the data and z.
     beside: tuple[Key, Floats] | None = None  # One more trend, for comparison.
-    filter: bool = True
     both: bool = False  # The series and its control, whatever the settings say.
 
 
@@ -102,7 +106,7 @@ def draw(result: Result, look: Look) -> Drawing:
             if adjustment:
                 adjusted(canvas, panel, series, adjustment.columns[k])
             else:
-                data(canvas, panel, series)
+                data(canvas, panel, series, listed=method.follows_lambda)
         if look.truth:
             _truth(canvas, panels[0], problem.series)
         if not method.follows_lambda:
@@ -115,7 +119,7 @@ def draw(result: Result, look: Look) -> Drawing:
     if hp is not None:
         at = viewport.extremes(hp[0])
         canvas.line(panels[0], at, problem.in_data_units(hp[0][at]), _HP)
-    if look.filter:
+    if method.follows_lambda:
         _filter(canvas, panels, result.problem, stage)
     if method.follows_lambda and stage.number is None:
         _answer(canvas, panels[0], method)
@@ -130,8 +134,10 @@ def draw(result: Result, look: Look) -> Drawing:
         canvas.layer = "moving"
     if look.sums:
         _sums(canvas, result)
-    if look.tube:
+    if look.tube and method.follows_lambda:
         _tube(canvas, result, stage, None if hp is None or stage.offset else hp[1])
+    elif look.tube and method.change_probability is not None:
+        change_probability(canvas, method.change_probability)
     if settings.residuals:
         _residuals(canvas, result)
     map_axis = _map(canvas, result, look) if settings.map and not problem.form.uses_cvxpy else None
@@ -192,23 +198,22 @@ def _answer(canvas: Canvas, panel: str, method: Method) -> None:
     """Draw a method's final trend, with its season, band or counterfactual if it has them."""
     view, problem, colour = canvas.viewport, method.problem, method.name
     units = problem.in_data_units
-    if method.season is not None and method.season.any():
+    cycles = len(view) / max(method.periods, default=np.inf)
+    if method.season is not None and 0 < cycles * _NARROWEST_CYCLE < view.columns:
         fitted = method.trend + method.season
         at = view.extremes(fitted)
-        key = Key("Trend and season", colour, "faint")
-        canvas.line(panel, at, units(fitted[at]), key, 0.8, opacity=0.5, line={"dash": "solid"})
+        key = Key("With season", colour, "faint")
+        canvas.line(panel, at, units(fitted[at]), key, 0.8, opacity=0.4, line={"dash": "solid"})
     at = _outline(view, problem, method.trend, method.points)
+    key = Key(method.title, colour, "solid")
     if method.effect:
         counterfactual(canvas, panel, method, method.effect, at)
     elif method.band is not None:
         low, high = (units((method.trend + side * method.band)[at]) for side in (-1, 1))
-        canvas.ribbon(panel, at, low, high, Key("95% band", colour, "band"))
-    key = Key(method.title, colour, "solid")
-    canvas.line(panel, at, units(method.trend[at]), key, 2.4, **_line_shape(problem))
-    if (ranges := method.pieces.position_ranges) is not None and len(ranges) <= 5 * _RULES_UP_TO:
-        canvas.intervals(
-            ranges[ranges[:, 1] > ranges[:, 0]], Key("95% for the position", colour, "interval")
-        )
+        canvas.ribbon(panel, at, low, high, Key("95% band", colour, "band"), listed=False)
+        key = Key(f"{method.title} and 95% band", colour, "banded")
+    line = {"dash": "solid"} | _line_shape(problem).get("line", {})
+    canvas.line(panel, at, units(method.trend[at]), key, 2.4, name=method.title, line=line)
     episodes = np.array([(episode.start, episode.end) for episode in method.episodes])
     left_out(canvas, panel, problem.series, method.outliers, episodes)
 

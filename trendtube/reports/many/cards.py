@@ -23,7 +23,7 @@ from trendtube.reports.formats import number
 from trendtube.reports.many import notes, rows
 from trendtube.reports.words.findings import story
 from trendtube.reports.words.intervention import effect_story
-from trendtube.reports.words.narrator import position_labels
+from trendtube.reports.words.positions import position_labels
 from trendtube.series.labels import rough_labels
 
 Card = dict[str, Any]
@@ -93,6 +93,9 @@ def _change(result: Result, j: int, as_step: bool) -> str:
     pieces, place = result.display_pieces, position_labels(result.method, j)[0]
     if as_step:
         return f"{place}: a step of {_amount(result, pieces.jumps[j])}"
+    if brief := [k for k in (j + 1, j) if result.has_rates and pieces.is_brief(k)]:
+        start, end = (short(v, 3) for v in result.problem.in_data_units(pieces.heights[brief[0]]))
+        return f"{place}: {'from' if brief[0] > j else 'after going from'} {start} to {end}"
     before, after = (_amount(result, slope) for slope in pieces.slopes[j : j + 2])
     return f"{place}: {before} → {after} {_per(pieces.unit)}"
 

@@ -9,7 +9,7 @@ from solver.compiled import Floats
 from trendtube.analysis.panels.panel import per_of
 from trendtube.analysis.result import Result
 from trendtube.errors import InputError, quoted
-from trendtube.reports.figures import style
+from trendtube.reports.figures import style, ticks
 from trendtube.reports.figures.series import value_axis
 from trendtube.reports.figures.style import Json
 from trendtube.reports.figures.trend import Look
@@ -70,9 +70,10 @@ def overlay(named: Sequence[tuple[str, Result]], indexed: bool, per: float, look
         )
     ]
     span = [min(trace["x"][0] for trace in trends), max(x for x, _ in ends)]
-    across: Json = {"range": span, "showgrid": False, "separatethousands": False}
-    across |= {"tickformat": "%H:%M"} if first.series.axis.clock else {}
-    across |= {"exponentformat": "none"} if first.series.axis.years else {}
+    across: Json = {"range": span, "showgrid": False}
+    if not (axis := first.series.axis).is_dates:
+        across |= ticks.x_ticks(axis, *map(float, span))
+    across |= {"tickformat": "%H:%M"} if axis.clock else {}
     layout = style.base_layout(palette) | {
         "margin": {"l": 52, "r": 20 + _LETTER_WIDTH * longest, "t": 6, "b": 24},
         "xaxis": style.axis(palette, **across),

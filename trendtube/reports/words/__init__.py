@@ -11,10 +11,11 @@ from trendtube.analysis.methods.restart import Restart
 from trendtube.analysis.result import Result
 from trendtube.errors import Note
 from trendtube.reports.words.best_fit import BestFitNarrator, BestStepsNarrator
-from trendtube.reports.words.filter import FilterNarrator, objective
+from trendtube.reports.words.filter import FilterNarrator
 from trendtube.reports.words.findings import average_line, story
 from trendtube.reports.words.intervention import effect_story
-from trendtube.reports.words.narrator import Narrator, places
+from trendtube.reports.words.narrator import Narrator
+from trendtube.reports.words.positions import places
 from trendtube.reports.words.restart import RestartNarrator
 from trendtube.reports.words.titles import PAPER, title
 
@@ -25,7 +26,6 @@ __all__ = [
     "cautions",
     "finding",
     "narrator_of",
-    "objective",
     "places",
     "remarks",
     "title",

@@ -1,28 +1,39 @@
-"""Sizes, slopes and places as a sentence says them."""
+"""Levels, changes and rates as a sentence says them."""
+
+import math
+from collections.abc import Callable
 
 import numpy as np
 
+from trendtube.analysis import slope_units
 from trendtube.analysis.pieces import percent
 from trendtube.analysis.result import Result
-from trendtube.analysis.slope_units import time_unit
 from trendtube.reports.formats import number, spoken
-from trendtube.reports.words.narrator import position_labels
+from trendtube.reports.words.positions import x_name
 
 _VAST = 1_000_000  # Percent.
-_UNPLACED = 0.8  # An interval over this share of the data says nothing of where.
+_RESOLUTION = 30  # A level is given to about this fraction of the data's range.
+_MOST_DIGITS = 10
+_DUST = 1e-5  # Of the range: what a solver may leave of a zero.
+
+Writer = Callable[[float, int], str]  # From a value and its significant digits.
 
 
-def rate(result: Result, slope: float) -> str:
-    """The size of a slope with its unit, as in "0.7% a year"."""
-    return f"{amount(result, slope)} {_per(result)}"
+def levels(result: Result, *heights: float, write: Writer = spoken) -> list[str]:
+    """Heights of the trend in the data's units, with enough digits to tell them apart."""
+    problem = result.problem
+    values, spread = problem.in_data_units(np.array(heights)), problem.data_range
+    if not problem.log:  # Far under the noise, a level is zero.
+        values[np.abs(values) < max(result.method.sigma / 10, _DUST * spread)] = 0
+    spread = min(spread, _RESOLUTION * float(np.ptp(values)) or spread)
+    return [write(value, _digits(value, spread)) for value in values.tolist()]
 
 
-def _per(result: Result) -> str:
-    unit = result.display_pieces.unit
-    if unit == time_unit(unit):
-        return f"{'an' if unit == 'hour' else 'a'} {unit}"
-    named = unit in ("sample", "row", result.problem.series.axis.given_unit)
-    return f"per {unit if named else f'unit of {unit}'}"
+def _digits(value: float, spread: float) -> int:
+    if not value or not spread:
+        return _MOST_DIGITS
+    last_place = math.floor(math.log10(spread / _RESOLUTION))
+    return min(max(math.floor(math.log10(abs(value))) - last_place + 1, 2), _MOST_DIGITS)
 
 
 def amount(result: Result, change: float) -> str:
@@ -36,21 +47,6 @@ def amount(result: Result, change: float) -> str:
     return f"{number(size, 1 if 0.3 <= size < 0.95 else 2)}%"
 
 
-def place(result: Result, j: int) -> str:
-    label, low, high = position_labels(result.method, j)
-    ranges = result.display_pieces.position_ranges
-    if ranges is not None and np.ptp(ranges[j]) > _UNPLACED * len(result.trend):
-        return f"perhaps {label}"
-    return label if low == high else f"{label} ({low} to {high})"
-
-
-def when(result: Result, j: int) -> str:
-    axis, label = result.problem.series.axis, position_labels(result.method, j)[0]
-    if ":" in label or not (axis.is_dates or axis.years):
-        return f"at {place(result, j)}"
-    return f"{'on' if label.count('-') == 2 else 'in'} {place(result, j)}"
-
-
 def signed(result: Result, change: float) -> str:
     _, over, size = amount(result, change).rpartition("over ")
     sign = {1: "+", -1: "−", 0: ""}[int(np.sign(change))]
@@ -61,5 +57,33 @@ def signed_range(result: Result, low: float, high: float) -> str:
     return f"{signed(result, low)} to {signed(result, high)}"
 
 
-def signed_rate(result: Result, slope: float) -> str:
-    return f"{signed(result, slope)} {_per(result)}"
+def rate_unit(result: Result, length: float = math.inf) -> tuple[str, float]:
+    """Words for a unit that is shorter than `length`, and its size. Both are in the page's unit.
+
+    The words are empty if the spacing of the data leaves no such unit.
+    """
+    problem, unit = result.problem, result.display_pieces.unit
+    if slope_units.time_unit(unit):
+        shorter, size = slope_units.unit_within(problem, unit, length)
+        return shorter and f"{'an' if shorter == 'hour' else 'a'} {shorter}", size
+    axis = problem.series.axis
+    span = len(axis) - 1 if unit == "row" else float(np.ptp(axis.values))
+    size = 10.0 ** math.floor(math.log10(min(span / 5, 0.999 * length)))
+    if unit not in ("sample", "row"):
+        return f"for each {number(size)} of {x_name(axis)}", size
+    if size <= 1:
+        return f"per {unit}" * (length > 1.001), 1.0
+    return f"for each {number(size)} {unit}s", size
+
+
+def rate(result: Result, slope: float, length: float = math.inf) -> str:
+    """The size of a slope that lasts for `length`, as in "0.7% a year". Empty if too brief."""
+    per, size = rate_unit(result, length)
+    return per and f"{amount(result, size * slope)} {per}"
+
+
+def signed_rate(result: Result, slope: float, *interval: float) -> str:
+    """As in "+2 a year (+1 to +3)"."""
+    per, size = rate_unit(result)
+    ends = f" ({signed_range(result, *(size * end for end in interval))})" if interval else ""
+    return f"{signed(result, size * slope)} {per}{ends}"

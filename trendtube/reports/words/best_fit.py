@@ -5,17 +5,26 @@ from dataclasses import dataclass
 import numpy as np
 
 from solver.bestfit.inference.p_values import CLEAR
+from solver.compiled import Floats
 from trendtube.analysis.methods.best_fit import BestFit
 from trendtube.analysis.methods.best_steps import BestSteps
 from trendtube.errors import Note, Remedy, counted
 from trendtube.reports.formats import chance, in_words, number
 from trendtube.reports.words import intervention
 from trendtube.reports.words.comparison import parallel
-from trendtube.reports.words.narrator import Narrator, places
+from trendtube.reports.words.narrator import Narrator
+from trendtube.reports.words.positions import places
+from trendtube.series.settings import MOST_CHANGES
 
-_CAPTION = "The best fit needs no λ. The tube below still shows the filter at the slider’s λ."
+_CAPTION = "The best fit needs no λ."
 _NAMED = 4  # More outliers than this are only counted.
 _LIKE_COUNTS = (0.5, 10.0)  # The noise's variance over the mean.
+_NOISE_ALLOWED = {
+    "auto": "Tests and intervals allowed for independent, autocorrelated, cyclic and random-walk "
+    "noise, each as far as the data supported it.",
+    "white": "The noise was assumed to be independent.",
+    "ar1": "The noise was assumed to follow an AR(1) process.",
+}
 _MEMORIES = {
     "none": "independent",
     "short": "correlated over about {length}",
@@ -35,13 +44,6 @@ _TAILS = {"heavy": "with occasional large values", "skewed": "with large values 
 @dataclass
 class BestFitNarrator(Narrator):
     best: BestFit
-
-    explanation = (
-        "The best fit first describes the series: it keeps the points with the most evidence "
-        "when only short-lived noise is allowed. Then it tests each under many kinds of noise, "
-        "random walks included. A change is clear if its p-value, which allows for the search and "
-        "the noise, is under 0.05. Intervals are 95% intervals, given the number of changes."
-    )
 
     def caption(self) -> str:
         return _CAPTION
@@ -99,42 +101,77 @@ class BestFitNarrator(Narrator):
     def method_line(self) -> str:
         return f"{self.best.title}. {self.assumptions()}"
 
+    def procedure(self) -> list[str]:
+        best = self.best
+        sentences = [
+            "It was modelled as straight segments that meet at corners or jumps.",
+            *self._how_points_came(),
+            _NOISE_ALLOWED[best.settings.noise],
+            f"The estimated noise was: {self._noise()}.",
+        ]
+        if seasons := self._seasons():
+            sentences.append(f"A season ({seasons}) was fitted jointly with the trend.")
+        if left_out := self._left_out():
+            sentences.append(f"The fit left out {left_out}.")
+        if best.effect:
+            sentences += intervention.procedure(best, best.effect)
+        return [*sentences, "Intervals are 95% intervals, given the number of change points."]
+
+    def _how_points_came(self) -> list[str]:
+        settings = self.best.settings
+        if settings.at:
+            given = places(self.best.problem, self.best.points[self.best.searched], MOST_CHANGES)
+            return [f"Change points were fixed beforehand ({given}), and each was given an F test."]
+        found = (
+            "The number and places of the change points were chosen by penalised restricted "
+            "likelihood (Harville, 1974), allowing for short-lived autocorrelation."
+            if settings.changes is None
+            else f"The number of change points was fixed at {settings.changes:,}."
+        )
+        return [
+            found,
+            "Change was tested by Bayes factors over all positions (de Jong and Penzer, 1998), "
+            "calibrated by simulation to p-values that allow for the search.",
+        ]
+
     def evidence(self) -> str:
         verdict = intervention.other_changes(self.best) if self.best.effect else self._verdict()
         return " ".join(filter(None, (verdict, self._last_values(), parallel(self.best))))
 
     def assumptions(self) -> str:
+        text = f"Noise: {self._noise()}. Season: {self._seasons() or 'none'}."
+        return f"{text} Left out: {left_out}." if (left_out := self._left_out()) else text
+
+    def _seasons(self) -> str:
+        seasons = in_words([self._season(period) for period in self.best.periods])
+        return seasons + ", slowly changing" * self.best.noise.season_drifts
+
+    def _left_out(self) -> str:
         best = self.best
-        seasons = in_words([self._season(period) for period in best.periods])
-        seasons += ", slowly changing" * best.noise.season_drifts
-        text = f"Noise: {self._noise()}. Season: {seasons or 'none'}."
         left_out = [counted(len(best.episodes), "episode")] if best.episodes else []
         if len(outliers := best.outliers):
             where = f" ({places(best.problem, outliers)})" if len(outliers) <= _NAMED else ""
             left_out.append(counted(len(outliers), "outlier") + where)
-        return f"{text} Left out: {in_words(left_out)}." if left_out else text
+        return in_words(left_out)
 
     def _verdict(self) -> str:
         best, overall = self.best, self.best.p_value or 0.0
-        p_values = np.asarray(best.pieces.p_values)
-        count, clear, p = len(p_values), int((p_values < CLEAR).sum()), chance(overall)
+        p_values, is_clear = np.asarray(best.pieces.p_values), best.pieces.clear
+        count, clear, p = len(p_values), int(is_clear.sum()), chance(overall)
         if not count:
-            slightly = ", but too slightly to show" if best.automatic else ""
-            return f"It departs from that line ({p}){slightly}." if overall < CLEAR else ""
+            where = ", though no one point stands out" if best.automatic else ""
+            return f"It clearly departs from that line ({p}){where}." if overall < CLEAR else ""
         if best.noise.shape == "bends" and overall < CLEAR:
-            return f"It clearly changes ({p}), but gradually, so these are only its main turns."
-        if clear == count:
-            which = {1: "The change is", 2: "Both changes are"}.get(count, f"All {count:,} are")
-            weakest = float(p_values.max())
-            at_most = " at most" if count > 1 and weakest >= 0.001 else ""
-            return f"{which} clear ({chance(weakest)}{at_most})."
+            return f"It clearly changes ({p}), and also curves, so these are only its main turns."
         if clear:
-            verb = "is" if clear == 1 else "are"
-            return f"{clear:,} of the {count:,} {verb} clear, and the rest may be chance."
+            return _clear_changes(p_values, is_clear)
+        turns = {1: "this turn", 2: "both turns"}.get(count, f"these {count:,} turns")
         if overall < CLEAR:
-            return f"That it changes is clear ({p}), but any one of these turns may be chance."
-        walk = ": a random walk makes such turns" if best.noise.memory == "walk" else ""
-        return f"{'This' if count == 1 else 'All this'} may be chance ({p}){walk}."
+            which = turns if count == 1 else "any one turn"
+            return f"It is clearly no straight line ({p}), but {which} may be chance."
+        if best.noise.memory == "walk":
+            return f"The series drifts, so {turns} may be chance, and no sign of a cause."
+        return f"{turns.capitalize()} may be chance ({p})."
 
     def _last_values(self) -> str:
         last = len(self.best.trend) - 1
@@ -159,7 +196,7 @@ class BestFitNarrator(Narrator):
 
     def _duration(self, samples: float) -> str:
         axis, samples = self.best.problem.series.axis, max(round(samples), 2)
-        if not (axis.is_dates or axis.years):
+        if not axis.is_calendar:
             return f"{number(samples, 2)} samples"
         count = number(samples / axis.steps_in(axis.unit), 2)
         return f"{count} {axis.unit}{'s' * (count != '1')}"
@@ -168,6 +205,19 @@ class BestFitNarrator(Narrator):
         calendar = self.best.problem.series.axis.calendar_periods()
         names = (name for steps, name in calendar.items() if abs(steps / period - 1) < 1e-3)
         return next(names, f"every {number(period, 5)} samples")
+
+
+def _clear_changes(p_values: Floats, is_clear: np.ndarray) -> str:
+    """Says whether the latest is among them, as the finding opens with that one."""
+    count, clear = len(p_values), int(is_clear.sum())
+    if count == 1:
+        return f"The change is clear ({chance(p_values[0])})."
+    if clear == count:
+        return "Both changes are clear." if count == 2 else f"All {count:,} changes are clear."
+    if clear == 1 and is_clear[-1]:
+        return f"Of its {count:,} changes, only the latest is clear."
+    latest = "among them the latest" if is_clear[-1] else "but the latest may be chance"
+    return f"Of its {count:,} changes, {clear:,} {'are' if clear > 1 else 'is'} clear, {latest}."
 
 
 @dataclass
@@ -183,3 +233,8 @@ class BestStepsNarrator(Narrator):
     def method_line(self) -> str:
         steps = counted(len(self.best.points), "step")
         return f"{self.best.title}: least squares with {steps}, as asked for."
+
+    def procedure(self) -> list[str]:
+        steps = counted(len(self.best.points), "step")
+        how = "fixed beforehand" if self.best.settings.at else "placed by least squares"
+        return [f"It was modelled as constant levels with {steps}, {how}."]

@@ -5,7 +5,7 @@ from trendtube.analysis.methods.best_fit import BestFit
 
 
 def parallel(best: BestFit) -> str:
-    """Parallel means a level difference, or ratio.
+    """Parallel means a level difference, or ratio. Only clear evidence counts against it.
 
     With an intervention, only the time before counts.
     """
@@ -13,11 +13,13 @@ def parallel(best: BestFit) -> str:
     if not best.problem.series.both or pieces.slope_ranges is None:
         return ""
     count = len(best.points) if impact is None else impact.number
-    low, high = pieces.slope_ranges[: count + 1].T
     bends = pieces.clear[:count].any() or (impact is None and (best.p_value or 0.0) < CLEAR)
+    low, high = pieces.slope_ranges[0]
     two, do, move = ("Until then the two", "did", "moved") if impact else ("The two", "do", "move")
-    if bends or (low > 0).any() or (high < 0).any():
+    if bends:
         return f"{two} {do} not move in parallel."
-    if best.noise.memory == "walk":
-        return f"{two} {do} not move in parallel: the gap between them drifts, perhaps by chance."
+    if count or best.noise.memory == "walk":
+        return f"{two} {move} apart and together, but no more than chance could explain."
+    if low > 0 or high < 0:
+        return f"{two} {do} not move in parallel, as that slope is clear."
     return f"{two} {move} in parallel, as far as the noise lets one tell."

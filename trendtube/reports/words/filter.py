@@ -6,12 +6,12 @@ import numpy as np
 
 from solver.bestfit.inference.p_values import CLEAR
 from solver.compiled import Indices
-from trendtube.analysis.forms import Form
 from trendtube.analysis.methods.filter import Filter
 from trendtube.analysis.tuning.adjustment import Adjustment
 from trendtube.errors import Note, Remedy, counted
 from trendtube.reports.formats import in_words, number
-from trendtube.reports.words.narrator import Narrator, places
+from trendtube.reports.words.narrator import Narrator
+from trendtube.reports.words.positions import places
 from trendtube.series.settings import RULES
 
 RULE_NAMES = {"cv": "cross-validation", "bic": "BIC"}
@@ -45,6 +45,15 @@ class FilterNarrator(Narrator):
 
     def method_line(self) -> str:
         return f"{self.filter.title} {self.at_lambda()}"
+
+    def procedure(self) -> list[str]:
+        form = self.filter.problem.form
+        across = f", taken across the columns as a {form.norm} norm" if form.norm else ""
+        return [
+            f"It was found by ℓ1 trend filtering (Kim et al., 2009) {self.at_lambda()}",
+            "This minimises half the weighted squared error plus λ times the summed size of the "
+            f"changes of {form.changing}{across}, with x counted in median spacings.",
+        ]
 
     def at_lambda(self) -> str:
         filter, rule = self.filter, self.filter.settings.rule
@@ -119,13 +128,3 @@ def taken_out(adjustment: Adjustment) -> str:
     }
     season = ["the season"] if any(column.has_season for column in columns) else []
     return in_words(season + [counted(count, noun) for noun, count in counts.items() if count])
-
-
-def objective(form: Form) -> str:
-    across = f", taken across the columns as a {form.norm} norm" if form.norm else ""
-    return (
-        "The filter minimises half the weighted squared error plus λ times the summed size of the "
-        f"changes of {form.changing}{across} (ℓ1 trend filtering: Kim, Koh, Boyd and Gorinevsky, "
-        "2009). Its dual z stays between −λ and +λ, and the filter’s trend changes only where z "
-        "touches a wall."
-    )

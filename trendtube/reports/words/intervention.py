@@ -9,9 +9,8 @@ from trendtube.analysis.result import Result
 from trendtube.analysis.studies.intervention import Impact
 from trendtube.errors import Note, Remedy, counted
 from trendtube.reports.formats import chance, spoken
-from trendtube.reports.words.amounts import amount, rate, signed, signed_range, signed_rate, when
-from trendtube.reports.words.findings import motion
-from trendtube.reports.words.narrator import places
+from trendtube.reports.words.amounts import amount, rate, signed, signed_range, signed_rate
+from trendtube.reports.words.positions import at, bound_label, places
 from trendtube.series.labels import label_at
 
 NO_PROOF = Note(
@@ -24,7 +23,7 @@ _FAR = 2.0  # Times the range of the data.
 
 def effect_story(result: Result, impact: Impact) -> str:
     verdict = f" The effect is clear ({chance(impact.p_value)})." * (impact.p_value < CLEAR)
-    return f"{_sentence(result, impact)}{verdict} Before, it {motion(result, impact.number)}."
+    return f"{_sentence(result, impact)}{verdict}"
 
 
 def other_changes(best: BestFit) -> str:
@@ -35,16 +34,23 @@ def other_changes(best: BestFit) -> str:
     return f"The trend {', and '.join(said)}." if said else ""
 
 
+def procedure(best: BestFit, impact: Impact) -> list[str]:
+    date = label_at(best.problem.series.axis, impact.start)
+    return [f"An intervention was taken to hold from {date} on (Lopez Bernal et al., 2017)."]
+
+
 def _sentence(result: Result, impact: Impact) -> str:
     series, kind = result.problem.series, result.settings.effect
-    subject, date = series.subject or series.name, when(result, impact.number)
+    subject, date = (
+        series.subject or series.name,
+        at(series.axis, bound_label(result.method, impact.number + 1)),
+    )
     subject = subject[:1].upper() + subject[1:]
     step, turn = impact.step, Ranged(*result.display_pieces.effect_slope_change.tolist())
     if impact.p_value >= CLEAR:
         sizes = [
             f"a step of {signed(result, step.value)} ({signed_range(result, *step[1:])})",
-            f"a change of slope of {signed_rate(result, turn.value)} "
-            f"({signed_range(result, *turn[1:])})",
+            f"a change of slope of {signed_rate(result, *turn)}",
         ][kind == "slope" : 1 + (kind != "step")]
         p = chance(impact.p_value)
         return f"{subject} showed no clear effect {date} ({p}): {' and '.join(sizes)}."

@@ -6,19 +6,14 @@ from solver.restart import Step
 from trendtube.analysis.methods.restart import Restart
 from trendtube.errors import Note, Remedy, counted
 from trendtube.reports.words.filter import FilterNarrator
-from trendtube.reports.words.narrator import Narrator, places
+from trendtube.reports.words.narrator import Narrator
+from trendtube.reports.words.positions import places
 from trendtube.series.labels import label_at
 
 
 @dataclass
 class RestartNarrator(Narrator):
     restart: Restart
-
-    explanation = (
-        "The restart (Rojas and Wahlberg) accepts the first and the last change point, filters "
-        "again between them, and repeats. That removes false points between changes in the same "
-        "direction. The trend is then refitted through the accepted points by least squares."
-    )
 
     def caption(self) -> str:
         position = self.restart.stage.number
@@ -36,6 +31,15 @@ class RestartNarrator(Narrator):
 
     def method_line(self) -> str:
         return f"{self.restart.title} {FilterNarrator(self.restart.filter).at_lambda()}"
+
+    def procedure(self) -> list[str]:
+        return [
+            *FilterNarrator(self.restart.filter).procedure(),
+            "To remove false points between changes in the same direction, the first and the last "
+            "change point were accepted and the filter was run again between them, until none was "
+            "left (Rojas and Wahlberg, 2015).",
+            "The trend was then refitted through the accepted points without the penalty.",
+        ]
 
     def _not_for_points(self) -> list[Note]:
         if self.restart.settings.rule != "cv" or not len(self.restart.points):

@@ -259,6 +259,9 @@ class Settings:
         "view",
         Option("FROM,TO", "the range of the average change; by default all the data"),
     )
+    details: bool = setting(
+        False, switch, "Details", "view", Option("", "add intervals and p-values to the table")
+    )
     both: bool = setting(False, switch, "Both series", "view")
     step: int | None = setting(None, number(1, 10**7, True), "Step", "view")
     zoom: tuple[float, float] | None = setting(None, parsers.zoom, "Zoom", "view")
