@@ -23,11 +23,12 @@ def tab(tab):
 def test_an_upload_opens_on_its_best_fit_and_survives_a_reload(tab):
     tab.upload(KINK)
     expect(tab["#finding"]).to_have_text(
-        "Fell 1 a year until 2005, then rose 1 a year. The change is clear (p < 0.001)."
+        "Rising since 2005, by 1 a year, from 10 to 25. Before that it fell from 25 to 10, by 1 a "
+        "year. The change is clear (p < 0.001)."
     )
     expect(tab["#preview"]).to_have_text("31 points, yearly, 1990 to 2020.")
     tab.page.reload()
-    expect(tab["#finding"]).to_contain_text("until 2005")
+    expect(tab["#finding"]).to_contain_text("since 2005")
     tab.settle().choose("Log scale: changes in percent")
     expect(tab["#finding"]).to_contain_text("% a year")
     tab["#copy-link"].click()
@@ -37,7 +38,7 @@ def test_an_upload_opens_on_its_best_fit_and_survives_a_reload(tab):
 def test_a_bad_file_is_explained_and_the_analysis_stays(tab):
     tab.upload(KINK).upload(KINK.replace("1993,22", "1993,n.v."), "bad.csv")
     expect(tab["#message"]).to_contain_text('Column "sales", row 5: "n.v." is not a number')
-    expect(tab["#finding"]).to_contain_text("until 2005")
+    expect(tab["#finding"]).to_contain_text("since 2005")
     tab.click('#message button:has-text("as missing")')
     expect(tab["#preview"]).to_contain_text("30 points")
     tab.upload(b"%PDF-1.7", "paper.pdf")
@@ -49,7 +50,7 @@ def test_a_long_table_opens_on_all_its_groups_and_a_menu_picks_one(tab):
     assert tab.upload(PANEL).fitted() == ["Chad", "Peru"]
     for country, corner in (("Peru", 2010), ("Chad", 2000), ("Peru", 2010)):
         tab.pick("#groups .dash-dropdown", country)
-        expect(tab["#finding"]).to_contain_text(f"until {corner}")
+        expect(tab["#finding"]).to_contain_text(f"since {corner}")
 
 
 def test_ambiguous_dates_are_asked_about(tab):
@@ -61,7 +62,7 @@ def test_ambiguous_dates_are_asked_about(tab):
 def test_pasted_cells_and_a_dropped_file(tab):
     tab.choose("Upload").click("text=Or paste cells")["#pasted"].fill(KINK.replace(",", "\t"))
     tab.click("#read-pasted")
-    expect(tab["#finding"]).to_contain_text("until 2005")
+    expect(tab["#finding"]).to_contain_text("since 2005")
     transfer = tab.page.evaluate_handle(
         "text => { const t = new DataTransfer();"
         "t.items.add(new File([text], 'a.csv')); return t; }",
@@ -114,7 +115,7 @@ def test_names_stay_text_on_the_page_and_in_the_report(tab, tmp_path):
 def test_data_from_python_opens_on_the_page(new_tab):
     with trendtube.explore([abs(x - 12) for x in range(1, 31)]) as dashboard:
         tab = new_tab(dashboard.url.rstrip("/")).open()
-        expect(tab["#finding"]).to_contain_text("Fell 1 per row until 12, then rose 1 per row.")
+        expect(tab["#finding"]).to_contain_text("Rising since row 12, by 1 per row")
         expect(tab["#command-line"]).to_contain_text("-points.csv --x x --y data")
         tab.page.goto("about:blank")
 
@@ -137,10 +138,10 @@ def test_a_czech_file_of_two_tables_in_an_older_czech_browser(new_tab, server):
     tab.page.add_init_script("delete String.prototype.toWellFormed")
     other = "year,Měna\n" + "".join(f"{x},{abs(x - 2000)}\n" for x in range(1990, 2011))
     tab.open().choose("Upload").upload(f"{KINK}\n{other}".encode("cp1250"))
-    expect(tab["#finding"]).to_contain_text("until 2005")
+    expect(tab["#finding"]).to_contain_text("since 2005")
     assert tab.link["encoding"] == "cp1250"
     tab.pick("#set-table", "2. year, Měna")
-    expect(tab["#finding"]).to_contain_text("until 2000")
+    expect(tab["#finding"]).to_contain_text("since 2000")
     tab.pick("#set-encoding", "Western (cp1252)")
     expect(tab["#set-y"]).to_contain_text("Mìna")
     assert (tab.link["table"], tab.link["encoding"]) == ("2", "cp1252")
