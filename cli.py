@@ -14,7 +14,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, TextIO
 
 from trendtube import version
-from trendtube.errors import InputError, Note, Question, Remedy, printable
+from trendtube.errors import InputError, Note, Question, Remedy, printable, quoted
 from trendtube.reading.files import disk
 from trendtube.series.settings import OPTIONS, Option, Settings
 from trendtube.spelling import with_flags
@@ -180,6 +180,25 @@ def _write(stream: TextIO, texts: Iterable[str]) -> None:
         raise
 
 
+class _Once(argparse.Action):
+    """Stores a flag's one value, and refuses another, which would replace it in silence."""
+
+    def __call__(
+        self,
+        parser: argparse.ArgumentParser,
+        options: argparse.Namespace,
+        value: Any,
+        flag: Any = None,
+    ) -> None:
+        earlier = vars(options).setdefault("given", {}).setdefault(self.dest, value)
+        if earlier != value:
+            raise InputError(
+                f"{flag} takes one value, but is given {quoted(str(earlier))} and "
+                f"{quoted(str(value))}. Keep one, or run the command once for each."
+            )
+        setattr(options, self.dest, value)
+
+
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser("trendtube", description="Where did the trend change?")
     parser.add_argument("--version", action="version", version=f"trendtube {version.installed()}")
@@ -187,7 +206,9 @@ def _parser() -> argparse.ArgumentParser:
 
     def command(name: str, text: str) -> argparse.ArgumentParser:
         # Abbreviations would stop working as soon as a later flag began the same way.
-        return commands.add_parser(name, help=text, description=text, allow_abbrev=False)
+        added = commands.add_parser(name, help=text, description=text, allow_abbrev=False)
+        added.register("action", None, _Once)  # The default action.
+        return added
 
     serve = command("serve", "open the dashboard (the default)")
     serve.add_argument("file", nargs="?", metavar="FILE", help="a file to open it on")
@@ -229,7 +250,7 @@ def _add_options(group: argparse._ArgumentGroup, options: list[Option]) -> None:
     for option in options:
         how: dict[str, Any] = {"action": "store_const", "const": option.means}
         if option.metavar:
-            how = {"action": "append" if option.repeats else "store", "metavar": option.metavar}
+            how = {"action": "append" if option.repeats else _Once, "metavar": option.metavar}
         text = option.help.replace("%", "%%")
         rivals.get(option.exclusive_group, group).add_argument(
             option.flag, dest=option.setting, help=text, **how

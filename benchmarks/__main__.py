@@ -18,6 +18,7 @@ NAMES = (
     "calibration",
     "description",
     "counts",
+    "projection",
     "seasons",
     "reader",
     "overview",

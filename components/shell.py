@@ -119,7 +119,8 @@ def _header(root: str, current: str) -> Component:
 
 def _export_menu() -> Component:
     files = [
-        html.Button(file.label, **attributes(data_export=kind)) for kind, file in DOWNLOADS.items()
+        html.Button(file.label, id=f"export-{kind.split('.')[0]}", **attributes(data_export=kind))
+        for kind, file in DOWNLOADS.items()
     ]
     pictures = [
         html.Button(f"Figure ({kind.upper()})", **attributes(data_picture=kind))

@@ -33,6 +33,10 @@ class Counts:
     exposure: Floats
     others: Floats | None = None
 
+    def before(self, stop: int) -> "Counts":
+        others = None if self.others is None else self.others[:stop]
+        return Counts(self.events[:stop], self.exposure[:stop], others)
+
     def expected(self, logs: Floats) -> tuple[Floats, Floats]:
         """The mean and the Poisson variance of each count."""
         mean = variance = np.exp(np.clip(logs, -200, 200)) * self.exposure

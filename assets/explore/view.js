@@ -4,10 +4,11 @@ window.trendtube.explore = (() => {
   const { element, show, isNews, onClick } = core;
   const PLAY_MS = 2200;
   const REFIT = { lam: null, step: null, changes: null, at: null };
-  const RESELECT = { ...REFIT, zoom: null, start: null, end: null, intervention: null, average: null };
+  const RESELECT = { ...REFIT, zoom: null, start: null, end: null, intervention: null, until: null, ahead: null, average: null };
   const UNCOUNTED = { counts: null, exposure: null };
+  const BEST_FIT = { method: null, reference: null, step: null, order: null, together: null };
   const OTHER_SERIES = { adjust: null, new: 1 }; // The server says if there is anything to take out.
-  const OTHER_TABLE = { ...RESELECT, ...OTHER_SERIES, x: null, y: null, se: null, where: null, together: null, per: null, ...UNCOUNTED, control: null };
+  const OTHER_TABLE = { ...RESELECT, ...OTHER_SERIES, x: null, y: null, se: null, where: null, together: null, per: null, ...UNCOUNTED, control: null, synthetic: null };
   // What no longer makes sense once a setting has changed.
   const RESETS = {
     sheet: { ...OTHER_TABLE, table: null },
@@ -17,7 +18,9 @@ window.trendtube.explore = (() => {
     y: { ...REFIT, ...OTHER_SERIES, ...UNCOUNTED, se: null },
     counts: { ...REFIT, exposure: null },
     control: { ...REFIT, ...OTHER_SERIES },
-    intervention: { method: null, reference: null, step: null, order: null, together: null },
+    synthetic: REFIT,
+    intervention: BEST_FIT,
+    ahead: BEST_FIT,
     where: { ...REFIT, ...OTHER_SERIES, zoom: null },
     n: { ...REFIT, zoom: null },
     start: { ...REFIT, zoom: null },
@@ -46,6 +49,7 @@ window.trendtube.explore = (() => {
     const resets = Object.keys(changes).map((name) => RESETS[name]);
     if ("lam" in changes) resets.push(answering());
     if ("exposure" in changes) resets.push({ counts: 1 }); // Or clearing it would clear that too.
+    if ("intervention" in changes && !changes.intervention) resets.push({ until: null, synthetic: null });
     if (changes.method === "best") resets.push({ reference: null });
     // The best steps need a count, and start from the one on screen.
     if (changes.method === "best" && one("order") === "0" && !one("at")) {

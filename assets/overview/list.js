@@ -34,12 +34,13 @@ window.trendtube.overviewList = (() => {
       make("svg:line", { x1: card.rule, x2: card.rule, y1: -8, y2: 108 }),
       make("svg:polyline", { points: card.without, class: "without" }),
     ];
+    const ahead = !card.fan ? [] : [make("svg:polygon", { points: card.fan }), make("svg:polyline", { points: card.ahead, class: "ahead" })];
     const lines = [card.data, card.trend].map((points) => make("svg:polyline", { points }));
     const marks = card.marks.map(([x, y], j) => make("svg:circle", { cx: `${x}%`, cy: `${y}%`, r: 3, class: clear[j] ? "clear" : "" }));
     return make(
       "svg:svg",
       { class: "drawing", "aria-hidden": true },
-      make("svg:svg", { viewBox: "0 0 100 100", preserveAspectRatio: "none" }, ...shade, ...lines, ...effect),
+      make("svg:svg", { viewBox: "0 0 100 100", preserveAspectRatio: "none" }, ...shade, ...lines, ...effect, ...ahead),
       ...marks,
       make("svg:text", { x: -7, y: 4, class: "end" }, card.range[1]),
       make("svg:text", { x: -7, y: "100%", dy: 3, class: "end" }, card.range[0]),
@@ -53,7 +54,7 @@ window.trendtube.overviewList = (() => {
     const fitted = row && !row.error;
     const clear = item.clear.filter(Boolean).length;
     const changes = fitted && item.evidence && row.changes ? `${clear} of ${row.changes} clear` : row?.changes;
-    return [[verdict(item)], line(item), [changes ?? ""], [item.card?.last ?? ""], [item.card?.latest ?? ""]]
+    return [[verdict(item)], line(item), [changes ?? ""], [item.card?.last ?? ""], [item.card?.heading ?? item.card?.latest ?? ""]]
       .map((content) => make("td", {}, ...content));
   }
 
@@ -73,7 +74,7 @@ window.trendtube.overviewList = (() => {
     const box = old?.box ?? frame(item, asTable);
     if (old?.looks !== looks) {
       while (box.childNodes.length > 1) box.lastChild.remove();
-      box.append(...asTable ? cells(item) : [badge(item), drawing(item), make("p", {}, ...line(item))]);
+      box.append(...asTable ? cells(item) : [badge(item), drawing(item), make("p", {}, ...item.card?.heading ? [item.card.heading] : line(item))]);
       box.title = [item.name, item.card?.story ?? item.card?.row.error, verdict(item)].filter(Boolean).join("\n");
       box.classList.toggle("blank", !item.card?.data);
       box.classList.toggle("clear", Boolean(item.evidence?.clear));

@@ -11,11 +11,11 @@ from trendtube.series.settings import Settings, as_text
 
 TYPED = (
     "n", "sigma", "seed", "corners", "correlation", "season", "season_length",
-    "start", "end", "period", "at", "missing", "intervention", "average",
+    "start", "end", "period", "at", "missing", "intervention", "until", "ahead", "average",
 )  # fmt: skip
 TICKED = (
     "heavy_tails", "log", "even", "adjust", "keep_outliers", "residuals", "hp", "map",
-    "counts", "both",
+    "counts", "both", "synthetic",
 )  # fmt: skip
 PICKED = (
     "source", "signal", "example", "sheet", "table", "encoding", "x", "y", "se", "together",

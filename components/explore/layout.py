@@ -39,7 +39,7 @@ def _setup(opening: str) -> dict[str, Any]:
     return {
         "opening": opening,
         "fallback": OPENING.to_link(),
-        "dataSettings": names_in("generator", "file", "data"),
+        "dataSettings": [*names_in("generator", "file", "data"), "intervention"],
         "lists": controls.LISTS,
         "mostBytes": limits.FILE_BYTES,
         "presets": {

@@ -43,6 +43,7 @@ def outcome_props(result: Result, file_name: str, page: int) -> Props:
         "assumptions": {"children": [assumptions, " ", html.Span("Change", className="cue")]},
         "score": {"children": score and widgets.table(score, "Points found, missed and false")},
         "command-line": {"children": export.command_line(result.in_display_units(), file_name)},
+        "export-projection": {"hidden": not result.method.outlook},
         "shown-link": {"data": settings.to_link()},
     }
     return (
@@ -157,6 +158,8 @@ def _segments(result: Result, page: int) -> Props:
         shown.append(html.P(average, id="average"))
     if episodes := tables.episode_table(result, tables.MOST_EPISODES):
         shown.append(widgets.table(episodes, "Episodes, which were left out"))
+    if ahead := tables.projection_table(result, tables.MOST_AHEAD):
+        shown.append(widgets.table(ahead, "The projection"))
     return {
         "segments": {"children": shown},
         "pager": {"children": pager if last else []},

@@ -1,4 +1,4 @@
-"""Counts, a known date and a control. Each control stands under the question that it answers."""
+"""Counts, a date, a control and a horizon, each under the question that it answers."""
 
 from dash import html
 from dash.development.base_component import Component
@@ -9,8 +9,10 @@ from components.explore.controls import box_id, control_id, menu, switch, ticked
 from components.widgets import Props, attributes
 from components.workspace import Choices
 from trendtube.analysis.problem import Problem
-from trendtube.analysis.studies.control import OTHERS
+from trendtube.analysis.studies.control_series import OTHERS
+from trendtube.errors import counted
 from trendtube.reading.tables.groups import EVERY
+from trendtube.series.axis import Axis
 from trendtube.series.settings import Settings
 
 _MOST_GROUPS = 5000
@@ -28,6 +30,7 @@ def folded_questions() -> list[Component]:
     kinds = switch("effect", [("both", "Both"), ("step", "Step"), ("slope", "Slope")])
     date = [
         typed("intervention", "First point under the new rule", hint="Or click it in the figure."),
+        typed("until", "Sum the effect until", "the end"),
         html.Div(
             [html.Span("What may have changed", className="label"), kinds],
             id=box_id("effect"),
@@ -38,47 +41,58 @@ def folded_questions() -> list[Component]:
     ]
     control = [
         menu("control", "Control", clearable=True, placeholder="None"),
+        html.Div(ticked("synthetic", "Weight controls to match the past"), id=box_id("synthetic")),
         html.Div(ticked("both", "Show both series"), id=box_id("both")),
     ]
     return [
         _folded("ask-date", "Did something happen on a known date?", date),
         _folded("ask-control", "Compare with another series", control),
+        _folded("ask-ahead", "Where is it heading?", [typed("ahead", "How far ahead")]),
     ]
 
 
 def question_props(settings: Settings, choices: Choices, problem: Problem | None) -> Props:
-    counted, columns = (
+    is_counted, columns = (
         settings.overrides.is_counted,
         [c for c in choices.y_options if c != choices.y],
     )
     series = (*problem.series.both, problem.series)[0] if problem else None
     rivals = _controls(choices, [column for column in columns if column != choices.exposure])
-    if settings.control is not None:
-        rivals.setdefault(settings.control, settings.control)
-    props = controls.values(settings, ("intervention", "effect", "both"))
+    rivals |= {name: name for name in settings.control if name not in rivals}
+    names = ("intervention", "until", "effect", "both", "synthetic", "ahead")
+    props = controls.values(settings, names)
     props |= {
-        control_id("counts"): {"value": ["1"] * counted},
+        control_id("counts"): {"value": ["1"] * is_counted},
         control_id("exposure"): {
             "options": widgets.options([(column, column) for column in columns]),
             "value": choices.exposure,
         },
         control_id("control"): {
             "options": widgets.options(list(rivals.items())),
-            "value": settings.control,
+            "multi": settings.synthetic,
+            "value": list(settings.control)
+            if settings.synthetic
+            else next(iter(settings.control), None),
         },
         "ask-date": {"hidden": settings.source == "generate" or choices.y is None},
+        "ask-ahead": {"hidden": settings.source == "generate" or choices.y is None},
         "ask-control": {"hidden": not rivals},
     }
     if problem:
         props[control_id("intervention")]["placeholder"] = f"such as {_sample(problem)}"
-    for name, answer in (("ask-date", settings.intervention), ("ask-control", settings.control)):
-        props[name] |= {"open": True} if answer else {}
+        props[control_id("ahead")]["placeholder"] = f"such as {_horizon(problem.series.axis)}"
+    answers = {"date": settings.intervention, "control": settings.control, "ahead": settings.ahead}
+    for name, answer in answers.items():
+        props[f"ask-{name}"] |= {"open": True} if answer else {}
     return props | controls.shown_if(
-        log=not counted,
-        counts=counted or (series and series.could_be_counts),
-        exposure=counted and columns,
+        log=not is_counted,
+        counts=is_counted or (series and series.could_be_counts),
+        exposure=is_counted and columns,
         effect=settings.intervention,
-        both=settings.control,
+        until=settings.intervention,
+        synthetic=settings.synthetic
+        or (settings.control and settings.intervention and not is_counted),
+        both=settings.control and not (problem and problem.series.synthetic),
     )
 
 
@@ -86,6 +100,16 @@ def _sample(problem: Problem) -> str:
     axis = problem.series.axis
     text = str(axis.at(len(axis) // 2))
     return text.removesuffix("-01") if axis.is_dates and axis.cadence == "monthly" else text
+
+
+def _horizon(axis: Axis) -> str:
+    """About a tenth of the data, in a unit that suits it."""
+    samples = max(len(axis) // 10, 1)
+    units = ("year", "month", "day", "hour") if axis.is_dates else ("year",) * axis.years
+    for unit in units:
+        if (count := int(samples / axis.steps_in(unit))) >= 2:
+            return f"{count} {unit}s"
+    return counted(samples, "sample")
 
 
 def _folded(name: str, question: str, fields: list[Component]) -> Component:

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from components.learn.choosing import CHOOSING
+from components.learn.heading import HEADING
 from components.learn.is_it_real import IS_IT_REAL
 from components.learn.lesson import Dial, Lesson, Values, lam_of, lambda_dial, signal
 from solver import signals
@@ -266,6 +267,7 @@ LESSONS = (
     ),
     CHOOSING,
     IS_IT_REAL,
+    HEADING,
     Lesson(
         "growth",
         "How λ must grow with N",

@@ -57,7 +57,8 @@ def opening(workspace: Workspace, settings: Settings, each_column: bool) -> dict
 def _unseen(settings: Settings) -> list[Component]:
     """The settings in force whose controls stand beside one series' figure."""
     query = settings.query_of("fit", "best")
-    query = {name: texts for name, texts in query.items() if name not in ("intervention", "effect")}
+    in_sidebar = ("intervention", "until", "effect", "ahead")
+    query = {name: texts for name, texts in query.items() if name not in in_sidebar}
     said = "; ".join(
         LABELS[name] + f": {', '.join(texts)}" * (getattr(settings, name) is not True)
         for name, texts in query.items()
@@ -82,7 +83,14 @@ def links(workspace: Workspace, settings: Settings, to_columns: bool = True) -> 
     if settings.source == "generate":
         return found
     shared = replace(
-        settings, method="best", lam=None, changes=None, at=(), together=(), control=None
+        settings,
+        method="best",
+        lam=None,
+        changes=None,
+        at=(),
+        together=(),
+        control=(),
+        synthetic=False,
     )
     with suppress(InputError):  # The message says what is wrong with the file.
         choices = workspace.choices(settings)

@@ -16,9 +16,10 @@ from solver.bestfit.search import by_count
 from solver.bestfit.search.finishing import at_posterior_means, with_flat_segments
 from solver.bestfit.search.local import most_points
 from solver.bestfit.season.spectrum import strong_cycle
+from solver.bestfit.season.term import joint_coefficients, parameters
 from solver.bestfit.trend.points import Points
 from solver.bestfit.trend.series import Replicates
-from solver.compiled import Indices
+from solver.compiled import Floats, Indices
 from solver.counts import Counts
 from solver.inputs import Data
 
@@ -71,6 +72,24 @@ class Model:
             points = with_flat_segments(description.search, self._points)
         found = summarize(self.fitted.about(points), self.test, points, at is None, span)
         return replace(found, warnings=self._warnings())
+
+    @property
+    def season_parameters(self) -> int:
+        return parameters(self.fitted.seasons)
+
+    def season_at(self, season: Floats, x: Floats) -> Floats:
+        """A `season` that was fitted with this model, at some of its samples or at later x."""
+        fitted, own_x = self.fitted, self.fitted.data.all_x()
+        if not fitted.seasons:
+            return np.zeros(len(x))
+        if x[-1] <= own_x[-1]:
+            return np.interp(x, own_x, season)
+        series = replace(fitted.series, y=season, removed_slope=0.0)
+        terms = zip(
+            fitted.seasons, joint_coefficients(series, fitted.seasons, Points()), strict=True
+        )
+        later = (x - own_x[0]) / fitted.standard.step
+        return np.sum([term.beyond(coefficients, later) for term, coefficients in terms], axis=0)
 
     def unexplained_by_count(self, low: int, high: int) -> dict[int, float]:
         """For each count, the share of the variance, season and outliers apart, that is left."""

@@ -71,7 +71,7 @@ def test_an_intervention_is_drawn_and_told_but_not_counted_as_a_change(client):
     settings = "&log=1&intervention=2005&effect=step&noise=white"
     link, cards = cards_of(client, settings, a=level * np.where(t < 15, 1, 0.8), b=level)
     card = cards[0]
-    assert (card["line"], card["up"], card["rule"]) == ("Step −20%", False, "50.0")
+    assert (card["line"], card["up"], card["rule"]) == ("−20 on average (−20%)", False, "50.0")
     assert card["bins"] == card["marks"] == []
     assert float(card["without"].rpartition(",")[2]) < 5  # It stays at the top.
     assert "For all: Noise model: white." in json.dumps(ask(client, "view", link)["sidebar"])

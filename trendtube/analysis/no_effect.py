@@ -62,7 +62,17 @@ _OF_FITTING: tuple[Rule[Result], ...] = (
     ),
     Rule(_OF_BEST, _has_no_best, "it belongs to the best fit, and this is the {method} of {form}"),
     Rule(_OF_BEST, _best_is_unused, "it belongs to the best fit, and this is the {method}"),
-    Rule(("effect",), lambda r: r.settings.intervention is None, "there is no intervention"),
+    Rule(("synthetic",), lambda r: not r.settings.control, "there is no control"),
+    Rule(
+        ("effect", "until", "synthetic"),
+        lambda r: r.settings.intervention is None,
+        "there is no intervention",
+    ),
+    Rule(
+        ("ahead", "until"),
+        lambda r: not (r.method.outlook or r.method.effect),
+        "it needs the best fit of lines, and this is the {method} of {form}",
+    ),
     Rule(
         ("intervention", "effect"),
         lambda r: not r.method.effect,

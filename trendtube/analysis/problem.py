@@ -17,12 +17,13 @@ from solver.compiled import Floats, Indices
 from solver.filter import knotless_lambda, solve, start_from
 from solver.fit import Fit
 from solver.inputs import Data, checked_data
+from solver.projection.from_fit import Future, Projection
 from solver.relatives import conic
 from solver.spline import refit, with_ends
 from trendtube.analysis.cache import HasCache
 from trendtube.analysis.forms import Form, form_of
 from trendtube.analysis.studies.control import compared
-from trendtube.analysis.studies.intervention import given_point
+from trendtube.analysis.studies.known_date import given_point
 from trendtube.analysis.studies.rates import as_rates
 from trendtube.errors import InputError, Remedy, about, quoted
 from trendtube.reading import positions
@@ -137,6 +138,49 @@ class Problem(HasCache):
         key = ("best", *model_key(settings), settings.changes, settings.at, asked[2])
         return self.answers.get(key, lambda: self.model(settings).segmentation(*asked), lambda _: 1)
 
+    def projection_before(self, settings: Settings, stop: int) -> Projection:
+        """From a fit that has seen only the samples before `stop`."""
+        data, counts, replicates = (
+            self.data.window(0, stop - 1),
+            self.series.counts,
+            self._replicates,
+        )
+        if counts is not None:
+            counts = counts.before(stop)
+            data = counts.working(counts.pilot, data.x)
+        model = fit_model(
+            data,
+            self.periods_before(settings, stop),
+            optional_periods=settings.period == "auto",
+            noise=settings.noise,
+            keep_outliers=settings.keep_outliers,
+            counts=counts,
+            replicates=replicates and Replicates(replicates[0][:stop], replicates[1][:stop]),
+        )
+        at = self.given_points(settings, len(self.series))
+        found = model.segmentation(
+            0 if settings.changes == 0 else None, None if at is None else at[at < stop - 1]
+        )
+        used = self.series.synthetic.used_parameters if self.series.synthetic else 0.0
+        return Projection(model, found, self.log, used_parameters=used)
+
+    def periods_before(self, settings: Settings, stop: int) -> tuple[float, ...]:
+        """The seasons on offer that occur twice before `stop`."""
+        span = self.data.all_x()[stop - 1] + 1
+        return tuple(period for period in self._periods(settings.period) if 2 * period <= span + 1)
+
+    def samples(self, first: int, stop: int) -> Future:
+        """All that a projection may know of these samples: everything but y."""
+        series, part = self.series, slice(first, stop)
+        others = None if series.counts is None else series.counts.others
+        return Future(
+            self.data.all_x()[part],
+            self.data.all_weights()[part],
+            np.ones(stop - first) if series.scale is None else series.scale[part],
+            None if others is None else others[part],
+            series.synthetic.error_sources[part] if series.synthetic else None,
+        )
+
     def refit(self, points: Indices) -> Floats:
         """The maximum-likelihood trend with these change points, free of the filter's shrinkage."""
         if (counts := self.series.counts) is None:
@@ -238,8 +282,8 @@ def read_problem(table: Table, settings: Settings) -> Problem:
 
 def problem_of(plan: Plan, settings: Settings) -> Problem:
     series = positions.between(extract(plan), settings.start, settings.end)
-    if settings.control is not None:
-        return Problem(compared(series, plan, settings.control, settings.is_log), settings)
+    if settings.control:
+        return Problem(compared(series, plan, settings), settings)
     if series.counted:
         [rates] = as_rates(plan.exposure.name if plan.exposure else "", series)
         return Problem(rates, settings)

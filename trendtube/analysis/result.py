@@ -15,6 +15,7 @@ from trendtube.analysis.methods.restart import Restart
 from trendtube.analysis.pieces import Pieces
 from trendtube.analysis.problem import Problem, read_problem
 from trendtube.reading.tables.table import Table
+from trendtube.series.axis import Axis
 from trendtube.series.settings import Settings
 
 
@@ -52,6 +53,11 @@ class Result:
             return None
         best = self._with(replace(self.settings, method=BestFit.name)).method
         return None if best.follows_lambda else best
+
+    @property
+    def axis(self) -> Axis:
+        """The data's x, and then that of any projection."""
+        return self.method.outlook.axis if self.method.outlook else self.problem.series.axis
 
     @property
     def lam(self) -> float:
@@ -141,5 +147,5 @@ def fit_table(table: Table, settings: Settings) -> Result:
 
 def solved(result: Result) -> Result:
     """Compute the lazy parts now, so that their errors are raised here."""
-    _ = result.pieces, result.lam
+    _ = result.pieces, result.lam, result.method.effect, result.method.outlook
     return result

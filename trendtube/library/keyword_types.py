@@ -45,7 +45,8 @@ class FitKeywords(ReadKeywords, total=False):
     with_: Column | Sequence[Column] | None
     log: bool | None
     exposure: Column | Values | None
-    control: Column | Mapping[Any, object] | Values | None
+    control: Column | Mapping[Any, object] | Values | pd.DataFrame | None
+    synthetic: bool | None
     even: bool | None
     order: Literal[0, 1, 2] | None
     method: Literal["best", "restart", "plain"] | None
@@ -54,7 +55,9 @@ class FitKeywords(ReadKeywords, total=False):
     changes: Whole | None
     at: Position | Values | None
     intervention: Position | None
+    until: Position | None
     effect: Literal["both", "step", "slope"] | None
+    ahead: Whole | str | timedelta | None
     period: Number | Literal["auto", "none", "day", "week", "year"] | None
     noise: Literal["auto", "white", "ar1"] | None
     keep_outliers: bool | None

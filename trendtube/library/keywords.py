@@ -3,6 +3,7 @@
 import difflib
 import inspect
 from collections.abc import Callable, Iterable, Mapping
+from datetime import timedelta
 from typing import Any, TypeVar
 
 import numpy as np
@@ -73,13 +74,15 @@ def _texts(option: Option, value: Any) -> list[str]:
             raise InputError(f"{option.keyword} cannot be {value!r}. Give True or False.")
         return [option.means] if value else []
     if isinstance(value, Mapping) and "=" in option.metavar:
-        if any(map(pd.api.types.is_list_like, value.values())):
-            raise InputError(
-                f"{option.keyword} takes one value for each column. To fit several, use fit_each."
-            )
-        if len(value) > 1 and not option.repeats:
-            raise InputError(f"{option.keyword} takes one column and its value. Give one.")
-        return [f"{column}={_label(wanted)}" for column, wanted in value.items()]
+        if option.name == "where" and any(map(pd.api.types.is_list_like, value.values())):
+            raise InputError("where takes one value for each column. To fit several, use fit_each.")
+        return [
+            f"{column}={_label(one)}"
+            for column, wanted in value.items()
+            for one in (wanted if pd.api.types.is_list_like(wanted) else [wanted])
+        ]
+    if option.name == "ahead" and isinstance(value, timedelta | np.timedelta64):
+        return [f"{text_of(pd.Timedelta(value))} seconds"]
     if not pd.api.types.is_list_like(value):
         return [text_of(value)]
     if "," in option.metavar and not option.repeats:

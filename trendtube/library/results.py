@@ -33,7 +33,7 @@ class Result:
 
     def __init__(self, analysis: Analysis, zone: tzinfo | None = None) -> None:
         self._analysis = analysis
-        self._x = index_of(analysis.problem.series.axis, zone)
+        self._x = index_of(analysis.axis, zone)
         self._cautions = words.cautions(analysis)
 
     @property
@@ -86,14 +86,22 @@ class Result:
 
     @property
     def intervention(self) -> dict[str, Any] | None:
-        """The effect of `intervention=`: x, step, slope_change, total, their intervals, p_value."""
+        """The effect of `intervention=`: total, mean, percent, step, p_value, and more."""
         return export.effect_fields(self._analysis, self._x.take)
+
+    @property
+    def projection(self) -> pd.DataFrame | None:
+        """With `ahead=`, a row for each later sample: x, value, and the 95% interval low, high."""
+        if (outlook := self._analysis.method.outlook) is None:
+            return None
+        return self._frame(export.projection_columns(outlook, self._x.take))
 
     @property
     def points(self) -> pd.DataFrame:
         """A row for each sample: x, data, trend, residual, dual, and the best fit's band."""
         with one_blas_thread():
-            return self._frame({"x": self._x} | export.point_columns(self._analysis))
+            x = self._x[: len(self._analysis.problem.series)]
+            return self._frame({"x": x} | export.point_columns(self._analysis))
 
     @property
     def guide(self) -> pd.DataFrame:

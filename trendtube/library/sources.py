@@ -75,7 +75,11 @@ def _of_values(data: Any, beside: Mapping[str, Any], settings: Settings) -> Sour
     values = _as_series(data, "The data")
     frame = values.to_frame("y" if values.name in (None, "") else values.name)
     levels = _levels(values.index) if isinstance(data, pd.Series) else []
-    for keyword, given in beside.items():
+    tabled = beside.get("control")
+    controls = [c for _, c in tabled.items()] if isinstance(tabled, pd.DataFrame) else []
+    pairs = [(k, v) for k, v in beside.items() if not (controls and k == "control")]
+    pairs += [("control", column) for column in controls]
+    for keyword, given in pairs:
         column = _as_series(given, keyword)
         if keyword in ("exposure", "control") and _can_align(data, given):
             column = column.reindex(values.index)
@@ -94,9 +98,10 @@ def _of_values(data: Any, beside: Mapping[str, Any], settings: Settings) -> Sour
     source = _source(frame, levels, settings, unit)
     named = list(source.originals)
     x = named[0] if len(levels) == 1 else None if levels else abscissa.ROW_NUMBER
-    added: dict[str, Any] = dict(
-        zip([k for k in beside if k != "x"], named[len(levels) + 1 :], strict=True)
-    )
+    columns = list(zip([k for k, _ in pairs if k != "x"], named[len(levels) + 1 :], strict=True))
+    added: dict[str, Any] = dict(columns)
+    if "control" in added:
+        added["control"] = tuple(name for keyword, name in columns if keyword == "control")
     chosen = replace(settings, x=settings.x or x, y=settings.y or named[len(levels)], **added)
     return replace(source, settings=chosen)
 

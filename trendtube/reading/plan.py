@@ -53,7 +53,7 @@ def make_plan(source: Table, overrides: Overrides, labels: tuple[str, ...] = ())
         se = table.column(overrides.se) if overrides.se else None
     with about("exposure"):
         exposure = table.column(overrides.exposure) if overrides.exposure else None
-    beside = {se, exposure, table.find(overrides.control) if overrides.control else None}
+    beside = {se, exposure, *map(table.find, overrides.control)}
     measured = [c for c in table.columns if c.kind == "number" and c not in x.columns]
     # Averaging over a column settles its twins too, such as a country's code beside its name.
     keys = x.columns + [

@@ -35,6 +35,9 @@ DOWNLOADS = {
         "text/csv",
         lambda result, _: for_excel(export.segments_csv([({}, result)])),
     ),
+    "projection.csv": Download(
+        "Projection (CSV)", "text/csv", lambda result, _: export.projection_csv(result)
+    ),
     "guide.csv": Download(
         "Guide to λ (CSV)", "text/csv", lambda result, _: for_excel(guide_csv(result))
     ),

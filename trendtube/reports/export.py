@@ -4,6 +4,7 @@ import csv
 import io
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import asdict
 from itertools import zip_longest
 from typing import Any
 
@@ -11,8 +12,10 @@ import numpy as np
 import orjson
 
 from solver.compiled import Floats, Indices
+from trendtube.analysis.outlook import Outlook
 from trendtube.analysis.pieces import percent
 from trendtube.analysis.result import Result
+from trendtube.errors import InputError, Remedy
 from trendtube.reports import words
 from trendtube.reports.guide_table import guide_columns
 from trendtube.series.as_csv import csv_beside
@@ -57,6 +60,7 @@ def summary(result: Result) -> dict[str, Any]:
         | result.method.own_fields()
         | _tuning_fields(result)
         | {"average": average_fields(result, exact), "intervention": effect_fields(result, exact)}
+        | _outlook_fields(result)
     )
 
 
@@ -90,13 +94,41 @@ def average_fields(result: Result, place: Place) -> dict[str, Any]:
 def effect_fields(result: Result, place: Place) -> dict[str, Any] | None:
     if (impact := result.method.effect) is None:
         return None
+    synthetic = result.problem.series.synthetic
+    weights = synthetic and dict(zip(synthetic.names, synthetic.weights.tolist(), strict=True))
     return (
         {"x": place(np.array([impact.start]))[0]}
         | _ranged("step", impact.step)
         | _ranged("slope_change", result.pieces.effect_slope_change)
         | _ranged("total", impact.total)
-        | {"p_value": impact.p_value}
+        | {"p_value": impact.p_value, "until": place(np.array([impact.stop - 1]))[0]}
+        | _ranged("mean", impact.mean)
+        | _ranged("percent", impact.percent or ())
+        | {"weights": weights, "rank": impact.rank}
     )
+
+
+def _outlook_fields(result: Result) -> dict[str, Any]:
+    if (outlook := result.method.outlook) is None:
+        return {"projection": None, "backtest": None}
+    return {
+        "projection": _records(projection_columns(outlook, outlook.axis.exact)),
+        "backtest": outlook.backtest and asdict(outlook.backtest),
+    }
+
+
+def projection_columns(outlook: Outlook, place: Place) -> Columns:
+    ranged = {"value": outlook.value, "low": outlook.low, "high": outlook.high}
+    return {"x": place(outlook.samples)} | ranged
+
+
+def projection_csv(result: Result) -> Iterator[str]:
+    if (outlook := result.method.outlook) is None:
+        raise InputError(
+            "There is no projection. Ask the best fit for one.", Remedy("", "ahead", None)
+        )
+    columns = projection_columns(outlook, outlook.axis.part)
+    return csv_beside(columns.pop("x"), columns)
 
 
 def _ranged(name: str, values: Any) -> dict[str, float | None]:
@@ -122,6 +154,7 @@ def point_columns(result: Result) -> dict[str, np.ndarray]:
         | _source_columns(result.problem.series)
         | _counterfactual_columns(result)
         | ({} if probability is None else {"change_probability": probability})
+        | _gap_columns(result)
     )
 
 
@@ -148,8 +181,18 @@ def _counterfactual_columns(result: Result) -> dict[str, np.ndarray]:
     if (impact := result.method.effect) is None:
         return {}
     sides = {"counterfactual": 0, "counterfactual_low": -1, "counterfactual_high": 1}
-    units = result.problem.in_data_units
-    return {name: units(impact.counterfactual + side * impact.band) for name, side in sides.items()}
+    units, least = result.problem.in_data_units, result.problem.series.least_possible
+    return {
+        name: np.maximum(units(impact.counterfactual + side * impact.band), least)
+        for name, side in sides.items()
+    }
+
+
+def _gap_columns(result: Result) -> dict[str, np.ndarray]:
+    """Observed minus projected, and zero outside the stretch that is summed."""
+    if (impact := result.method.effect) is None:
+        return {}
+    return {"gap": np.pad(impact.gaps, (impact.start, len(result.trend) - impact.stop))}
 
 
 def change_columns(result: Result, place: Place) -> Columns:
@@ -231,7 +274,9 @@ def command_line(result: Result, source_name: str) -> str:
     else:
         file = f"{file_stem(source_name, result)}-points.csv"
         others = [name for name in result.method.own_columns() if name.startswith("data_")]
-        kept = {name: query[name] for name in ("log", "even", "order") if name in query}
+        kept = {
+            name: query[name] for name in ("log", "even", "order", "synthetic") if name in query
+        }
         query = {"x": ["x"], "y": ["data"], "together": others} | kept | _source_flags(result)
     query["method"] = [result.method.name]
     if result.method.follows_lambda or settings.lam is not None:

@@ -10,11 +10,12 @@ from trendtube.analysis.result import Result
 from trendtube.errors import counted, printable
 from trendtube.reports import words
 from trendtube.reports.formats import chance, number
-from trendtube.reports.words.amounts import levels
+from trendtube.reports.words.amounts import digits_for, levels
 from trendtube.reports.words.positions import bound_label, position_labels
 from trendtube.series.labels import label_at
 
 MOST_EPISODES = 5
+MOST_AHEAD = 12
 
 TextColumns = dict[str, list[str]]
 
@@ -39,6 +40,8 @@ def segment_table(result: Result, first: int = 0, stop: int | None = None) -> Te
         verdicts = np.where(result.pieces.clear, "clear", "may be chance").tolist()
         if result.settings.details:
             verdicts = [f"{v} ({chance(p)})" for v, p in zip(verdicts, p_values, strict=True)]
+        if impact := result.method.effect:  # The finding judges it, by its total.
+            verdicts[impact.number] = "intervention"
         columns["Turn at start"] = [verdicts[k - 1] if k else "" for k in shown]
     return TextTable(list(columns), [list(row) for row in zip(*columns.values(), strict=True)])
 
@@ -114,6 +117,20 @@ def episode_table(result: Result, most_rows: int | None = None) -> TextTable | N
     return TextTable([f"Episode{some} from", "To", "Mean departure"], rows)
 
 
+def projection_table(result: Result, most_rows: int) -> TextTable | None:
+    """If there are too many rows, some that are evenly spread, and the last among them."""
+    if (outlook := result.method.outlook) is None:
+        return None
+    count, rows = len(outlook.value), []
+    for k in range(count - 1, -1, -count // most_rows)[::-1]:
+        width = outlook.high[k] - outlook.low[k]
+        ends = (outlook.value[k], outlook.low[k], outlook.high[k])
+        value, low, high = (number(end, digits_for(end, min(width, abs(end)))) for end in ends)
+        rows.append([label_at(outlook.axis, outlook.samples[k]), value, f"{low} to {high}"])
+    some = f" ({len(rows):,} of {count:,})" * (len(rows) < count)
+    return TextTable([f"Ahead{some}", "Projected", "95% of new values"], rows)
+
+
 def score_table(result: Result) -> TextTable | None:
     """For generated data: each method's points against the true corners."""
     if result.score(result.points[:0]) is None:
@@ -134,8 +151,8 @@ def rows_left_out(result: Result, most_rows: int | None) -> list[str]:
 def terminal_table(result: Result, most_rows: int | None = None) -> str:
     lines = _aligned(segment_table(result, 0, most_rows)) + rows_left_out(result, most_rows)
     lines += filter(None, [words.average_line(result)])
-    if episodes := episode_table(result, MOST_EPISODES):
-        lines += ["", *_aligned(episodes)]
+    for table in (episode_table(result, MOST_EPISODES), projection_table(result, MOST_AHEAD)):
+        lines += ["", *_aligned(table)] if table else []
     return "\n".join(map(printable, lines))
 
 

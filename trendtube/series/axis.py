@@ -68,7 +68,7 @@ class Axis:
         return (months - months[0]).astype(np.float64)
 
     @cached_property
-    def _elapsed(self) -> Floats:
+    def elapsed(self) -> Floats:
         """Distance from the first x: in seconds for dates, with calendar months all equal."""
         if self.months is not None:
             return self.months * SECONDS_IN["month"]
@@ -78,12 +78,12 @@ class Axis:
     @cached_property
     def step(self) -> float:
         """The median spacing: in seconds for dates, otherwise in units of x."""
-        return float(np.median(np.diff(self._elapsed)))
+        return float(np.median(np.diff(self.elapsed)))
 
     @cached_property
     def positions(self) -> Floats | None:
         """x in median spacings from the first, or None when that is just 0..N−1."""
-        positions = self._elapsed / self.step
+        positions = self.elapsed / self.step
         return None if np.abs(positions - np.arange(len(self))).max() < 1e-6 else positions
 
     @cached_property
@@ -120,7 +120,7 @@ class Axis:
         if not self.is_calendar:
             return {}
         step = self.step if self.is_dates else self.step * SECONDS_IN["year"]
-        span = self._elapsed[-1] / self.step + 1
+        span = self.elapsed[-1] / self.step + 1
         lengths = {unit: round(SECONDS_IN[unit] / step, 6) for unit in ("day", "week", "year")}
         if not self.is_dates:  # Decimal years are rounded, so the median spacing is a little off.
             lengths = {"year": lengths["year"]}

@@ -12,6 +12,7 @@ from trendtube.series.labels import label_at
 
 if TYPE_CHECKING:  # Reading alone must not wait for the solver to load.
     from solver.counts import Counts
+    from solver.synthetic import Synthetic
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,7 +34,7 @@ class Series:
 
     Before a fit, y may become a rate, with the `counts` behind it, or a difference or ratio to a
     control, with `both` series kept. A rate or a ratio times `scale` is again in the units of the
-    original column, whose name is `subject`.
+    original column, whose name is `subject`. A `synthetic` control is a weighted sum of others.
     """
 
     axis: Axis
@@ -54,6 +55,7 @@ class Series:
     subject: str = ""
     scale: Floats | None = None
     replicates: Floats | None = None
+    synthetic: "Synthetic | None" = None
 
     def __len__(self) -> int:
         return len(self.y)
@@ -81,6 +83,12 @@ class Series:
         rows = 1 if self.weights is None or self.weights_are_errors else self.weights
         sums = self.y * rows
         return bool(sums.min() >= 0 and np.abs(sums - np.rint(sums)).max() < 1e-6 < sums.max())
+
+    @property
+    def least_possible(self) -> float:
+        """Zero for values that are never negative, unless they are a difference."""
+        is_difference = self.both and self.scale is None
+        return 0.0 if self.y.min() >= 0 and not is_difference else -np.inf
 
     def on_scale(self, log: bool) -> Floats:
         if not log:

@@ -62,26 +62,11 @@ class Estimate:
 
 @dataclass(frozen=True, eq=False)
 class Effect:
-    """An intervention from sample `start` on, in the data's units, with slopes per unit of x.
-
-    `counterfactual` is the trend without it, and `band` half the width of that one's 95% band.
-    """
+    """An intervention from sample `start` on, in the data's units, with slopes per unit of x."""
 
     start: int
     step: Ranged
     slope_change: Ranged
-    counterfactual: Floats
-    band: Floats
-    estimate: Estimate
-    scale: float
-
-    @property
-    def p_value(self) -> float:
-        return self.estimate.p_value
-
-    def gap(self, weights: Floats) -> Ranged:
-        """The weighted sum of the trend less the counterfactual."""
-        return self.estimate.ranged(self.scale * (self.estimate.columns @ weights))
 
 
 def estimate(

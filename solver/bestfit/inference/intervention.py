@@ -50,7 +50,6 @@ def with_effect(
     split = (replace(found.segments[k], end=start), replace(found.segments[k], start=start))
     segments = (*found.segments[:k], *split, *found.segments[k + 1 :])
     change = Change(start, turn.value, jump.value, start, start, estimate.p_value)
-    band = np.hypot(found.band, scale * estimate.margins(taken))
     return replace(
         found,
         change_points=np.insert(found.change_points, k, start),
@@ -59,7 +58,7 @@ def with_effect(
         changes=(*found.changes[:k], change, *found.changes[k:]),
         band=np.hypot(found.band, scale * estimate.margins(left)),
         average=found.average and widened(found.average, found.average.start, found.average.end),
-        effect=Effect(start, jump, turn, found.trend, band, estimate, scale),
+        effect=Effect(start, jump, turn),
     )
 
 

@@ -39,7 +39,7 @@ class SeasonalTerm:
     ) -> "SeasonalTerm":
         """With as many harmonics as the period and the series can hold, up to `most`."""
         x = series.x
-        whole = period.is_integer() and period < _PHASES and np.array_equal(x, np.rint(x))
+        whole = period.is_integer() and period < _PHASES and _are_whole(x)
         grid = int(period) if whole else _PHASES
         places = np.rint(x * (grid / period)).astype(np.int64) % grid
         seen = np.bincount(places, minlength=grid) > 0
@@ -96,6 +96,14 @@ class SeasonalTerm:
             pattern = (1 - onward) * table.take(cells) + onward * table[len(self.basis) :][cells]
         return self.heights * pattern if np.ndim(self.heights) else pattern
 
+    def beyond(self, coefficients: Floats, x: Floats) -> Floats:
+        """The pattern at later x, with the shape and the height that it last had."""
+        latest = coefficients.reshape(self.knots, -1)[-1] * np.atleast_1d(self.heights)[-1]
+        grid = int(self.period) if self.period.is_integer() and _are_whole(x) else _PHASES
+        places, rows = np.unique(np.rint(x * (grid / self.period)) % grid, return_inverse=True)
+        angles = 2 * np.pi / grid * np.outer(places, np.arange(1, self.harmonics + 1))
+        return (np.exp(1j * angles).view(float)[:, : self.width] @ latest)[rows]
+
     @cached_property
     def _cells(self) -> tuple[Indices, Floats]:
         """Each sample's place in the table of knots by phases, and its way to the next knot."""
@@ -121,20 +129,26 @@ def parameters(seasons: list[SeasonalTerm]) -> int:
 
 
 def joint_season(series: StandardizedSeries, seasons: list[SeasonalTerm], points: Points) -> Floats:
-    """The seasonal part of the least-squares fit of trend and seasons together.
-
-    By conjugate gradients, with each term's own fit as the preconditioner. Over a few cycles trend
-    and season are much alike, and fitting them in turn would take hundreds of rounds.
-    """
+    """The seasonal part of the least-squares fit of trend and seasons together."""
     if not seasons:
         return np.zeros(len(series))
+    return _summed(seasons, joint_coefficients(series, seasons, points))
+
+
+def joint_coefficients(
+    series: StandardizedSeries, seasons: list[SeasonalTerm], points: Points
+) -> list[Floats]:
+    """Those of each term, by conjugate gradients, with the term's own fit as the preconditioner.
+
+    Over a few cycles trend and season are much alike, and fitting them in turn would take hundreds
+    of rounds.
+    """
     weights, size = series.weights, parameters(seasons)
     seasons = [s if s.weights is weights else replace(s, weights=weights) for s in seasons]
     cuts = np.cumsum([term.knots * term.width for term in seasons])[:-1]
 
     def pattern(coefficients: Floats) -> Floats:
-        first, *others = map(SeasonalTerm.pattern, seasons, np.split(coefficients, cuts))
-        return sum(others, first)
+        return _summed(seasons, np.split(coefficients, cuts))
 
     def sums(values: Floats) -> Floats:
         detrended = series.detrended(values, points)
@@ -147,9 +161,17 @@ def joint_season(series: StandardizedSeries, seasons: list[SeasonalTerm], points
     ridge = 1e-12 * float(weights.sum())
     normal = LinearOperator((size, size), lambda c: sums(pattern(c)) + ridge * c, dtype=float)
     own = LinearOperator((size, size), solved, dtype=float)
-    return pattern(
-        cg(normal, sums(series.data.y), rtol=_TOLERANCE, maxiter=_MOST_ITERATIONS, M=own)[0]
-    )
+    solution, _ = cg(normal, sums(series.data.y), rtol=_TOLERANCE, maxiter=_MOST_ITERATIONS, M=own)
+    return np.split(solution, cuts)
+
+
+def _summed(seasons: list[SeasonalTerm], coefficients: list[Floats]) -> Floats:
+    first, *others = map(SeasonalTerm.pattern, seasons, coefficients)
+    return sum(others, first)
+
+
+def _are_whole(x: Floats) -> bool:
+    return np.array_equal(x, np.rint(x))
 
 
 def running_level(series: StandardizedSeries, seasons: list[SeasonalTerm]) -> Floats:

@@ -49,9 +49,11 @@ def test_an_intervention_beside_a_season_is_quasi_poisson():
     for k, name in ((1, "step"), (2, "slope_change")):
         found = [effect[name], effect[f"{name}_low"], effect[f"{name}_high"]]
         np.testing.assert_allclose(found, [known.params[k], *known.conf_int()[k]], rtol=2e-3)
-    assert effect["p_value"] == pytest.approx(known.f_test(np.eye(6)[1:3]).pvalue, rel=0.02)
-    without = np.exp(known.model.exog @ (known.params * [1, 0, 0, 1, 1, 1]))
-    assert effect["total"] == pytest.approx((known.fittedvalues - without).sum(), rel=1e-3)
+    of_both = known.f_test(np.eye(6)[1:3]).pvalue
+    assert result.changes["p_value"][0] == pytest.approx(of_both, rel=0.02)
+    columns = known.model.exog[:, [0, 3, 4, 5]]
+    without = sm.GLM(counts[:50], columns[:50], sm.families.Poisson()).fit().predict(columns[50:])
+    assert effect["total"] == pytest.approx((counts[50:] - without).sum(), rel=0.02)
     assert effect["total_low"] < effect["total"] < effect["total_high"] < 0
 
 
@@ -160,5 +162,5 @@ def test_the_command_gives_what_python_gives(tmp_path, capsys):
     printed = pd.read_csv(io.StringIO(capsys.readouterr().out))
     result = tt.fit(frame, exposure="of", intervention=44, effect="step", average=(10, 60))
     assert printed["jump"][1] == pytest.approx(result.intervention["step"])
-    assert result.finding.startswith("N fell ")
-    assert " fewer by 79. The effect is clear" in result.finding
+    assert result.finding.startswith("From week 44 to 79, n ran ")
+    assert " fewer in all (" in result.finding

@@ -51,16 +51,13 @@ def test_under_independent_noise_everything_is_weighted_least_squares(kind):
     result = tt.fit(y, x=X, se=errors, intervention=X[55], effect=kind, at=X[20], **PLAIN)
     columns = design(X, X[55], kind, np.maximum(X - X[20], 0))
     known, own = sm.WLS(y, columns, errors**-2).fit(), np.eye(columns.shape[1])[: len(KINDS[kind])]
-    found, points, is_own = result.intervention, result.points, own.sum(axis=0)
+    found, points = result.intervention, result.points
 
     for amounts, name in zip(own, np.array(["step", "slope_change"])[KINDS[kind]], strict=True):
         np.testing.assert_allclose(triple(found, name), contrast(known, amounts), rtol=1e-4)
-    total = contrast(known, columns.sum(axis=0) * is_own)
-    np.testing.assert_allclose(triple(found, "total"), total, rtol=1e-4)
-    assert found["p_value"] == pytest.approx(known.f_test(own).pvalue, rel=1e-2)
-    for name, rows in (("trend", columns), ("counterfactual", columns * (1 - is_own))):
-        ends = points[[f"{name}_low", f"{name}_high"]]
-        np.testing.assert_allclose(ends, known.get_prediction(rows).conf_int(), atol=0.01)
+    assert result.changes["p_value"].iloc[-1] == pytest.approx(known.f_test(own).pvalue, rel=1e-2)
+    ends = points[["trend_low", "trend_high"]]
+    np.testing.assert_allclose(ends, known.get_prediction(columns).conf_int(), atol=0.01)
     last = contrast(known, (columns[-1] - columns[-2]) / (X[-1] - X[-2]))
     np.testing.assert_allclose(triple(result.segments.iloc[-1], "slope"), last, rtol=1e-3)
     whole = contrast(known, (columns[-1] - columns[0]) / (X[-1] - X[0]))
@@ -105,9 +102,9 @@ def test_other_changes_are_searched_for_and_counted_apart():
 def test_a_date_pays_for_no_search_and_proves_no_cause():
     y = NOISE[1] + 1.3 * (T >= 45)
     given = tt.fit(y, x=T, intervention=45, effect="step", noise="white")
-    assert given.intervention["p_value"] < tt.fit(y, x=T, noise="white").p_value / 5
+    assert given.changes["p_value"][0] < tt.fit(y, x=T, noise="white").p_value / 5
     assert sum("does not prove" in text for text in [given.finding, *given.notes]) == 1
-    assert "no clear effect at x = 20" in tt.fit(NOISE[1], x=T, intervention=20).finding
+    assert "That may be chance" in tt.fit(NOISE[1], x=T, intervention=20).finding
 
 
 @pytest.mark.parametrize(
@@ -119,7 +116,7 @@ def test_the_intervention_is_the_first_sample_from_the_date_on(typed, first):
 
 
 def test_too_few_samples_on_a_side_and_a_wild_extrapolation_are_said():
-    assert "Only 4 points lie after" in tt.fit(NOISE[0], x=T, intervention=86).warnings[0]
+    assert "Only 4 points lie before" in tt.fit(NOISE[0], x=T, intervention=4).warnings[0]
     for typed, said in ((2, "2 points before"), (88, "2 points from"), (200, "0 points from")):
         with pytest.raises(tt.InputError, match=f"{said} .* from 3 to 87"):
             tt.fit(NOISE[0], x=T, intervention=typed)
@@ -191,7 +188,7 @@ def test_the_example_finds_its_true_effect_and_its_exports_reproduce_it(tmp_path
     result = Result(Workspace(Config.from_environment()).problem(settings), settings)
     found = export.summary(result)["intervention"]
     assert found["step_low"] < np.log(0.8) < found["step_high"] < 0
-    assert "fewer by Dec 2019" in report(result, "x.csv")
+    assert "fewer in all" in report(result, "x.csv")
 
     (path := tmp_path / "points.csv").write_text("".join(export.points_csv(result)))
     flags = shlex.split(export.command_line(result, "x.csv"))[3:]
@@ -199,12 +196,12 @@ def test_the_example_finds_its_true_effect_and_its_exports_reproduce_it(tmp_path
     assert orjson.loads(capsys.readouterr().out)["intervention"] == pytest.approx(found)
 
 
-def test_an_effect_that_comes_a_few_samples_late_is_pointed_out():
+def test_an_effect_that_comes_a_few_samples_early_is_pointed_out():
     t = np.arange(60)
     y = np.random.default_rng(1).normal(0, 1, 60) - 20 * (t >= 30)
     assert not tt.fit(y, x=t, intervention=30).warnings
-    [warning] = tt.fit(y, x=t, intervention=26, keep_outliers=True).warnings
-    assert "next to the intervention" in warning
+    [warning] = tt.fit(y, x=t, intervention=34, keep_outliers=True).warnings
+    assert "just before the intervention" in warning
     assert "intervention=30" in warning.replace('"', "")
 
 
@@ -213,4 +210,4 @@ def test_the_few_points_after_a_date_are_not_all_left_out():
     y[-4:] += [40, 300, 80, 30]
     result = tt.fit(y, x=np.arange(200), intervention=197, changes=0)
     assert not result.points[["outlier", "episode"]][197:].any(axis=None)
-    assert np.isfinite(list(result.intervention.values())).all()
+    assert result.intervention["total"] == pytest.approx(410, abs=6)

@@ -34,6 +34,9 @@ TRIALS = {
     "adjust": True,
     "intervention": "2013-09",
     "effect": "step",
+    "until": "2014-09",
+    "synthetic": True,
+    "ahead": 3,
 }
 WALKED = ("method", "order", "with_", "lam")
 CONTEXTS = [
@@ -65,6 +68,7 @@ def answer(keywords):
     except tt.InputError as error:
         return None, str(error)
     numbers = result.points.filter(regex="^(?!dual|adjusted)").to_csv() + result.segments.to_csv()
+    numbers += "" if result.projection is None else result.projection.to_csv()
     return numbers, " ".join(result.notes)
 
 

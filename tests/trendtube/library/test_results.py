@@ -26,7 +26,7 @@ def test_the_public_names_stay():
         {"changes", "segments", "points", "guide"},
     )
     evidence = {"p_value", "episodes"}
-    sizes = {"average", "intervention"}
+    sizes = {"average", "intervention", "projection"}
     assert public(tt.fit(KINK)) == words | tables | evidence | sizes | {"figure", "to_dict"}
     assert public(tt.fit_each(PANEL, "land")) == {
         "summary",

@@ -1,6 +1,7 @@
 """The best fit. Only this class reads the solver's `Model`; others ask the class."""
 
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,7 @@ from solver.bestfit.search.local import most_points
 from solver.compiled import Floats, Indices
 from trendtube.analysis.methods.filter import Filter
 from trendtube.analysis.methods.method import ChangeCounts, Marks, Method, Stage, change_counts_near
+from trendtube.analysis.outlook import Outlook, outlook_of
 from trendtube.analysis.pieces import Pieces, pieces_of_best_fit
 from trendtube.analysis.problem import model_key
 from trendtube.analysis.slope_units import for_export
@@ -75,8 +77,19 @@ class BestFit(Method):
 
     @cached_property
     def effect(self) -> Impact | None:
-        found, problem = self._found, self.problem
-        return impact_of(found, found.effect, problem.series, problem.log) if found.effect else None
+        if (effect := self._found.effect) is None:
+            return None
+        compute = partial(impact_of, self.problem, self.settings, effect)
+        return self.problem.answers.get(
+            self._key("effect", self.settings.until), compute, lambda _: 1
+        )
+
+    @cached_property
+    def outlook(self) -> Outlook | None:
+        if (horizon := self.settings.ahead) is None:
+            return None
+        compute = partial(outlook_of, self.problem, self.settings, horizon)
+        return self.problem.answers.get(self._key("outlook", horizon), compute, lambda _: 1)
 
     @property
     def searched(self) -> np.ndarray:
@@ -170,6 +183,9 @@ class BestFit(Method):
         if settings.period == "auto" and settings.source == "generate" and self.periods:
             query["period"] = [as_text(self.periods[0])]  # The exported points have no calendar.
         return query
+
+    def _key(self, *own: object) -> tuple[object, ...]:
+        return *own, *model_key(self.settings), self.settings.changes, self.settings.at
 
     @cached_property
     def _found(self) -> Segmentation:

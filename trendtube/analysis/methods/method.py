@@ -10,6 +10,7 @@ from propcache.api import cached_property
 from solver.bestfit.result import Episode
 from solver.compiled import Floats, Indices
 from solver.fit import Fit
+from trendtube.analysis.outlook import Outlook
 from trendtube.analysis.pieces import Pieces, pieces_of_trend
 from trendtube.analysis.problem import Problem
 from trendtube.analysis.studies.intervention import Impact
@@ -133,6 +134,11 @@ class Method(ABC):
     @property
     def effect(self) -> Impact | None:
         """The effect of the intervention, if any. Its date is then one of `points`."""
+        return None
+
+    @property
+    def outlook(self) -> Outlook | None:
+        """The projection past the data, if one was asked for."""
         return None
 
     @property

@@ -170,8 +170,8 @@ class Panel:
 
     def _each_column(self) -> list[Column]:
         plan = self._plan
-        control = plan.table.find(self.settings.control) if self.settings.control else None
-        taken = {plan.se, plan.exposure, control, *self._by, *plan.x.columns}
+        controls = map(plan.table.find, self.settings.control)
+        taken = {plan.se, plan.exposure, *controls, *self._by, *plan.x.columns}
         taken |= {plan.table.column(group.column) for group in plan.groups}
         columns = [c for c in value_columns(plan.table, plan.y_options) if c not in taken]
         if not columns:

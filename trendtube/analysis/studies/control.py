@@ -6,22 +6,28 @@ import numpy as np
 
 from solver.compiled import Floats
 from solver.counts import Counts
+from solver.synthetic import Synthetic, closest
+from trendtube.analysis.studies import control_series
+from trendtube.analysis.studies.known_date import first_sample
 from trendtube.analysis.studies.rates import as_rates
-from trendtube.errors import InputError, Note, about, counted, quoted
-from trendtube.reading.extract import extract
+from trendtube.errors import InputError, Note, Remedy, about, counted
 from trendtube.reading.plan import Plan
-from trendtube.reading.tables import groups
 from trendtube.series.series import Series, aligned
+from trendtube.series.settings import Settings
 
-OTHERS = "all others"
+_WEIGHTED = "weighted controls"
+_WEIGHT_THEM = Remedy("Weight them", "synthetic", "1")
 _EXACT = "The standard errors are those of y alone, so the control is taken as exact."
 
 
-def compared(series: Series, plan: Plan, wanted: str, log: bool) -> Series:
+def compared(series: Series, plan: Plan, settings: Settings) -> Series:
     """Their difference, or on a log scale their ratio, at each x that both have."""
+    log = settings.is_log
     with about("control"):
-        control = _control(plan, wanted)
-        series, (control,) = aligned(series, [control])
+        if settings.synthetic and settings.intervention is not None:
+            series, control = _synthetic(series, plan, settings, settings.intervention)
+        else:
+            series, (control,) = aligned(series, [_single(series, plan, settings)])
     names = (series.name, control.name)
     if series.name == control.name:
         names = (series.group, control.group)
@@ -53,25 +59,41 @@ def compared(series: Series, plan: Plan, wanted: str, log: bool) -> Series:
     )
 
 
-def _control(plan: Plan, wanted: str) -> Series:
-    table = plan.table
-    if table.find(wanted) or "=" not in wanted:
-        if (column := table.column(wanted)) is plan.y:
-            raise InputError("The control is y itself. Pick another column.")
-        return extract(replace(plan, y=column, se=None))
-    _, [group] = groups.narrow(table, (wanted,))
-    rest = [f"{g.column}={g.chosen}" for g in plan.groups if g.column != group.column]
-    rows, chosen = groups.narrow(table, (*rest, wanted))
-    if not len(rows := np.setdiff1d(rows, plan.rows, assume_unique=True)):
+def _single(series: Series, plan: Plan, settings: Settings) -> Series:
+    if len(settings.control) > 1:
+        remedy = Remedy("", "intervention", None) if settings.synthetic else _WEIGHT_THEM
         raise InputError(
-            f"The control {quoted(wanted)} has no rows but those of the series itself. "
-            "Pick another group."
+            f"There are {len(settings.control):,} controls. Give one, or weight them to match y "
+            "before an intervention.",
+            remedy,
         )
-    control = extract(replace(plan, rows=rows, groups=chosen))
-    if group.chosen != groups.EVERY:
-        return replace(control, group=group.chosen or "(blank)")
-    doubts = tuple(note for note in control.notes if note.warning)
-    return replace(control, group=OTHERS, notes=doubts)
+    return control_series.pooled(series, plan, settings.control[0])
+
+
+def _synthetic(series: Series, plan: Plan, settings: Settings, date: str) -> tuple[Series, Series]:
+    if series.counted:
+        raise InputError(
+            "Controls are weighted on values or on their logarithms, not on counts.",
+            Remedy("Treat the counts as values", "exposure" if plan.exposure else "counts", ""),
+            Remedy("Do not weight them", "synthetic", ""),
+        )
+    found = [control_series.apart(series, plan, wanted) for wanted in settings.control]
+    members = {name: one for named, _ in found for name, one in named.items()}
+    notes = [note for _, own in found for note in own]
+    series, controls = aligned(series, list(members.values()))
+    start, log = first_sample(series.axis, date), settings.is_log
+    y, columns = series.on_scale(log), np.column_stack([one.on_scale(log) for one in controls])
+    kept = closest(y[:start], columns[:start])
+    if len(kept) < len(members):
+        notes.append(
+            Note(f"Of {len(members):,} controls, the {len(kept)} most like y are weighted.")
+        )
+    names = list(members)
+    same_unit = all(one.name == series.name for one in controls)
+    weighted = Synthetic(y, columns[:, kept], tuple(names[k] for k in kept), start, same_unit)
+    values = np.exp(weighted.values) if log else weighted.values
+    series = replace(series, synthetic=weighted, notes=(*series.notes, *notes))
+    return series, Series(series.axis, values, _WEIGHTED)
 
 
 def _ratio_of_counts(series: Series, plan: Plan) -> Series:

@@ -1,97 +1,110 @@
-"""An interrupted time series: the sample of a known date, and the effect from then on."""
+"""The effect of an intervention: what happened, less what was projected from before its date."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
 from solver.bestfit.inference.effect import Effect, Ranged
-from solver.bestfit.result import Segmentation
-from solver.bestfit.trend.points import Points
 from solver.compiled import Floats
-from trendtube.errors import InputError, Remedy, about, counted, quoted
-from trendtube.reading import positions
+from trendtube.analysis.problem import Problem
+from trendtube.analysis.studies.known_date import FEWEST, stop_of
 from trendtube.series.series import Series
 from trendtube.series.settings import Settings
 
-FEWEST = 3  # Samples on each side.
+_FEWEST_PLACEBOS = 9  # With fewer controls, even the first rank would be common by chance.
+_CLOSED = 0.25  # Of a gap's earlier size.
+_SURE = 4.0  # Standard errors, which allow for the search over when the gap closed.
 
 
 @dataclass(frozen=True, eq=False)
 class Impact:
-    """An intervention's estimated effect, with 95% intervals.
+    """An intervention's effect on the samples from `start` up to `stop`, with 95% intervals.
 
-    The intervention is change point `number`, at sample `start`. `last` is observed minus
-    counterfactual at the last sample, and `total` that difference summed from `start` on. `total`
-    is in the data's units, or in events; the rest is on the solver's scale.
+    It is change point `number`, and `step` is the trend's there. `counterfactual` is the projected
+    trend at every sample, and `band` half the width of its band. These are on the solver's scale.
+
+    `summed` is observed minus projected, summed up to each sample, in the data's units or in
+    events. Its rows are the estimate and the two ends of its interval. `p_value` is the total's.
+    `percent` is None if the counterfactual's total might not be positive. `rank` is that among the
+    placebos of a synthetic control.
     """
 
     number: int
     start: int
+    stop: int
     step: Ranged
-    last: Ranged
-    total: Ranged
-    p_value: float
     counterfactual: Floats
     band: Floats
+    summed: Floats
+    p_value: float
+    percent: Ranged | None
+    rank: int | None
+
+    @property
+    def total(self) -> Ranged:
+        return Ranged(*self.summed[:, -1].tolist())
+
+    @property
+    def mean(self) -> Ranged:
+        return Ranged(*(self.summed[:, -1] / (self.stop - self.start)).tolist())
+
+    @property
+    def gaps(self) -> Floats:
+        return np.diff(self.summed[0], prepend=0)
+
+    @property
+    def closes_after(self) -> int | None:
+        """The last sample of a clear gap that then closes, if there is such a gap."""
+        sums, counts = self.summed[0], np.arange(1, self.stop - self.start + 1)
+        count = int(np.argmax(np.abs(sums) / np.sqrt(counts))) + 1  # The best fit of one level.
+        size = sums[count - 1] / count
+        count = int(np.argmax(np.sign(size) * (sums - _CLOSED * size * counts))) + 1
+        early, late = self.gaps[:count], self.gaps[count:]
+        if len(late) < FEWEST or self.summed[1, count - 1] <= 0 <= self.summed[2, count - 1]:
+            return None
+        sigma = np.concatenate((early - early.mean(), late - late.mean())).std()
+        error = sigma * np.sqrt(1 / len(early) + 1 / len(late))
+        has_fallen = abs(early.mean() - late.mean()) > _SURE * error
+        is_gone = abs(late.mean()) < _CLOSED * abs(early.mean())
+        return self.start + count - 1 if has_fallen and is_gone else None
 
 
-def given_point(series: Series, settings: Settings) -> Points | None:
-    """The intervention as a change point that the best fit must include."""
-    if (text := settings.intervention) is None:
-        return None
-    axis = series.axis
-    with about("intervention"):
-        start = positions.first_from(axis, text, "Intervention")
-        if len(axis) < 2 * FEWEST:
-            raise InputError(
-                f"An intervention needs {FEWEST} points on each side, and there are {len(axis)} in "
-                "all. Widen the range, or leave it out."
-            )
-        if not FEWEST <= start <= len(axis) - FEWEST:
-            side, count = ("before", start) if start < FEWEST else ("from", len(axis) - start)
-            raise InputError(
-                f"Intervention: the data has {counted(count, 'point')} {side} {quoted(text)}, and "
-                f"each side needs {FEWEST}. Give a position from {axis.at(FEWEST)} to "
-                f"{axis.at(len(axis) - FEWEST)}."
-            )
-    if series.counts is not None and not series.counts.events.any():
-        raise InputError(
-            "There is no event at all, so no effect can be measured. Pick another series.",
-            Remedy("Leave out the date", "intervention", ""),
-        )
-    if settings.effect == "slope":
-        return Points.one(start, 0, True)
-    return Points.one(start - 1, 1, settings.effect == "both")
-
-
-def impact_of(found: Segmentation, effect: Effect, series: Series, log: bool) -> Impact:
-    samples = np.arange(len(series))
-    after = (samples >= effect.start).astype(np.float64)
+def impact_of(problem: Problem, settings: Settings, effect: Effect) -> Impact:
+    series, found, start = problem.series, problem.best(settings), effect.start
+    stop = stop_of(series.axis, start, settings.until)
+    projection, summed_over = (
+        problem.projection_before(settings, start),
+        problem.samples(start, stop),
+    )
+    would = projection.running_total(summed_over, series.least_possible)
+    low, high = np.maximum(would.interval(), series.least_possible)
+    observed = np.cumsum(series.y[start:stop] * summed_over.sizes)
+    summed = observed - np.array([would.value, high, low])
+    trend, error = projection.trend(problem.samples(start, len(series)))
+    least = -np.inf if problem.log else series.least_possible
+    synthetic = series.synthetic
     return Impact(
-        int(np.searchsorted(found.change_points, effect.start)),
-        effect.start,
-        effect.step,
-        effect.gap((samples == samples[-1]).astype(np.float64)),
-        _total_of_logs(found, effect, after, series) if log else effect.gap(after),
-        effect.p_value,
-        effect.counterfactual,
-        effect.band,
+        number=int(np.searchsorted(found.change_points, start)),
+        start=start,
+        stop=stop,
+        step=effect.step,
+        counterfactual=np.append(found.trend[:start], np.maximum(trend, least)),
+        band=np.append(found.band[:start], would.multiplier * error),
+        summed=summed,
+        p_value=would.p_value_of_last(observed[-1]),
+        percent=_percent(series, slice(start, stop), observed[-1], summed[:, -1]),
+        rank=synthetic.rank(stop)
+        if synthetic and len(synthetic.names) >= _FEWEST_PLACEBOS
+        else None,
     )
 
 
-def _total_of_logs(found: Segmentation, effect: Effect, after: Floats, series: Series) -> Ranged:
-    """Fitted minus counterfactual, summed in the data's units, for a fit on the log scale.
-
-    The error of their log ratio is shared between the two in proportion to their bands.
-    """
-    after = after if series.scale is None else after * series.scale
-    was, would = (
-        after * np.exp(np.clip(trend + found.season, -300, 300))
-        for trend in (found.trend, effect.counterfactual)
-    )
-    ratio = effect.gap((was / was.sum() + would / would.sum()) / 2)
-    own, other = np.average(found.band, weights=was), np.average(effect.band, weights=would)
-    share = other / (own + other or 1.0)
-    errors = np.clip(np.array(ratio) - ratio.value, -100, 100)
-    totals = was.sum() * np.exp((1 - share) * errors) - would.sum() * np.exp(-share * errors)
-    return Ranged(*totals.tolist())
+def _percent(series: Series, part: slice, observed: float, total: Floats) -> Ranged | None:
+    """Of the series itself, and not of its difference to a control."""
+    own = series.both[0] if series.both else series
+    if series.both and series.scale is None:
+        observed = float(own.y[part].sum())
+    would = observed - total
+    if own.y.min() < 0 or would.min() <= 1e-9 * observed:
+        return None
+    return Ranged(*(100 * total / would).tolist())

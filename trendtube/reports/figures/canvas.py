@@ -65,9 +65,6 @@ class Canvas:
     ) -> None:
         trace: Json = {"mode": "none", "fill": "toself", "hoverinfo": "skip", "name": key.label}
         trace["fillcolor"] = style.faded(self._colour(key), 0.18)
-        if key.mark == "hatched":
-            inks = {"fgcolor": style.faded(self._colour(key), 0.45), "bgcolor": "rgba(0,0,0,0)"}
-            trace["fillpattern"] = {"shape": "|", "size": 5, "solidity": 0.22} | inks
         self._add(panel, np.append(at, at[::-1]), np.append(low, high[::-1]), key, trace | more)
 
     def stretches(self, ranges: Indices, key: Key) -> None:
@@ -123,6 +120,7 @@ class Canvas:
             layout["yaxis" if number == 1 else f"yaxis{number}"] = axis | {
                 "domain": [bottom, top],
                 "anchor": "x",
+                "automargin": narrow,  # Or long ticks would run into the title.
             }
             top = bottom - _GAP
         ruler = {"domain": [0, 1], "range": [0, 1], "visible": False, "fixedrange": True}

@@ -1,6 +1,7 @@
 """The linked figure: data and trend above, the evidence for its changes below, more on request.
 
-That evidence is z in its tube for the filter and the restart, and a probability for the best fit.
+That evidence is z in its tube for the filter and the restart, a probability for the best fit, and
+the summed gap for an intervention.
 """
 
 from dataclasses import dataclass
@@ -16,8 +17,8 @@ from trendtube.analysis.result import Result
 from trendtube.analysis.tuning.lambda_map import knot_map
 from trendtube.reports.figures import style
 from trendtube.reports.figures.canvas import Canvas, Key
-from trendtube.reports.figures.counterfactual import counterfactual
 from trendtube.reports.figures.probability import change_probability
+from trendtube.reports.figures.projections import counterfactual, fan, summed_gap
 from trendtube.reports.figures.series import (
     adjusted,
     both_series,
@@ -66,6 +67,7 @@ class Look:
     truth: bool = True
     sums: bool = False  # The residuals, and their running sum, between the data and z.
     beside: tuple[Key, Floats] | None = None  # One more trend, for comparison.
+    later: tuple[tuple[Key, Floats], ...] = ()  # Other futures, beside a projection.
     both: bool = False  # The series and its control, whatever the settings say.
 
 
@@ -85,6 +87,7 @@ def draw(result: Result, look: Look) -> Drawing:
         settings.zoom,
         int(np.clip(look.width - 100, 200, 1100)),
         _FRAME_COLUMNS // moving_lines if look.frame else None,
+        result.axis,
     )
     canvas = Canvas(viewport, PALETTES[look.theme])
     everything = (problem.series, *problem.companions)
@@ -112,6 +115,8 @@ def draw(result: Result, look: Look) -> Drawing:
         if not method.follows_lambda:
             canvas.layer = "answer"
             _answer(canvas, panels[0], method)
+            if method.outlook:
+                fan(canvas, panels[0], problem, method.outlook, look.later)
         elif result.reference:
             _reference(canvas, panels[0], result.reference)
         canvas.layer = "moving"
@@ -128,7 +133,7 @@ def draw(result: Result, look: Look) -> Drawing:
         canvas.line(panels[0], at, look.beside[1][at], look.beside[0])
     _points(canvas, panels[0], result, stage)
 
-    if problem.series.both and (settings.both or look.both):
+    if problem.series.both and (settings.both or look.both or problem.series.synthetic):
         canvas.layer = "still"
         both_series(canvas, problem, not look.frame)
         canvas.layer = "moving"
@@ -136,6 +141,8 @@ def draw(result: Result, look: Look) -> Drawing:
         _sums(canvas, result)
     if look.tube and method.follows_lambda:
         _tube(canvas, result, stage, None if hp is None or stage.offset else hp[1])
+    elif look.tube and method.effect:
+        summed_gap(canvas, method.effect)
     elif look.tube and method.change_probability is not None:
         change_probability(canvas, method.change_probability)
     if settings.residuals:
@@ -207,7 +214,7 @@ def _answer(canvas: Canvas, panel: str, method: Method) -> None:
     at = _outline(view, problem, method.trend, method.points)
     key = Key(method.title, colour, "solid")
     if method.effect:
-        counterfactual(canvas, panel, method, method.effect, at)
+        counterfactual(canvas, panel, problem, method.effect)
     elif method.band is not None:
         low, high = (units((method.trend + side * method.band)[at]) for side in (-1, 1))
         canvas.ribbon(panel, at, low, high, Key("95% band", colour, "band"), listed=False)

@@ -18,6 +18,7 @@ class Viewport:
     """Positions are plot coordinates: the numbers themselves, or milliseconds since 1970.
 
     The frame of a drag must be light, so it gets `frame_columns`, which are wider than a pixel.
+    To make room for a projection, the whole view may reach to the end of a `longer` axis.
     """
 
     def __init__(
@@ -26,10 +27,11 @@ class Viewport:
         zoom: tuple[float, float] | None,
         columns: int,
         frame_columns: int | None = None,
+        longer: Axis | None = None,
     ) -> None:
         self.axis, self.columns, self._is_frame = axis, columns, frame_columns is not None
         self._bins = min(columns, frame_columns or columns)
-        self.extent = tuple(self.positions(np.array([0, len(axis) - 1])).tolist())
+        self.extent = tuple(_positions((longer or axis).values[[0, -1]]).tolist())
         overlaps = zoom and zoom[0] < self.extent[1] and zoom[1] > self.extent[0]
         reach = self.extent[1] - self.extent[0]
         self.low, self.high = zoom if zoom and overlaps else self.extent
@@ -46,8 +48,7 @@ class Viewport:
         return int(self.stop - self.first)
 
     def positions(self, indices: Indices) -> Floats:
-        values = self.axis.values[indices]
-        return values.astype(np.int64) / 1000 if self.axis.is_dates else values
+        return _positions(self.axis.values[indices])
 
     def extremes(self, values: Floats, offset: int = 0) -> Indices:
         """The samples with the least and the greatest value in each pixel column.
@@ -110,6 +111,10 @@ def packed(values: Floats, may_round: bool = True) -> dict[str, str]:
     narrow = narrow and np.ptp(finite) > 1e-2 * size
     data = values.astype("<f4" if narrow else "<f8").tobytes()
     return {"dtype": "f4" if narrow else "f8", "bdata": base64.b64encode(data).decode()}
+
+
+def _positions(values: np.ndarray) -> Floats:
+    return values.astype(np.int64) / 1000 if values.dtype.kind == "M" else values
 
 
 def _column_extremes(values: Floats, cuts: Indices) -> Indices:

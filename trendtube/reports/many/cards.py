@@ -12,6 +12,7 @@ import numpy as np
 
 from solver.compiled import Floats, Indices
 from trendtube.analysis import slope_units
+from trendtube.analysis.outlook import Outlook
 from trendtube.analysis.panels.panel import Panel, per_of
 from trendtube.analysis.panels.timeline import Timeline
 from trendtube.analysis.pieces import percent
@@ -61,6 +62,8 @@ def _card(timeline: Timeline, rates_per: float, result: Result) -> Card:
         "slope": float(slope_units.for_display(problem, result.method.pieces, "year").slopes[-1]),
         "along": timeline.shares(x).round(6).tolist(),
     } | _drawing(timeline, result, factor)
+    if outlook := result.method.outlook:
+        card["heading"] = _heading(outlook, factor)
     # `main` is the change that the line tells of, and `up` its direction.
     if effect:
         return card | {"line": _effect(result, effect), "main": None, "up": effect.total.value > 0}
@@ -81,12 +84,17 @@ def _note(note: Note) -> dict[str, Any]:
 
 
 def _effect(result: Result, effect: Impact) -> str:
-    pieces, kind = result.display_pieces, result.settings.effect
-    parts = [f"step {_amount(result, effect.step.value)}"] * (kind != "slope")
-    if kind != "step":
-        parts.append(f"slope {_amount(result, pieces.effect_slope_change[0])} {_per(pieces.unit)}")
-    line = ", ".join(parts)
-    return line[0].upper() + line[1:]
+    is_count = result.problem.series.counts is not None
+    size = (effect.total if is_count else effect.mean).value
+    share = f" ({short(effect.percent.value, 2, True)}%)" if effect.percent else ""
+    return f"{short(size, 2, True)} {'in all' if is_count else 'on average'}{share}"
+
+
+def _heading(outlook: Outlook, factor: float) -> str:
+    value, low, high = (
+        short(factor * v[-1], 3) for v in (outlook.value, outlook.low, outlook.high)
+    )
+    return f"Heading for {value} ({low} to {high})"
 
 
 def _change(result: Result, j: int, as_step: bool) -> str:
@@ -145,7 +153,11 @@ def _drawing(timeline: Timeline, result: Result, factor: float) -> Card:
     aligned = timeline.holds(axis.values) and along[-1] - along[0] >= _NARROWEST
     if not aligned:
         along = (axis.values - axis.values[0]) / (axis.values[-1] - axis.values[0])
-    low, high = float(min(data.min(), trend.min())), float(max(data.max(), trend.max()))
+    drawn = [data, trend]
+    if outlook := result.method.outlook:  # The fan needs room, which the shared timeline lacks.
+        x, aligned = outlook.axis.values, False
+        axis, along, drawn = outlook.axis, (x - x[0]) / (x[-1] - x[0]), [*drawn, outlook.value]
+    low, high = float(min(map(np.min, drawn))), float(max(map(np.max, drawn)))
     log = is_log_axis(problem) and low > 0
     height = partial(_heights, low=low, high=high, log=log)
     corners = np.unique(np.concatenate(([0, len(trend) - 1], points - 1, points)))
@@ -170,6 +182,15 @@ def _drawing(timeline: Timeline, result: Result, factor: float) -> Card:
         after = after[extremes(would[after], _COLUMNS)]
         drawing["rule"] = f"{100 * along[effect.start]:.1f}"
         drawing["without"] = _path(100 * along[after], would[after])
+    if outlook:
+        ahead = extremes(outlook.value, _COLUMNS)
+        places = 100 * along[np.append(len(data) - 1, outlook.samples[ahead])]
+        value, lower, upper = (
+            np.clip(height(np.append(data[-1], row[ahead])), -_HEADROOM, 100 + _HEADROOM)
+            for row in (outlook.value, outlook.low, outlook.high)
+        )
+        drawing["ahead"] = _path(places, value)
+        drawing["fan"] = _path(np.append(places, places[::-1]), np.append(lower, upper[::-1]))
     return drawing
 
 

@@ -24,9 +24,11 @@ _FIELDS = (
     "warnings", "p_value", "q_value", "clear", "clear_changes", "main_change",
 )  # fmt: skip
 _SIZES = [size + end for size in ("step", "slope_change", "total") for end in ("", "_low", "_high")]
+_SHARES = [size + end for size in ("mean", "percent") for end in ("", "_low", "_high")]
 _OF_INTERVENTION = tuple(
-    f"intervention_{name}" for name in (*_SIZES, "p_value", "q_value", "clear")
+    f"intervention_{name}" for name in (*_SIZES, "p_value", "q_value", "clear", *_SHARES)
 )
+_OF_PROJECTION = ("projection_x", "projection_value", "projection_low", "projection_high")
 
 
 def searched(result: Result) -> Indices:
@@ -45,7 +47,7 @@ def main_of(result: Result) -> int | None:
 
 def row_of(result: Result, place: export.Place | None = None) -> Row:
     """The fields of a series' row that do not depend on the other series."""
-    place = place or result.problem.series.axis.exact
+    place = place or result.axis.exact
     points, segments = list(place(result.points)), export.segment_columns(result, place)
     growth, p_values = segments["percent_change"], result.pieces.p_values
     found, main, effect = searched(result), main_of(result), export.effect_fields(result, place)
@@ -61,7 +63,16 @@ def row_of(result: Result, place: export.Place | None = None) -> Row:
         "p_value": result.method.p_value,
         "main_change": None if main is None else points[main],
         "change_p_values": [None] * len(found) if p_values is None else p_values[found].tolist(),
-    } | {f"intervention_{name}": effect and effect[name] for name in (*_SIZES, "p_value")}
+        **{f"intervention_{k}": effect and effect[k] for k in (*_SIZES, *_SHARES, "p_value")},
+        **_last_projected(result, place),
+    }
+
+
+def _last_projected(result: Result, place: export.Place) -> Row:
+    if (outlook := result.method.outlook) is None:
+        return {}
+    ends = (float(row[-1]) for row in (outlook.value, outlook.low, outlook.high))
+    return dict(zip(_OF_PROJECTION, (*place(outlook.samples[-1:]), *ends), strict=True))
 
 
 class Summary:
@@ -72,6 +83,7 @@ class Summary:
         self.changes = Discoveries([row.get("p_value") for row in rows])
         self.effects = Discoveries([row.get("intervention_p_value") for row in rows])
         self.fields = _FIELDS + _OF_INTERVENTION * bool(self.effects.tested)
+        self.fields += _OF_PROJECTION * any("projection_x" in row for row in rows)
 
     def row(self, k: int) -> Row:
         row = self._rows[k]

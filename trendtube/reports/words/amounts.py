@@ -26,10 +26,11 @@ def levels(result: Result, *heights: float, write: Writer = spoken) -> list[str]
     if not problem.log:  # Far under the noise, a level is zero.
         values[np.abs(values) < max(result.method.sigma / 10, _DUST * spread)] = 0
     spread = min(spread, _RESOLUTION * float(np.ptp(values)) or spread)
-    return [write(value, _digits(value, spread)) for value in values.tolist()]
+    return [write(value, digits_for(value, spread)) for value in values.tolist()]
 
 
-def _digits(value: float, spread: float) -> int:
+def digits_for(value: float, spread: float) -> int:
+    """The significant digits that place a value within this spread."""
     if not value or not spread:
         return _MOST_DIGITS
     last_place = math.floor(math.log10(spread / _RESOLUTION))

@@ -10,8 +10,7 @@ from trendtube.analysis.methods.best_fit import BestFit
 from trendtube.analysis.methods.best_steps import BestSteps
 from trendtube.errors import Note, Remedy, counted
 from trendtube.reports.formats import chance, in_words, number
-from trendtube.reports.words import intervention
-from trendtube.reports.words.comparison import parallel
+from trendtube.reports.words import comparison, intervention, outlook
 from trendtube.reports.words.narrator import Narrator
 from trendtube.reports.words.positions import places
 from trendtube.series.settings import MOST_CHANGES
@@ -49,8 +48,10 @@ class BestFitNarrator(Narrator):
         return _CAPTION
 
     def cautions(self) -> list[Note]:
-        of_effect = intervention.cautions(self.best, self.best.effect) if self.best.effect else []
-        return of_effect + self._missed_steps() + self._unfitted_cycle()
+        best = self.best
+        notes = intervention.cautions(best, best.effect) if best.effect else []
+        notes += outlook.cautions(best, best.outlook) if best.outlook else []
+        return notes + comparison.poor_match(best) + self._missed_steps() + self._unfitted_cycle()
 
     def _missed_steps(self) -> list[Note]:
         text = "Given points are fitted as corners, but this data has a step, which no corner fits."
@@ -68,8 +69,11 @@ class BestFitNarrator(Narrator):
         return [Note(text, True, (Remedy("Fit it as a season", "period", length),))]
 
     def offers(self) -> list[Note]:
-        no_proof = [intervention.NO_PROOF] if self.best.effect else []
-        return no_proof + (self._offer_of_counts() or self._offer_of_log())
+        best = self.best
+        notes = outlook.track_record(best.outlook) if best.outlook else []
+        notes += comparison.weighting(best)
+        notes += intervention.offers(best, best.effect) if best.effect else []
+        return notes + (self._offer_of_counts() or self._offer_of_log())
 
     def _offer_of_counts(self) -> list[Note]:
         """Whole numbers are not enough: they must also scatter somewhat as counts do."""
@@ -115,6 +119,8 @@ class BestFitNarrator(Narrator):
             sentences.append(f"The fit left out {left_out}.")
         if best.effect:
             sentences += intervention.procedure(best, best.effect)
+        if best.effect or best.outlook:
+            sentences.append(outlook.PROCEDURE)
         return [*sentences, "Intervals are 95% intervals, given the number of change points."]
 
     def _how_points_came(self) -> list[str]:
@@ -136,7 +142,9 @@ class BestFitNarrator(Narrator):
 
     def evidence(self) -> str:
         verdict = intervention.other_changes(self.best) if self.best.effect else self._verdict()
-        return " ".join(filter(None, (verdict, self._last_values(), parallel(self.best))))
+        ahead = outlook.heading(self.best.outlook) if self.best.outlook else ""
+        last = "" if self.best.effect else self._last_values()
+        return " ".join(filter(None, (verdict, last, comparison.parallel(self.best), ahead)))
 
     def assumptions(self) -> str:
         text = f"Noise: {self._noise()}. Season: {self._seasons() or 'none'}."

@@ -18,6 +18,9 @@ _REFERENCES = {
     "series. Journal of the American Statistical Association 93(442), 796–806.",
     "Wedderburn, 1974": "Wedderburn, R. W. M. (1974). Quasi-likelihood functions, generalized "
     "linear models, and the Gauss–Newton method. Biometrika 61(3), 439–447.",
+    "Abadie et al., 2010": "Abadie, A., Diamond, A. and Hainmueller, J. (2010). Synthetic control "
+    "methods for comparative case studies. Journal of the American Statistical Association "
+    "105(490), 493–505.",
     "Lopez Bernal et al., 2017": "Lopez Bernal, J., Cummins, S. and Gasparrini, A. (2017). "
     "Interrupted time series regression for the evaluation of public health interventions: a "
     "tutorial. International Journal of Epidemiology 46(1), 348–355.",
@@ -51,6 +54,11 @@ def _weighting(result: Result) -> list[str]:
     if series.counts is not None:
         family = "Poisson" if series.counts.others is None else "binomial"
         sentences.append(f"Counts were modelled as quasi-{family} (Wedderburn, 1974).")
+    if series.synthetic:
+        sentences.append(
+            "The control was synthetic (Abadie et al., 2010), from a non-negative ridge regression "
+            f"on {len(series.synthetic.names):,} series before the intervention, with a constant."
+        )
     if series.weights_are_errors:
         sentences.append("Each value was weighted by the inverse of its squared standard error.")
     elif series.replicates is not None:

@@ -19,7 +19,7 @@ class Overrides:
     encoding: str | None = None
     counts: bool = False
     exposure: str | None = None
-    control: str | None = None
+    control: tuple[str, ...] = ()
 
     @property
     def columns(self) -> tuple[str, ...]:

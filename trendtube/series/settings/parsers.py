@@ -9,6 +9,7 @@ from collections.abc import Callable
 from typing import Any
 
 RULES = ("cv", "bic")
+_SPAN_UNITS = ("second", "minute", "hour", "day", "week", "month", "quarter", "year", "decade")
 
 Parser = Callable[[str], Any]
 
@@ -59,6 +60,21 @@ def period(text: str) -> str | float:
         return number(2, 1e7)(text)
     except ValueError:
         raise ValueError("a number of samples (2 or more), day, week, year, auto or none") from None
+
+
+def count_and_unit(text: str) -> tuple[float, str]:
+    """Of "2 years". A bare number counts samples, and has no unit."""
+    units = "|".join(_SPAN_UNITS)
+    count, unit = re.findall(rf"(?s)^(.*?)(?:({units})s?|samples?)?$", text.strip().lower())[0]
+    try:
+        return number(1e-6 if unit else 1, 1e15, not unit)(count), unit
+    except ValueError:
+        raise ValueError("a number of samples, such as 12, or a span, such as 2 years") from None
+
+
+def horizon(text: str) -> str:
+    count_and_unit(text)
+    return text.strip()
 
 
 def corners(text: str) -> tuple[tuple[float, float], ...]:

@@ -154,12 +154,19 @@ class Settings:
         "file",
         Option("COL", "the population or time that y counts events out of"),
     )
-    control: str | None = setting(
-        None,
+    control: tuple[str, ...] = setting(
+        (),
         str,
         "Control",
         "file",
         Option("COL[=VALUE]", "analyse y less this column or group; on a log scale, their ratio"),
+    )
+    synthetic: bool = setting(
+        False,
+        switch,
+        "Weighted controls",
+        "file",
+        Option("", "weight one or more controls to match y before the intervention"),
     )
     even: bool = setting(
         False, switch, "Evenly spaced", "file", Option("", "treat rows as evenly spaced")
@@ -220,12 +227,26 @@ class Settings:
         "best",
         Option("X", "measure the effect of something that holds from this x on"),
     )
+    until: str | None = setting(
+        None,
+        str,
+        "Effect until",
+        "best",
+        Option("X", "the last x over which the intervention's effect is summed"),
+    )
     effect: str = setting(
         "both",
         choice("both", "step", "slope"),
         "Kind of effect",
         "best",
         Option("both|step|slope", "what the intervention may change (default both)"),
+    )
+    ahead: str | None = setting(
+        None,
+        parsers.horizon,
+        "Projection",
+        "best",
+        Option("N", 'project N samples past the data, or a span such as "2 years"'),
     )
     period: str | float = setting(
         "auto",
@@ -283,7 +304,9 @@ class Settings:
         """`link` is the part of a URL after the question mark."""
         if not isinstance(link, str):
             raise InputError("The request holds no settings. Reload the page.")
-        return cls.from_query(parse_qs(link))
+        settings = cls.from_query(parse_qs(link))
+        # As with any setting that takes one value, the last one counts.
+        return settings if settings.synthetic else replace(settings, control=settings.control[-1:])
 
     @classmethod
     def from_options(cls, given: Query) -> "Settings":
@@ -292,7 +315,7 @@ class Settings:
         settings = cls.from_query(given | {"source": ["upload"], "at": at})
         settings = replace(settings, stated=frozenset(k for k, v in given.items() if any(v)))
         fixes_points = settings.changes is not None or bool(settings.at)
-        needs_best = fixes_points or settings.intervention is not None
+        needs_best = fixes_points or settings.intervention or settings.ahead
         if not any(given.get("method", ())) and settings.lam is not None and not needs_best:
             return replace(settings, method="restart")
         if fixes_points and settings.method != "best":
@@ -318,7 +341,8 @@ class Settings:
     def data_key(self) -> tuple[Any, ...]:
         """A cache key, equal for settings that give the solver the same data."""
         stages = ("data", "generator" if self.source == "generate" else "file")
-        return tuple(getattr(self, s.name) for s in _FIELDS if s.metadata["stage"] in stages)
+        key = tuple(getattr(self, s.name) for s in _FIELDS if s.metadata["stage"] in stages)
+        return key + (self.intervention,) * self.synthetic  # The date decides the weights.
 
     @property
     def given(self) -> frozenset[str]:

@@ -1,0 +1,1 @@
+"""A series carried on past its last sample. docs/projection.md has the method and its accuracy."""
