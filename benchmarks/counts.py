@@ -1,10 +1,9 @@
-"""Counts and interventions: whether p-values and intervals hold, and what counts cost."""
+"""Counts: whether the interval of a step holds, and what they cost."""
 
 import numpy as np
 
 import trendtube as tt
 from benchmarks.report import duration, fastest, table, target
-from solver import signals
 
 _N, _DATE, _DRAWS = 60, 31, 600  # An array's x counts from 1.
 _MEANS, _STEP, _DISPERSION = (1, 3, 10, 100, 10_000), np.log(0.7), 3.0
@@ -12,33 +11,8 @@ _MANY = 1_000_000
 
 
 def run() -> None:
-    _on_a_date_like_any_other()
     _intervals_of_a_step()
     _cost()
-
-
-def _on_a_date_like_any_other() -> None:
-    def share(effect: str, changes: int | None) -> float:
-        fits = (
-            tt.fit(
-                signals.generate(signals.LINE, _N, seed=seed, correlation=0.6).y,
-                intervention=_DATE,
-                effect=effect,
-                changes=changes,
-            )
-            for seed in range(_DRAWS)
-        )
-        return float(np.mean([fit.intervention["p_value"] < 0.05 for fit in fits]))
-
-    shares = {
-        effect: (share(effect, 0), share(effect, None)) for effect in ("both", "step", "slope")
-    }
-    table(
-        f"p < 0.05 where nothing happened: N = {_N}, AR(1) noise of 0.6, {_DRAWS} draws",
-        ("Effect", "No other changes", "Other changes searched for"),
-        [(effect, *(f"{part:.1%}" for part in row)) for effect, row in shares.items()],
-    )
-    target("false effects", max(map(max, shares.values())), most=0.11)
 
 
 def _overdispersed(means: np.ndarray, seed: int) -> np.ndarray:

@@ -1,4 +1,4 @@
-"""`make figures`: the paper's three examples and the recovery table, and the README's picture."""
+"""`make figures`: the paper's three examples and the recovery table, and the README's pictures."""
 
 import re
 import tempfile
@@ -38,6 +38,8 @@ def _draw(url: str) -> None:
         profile = new_profile(chromium.launch(playwright), device_scale_factor=1.5)
         tab = Tab(profile, url)
         tab.open().page.screenshot(path=_DOCS / "images/explore.png")
+        tab.open("/?source=example&example=employment").idle()
+        tab.page.screenshot(path=_DOCS / "images/real-series.png")
         for name, (signal, step) in _FIGURES.items():
             preset = PRESETS[signal]
             settings = Settings(

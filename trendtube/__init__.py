@@ -3,7 +3,7 @@
     import trendtube as tt
 
     result = tt.fit(series, log=True)   # or a path, a DataFrame, an array, a list
-    result.finding                      # 'Rose 0.7% a year until 2014, then fell 3.1% a year.'
+    result.finding                      # 'Falling since 2014, by 3.1% a year, from 92 to 76. …'
     result.changes                      # a DataFrame; so are .segments and .points
     result.figure()                     # a Plotly figure
 

@@ -55,7 +55,7 @@ window.trendtube.overviewSummary = (() => {
 
   /** What a good share of the series say is worth a glimpse. */
   function commonest([first], fitted) {
-    return first?.numbers.size >= fitted / 4 ? `. In ${count(first.numbers.size)} series: ${first.note.text}` : "";
+    return first?.numbers.size >= fitted / 4 ? `. In ${count(first.numbers.size)} series${first.varies ? ", such as the first" : ""}: ${first.note.text}` : "";
   }
 
   function show(run, { names, rate }) {

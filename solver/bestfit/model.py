@@ -85,11 +85,13 @@ class Model:
         if x[-1] <= own_x[-1]:
             return np.interp(x, own_x, season)
         series = replace(fitted.series, y=season, removed_slope=0.0)
-        terms = zip(
-            fitted.seasons, joint_coefficients(series, fitted.seasons, Points()), strict=True
-        )
-        later = (x - own_x[0]) / fitted.standard.step
-        return np.sum([term.beyond(coefficients, later) for term, coefficients in terms], axis=0)
+        later, beyond = (x - own_x[0]) / fitted.standard.step, np.zeros(len(x))
+        sizes = joint_coefficients(series, fitted.seasons, Points())
+        for term, coefficients in zip(fitted.seasons, sizes, strict=True):
+            beyond += term.beyond(coefficients, later)
+            season = season - term.pattern(coefficients)
+        # The season of counts has a constant, so that its factors average 1.
+        return beyond + season.mean()
 
     def unexplained_by_count(self, low: int, high: int) -> dict[int, float]:
         """For each count, the share of the variance, season and outliers apart, that is left."""

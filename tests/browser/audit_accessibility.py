@@ -30,7 +30,7 @@ def findings(tab):
     [
         "/",
         "/?method=restart&step=2&lam=130000&seed=7&map=1&residuals=1",
-        "/?source=example&example=co2&details=1",
+        "/?source=example&example=co2&details=1&ahead=24",
         "/?source=example&example=limit&where=city=Control city&counts=1",
         f"{LIMIT}&where=city=With the limit",
         f"{LIMIT}&where=city=With the limit&control=city=Control city&both=1",

@@ -12,6 +12,7 @@ from trendtube.reading.time import dates, fiscal
 from trendtube.reading.time.date_spellings import seconds_of_day
 from trendtube.reading.values import numbers
 from trendtube.series.axis import Axis
+from trendtube.series.labels import decimal_year
 from trendtube.series.series import Series
 
 
@@ -23,30 +24,36 @@ def bounds(axis: Axis, text: str, what: str) -> tuple[np.generic | float, np.gen
             return number, number
         if axis.years and (year := fiscal.labelled_year(text)):
             return year, year
+        if axis.years and (span := _span_of_date(text, what, False)):
+            return decimal_year(span[0], axis), decimal_year(span[1], axis)
     elif axis.clock:
         if (instant := _time_of_day(axis, text)) is not None:
             return instant, instant
-    elif text:
-        whole_year = text.isdecimal() and len(text) == 4
-        # Alone, 1900-01 would be read as a fiscal year.
-        day = "-01-01" if whole_year else "-01" * bool(re.fullmatch(r"\d{4}-\d\d", text))
-        cell = np.array([text + day], np.dtypes.StringDType())
-        parsed = dates.parse(cell, what, None).values
-        if parsed.dtype.kind == "M" and not np.isnat(parsed[0]):
-            spelled = dates.spelled_date(text)
-            unit = "Y" if whole_year else "D" if spelled and spelled.third else "M"
-            if ":" in text:
-                instant = parsed[0]
-                if axis.utc and spelled and spelled.utc_offset and not spelled.seconds:
-                    # Alone, a midnight is read as a local day. Here it is an instant.
-                    instant -= np.timedelta64(round(spelled.utc_offset), "s")
-                return instant, instant
-            start = parsed[0].astype(f"datetime64[{unit}]")
-            after = start + np.array(3 if "q" in text.lower() else 1, f"timedelta64[{unit}]")
-            return parsed[0], after - np.timedelta64(1, "us")
+    elif span := _span_of_date(text, what, axis.utc):
+        return span
     raise InputError(
         f"{what}: {quoted(text)} is not a position on this axis. Write it like {axis.at(0)}."
     )
+
+
+def _span_of_date(text: str, what: str, utc: bool) -> tuple[np.datetime64, np.datetime64] | None:
+    if not text:
+        return None
+    whole_year = text.isdecimal() and len(text) == 4
+    # Alone, 1900-01 would be read as a fiscal year.
+    day = "-01-01" if whole_year else "-01" * bool(re.fullmatch(r"\d{4}-\d\d", text))
+    parsed = dates.parse(np.array([text + day], np.dtypes.StringDType()), what, None).values
+    if parsed.dtype.kind != "M" or np.isnat(instant := parsed[0]):
+        return None
+    spelled = dates.spelled_date(text)
+    if ":" in text:
+        if utc and spelled and spelled.utc_offset and not spelled.seconds:
+            # Alone, a midnight is read as a local day. Here it is an instant.
+            instant -= np.timedelta64(round(spelled.utc_offset), "s")
+        return instant, instant
+    unit = "Y" if whole_year else "D" if spelled and spelled.third else "M"
+    length = np.array(3 if "q" in text.lower() else 1, f"timedelta64[{unit}]")
+    return instant, instant.astype(f"datetime64[{unit}]") + length - np.timedelta64(1, "us")
 
 
 def _time_of_day(axis: Axis, text: str) -> np.generic | None:

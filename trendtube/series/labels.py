@@ -55,15 +55,24 @@ def time_of_day(instant: str) -> str:
     return f"{instant[11:] or '00:00'}{f' on day {day}' * (day > 1)}"
 
 
-def _part_of_year(decimal_year: float, axis: Axis) -> str:
+def decimal_year(instant: np.datetime64, axis: Axis) -> float:
+    """The inverse of a label: where this date lies on an axis of decimal years."""
+    unit, in_year = ("M", 12) if axis.step > 0.9 / 12 else ("Y", 1)
+    start = instant.astype(f"datetime64[{unit}]")
+    length = (start + np.ones((), f"timedelta64[{unit}]")).astype("datetime64[D]") - start
+    rounding = _ROUNDING if unit == "M" else _ROUNDING / 365
+    return float(1970 + (start.astype(np.int64) + (instant - start) / length - rounding) / in_year)
+
+
+def _part_of_year(value: float, axis: Axis) -> str:
     """The quarter, the month or the day, whichever the spacing can tell apart."""
     if axis.cadence == "quarterly":
-        year, quarter = divmod(int(4 * decimal_year + _ROUNDING), 4)
+        year, quarter = divmod(int(4 * value + _ROUNDING), 4)
         return f"{year} Q{quarter + 1}"
     if axis.step > 0.9 / 12:
-        year, month = divmod(int(12 * decimal_year + _ROUNDING), 12)
+        year, month = divmod(int(12 * value + _ROUNDING), 12)
         return f"{MONTHS[month][:3]} {year}"
-    year, share = int(decimal_year), decimal_year % 1
+    year, share = int(value), value % 1
     first, stop = (np.datetime64(f"{year + k}-01-01") for k in range(2))
     return str(first + int(share * (stop - first).astype(np.int64) + _ROUNDING))
 

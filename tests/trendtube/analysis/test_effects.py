@@ -133,3 +133,17 @@ def test_several_controls_need_weights_and_those_need_values():
     with pytest.raises(tt.InputError, match=r"not on counts.*leave out counts="):
         tt.fit(frame, y="y", control="a", intervention=100, synthetic=True, counts=True)
     assert Settings.from_link("control=a&control=b").control == ("b",)
+
+
+@pytest.mark.parametrize(
+    ("per_year", "first", "last", "samples"),
+    [
+        (12, "Sep 1977", "March 1978", (32, 38)),
+        (4, "1980 Q2", "1981 Q1", (21, 24)),
+        (365, "1975-02-01", "1975-02-10", (31, 40)),
+    ],
+)
+def test_on_decimal_years_dates_are_typed_as_they_are_written(per_year, first, last, samples):
+    x = pd.Index(np.round(1975 + T / per_year, 3 if per_year < 100 else 5), name="year")
+    found = tt.fit(pd.Series(NOISE[0], x), intervention=first, until=last).intervention
+    assert (found["x"], found["until"]) == tuple(x[list(samples)])

@@ -45,6 +45,13 @@ def test_the_season_goes_on(how):
     assert ((found["low"] < later) & (later < found["high"])).all()
 
 
+def test_a_deep_season_of_counts_goes_on_at_its_level():
+    means = 1000 * np.exp(1.5 * np.sin(np.arange(108) * np.pi / 6))
+    counts = pd.Series(np.random.default_rng(0).poisson(means[:96]), MONTHS)
+    found = tt.fit(counts, counts=True, ahead=12).projection
+    np.testing.assert_allclose(found["value"], means[96:], rtol=0.03)
+
+
 def test_only_the_last_of_exact_lines_goes_on_and_an_old_jump_is_no_noise():
     found = tt.fit(50 + np.abs(T - 40) + 0.5 * NOISE[2], x=T, ahead=10).projection
     assert found[RANGED].iloc[-1].tolist() == pytest.approx([115, 114, 116], abs=0.6)
