@@ -172,6 +172,7 @@ def _main() -> Component:
     return html.Main(
         [
             html.Div(id="message", role="alert"),
+            reading.file_panel(),
             html.Section(
                 [_toolbar(), heading, html.Div(graph, id="figure-box"), _stepper(), _counter()],
                 className="card",

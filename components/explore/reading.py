@@ -148,3 +148,7 @@ def _group_menu(position: int, group: Group, settings: Settings) -> Component:
         className="asking" if chosen is None else "",
     )
     return widgets.labelled(group.column, dropdown)
+
+
+def file_panel() -> Component:
+    return html.Div(id="file-cells", hidden=True)

@@ -26,6 +26,7 @@ Unit: TypeAlias = Literal[
 class ReadKeywords(TypedDict, total=False):
     sheet: str | Whole | None
     table: Whole | None
+    cells: str | None
     encoding: str | None
     x: Column | Values | None
     y: Column | None

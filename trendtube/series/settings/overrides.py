@@ -20,6 +20,7 @@ class Overrides:
     counts: bool = False
     exposure: str | None = None
     control: tuple[str, ...] = ()
+    cells: str | None = None
 
     @property
     def columns(self) -> tuple[str, ...]:

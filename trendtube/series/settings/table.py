@@ -80,6 +80,13 @@ class Settings:
         "file",
         reading_option("N", "which of several tables in the file, from 1"),
     )
+    cells: str | None = setting(
+        None,
+        str,
+        "Cells",
+        "file",
+        reading_option("A5:F120", "the table's range, with the header first; A5 runs to the end"),
+    )
     encoding: str | None = setting(
         None, str, "Encoding", "file", reading_option("NAME", "the text's encoding, such as cp1251")
     )
