@@ -1,7 +1,5 @@
 """One batch of an experiment, and what the page shows after it."""
 
-import csv
-import io
 from typing import Any
 
 import numpy as np
@@ -12,6 +10,7 @@ from trendtube.reports.figures import lab as figures
 from trendtube.reports.figures.trend import Look
 from trendtube.reports.formats import number
 from trendtube.reports.words import METHOD_NAMES
+from trendtube.series.as_csv import csv_text
 from trendtube.series.settings import Settings
 
 
@@ -85,10 +84,5 @@ def _consistency_finding(tally: lab.Integers) -> str:
 
 
 def _csv(rows: list[dict[str, object]]) -> str:
-    out = io.StringIO()
-    writer = csv.DictWriter(
-        out, list(dict.fromkeys(name for row in rows for name in row)), lineterminator="\n"
-    )
-    writer.writeheader()
-    writer.writerows(rows)
-    return out.getvalue()
+    fields = list(dict.fromkeys(name for row in rows for name in row))
+    return csv_text([fields, *(map(row.get, fields) for row in rows)])

@@ -15,6 +15,7 @@ from trendtube.analysis.result import Result
 from trendtube.errors import counted
 from trendtube.reports import export, words
 from trendtube.reports.formats import number
+from trendtube.series.as_csv import csv_text
 
 Row = dict[str, Any]
 Label = Sequence[str]
@@ -125,10 +126,10 @@ class Summary:
     def csv(self, keys: Label, labels: Iterable[Label]) -> str:
         fields = (*self.fields, "error")
         lines = (
-            [*label, *self.row(k).values(), self._rows[k].get("error")]
+            [*label, *map(_cell, self.row(k).values()), self._rows[k].get("error")]
             for k, label in enumerate(labels)
         )
-        return _csv([[*distinct_from(fields, keys), *fields], *lines])
+        return csv_text([[*distinct_from(fields, keys), *fields], *lines])
 
 
 def distinct_from(fields: Sequence[str], keys: Label) -> list[str]:
@@ -142,25 +143,14 @@ def segments_of(result: Result) -> str:
 
 def segments_csv(keys: Label, parts: Iterable[tuple[Label, str]]) -> str:
     """From each series' label and its own CSV of segments."""
-    out = io.StringIO()
-    writer = csv.writer(out, lineterminator="\n")
+    rows: list[list[str]] = []
     for label, text in parts:
-        header, *lines = csv.reader(io.StringIO(text))
-        if not out.tell():
-            writer.writerow([*map(export.kept_as_text, keys), *header])
-        writer.writerows([*map(export.kept_as_text, label), *line] for line in lines)
-    return out.getvalue()
+        header, *lines = csv.reader(io.StringIO(text, newline=""))
+        rows = rows or [[*keys, *header]]
+        rows += ([*label, *line] for line in lines)
+    return csv_text(rows)
 
 
 def _cell(value: object) -> object:
     """One spelling for 1, 1.0 and True, as a row may have been through a browser."""
     return repr(float(value)).removesuffix(".0") if isinstance(value, int | float) else value
-
-
-def _csv(lines: Iterable[Sequence[object]]) -> str:
-    out = io.StringIO()
-    csv.writer(out, lineterminator="\n").writerows(
-        [export.kept_as_text(cell) if isinstance(cell, str) else _cell(cell) for cell in line]
-        for line in lines
-    )
-    return out.getvalue()
