@@ -7,6 +7,7 @@ from typing import IO
 
 from components.config import Config
 from components.uploads import UploadStore
+from trendtube import limits
 from trendtube.analysis.cache import Cache
 from trendtube.analysis.problem import Problem, read_problem
 from trendtube.errors import InputError, quoted
@@ -85,8 +86,10 @@ class Workspace:
         upload, token = self.store.save(stream, name, size)
         try:
             self.table(Settings(source="upload", upload=upload.id))
-        except InputError as error:
+        except BaseException as error:
             self.store.delete(upload.id, token)
+            if not isinstance(error, InputError):
+                raise
             raise InputError(f"{quoted(upload.name)} was not opened. {error}") from None
         return upload.id, token
 
@@ -149,6 +152,7 @@ class Workspace:
                 )
                 plan = make_plan(table, attempt.overrides)
             except InputError:
+                limits.checkpoint()  # A lack of time says nothing of the file, and is not cached.
                 continue
             return replace(
                 sheets,

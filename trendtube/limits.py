@@ -1,6 +1,12 @@
-"""How much data is accepted."""
+"""How much data is accepted, and for how long it is read."""
+
+import sys
+from collections.abc import Iterable, Iterator
+from typing import TypeVar
 
 from trendtube.errors import InputError
+
+_Item = TypeVar("_Item")
 
 FILE_BYTES = 250 * 10**6
 POINTS = 5_000_000
@@ -8,8 +14,26 @@ ROWS = 20_000_000  # A long table may hold many series.
 COLUMNS = 20_000
 UNPACKED_BYTES = 10**9  # Of a workbook.
 CELLS = 30_000_000  # Of a sheet or of JSON, empty ones included. They take about 1 GB.
-PACKED_FILES = 1000
+PACKED_FILES = 1000  # Folders and hidden files count.
+JSON_LEVELS = 12
 TABLES = 500
+
+
+def checkpoint() -> None:
+    """Where a server's time limit can stop the reader.
+
+    Whoever sets a limit has loaded the solver, and reading alone must not wait for that.
+    """
+    if watching := getattr(sys.modules.get("solver.checkpoints"), "checkpoint", None):
+        watching()
+
+
+def watched(items: Iterable[_Item]) -> Iterator[_Item]:
+    """The items, with a checkpoint now and then."""
+    for count, item in enumerate(items):
+        if not count % 1024:
+            checkpoint()
+        yield item
 
 
 def check_file_size(size: int) -> None:
@@ -21,13 +45,13 @@ def check_file_size(size: int) -> None:
 
 
 def check_cells(rows: int, columns: int) -> None:
-    """JSON records that share few fields would make a table far larger than their file."""
+    """Packed columns, or records that share few fields, make a table far larger than its file."""
     if columns > COLUMNS:
         raise too_many_columns()
     if rows * columns > CELLS:
         raise InputError(
-            f"The JSON makes a table of more than {CELLS:,} cells, the limit. "
-            "Remove fields you do not need."
+            f"The file makes a table of more than {CELLS:,} cells, the limit. "
+            "Remove fields you do not need, or split it."
         )
 
 

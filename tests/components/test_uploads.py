@@ -108,6 +108,13 @@ def test_a_file_with_no_table_is_not_kept(workspace):
     assert list(workspace.store.folder.iterdir()) == []
 
 
+def test_a_file_that_breaks_the_reader_is_not_kept(workspace, monkeypatch):
+    monkeypatch.setattr(limits, "checkpoint", lambda: 1 / 0)
+    with pytest.raises(ZeroDivisionError):
+        workspace.accept(io.BytesIO(TABLE), "a.csv", None)
+    assert list(workspace.store.folder.iterdir()) == []
+
+
 def test_a_deletion_by_one_worker_holds_for_another(config):
     one, other = Workspace(config), Workspace(config)
     upload, token = one.accept(io.BytesIO(TABLE), "a.csv", None)

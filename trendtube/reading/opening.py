@@ -38,6 +38,7 @@ def open_table(raw: bytes, overrides: Overrides) -> Table:
             Remedy("Read the largest", "table", ""),
         )
     table = tables[number - 1]
+    limits.checkpoint()  # An earlier one may have been taken for the fault of a lesser table.
     notes += _on_encoding(table.grid)
     if not notes and not labels:
         return table
@@ -61,6 +62,7 @@ def _of_best_sheet(raw: bytes, overrides: Overrides) -> tuple[list[Table], list[
     highest, failures = None, []
     with closing(sheets_of(raw, overrides)) as sheets:
         for sheet in islice(sheets, limits.TABLES):
+            limits.checkpoint()
             if overrides.sheet is not None or len(sheet.all_names) < 2:
                 return _tables(sheet), []
             try:

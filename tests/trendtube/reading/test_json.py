@@ -173,7 +173,7 @@ def test_a_header_in_brackets_is_no_json(points, header):
     ("text", "message"),
     [
         ('[{"a": 1},\n{"a": 2', "Line 2, character 8: the JSON is broken"),
-        ("[" * 100_000, "nested too deeply"),
+        ("[" * 100_000, "more than 12 levels deep"),
         (json.dumps(TWO_SERIES["JSON-stat 2"] | {"value": FLOW}), "do not fit its dimensions"),
         (json.dumps([{f"k{k}": 1} for k in range(6000)]), "more than 30,000,000 cells"),
     ],

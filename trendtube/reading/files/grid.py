@@ -165,6 +165,7 @@ def _split(text: str, separator: str, exact: bool = False) -> tuple[Strings, Who
         _plain_batches(text, separator) if is_plain else _parsed_batches(text, separator, exact)
     )
     for flat, counts in batches:
+        limits.checkpoint()
         if counts.max() > limits.COLUMNS:
             raise limits.too_many_columns()
         cells.append(np.array(flat, _TEXT))

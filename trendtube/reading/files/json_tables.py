@@ -21,7 +21,6 @@ _START = re.compile(r'\s*(\{\s*["}]|\[\s*([\[{\]]|(-?[\d.]+([eE][-+]?\d+)?|null|
 _SPACE = re.compile(r"([\s,]|(//|#|```).*)*+")  # With comments, and the fence of a code block.
 _HEADINGS = re.compile(r"(?i)col(umn)?s|column_?names|fields|head(ers?|ings)?|names|keys|schema")
 _DOTNET_DATE = re.compile(r"/Date\((-?\d+)([-+]\d{4})?\)/")
-_DEEPEST = 12
 _LONGEST_LABEL = 80
 # Numbers stay as they were written, as they do in any other file.
 _DECODER = json.JSONDecoder(parse_float=str, parse_int=str, parse_constant=str, strict=False)
@@ -65,6 +64,8 @@ def tables_in(text: str) -> Iterator[tuple[str, list[list[str]]]]:
         for title, columns in json_cubes.long_tables(document)
     ]
     frames = [frame for frame in frames or _frames(document, ()) if len(frame)]
+    if not frames and _is_too_deep(document):
+        raise _too_deep()
     if not frames:
         raise NoTable(
             "The JSON holds no table. Give a list of records or of rows, or arrays of one length."
@@ -82,28 +83,51 @@ def tables_in(text: str) -> Iterator[tuple[str, list[list[str]]]]:
 
 def _parsed(text: str) -> Any:
     """Several documents in a row, as in JSON Lines, make a list."""
+    # Counted before they take memory: each value is a cell, a list one more, and a record two.
+    cells = text.count(",") + text.count("[") + 2 * text.count("{")
+    limits.check_cells(cells, 1)
     documents, place = [], 0
     try:
         while (place := _SPACE.match(text, place).end()) < len(text):  # type: ignore[union-attr]
             document, place = _DECODER.raw_decode(text, place)
             documents.append(document)
+            if len(documents) % 10_000 == 0:
+                limits.check_cells(len(documents), 1)
+                limits.checkpoint()
     except json.JSONDecodeError as error:
         raise InputError(
             f"Line {error.lineno:,}, character {error.colno:,}: the JSON is broken or cut short. "
             "Correct it, or download the file again."
         ) from None
     except RecursionError:
-        raise NoTable("The JSON is nested too deeply. Give a list of records.") from None
+        raise _too_deep() from None
     return documents[0] if len(documents) == 1 else documents
 
 
-def _frames(node: Any, path: Path) -> list[_Frame]:
-    if _is_scalar(node) or not node or len(path) > _DEEPEST:
+def _is_too_deep(document: Any) -> bool:
+    level = [document]
+    for _ in range(limits.JSON_LEVELS):
+        inner = chain.from_iterable(n.values() if isinstance(n, dict) else n for n in level)
+        level = [node for node in inner if not _is_scalar(node)]
+    return bool(level)
+
+
+def _too_deep() -> NoTable:
+    return NoTable(
+        f"The JSON is nested more than {limits.JSON_LEVELS} levels deep, the limit. "
+        "Give a list of records."
+    )
+
+
+def _frames(node: Any, path: Path, wrappers: int = 0) -> list[_Frame]:
+    """`wrappers` counts the lists that hold only this node, as they add nothing to its path."""
+    if _is_scalar(node) or not node or len(path) + wrappers > limits.JSON_LEVELS:
         return []
-    return _in_object(node, path) if isinstance(node, dict) else _in_list(node, path)
+    limits.checkpoint()
+    return _in_object(node, path) if isinstance(node, dict) else _in_list(node, path, wrappers)
 
 
-def _in_list(items: list[Any], path: Path) -> list[_Frame]:
+def _in_list(items: list[Any], path: Path, wrappers: int = 0) -> list[_Frame]:
     if all(map(_is_scalar, items)):
         return [_Frame(path[:-1], {path: items}, loose=True)]
     items = [item for item in items if not _is_scalar(item)]
@@ -118,8 +142,9 @@ def _in_list(items: list[Any], path: Path) -> list[_Frame]:
             limits.check_cells(len(items), max(map(len, items)))
             items = list(zip_longest(*items))
         return [_Frame(path, {("",) * (j + 1): list(values) for j, values in enumerate(items)})]
-    places = [path] if len(items) == 1 else [(*path, str(k + 1)) for k in range(len(items))]
-    return [f for item, place in zip(items, places, strict=True) for f in _frames(item, place)]
+    if len(items) == 1:
+        return _frames(items[0], path, wrappers + 1)
+    return [f for k, item in enumerate(items, 1) for f in _frames(item, (*path, str(k)))]
 
 
 def _in_object(members: dict[str, Any], path: Path) -> list[_Frame]:
@@ -226,11 +251,12 @@ def _records(items: list[dict[str, Any]], path: Path = ()) -> dict[Path, list[An
     limits.check_cells(len(items), len(fields))
     columns: dict[Path, list[Any]] = {}
     for name in fields:
+        limits.checkpoint()
         values: list[Any] = [item.get(name) for item in items]
         types = set(map(type, values))
         if types == {list} and all(len(v) == 1 and isinstance(v[0], dict) for v in values):
             values, types = [value[0] for value in values], {dict}
-        if dict in types and len(path) < _DEEPEST:
+        if dict in types and len(path) < limits.JSON_LEVELS:
             inner = [value if isinstance(value, dict) else {} for value in values]
             columns |= _records(inner, (*path, name))
             limits.check_cells(len(items), len(columns))

@@ -20,6 +20,7 @@ def tables_in(grids: list[Grid]) -> list[Table]:
     tables: list[Table] = []
     failures: list[tuple[int, InputError]] = []
     for part in parts:
+        limits.checkpoint()
         try:
             table = _table(part)
         except InputError as error:

@@ -10,6 +10,7 @@ import pandas as pd
 from numpy.typing import NDArray
 from propcache.api import cached_property
 
+from trendtube import limits
 from trendtube.reading.files.grid import Grid, Whole
 from trendtube.reading.tables import names
 from trendtube.reading.values import magnitudes, numbers
@@ -42,6 +43,7 @@ class Column:
     meaning: str = ""
 
     def cells(self, rows: Whole | None = None) -> Strings:
+        limits.checkpoint()
         rows = np.arange(self.length) if rows is None else rows
         return self.derived(rows) if self.derived else self.grid.take(*self.locate(rows))
 

@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from trendtube import limits
 from trendtube.errors import Note
 from trendtube.reading.files.decode import NoTable
 from trendtube.reading.files.grid import Grid, Whole
@@ -59,7 +60,8 @@ def find_layout(whole: Grid) -> Layout:
 
 
 def _first_data_row(grid: Grid, profile: RowProfile) -> int:
-    start = next((r for r in map(int, grid.filled_rows) if profile.is_data(grid.row(r))), None)
+    rows = limits.watched(map(int, grid.filled_rows))
+    start = next((r for r in rows if profile.is_data(grid.row(r))), None)
     if start is None:
         raise NoTable("No column holds mainly numbers. Give a table with a column of numbers.")
     # What looked like data may be facts about the file, with the real header still to come.
@@ -119,7 +121,7 @@ def _is_all_names(row: list[str], profile: RowProfile) -> bool:
 
 
 def _last_data_row(grid: Grid, profile: RowProfile, start: int) -> int:
-    for r in map(int, grid.filled_rows[grid.filled_rows > start][::-1]):
+    for r in limits.watched(map(int, grid.filled_rows[grid.filled_rows > start][::-1])):
         row = grid.row(r)
         if _is_lone(row, profile) and cell_at(row, profile.key).startswith("-"):
             continue  # The code for missing, stated under the table.

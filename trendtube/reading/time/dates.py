@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from trendtube import limits
 from trendtube.errors import InputError, Note, Question, Remedy, quoted
 from trendtube.reading.tables import names
 from trendtube.reading.time.date_spellings import DateFields, spelled_date
@@ -45,7 +46,9 @@ def parse(cells: Strings, name: str, order: str | None) -> ParsedX:
     if quick := _plain_iso(cells):
         return quick
     codes, texts = pd.factorize(cells.astype(object))
-    spelled = [spelled_date(text) for text in _with_weeks_marked(texts.tolist(), name)]
+    spelled = [
+        spelled_date(text) for text in limits.watched(_with_weeks_marked(texts.tolist(), name))
+    ]
     known = np.array([date is not None for date in spelled], bool)
     dates = [date for date in spelled if date is not None]
     if not dates:

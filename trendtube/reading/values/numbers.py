@@ -7,6 +7,8 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from trendtube import limits
+
 Strings = NDArray[Any]  # of StringDType, which NumPy's annotations lose in most operations
 Mark = Literal[".", ","]
 
@@ -121,6 +123,7 @@ def telling_cells(cells: Strings) -> list[str]:
 def parse(cells: Strings, mark: Mark) -> Numbers:
     values, (bad, bounded) = np.full(len(cells), np.nan), np.zeros((2, len(cells)), bool)
     for start in range(0, len(cells), _CHUNK):
+        limits.checkpoint()
         part = cells[start : start + _CHUNK]
         if mark == ",":  # With a point in it, a cell fails here and takes the careful way.
             part = np.strings.replace(np.strings.replace(part, ".", "!"), ",", ".")

@@ -49,6 +49,7 @@ class Book:
         return self.replies.read(reply["size"]).decode(errors="replace"), reply["merged"]
 
     def ask(self, request: object, content: bytes = b"") -> dict[str, Any]:
+        limits.checkpoint()
         with suppress(OSError):  # If the worker has died, the lack of a reply says so.
             self.requests.write(json.dumps(request).encode() + b"\n")
             self.requests.write(content)
@@ -106,11 +107,6 @@ def _checked_archive(raw: bytes) -> zipfile.ZipFile:
     names = archive.namelist()
     if not any(name.startswith("xl/") or name == "content.xml" for name in names):
         raise NoTable("The file is a document, not a table. Copy the table into a spreadsheet.")
-    if sum(member.file_size for member in archive.infolist()) > limits.UNPACKED_BYTES:
-        raise InputError(
-            f"The workbook unpacks to more than {limits.UNPACKED_BYTES // 10**9} GB, the limit. "
-            f"{_SAVE_AS_CSV}"
-        )
     if "content.xml" in names:
         extent.check_ods(archive)
     return archive

@@ -83,5 +83,6 @@ def _pieces(archive: zipfile.ZipFile, path: str) -> Iterator[bytes]:
     with archive.open(path) as file:
         rest = b""
         while chunk := file.read(1 << 20):
+            limits.checkpoint()
             whole, end, rest = (rest[-1000:] + chunk).rpartition(b">")
             yield whole + end
