@@ -1,6 +1,7 @@
 """From settings to a problem: reading, generating, and keeping what was costly."""
 
 import secrets
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import IO
@@ -14,7 +15,8 @@ from trendtube.errors import InputError, quoted
 from trendtube.examples.catalogue import find_example
 from trendtube.examples.generator import generated_series
 from trendtube.reading.files import code_pages
-from trendtube.reading.opening import open_table, satisfies
+from trendtube.reading.files.grid import Grid
+from trendtube.reading.opening import Opened, open_sheet, satisfies
 from trendtube.reading.plan import make_plan
 from trendtube.reading.tables.groups import Group
 from trendtube.reading.tables.table import Table
@@ -82,10 +84,10 @@ class Workspace:
         return upload_id
 
     def accept(self, stream: IO[bytes], name: str, size: int | None) -> tuple[str, str]:
-        """Store a file if it holds a table. Return its id and its owner's token."""
+        """Store a file if it has cells with numbers. Return its id and its owner's token."""
         upload, token = self.store.save(stream, name, size)
         try:
-            self.table(Settings(source="upload", upload=upload.id))
+            self.opened(Settings(source="upload", upload=upload.id))
         except BaseException as error:
             self.store.delete(upload.id, token)
             if not isinstance(error, InputError):
@@ -95,7 +97,7 @@ class Workspace:
 
     def encoding_for(self, upload_id: str, language: str) -> str | None:
         """The code page of the uploader's language, if it fits and was not the first guess."""
-        guesses = self.table(Settings(source="upload", upload=upload_id)).grid.code_pages
+        guesses = self.opened(Settings(source="upload", upload=upload_id)).grid.code_pages
         page = code_pages.of_language(language)
         return page if page in list(guesses)[1:] else None
 
@@ -119,20 +121,35 @@ class Workspace:
     def table(self, settings: Settings) -> Table:
         if held := self._held_table(settings):
             return held
-        _, path = self._file(settings)
-        key = ("table", settings.source, settings.example, settings.upload, settings.sheet)
+        return self._table_in(self.opened(settings), settings)
 
-        def opened(overrides: Overrides) -> Table:
+    def opened(self, settings: Settings) -> Opened:
+        """One reading serves every range and every choice of columns, unless they lie elsewhere."""
+        _, path = self._file(settings)
+        given = settings.overrides
+        key = ("sheet", settings.source, settings.example, settings.upload, given.sheet)
+
+        def opened(overrides: Overrides) -> Opened:
             return self.cache.get(
-                (*key, overrides.table, overrides.encoding, overrides.words),
-                lambda: open_table(path.read_bytes(), overrides),
-                lambda table: 2 * table.grid.cells.nbytes + 2 * table.grid.characters + 100_000,
+                (*key, given.table, given.encoding, overrides.words, bool(overrides.cells)),
+                lambda: open_sheet(path.read_bytes(), overrides),
+                lambda sheet: _size_of_grid(sheet.grid),
             )
 
-        # One reading serves every choice of columns, unless they lie in another table.
-        given = settings.overrides
-        table = opened(Overrides(given.sheet, table=given.table, encoding=given.encoding))
-        return table if satisfies(table, given) else opened(given)
+        plain = opened(Overrides(given.sheet, table=given.table, encoding=given.encoding))
+        with suppress(InputError):  # The cells are still there to be seen.
+            if not satisfies(self._table_in(plain, settings), given):
+                return opened(given)
+        return plain
+
+    def _table_in(self, opened: Opened, settings: Settings) -> Table:
+        if settings.cells is None:
+            return opened.table(None)
+        return self.cache.get(
+            ("range", settings.upload, opened, settings.cells),
+            lambda: opened.table(settings.cells),
+            lambda table: _size_of_grid(table.grid),
+        )
 
     def _choices(self, settings: Settings) -> Choices:
         """When the file cannot meet a choice, fall back on the guesses: the menus must stay."""
@@ -140,7 +157,8 @@ class Workspace:
         sheets = Choices()
         sheet = replace(plain, sheet=settings.sheet)
         table_alone = replace(sheet, table=settings.table, encoding=settings.encoding)
-        for attempt in (settings, table_alone, sheet, plain):
+        ranged = replace(table_alone, cells=settings.cells)
+        for attempt in (settings, ranged, table_alone, sheet, plain):
             try:
                 table = self.table(attempt)
                 sheets = Choices(
@@ -166,6 +184,10 @@ class Workspace:
                 groups=tuple(plan.groups),
             )
         return sheets
+
+
+def _size_of_grid(grid: Grid) -> int:
+    return 2 * grid.cells.nbytes + 2 * grid.characters + 100_000
 
 
 def _size_of_choices(choices: Choices) -> int:

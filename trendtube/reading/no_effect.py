@@ -7,9 +7,10 @@ from trendtube.series.settings import Overrides, Settings
 from trendtube.series.settings.no_effect import Rule, notes_from
 
 _OF_OPENING: tuple[Rule[Table], ...] = (
-    Rule(("table", "encoding"), lambda t: not t.in_file, "the data is not in a file"),
+    Rule(("table", "cells", "encoding"), lambda t: not t.in_file, "the data is not in a file"),
+    Rule(("table",), lambda t: t.layout.given and not t.siblings, "the cells say which is meant"),
     Rule(("table",), lambda t: not t.siblings, "there is only one table"),
-    Rule(("encoding",), lambda t: not t.grid.is_text, "a workbook states its own"),
+    Rule(("encoding",), lambda t: not t.grid.is_text, "this kind of file states its own"),
     Rule(("encoding",), lambda t: t.grid.is_ascii, "the file is plain ASCII"),
 )
 _OF_READING: tuple[Rule[Series], ...] = (
@@ -21,7 +22,9 @@ _OF_READING: tuple[Rule[Series], ...] = (
 
 def in_opening(table: Table, overrides: Overrides) -> list[Note]:
     """These need the table, so the reader puts them among the series' own notes."""
-    given = Settings(source="upload", table=overrides.table, encoding=overrides.encoding)
+    given = Settings(
+        source="upload", table=overrides.table, cells=overrides.cells, encoding=overrides.encoding
+    )
     return notes_from(_OF_OPENING, table, given)
 
 

@@ -2,19 +2,20 @@
 
 A file may have several sheets, and a sheet several tables. Unless the user says which, it is the
 one with the columns that they name, and otherwise the largest table of the first sheet of data.
+A range of cells is taken from that sheet.
 """
 
 from contextlib import closing
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from itertools import islice
 
 from trendtube import limits
-from trendtube.errors import InputError, Note, Remedy, counted, listed, printable, quoted
-from trendtube.reading.files import code_pages
+from trendtube.errors import InputError, Note, Remedy, about, counted, listed, printable, quoted
+from trendtube.reading.files import code_pages, ranges
 from trendtube.reading.files.decode import NoTable
 from trendtube.reading.files.grid import Grid
 from trendtube.reading.files.sheets import Sheet, sheets_of
-from trendtube.reading.tables import catalogue, contents, names
+from trendtube.reading.tables import catalogue, contents, groups, names
 from trendtube.reading.tables.shapes import shaped
 from trendtube.reading.tables.table import Table
 from trendtube.reading.time import abscissa
@@ -24,8 +25,46 @@ PICK_TABLE = Remedy("", "table", None)
 _RIVALS = 2
 
 
+@dataclass(frozen=True, eq=False)
+class Opened:
+    """A sheet's cells, and the table that the reader finds in them or why it finds none."""
+
+    grid: Grid
+    found: Table | InputError
+
+    def table(self, cells: str | None) -> Table:
+        found = self.found
+        if cells is None:
+            if isinstance(found, InputError):
+                raise found.with_traceback(None)
+            return found
+        with about("cells"):
+            table = catalogue.table_at(self.grid, ranges.parse(cells))
+        table = replace(table, notes=(*_on_encoding(self.grid), *table.notes))
+        if isinstance(found, Table) and len(found.sibling_rows) < len(found.siblings):
+            return replace(table, siblings=found.siblings, number=found.number)  # As in JSON.
+        return table
+
+
 def open_table(raw: bytes, overrides: Overrides) -> Table:
-    tables, notes = _of_best_sheet(raw, overrides)
+    return open_sheet(raw, overrides).table(overrides.cells)
+
+
+def open_sheet(raw: bytes, overrides: Overrides) -> Opened:
+    unread: list[Grid] = []
+    try:
+        tables, notes = _of_best_sheet(raw, overrides, unread)
+    except InputError as error:
+        limits.checkpoint()  # A lack of time is no fault of the layout.
+        if not unread:
+            raise
+        error.remedies = error.remedies or (Remedy("", "cells", None),)
+        return Opened(unread[0], error)
+    table = _chosen(tables, notes, overrides)
+    return Opened(table.grid.whole, table)
+
+
+def _chosen(tables: list[Table], notes: list[Note], overrides: Overrides) -> Table:
     number, count = overrides.table, len(tables)
     labels = catalogue.labels(tables) if count > 1 else ()
     if number is None:
@@ -42,35 +81,37 @@ def open_table(raw: bytes, overrides: Overrides) -> Table:
     notes += _on_encoding(table.grid)
     if not notes and not labels:
         return table
-    return replace(table, notes=(*notes, *table.notes), siblings=labels, number=number)
+    rows = tuple(other.layout.body for other in tables if other.grid.whole is table.grid.whole)
+    notes += table.notes
+    return replace(table, notes=tuple(notes), siblings=labels, number=number, sibling_rows=rows)
 
 
 def satisfies(table: Table, overrides: Overrides) -> bool:
     """Whether the table holds what the user has named, so that no other reading need be tried."""
-    if not _has_columns(table, overrides):
-        return False
-    for name, _, value in (condition.partition("=") for condition in overrides.where):
-        column = table.find(name) if table.grid.code_pages and not value.isascii() else None
-        if column and value not in column.levels[1]:
-            return False
-    return True
+    is_open = table.siblings or table.grid.code_pages
+    return _has_columns(table, overrides) and (not is_open or _has_groups(table, overrides))
 
 
-def _of_best_sheet(raw: bytes, overrides: Overrides) -> tuple[list[Table], list[Note]]:
-    """Its tables, and a warning if an earlier sheet may hold the data but could not be read."""
+def _of_best_sheet(
+    raw: bytes, overrides: Overrides, unread: list[Grid]
+) -> tuple[list[Table], list[Note]]:
+    """Its tables, and a warning if an earlier sheet may hold the data but could not be read.
+
+    The cells of the first sheet whose layout is at fault are put in `unread`.
+    """
     best: list[Table] = []
     highest, failures = None, []
     with closing(sheets_of(raw, overrides)) as sheets:
         for sheet in islice(sheets, limits.TABLES):
             limits.checkpoint()
             if overrides.sheet is not None or len(sheet.all_names) < 2:
-                return _tables(sheet), []
+                return _tables(sheet, unread), []
             try:
-                tables = _tables(sheet)
+                tables = _tables(sheet, unread)
             except InputError as error:
                 failures.append((sheet.name or "", error))
                 continue
-            named = any(_has_columns(table, overrides) for table in tables)
+            named = bool(overrides.cells) or any(_has_columns(table, overrides) for table in tables)
             rank_of = max(map(contents.rank_of, tables))
             if highest is None or (named, rank_of) > highest:
                 best, highest = tables, (named, rank_of)
@@ -93,15 +134,25 @@ def _of_best_sheet(raw: bytes, overrides: Overrides) -> tuple[list[Table], list[
 
 def _likeliest(tables: list[Table], overrides: Overrides) -> int:
     merits = [
-        (_has_columns(table, overrides), contents.rank_of(table).is_data, catalogue.size(table))
+        (
+            _has_columns(table, overrides),
+            _has_groups(table, overrides),
+            contents.rank_of(table).is_data,
+            catalogue.size(table),
+        )
         for table in tables
     ]
     return merits.index(max(merits)) + 1
 
 
-def _tables(sheet: Sheet) -> list[Table]:
+def _tables(sheet: Sheet, unread: list[Grid]) -> list[Table]:
     grids = [replace(grid, sheet=sheet.name, sheets=sheet.all_names) for grid in sheet.grids()]
-    return catalogue.tables_in(grids)
+    try:
+        return catalogue.tables_in(grids)
+    except InputError as error:
+        if not unread and not isinstance(error, NoTable):
+            unread.append(grids[0])
+        raise
 
 
 def _has_columns(table: Table, overrides: Overrides) -> bool:
@@ -112,6 +163,15 @@ def _has_columns(table: Table, overrides: Overrides) -> bool:
     long, _, y_options = shaped(table, None)
     made = {name.casefold() for name in (*y_options, *(x.name for x in abscissa.options(long)))}
     return all(long.find(name) or name.strip().casefold() in made for name in lacking)
+
+
+def _has_groups(table: Table, overrides: Overrides) -> bool:
+    conditions = (condition.partition("=") for condition in overrides.where)
+    return all(
+        value == groups.EVERY or value in column.levels[1]
+        for name, _, value in conditions
+        if (column := table.find(name))
+    )
 
 
 def _of_several(labels: tuple[str, ...]) -> Note:

@@ -1,7 +1,7 @@
 """A file as rows of text cells, before any meaning is given to them."""
 
 import csv
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import chain, islice
 
@@ -12,10 +12,12 @@ from propcache.api import cached_property
 from trendtube import limits
 from trendtube.errors import InputError, printable
 from trendtube.reading.files import separators
+from trendtube.reading.files.ranges import CellRange
 from trendtube.reading.values.cells import is_data
 from trendtube.reading.values.numbers import Strings, is_missing
 
 Whole = NDArray[np.int64]
+Mask = NDArray[np.bool_]
 Batch = tuple[list[str], Whole]  # The cells of some rows, and how many each row has.
 
 _TEXT = np.dtypes.StringDType()
@@ -31,7 +33,8 @@ class Grid:
 
     Cells are `exact` if the file itself marks where each ends, as a workbook does. `merged` has the
     first row, the last row and the column of cells that span rows. `code_pages` are the guesses at
-    the encoding, the one that was taken first, each with a word as it reads there.
+    the encoding, the one that was taken first, each with a word as it reads there. `typed` marks
+    the cells that the file stores as numbers, and `is_headed` a first row that it stores as names.
     """
 
     cells: Strings
@@ -46,6 +49,9 @@ class Grid:
     code_pages: dict[str, str] = field(default_factory=dict)
     sheet: str | None = None
     sheets: tuple[str, ...] = ()
+    typed: Mask | None = None
+    is_headed: bool = False
+    cut_from: "Grid | None" = None
 
     def __len__(self) -> int:
         return len(self.starts) - 1
@@ -55,9 +61,13 @@ class Grid:
 
     def take(self, rows: Whole, columns: Whole | int) -> Strings:
         """The cells at these places, blank where a row is too short."""
+        return np.strings.strip(self.at(self.places(rows, columns)))
+
+    def places(self, rows: Whole, columns: Whole | int) -> Whole:
+        """Indices into `cells`, whose last is always blank."""
         places = self.starts[rows] + columns
         places[places >= self.starts[rows + 1]] = -1
-        return np.strings.strip(self.at(places))
+        return places
 
     def at(self, places: Whole) -> Strings:
         """These of `cells`. Evenly spaced ones need no copy."""
@@ -68,15 +78,29 @@ class Grid:
 
     def only(self, rows: range) -> "Grid":
         """The grid with all other rows emptied, so that these keep their numbers."""
-        return replace(self, starts=np.clip(self.starts, *self.starts[[rows.start, rows.stop]]))
+        ends = self.starts[[min(rows.start, len(self)), min(rows.stop, len(self))]]
+        return replace(self, starts=np.clip(self.starts, *ends), cut_from=self.whole)
 
-    def from_column(self, first: int) -> "Grid":
-        """The grid with the columns before this one emptied."""
-        cells, rows = self.cells.copy(), self.filled_rows
-        for j in range(first):
-            places = self.starts[rows] + j
-            cells[places[places < self.starts[rows + 1]]] = ""
-        return replace(self, cells=cells)
+    def within(self, area: CellRange) -> "Grid":
+        """The grid with all cells outside this range emptied."""
+        grid = self.only(range(area.top, len(self) if area.bottom is None else area.bottom + 1))
+        right = self.width if area.right is None else area.right + 1
+        if not area.left and right >= self.width:
+            return grid
+        cells, rows = self.cells.copy(), grid.filled_rows
+        for j in (*range(min(area.left, self.width)), *range(right, self.width)):
+            rows = rows[grid.starts[rows] + j < grid.starts[rows + 1]]
+            cells[grid.starts[rows] + j] = ""
+        return replace(grid, cells=cells)
+
+    @property
+    def whole(self) -> "Grid":
+        """The sheet as it is in the file."""
+        return self if self.cut_from is None else self.cut_from
+
+    @cached_property
+    def width(self) -> int:
+        return int(np.diff(self.starts).max(initial=0))
 
     @cached_property
     def filled_rows(self) -> Whole:
@@ -93,18 +117,33 @@ def grid_of_text(text: str) -> Grid:
     return Grid(*_split(text, separator), separator, len(text))
 
 
-def grid_of_sheet(text: str, merged: list[list[int]]) -> Grid:
-    return Grid(*_split(text, ",", exact=True), ",", len(text), exact=True, merged=merged)
+def grid_of_sheet(text: str, merged: list[list[int]], typed: bytes) -> Grid:
+    cells, starts = _split(text, ",", exact=True)
+    mask = np.frombuffer(typed + b"\0", bool)
+    return Grid(cells, starts, ",", len(text), exact=True, merged=merged, typed=mask)
 
 
-def grid_of_columns(title: str, columns: list[list[str]]) -> Grid:
-    flat = [*chain.from_iterable(zip(*columns, strict=True)), ""]
-    try:
-        cells = np.array(flat, _TEXT)
-    except (UnicodeError, TypeError):  # JSON can spell half a character.
-        cells = np.array([cell.encode(errors="replace").decode() for cell in flat], _TEXT)
-    starts, title = np.arange(0, len(flat), len(columns)), printable(title)
-    return Grid(cells, starts, ",", sum(map(len, flat)), exact=True, title=title)
+def grid_of_columns(
+    title: str,
+    columns: Sequence[list[str] | Strings],
+    typed: Sequence[list[bool]],
+    is_headed: bool = False,
+) -> Grid:
+    """`typed` has a value for each cell of a column, or one for them all."""
+    width, size = len(columns), len(columns) * len(columns[0])
+    cells, mask = np.zeros(size + 1, _TEXT), np.zeros(size + 1, bool)
+    for j, column in enumerate(columns):
+        limits.checkpoint()
+        mask[j:-1:width] = typed[j]
+        try:
+            cells[j:-1:width] = column
+        except (UnicodeError, TypeError):  # JSON can spell half a character.
+            cells[j:-1:width] = [cell.encode(errors="replace").decode() for cell in column]
+    starts, characters = np.arange(0, size + 1, width), int(np.strings.str_len(cells).sum())
+    return Grid(
+        cells, starts, ",", characters,
+        exact=True, title=printable(title), typed=mask, is_headed=is_headed,
+    )  # fmt: skip
 
 
 def _check_line_lengths(text: str) -> None:

@@ -13,7 +13,7 @@ Columns = list[tuple[str, list[Any]]]
 
 
 def long_tables(document: Any) -> list[tuple[str, Columns]]:
-    """For each cube its name, a column for each dimension, and one of values. Numbers are text."""
+    """For each cube its name, a column for each dimension, and one of values."""
     if not isinstance(document, dict):
         return []
     parts = {"": document} | {k: part for k, part in document.items() if isinstance(part, dict)}

@@ -12,6 +12,7 @@ from trendtube import limits
 from trendtube.errors import InputError
 from trendtube.reading.files import json_cubes
 from trendtube.reading.files.decode import NoTable
+from trendtube.reading.files.grid import Grid, grid_of_columns
 from trendtube.reading.tables import names
 from trendtube.reading.values.cells import is_value, kind_of
 
@@ -22,8 +23,8 @@ _SPACE = re.compile(r"([\s,]|(//|#|```).*)*+")  # With comments, and the fence o
 _HEADINGS = re.compile(r"(?i)col(umn)?s|column_?names|fields|head(ers?|ings)?|names|keys|schema")
 _DOTNET_DATE = re.compile(r"/Date\((-?\d+)([-+]\d{4})?\)/")
 _LONGEST_LABEL = 80
-# Numbers stay as they were written, as they do in any other file.
-_DECODER = json.JSONDecoder(parse_float=str, parse_int=str, parse_constant=str, strict=False)
+# Numbers stay as they were written. As bytes, 1.729 is told from the text "1.729".
+_DECODER = json.JSONDecoder(parse_float=str.encode, parse_int=str, parse_constant=str, strict=False)
 
 
 @dataclass(frozen=True)
@@ -56,8 +57,8 @@ def is_json(text: str) -> bool:
     return bool(_START.match(head)) and not re.match(r"\[[^\n]*\][,;\t][^\n\[{]*\n\s*[-\d]", head)
 
 
-def tables_in(text: str) -> Iterator[tuple[str, list[list[str]]]]:
-    """Each table's place in the document, and its columns of cells under their names."""
+def grids_in(text: str) -> Iterator[Grid]:
+    """One for each table, titled by its place in the document."""
     document = _parsed(text)
     frames = [
         _Frame((title,), {(str(j), name): values for j, (name, values) in enumerate(columns, 1)})
@@ -74,11 +75,12 @@ def tables_in(text: str) -> Iterator[tuple[str, list[list[str]]]]:
     for frame in [frame for frame in frames if len(frame) >= shortest][: limits.TABLES]:
         columns = frame.whole()
         limits.check_cells(len(frame), len(columns))
-        headings, cells = _short_names(list(columns)), list(map(_cells, columns.values()))
+        headings, values = _short_names(list(columns)), list(columns.values())
         if any(headings):
-            named = enumerate(zip(headings, cells, strict=True), 1)
-            cells = [[name or f"Column {j}", *values] for j, (name, values) in named]
-        yield ".".join(frame.path), cells
+            named = enumerate(zip(headings, values, strict=True), 1)
+            values = [[name or f"Column {j}", *column] for j, (name, column) in named]
+        typed = [[type(value) is bytes for value in column] for column in values]
+        yield grid_of_columns(".".join(frame.path), list(map(_cells, values)), typed)
 
 
 def _parsed(text: str) -> Any:
@@ -333,4 +335,6 @@ def _cells(values: list[Any]) -> list[str]:
 
 
 def _cell(value: Any) -> str:
+    if isinstance(value, bytes):
+        return value.decode()
     return value if isinstance(value, str) else str(value) if isinstance(value, bool) else ""

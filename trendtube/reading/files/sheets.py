@@ -8,9 +8,9 @@ from pathlib import PurePosixPath
 
 from trendtube import limits
 from trendtube.errors import InputError, Remedy, listed, quoted
-from trendtube.reading.files import archives, json_tables
+from trendtube.reading.files import archives, data_files, json_tables
 from trendtube.reading.files.decode import decode
-from trendtube.reading.files.grid import Grid, grid_of_columns, grid_of_sheet, grid_of_text
+from trendtube.reading.files.grid import Grid, grid_of_sheet, grid_of_text
 from trendtube.reading.files.workbooks import book
 from trendtube.series.settings import Overrides
 
@@ -49,6 +49,9 @@ def sheets_of(raw: bytes, overrides: Overrides) -> Generator[Sheet, None, None]:
 
 
 def _in_file(raw: bytes, overrides: Overrides) -> Generator[Sheet, None, None]:
+    if data_files.is_data_file(raw):
+        yield Sheet(lambda: [data_files.grid_of_data_file(raw)])
+        return
     if not book.is_workbook(raw):
         yield Sheet(partial(_of_text, raw, overrides))
         return
@@ -64,10 +67,7 @@ def _of_sheet(opened: book.Book, name: str) -> list[Grid]:
 
 def _of_text(raw: bytes, overrides: Overrides) -> list[Grid]:
     text, guesses = decode(raw, overrides.encoding, overrides.words)
-    if json_tables.is_json(text):
-        grids = [grid_of_columns(*table) for table in json_tables.tables_in(text)]
-    else:
-        grids = [grid_of_text(text)]
+    grids = json_tables.grids_in(text) if json_tables.is_json(text) else [grid_of_text(text)]
     is_ascii = text.isascii() and raw.isascii() and b"\0" not in raw[:100]
     return [replace(grid, code_pages=guesses, is_text=True, is_ascii=is_ascii) for grid in grids]
 

@@ -4,8 +4,9 @@ import difflib
 from itertools import takewhile
 
 from trendtube import limits
-from trendtube.errors import InputError
+from trendtube.errors import InputError, Note
 from trendtube.reading.files.grid import Grid
+from trendtube.reading.files.ranges import CellRange
 from trendtube.reading.tables import blocks, margins, respelling, sections, shapes, spans
 from trendtube.reading.tables.table import Table, read_table
 from trendtube.reading.values.cells import is_comment
@@ -16,13 +17,15 @@ _LONG_TITLE = 30
 
 def tables_in(grids: list[Grid]) -> list[Table]:
     """The tables of the grids. Those too short for a series count only if there is no other."""
+    if grids[0].is_headed:
+        return [table_at(grids[0], CellRange(0, 0, len(grids[0]) - 1, grids[0].width - 1))]
     parts = [part for grid in grids for part in blocks.parted(grid)]
     tables: list[Table] = []
     failures: list[tuple[int, InputError]] = []
     for part in parts:
         limits.checkpoint()
         try:
-            table = _table(part)
+            table = _table(*margins.without_settings(part))
         except InputError as error:
             failures.append((len(part.filled_rows), error))
         else:
@@ -39,10 +42,13 @@ def tables_in(grids: list[Grid]) -> list[Table]:
     ]
 
 
-def _table(grid: Grid) -> Table:
-    grid, on_margin = margins.without_settings(grid)
+def table_at(grid: Grid, area: CellRange) -> Table:
+    return _table(grid.within(area), [], area)
+
+
+def _table(grid: Grid, notes: list[Note], given: CellRange | None = None) -> Table:
     grid, on_endings = respelling.with_numbers(grid)
-    return spans.filled(respelling.with_dates(read_table(grid, [*on_margin, *on_endings])))
+    return spans.filled(respelling.with_dates(read_table(grid, [*notes, *on_endings], given)))
 
 
 def size(table: Table) -> tuple[bool, bool, int]:

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from propcache.api import cached_property
 
 from trendtube import limits
-from trendtube.reading.files.grid import Grid, Whole
+from trendtube.reading.files.grid import Grid, Mask, Whole
 from trendtube.reading.tables import names
 from trendtube.reading.values import magnitudes, numbers
 from trendtube.reading.values.cells import Kind, kind_of
@@ -47,6 +47,12 @@ class Column:
         rows = np.arange(self.length) if rows is None else rows
         return self.derived(rows) if self.derived else self.grid.take(*self.locate(rows))
 
+    def typed(self, rows: Whole) -> Mask:
+        """Which of these cells are stored as numbers, so that their decimal mark is known."""
+        if self.grid.typed is None:
+            return np.full(len(rows), self.floats is not None)
+        return self.grid.typed[self.grid.places(*self.locate(rows))]
+
     def drawn_from(self, source: Callable[[Whole], Whole], length: int) -> "Column":
         """A column whose rows are this one's rows `source(rows)`."""
         return replace(
@@ -58,11 +64,14 @@ class Column:
             datetimes=None,
         )
 
+    @property
+    def _spread(self) -> Whole:
+        return np.unique(np.linspace(0, self.length - 1, min(_SAMPLE, self.length)).astype(int))
+
     @cached_property
     def sample(self) -> list[str]:
         """Cells from all along the column, in order, without the missing ones."""
-        rows = np.unique(np.linspace(0, self.length - 1, min(_SAMPLE, self.length)).astype(int))
-        cells = [cell for cell in self.cells(rows).tolist() if not numbers.is_missing(cell)]
+        cells = [cell for cell in self.cells(self._spread).tolist() if not numbers.is_missing(cell)]
         if not cells and self.length > _SAMPLE:
             whole = self.cells()
             cells = [c for c in whole[whole != ""][:_SAMPLE].tolist() if not numbers.is_missing(c)]
@@ -104,6 +113,12 @@ class Column:
     @cached_property
     def bare_sample(self) -> list[str]:
         return self._bare(self.sample)
+
+    @cached_property
+    def written_sample(self) -> list[str]:
+        """Without the cells that are stored as numbers, which show nobody's decimal mark."""
+        typed = self.typed(rows := self._spread)
+        return self._bare(self.cells(rows[~typed]).tolist()) if typed.any() else self.bare_sample
 
     @cached_property
     def sample_values(self) -> NDArray[np.float64]:

@@ -45,6 +45,12 @@ def find_header(grid: Grid, profile: RowProfile, data: range) -> Header:
         row = start - 1
     if row is None:
         return Header(range(start, start))
+    header = header_at(grid, profile, row, units, start)
+    return aligned_with_rows(grid, header, profile, range(start, data.stop))
+
+
+def header_at(grid: Grid, profile: RowProfile, row: int, units: int | None, start: int) -> Header:
+    """From the rows of names and of units, over data that begins at `start`."""
     named = _names(grid, row, profile)
     unit_row = grid.row(units) if units is not None else []
     given = {j: _unbracketed(unit) for j, unit in enumerate(unit_row) if unit}
@@ -59,8 +65,7 @@ def find_header(grid: Grid, profile: RowProfile, data: range) -> Header:
             named[profile.key] = label  # As under "Price, Close" and "Ticker, AAPL" comes "Date,".
         if r == units and (names.labels_a_fact(label) or named.get(profile.key) == label):
             given.pop(profile.key, None)
-    header = Header(range(row, start), row, named, given)
-    return _aligned_with_rows(grid, header, profile, range(start, data.stop))
+    return Header(range(row, start), row, named, given)
 
 
 def years_over_periods(grid: Grid) -> Header | None:
@@ -251,7 +256,7 @@ def _names(grid: Grid, header: int, profile: RowProfile) -> dict[int, str]:
     return named
 
 
-def _aligned_with_rows(grid: Grid, header: Header, profile: RowProfile, data: range) -> Header:
+def aligned_with_rows(grid: Grid, header: Header, profile: RowProfile, data: range) -> Header:
     """Deal with rows longer than the header: row names, or a comma inside a number."""
     if not header.names or grid.exact:
         return header

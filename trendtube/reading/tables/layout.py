@@ -5,10 +5,18 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from trendtube import limits
-from trendtube.errors import Note
+from trendtube.errors import InputError, Note, counted
 from trendtube.reading.files.decode import NoTable
 from trendtube.reading.files.grid import Grid, Whole
-from trendtube.reading.tables.header import HEAD, find_header, years_over_periods
+from trendtube.reading.files.ranges import FIND_THE_TABLE, CellRange
+from trendtube.reading.tables.header import (
+    HEAD,
+    Header,
+    aligned_with_rows,
+    find_header,
+    header_at,
+    years_over_periods,
+)
 from trendtube.reading.tables.row_profile import (
     RowProfile,
     cell_at,
@@ -21,7 +29,10 @@ from trendtube.reading.values.cells import is_comment, is_value, kind_of
 
 @dataclass(frozen=True, eq=False)
 class Layout:
-    """`names` and `units` are by grid column; only `columns` hold anything."""
+    """`names` and `units` are by grid column; only `columns` hold anything.
+
+    A layout that the user or the file has `given` is no guess.
+    """
 
     body: Whole
     columns: list[int]
@@ -31,6 +42,7 @@ class Layout:
     titles: int
     footnotes: int
     notes: tuple[Note, ...]
+    given: CellRange | None = None
 
 
 def find_layout(whole: Grid) -> Layout:
@@ -46,15 +58,53 @@ def find_layout(whole: Grid) -> Layout:
     filled = {j for row in rows for j, cell in enumerate(row) if cell}
     profile = replace(profile, filled=[j for j in profile.filled if j in filled] or profile.filled)
     header = header or find_header(grid, profile, range(start, stop))
-    start = max(start, header.rows.stop)
+    return _layout(whole, header, profile, max(start, header.rows.stop), stop)
+
+
+def given_layout(grid: Grid, area: CellRange) -> Layout:
+    """The grid holds only this range, and its first row is the header.
+
+    Units may follow the header, and footnotes end a range that runs to the end.
+    """
+    header = years_over_periods(grid.only(range(area.top, area.top + 3)))
+    header = header if header and header.rows.start == area.top else None
+    below = grid.only(range(header.rows.stop if header else area.top + 1, len(grid)))
+    try:
+        profile = profile_of(below)
+    except NoTable:
+        whole = grid.whole
+        raise InputError(
+            f"Cells {area} hold no numbers under their first row, the header. Give a range within "
+            f"the {counted(len(whole), 'row')} and {counted(whole.width, 'column')} of the file.",
+            FIND_THE_TABLE,
+        ) from None
+
+    def is_data(r: int) -> bool:
+        row = grid.row(r)
+        return profile.is_data(row) if area.bottom is None else any(map(is_value, row))
+
+    rows = below.filled_rows
+    start = next(filter(is_data, limits.watched(map(int, rows))), int(rows[0]))
+    if area.bottom is None:
+        stop = _last_data_row(grid, profile, start) + 1
+    else:
+        stop = next(filter(is_data, limits.watched(map(int, rows[::-1]))), start) + 1
+    is_units = rows[0] == area.top + 1 < start and not any(map(is_value, grid.row(area.top + 1)))
+    header = header or header_at(grid, profile, area.top, area.top + 1 if is_units else None, start)
+    if area.right is None:
+        header = aligned_with_rows(grid, header, profile, range(start, stop))
+    return replace(_layout(grid, header, profile, start, stop), given=area)
+
+
+def _layout(grid: Grid, header: Header, profile: RowProfile, start: int, stop: int) -> Layout:
     return Layout(
         body=_body(grid, start, stop, header.row, profile),
         columns=sorted({*profile.filled, *header.names}),
         names=header.names,
         units=header.units,
         header=header.row,
-        titles=int((whole.filled_rows < header.rows.start).sum()),
-        footnotes=int((whole.filled_rows >= stop).sum()),
+        titles=int((grid.filled_rows < header.rows.start).sum()),
+        footnotes=int((grid.filled_rows >= stop).sum()),
         notes=header.notes,
     )
 

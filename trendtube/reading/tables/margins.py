@@ -4,6 +4,7 @@ import numpy as np
 
 from trendtube.errors import Note
 from trendtube.reading.files.grid import Grid
+from trendtube.reading.files.ranges import CellRange
 from trendtube.reading.tables.row_profile import cell_at
 from trendtube.reading.values.cells import is_value, kind_of
 
@@ -15,7 +16,9 @@ def without_settings(grid: Grid) -> tuple[Grid, list[Note]]:
     width = _width(grid)
     if not width:
         return grid, []
-    return grid.from_column(width), [Note("The settings to the left of the data are skipped.")]
+    return grid.within(CellRange(0, width)), [
+        Note("The settings to the left of the data are skipped.")
+    ]
 
 
 def _width(grid: Grid) -> int:

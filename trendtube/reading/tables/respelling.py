@@ -54,4 +54,6 @@ def with_numbers(grid: Grid) -> tuple[Grid, list[Note]]:
     cells = grid.cells.copy()
     for start, stop in zip(grid.starts[:-1] + first, grid.starts[1:], strict=True):
         cells[start:stop] = list(map(magnitudes.as_exponent, cells[start:stop].tolist()))
-    return replace(grid, cells=cells), [Note("Endings such as K and M are multiplied out.")]
+    return replace(grid, cells=cells, cut_from=grid.whole), [
+        Note("Endings such as K and M are multiplied out.")
+    ]

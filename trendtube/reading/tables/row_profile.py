@@ -92,7 +92,6 @@ def profile_of(grid: Grid) -> RowProfile:
 
 def sampled_rows(grid: Grid) -> list[list[str]]:
     """Rows from all along the grid, without comments and blank ones."""
-    widest = int(np.diff(grid.starts).max(initial=1))
-    count = min(int(np.clip(_SAMPLED_CELLS // max(widest, 1), 12, 400)), len(grid.filled_rows))
+    count = min(int(np.clip(_SAMPLED_CELLS // max(grid.width, 1), 12, 400)), len(grid.filled_rows))
     places = np.linspace(0, len(grid.filled_rows) - 1, count).astype(np.int64)
     return [row for r in grid.filled_rows[places] if not is_comment((row := grid.row(r))[0])]

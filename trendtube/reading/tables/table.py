@@ -10,9 +10,10 @@ import numpy as np
 
 from trendtube.errors import InputError, Note, Question, Remedy, listed, quoted
 from trendtube.reading.files import separators
-from trendtube.reading.files.grid import Grid, Whole
+from trendtube.reading.files.grid import Grid, Mask, Whole
+from trendtube.reading.files.ranges import CellRange
 from trendtube.reading.tables.column import Column, Locate
-from trendtube.reading.tables.layout import Layout, find_layout
+from trendtube.reading.tables.layout import Layout, find_layout, given_layout
 from trendtube.reading.values import magnitudes, numbers
 from trendtube.reading.values.cells import is_written_as
 from trendtube.reading.values.numbers import Mark, Numbers, Strings
@@ -22,7 +23,10 @@ _Value = TypeVar("_Value")
 
 @dataclass(frozen=True, eq=False)
 class Table:
-    """Where a sheet holds several, `siblings` names them all, and this is the `number`th."""
+    """Where a sheet holds several, `siblings` names them all, and this is the `number`th.
+
+    `sibling_rows` are the rows of data of each, if they are of the same grid.
+    """
 
     grid: Grid
     layout: Layout
@@ -30,6 +34,7 @@ class Table:
     notes: tuple[Note, ...] = ()
     siblings: tuple[str, ...] = ()
     number: int = 1
+    sibling_rows: tuple[Whole, ...] = ()
     _kept: dict[Hashable, Any] = field(default_factory=dict, init=False)
 
     def __len__(self) -> int:
@@ -92,7 +97,10 @@ class Table:
                 carries = np.strings.endswith(cells, column.suffix)
                 bare = np.strings.rstrip(np.strings.slice(cells, 0, -len(column.suffix)))
                 cells = np.where(carries, bare, cells)
-            mark = self._mark(column, cells) if decimal is None else _MARKS[decimal]
+            typed = column.typed(np.arange(column.length))
+            mark = self._mark(column, cells, typed) if decimal is None else _MARKS[decimal]
+            if mark == "," and typed.any():
+                cells = np.where(typed, np.strings.replace(cells, ".", ","), cells)
             if column.is_shortened:
                 return magnitudes.parse(cells, mark)
             parsed = numbers.parse(cells, mark)
@@ -107,12 +115,14 @@ class Table:
 
         return self.kept(("numbers", column.name, decimal), parse)
 
-    def _mark(self, column: Column, cells: Strings) -> Mark:
-        mark, unclear = numbers.decimal_evidence(column.bare_sample)
+    def _mark(self, column: Column, cells: Strings, typed: Mask) -> Mark:
+        mark, unclear = numbers.decimal_evidence(column.written_sample)
         if mark is not None:
             return mark
-        others = (c for other in self.columns[:50] if other.kind == "number" for c in other.sample)
-        usual = numbers.decimal_evidence(others)[0]
+        if typed.any():
+            return numbers.mark_beside(cells[~typed], cells[typed])
+        numeric = (other for other in self.columns[:50] if other.kind == "number")
+        usual = numbers.decimal_evidence(c for other in numeric for c in other.written_sample)[0]
         if self.grid.separator == "," and usual != "," and not numbers.may_prove_comma(cells):
             return "."  # As below, without the search through every cell.
         mark, unclear = numbers.decimal_evidence(numbers.telling_cells(cells))
@@ -172,8 +182,8 @@ class Table:
 _MARKS: dict[str, Mark] = {"point": ".", "comma": ","}
 
 
-def read_table(grid: Grid, notes: Sequence[Note] = ()) -> Table:
-    layout = find_layout(grid)
+def read_table(grid: Grid, notes: Sequence[Note] = (), given: CellRange | None = None) -> Table:
+    layout = find_layout(grid) if given is None else given_layout(grid, given)
     body = layout.body
     if grid.separator == separators.NONE and len(body):
         body = np.arange(body[0], body[-1] + 1)  # In a single column, a blank line is a gap.

@@ -105,6 +105,17 @@ def decimal_evidence(cells: Iterable[str]) -> tuple[Mark | None, str | None]:
     return (max(votes, key=lambda mark: votes[mark]) if any(votes.values()) else None), unclear
 
 
+def mark_beside(written: Strings, stored: Strings) -> Mark:
+    """The mark of the text in a column of stored numbers. Among 1.2 and 1.3, "1,250" is 1.25."""
+    mark, unclear = decimal_evidence(telling_cells(written))
+    if mark is not None or unclear is None:
+        return mark or "."
+    is_small = np.median(np.abs(stored[:_CHUNK].astype(np.float64))) < 30 * min(
+        abs(to_number(unclear, ".") or 0), abs(to_number(unclear, ",") or 0)
+    )
+    return "," if is_small == ("," in unclear) else "."
+
+
 def may_prove_comma(cells: Strings) -> bool:
     """Only a cell with a comma, or with two points, can."""
     return bool(

@@ -41,12 +41,15 @@ class Book:
     names: tuple[str, ...] = ()
     visible: tuple[str, ...] = ()
 
-    def sheet(self, name: str) -> tuple[str, list[list[int]]]:
-        """Its text, and the first row, last row and column of each cell that is merged down."""
+    def sheet(self, name: str) -> tuple[str, list[list[int]], bytes]:
+        """Its text, and what a `Grid` holds as `merged` and `typed`."""
         if self.archive:
             extent.check_xlsx(self.archive, name)
         reply = self.ask(name)
-        return self.replies.read(reply["size"]).decode(errors="replace"), reply["merged"]
+        text, typed = map(self.replies.read, reply["sizes"])
+        if [len(text), len(typed)] != reply["sizes"]:
+            raise InputError(f"The workbook takes too long to open. {_SAVE_AS_CSV}")
+        return text.decode(errors="replace"), reply["merged"], typed
 
     def ask(self, request: object, content: bytes = b"") -> dict[str, Any]:
         limits.checkpoint()

@@ -13,6 +13,7 @@ from xml.etree import ElementTree
 
 from trendtube import limits
 from trendtube.errors import InputError, quoted
+from trendtube.reading.files import ranges
 
 # What is too damaged to scan is left for the parser to report.
 _DAMAGE = (LookupError, ValueError, OSError, EOFError, RuntimeError, SyntaxError)
@@ -30,7 +31,7 @@ def check_xlsx(archive: zipfile.ZipFile, sheet: str) -> None:
         for piece in _pieces(archive, _sheet_path(archive, sheet)):
             if cells := _FILLED_CELL.findall(piece):
                 letters, numbers = map(set, zip(*cells, strict=True))
-                columns.update(map(_column_number, letters))
+                columns.update(ranges.column_number(name.decode()) for name in letters)
                 rows.update((min(map(int, numbers)), max(map(int, numbers))))
     if rows and (max(rows) - min(rows) + 1) * (max(columns) - min(columns) + 1) > limits.CELLS:
         raise _too_far(f"Sheet {quoted(sheet)}", max(rows), max(columns))
@@ -61,10 +62,6 @@ def _too_far(what: str, row: int, column: int) -> InputError:
         f"column {column:,}. Delete any stray cells far from the table, or copy the table to a new "
         "workbook."
     )
-
-
-def _column_number(letters: bytes) -> int:
-    return sum((letter - 64) * 26**place for place, letter in enumerate(reversed(letters)))
 
 
 def _sheet_path(archive: zipfile.ZipFile, name: str) -> str:
