@@ -48,7 +48,8 @@ def make_plan(source: Table, overrides: Overrides, labels: tuple[str, ...] = ())
         )
     else:
         with about("x"):
-            x = _named_x(table, options, overrides.x)
+            own_x = [abscissa.own_to(table, options[0], y)] if y else []
+            x = _named_x(table, options + own_x, overrides.x)
     with about("se"):
         se = table.column(overrides.se) if overrides.se else None
     with about("exposure"):
@@ -59,10 +60,13 @@ def make_plan(source: Table, overrides: Overrides, labels: tuple[str, ...] = ())
     keys = x.columns + [
         table.column(group.column) for group in chosen if group.chosen == groups.EVERY and x.columns
     ]
-    y = y or first_measured(table, [c for c in measured if c not in beside | labelling], x, rows)
+    if y is None:
+        other_x = {peer for column in x.columns for peer in abscissa.peers(table, column)}
+        unfit = beside | labelling | other_x
+        y = first_measured(table, [c for c in measured if c not in unfit], x, rows)
 
     if overrides.x is None and (own := abscissa.own_to(table, x, y)).columns != x.columns:
-        x, keys = own, [*own.columns, *keys[1:]]
+        x, keys = own, [*own.columns, *keys[len(own.columns) :]]
 
     # The month says nothing new when the user asks for yearly means of a monthly table.
     taken = {

@@ -38,6 +38,8 @@ def _json_stat(cube: dict[str, Any]) -> Columns:
     if not isinstance(dimensions, dict) or not isinstance(values, list | dict):
         return []
     outline = cube if "size" in cube else dimensions  # Version 1 keeps it among the dimensions.
+    if "size" not in outline:
+        return []
     sizes = list(map(int, outline["size"]))
     limits.check_cells(len(values), len(sizes) + 1)
     if isinstance(values, dict):
@@ -58,6 +60,9 @@ def _json_stat(cube: dict[str, Any]) -> Columns:
 def _sdmx(message: dict[str, Any]) -> Iterator[Columns]:
     """An observation's key counts into the lists of values, as in "0:3", after its series' key."""
     structures = message.get("structures") or [message.get("structure")]
+    first = structures[0] if isinstance(structures, list) else None
+    if not isinstance(first, dict) or "dimensions" not in first:
+        return  # Other JSON may have a key "dataSets" too.
     for data in message.get("dataSets", ()):
         levels = structures[int(data.get("structure", 0))]["dimensions"]
         dimensions = [*levels.get("series", ()), *levels["observation"]]

@@ -5,7 +5,7 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from itertools import chain, zip_longest
+from itertools import chain, pairwise, zip_longest
 from typing import Any
 
 from trendtube import limits
@@ -203,7 +203,20 @@ def _by_name(members: dict[str, Any], inside: dict[str, list[_Frame]], path: Pat
         if frames and (isinstance(members[name], dict) or frames[0].path == (*path, name))
     ]
     is_whole = len(family) == sum(map(len, inside.values())) and max(map(len, tables)) > 2
+    if is_whole and _lie_between_each_other(tables):
+        return [_as_one([member]) for member in family]
     return [replace(_as_one(family), path=path)] if is_whole else []
+
+
+def _lie_between_each_other(tables: list[_Frame]) -> bool:
+    """Whether each has its own x over the same stretch: as one table they would be one series."""
+    fields = tables[0].whole()
+    x = next((p for p in fields if names.is_abscissa(p[-1]) or _is_time(fields[p])), None)
+    places = [_cells(table.whole().get(x, [])) if x else [] for table in tables]
+    if 10 * len(set(chain(*places))) <= 9 * sum(map(len, places)):
+        return False
+    ordered = sorted((len(cell), cell, k) for k, cells in enumerate(places) for cell in cells)
+    return sum(a[2] != b[2] for a, b in pairwise(ordered)) > 2 * len(tables)
 
 
 def _has_own_x(frame: _Frame) -> bool:
@@ -298,7 +311,8 @@ def _as_one(family: list[tuple[dict[str, Any], _Frame]]) -> _Frame:
         return _Frame(first.path, named, loose=True)
     fields = _records([item for item, _ in family])
     labels = {k: v for k, v in fields.items() if all(len(_cell(c)) <= _LONGEST_LABEL for c in v)}
-    if all(len(set(map(_cell, values))) == 1 for values in labels.values()):
+    is_alone = len(family) == 1 and ("Series",) in labels
+    if not is_alone and all(len(set(map(_cell, values))) == 1 for values in labels.values()):
         labels[("Series",)] = [f"Series {k + 1}" for k in range(len(family))]
     parts = [(len(frame), frame.whole()) for _, frame in family]
     shared = dict.fromkeys(name for _, part in parts for name in part)

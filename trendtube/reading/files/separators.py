@@ -28,7 +28,7 @@ def sniff(text: str) -> str:
     alone = np.mean([kind_of(cell) in ("number", "time") for cell in whole]) if whole else 1.0
     if alone > scores[best] / 0.9 or (alone > 0.9 and not _has_two_columns(lines, best)):
         return NONE
-    return best
+    return "\t" if best in spaced.WORDS and _are_tabbed(lines[len(lines) // 2 :], best) else best
 
 
 def rows_of(lines: Iterator[str], separator: str, text: str) -> Iterator[list[str]]:
@@ -82,6 +82,15 @@ def _score(lines: list[str], separator: str) -> float:
     if kinds.total() == kinds["text"] + kinds["missing"]:
         return 0.0
     return (agreeing + len(split)) / (2 * len(rows)) * (1 - kinds["text"] / kinds.total())
+
+
+def _are_tabbed(lines: list[str], spaces: str) -> bool:
+    """Whether the spaces are single tabs, which also show the columns that are empty."""
+    rows = {line: cells for line in lines if is_data(cells := _split(line, "\t"))}
+    widths = set(map(len, rows.values()))
+    return len(widths) == 1 < min(widths) and all(
+        list(filter(None, cells)) == _split(line, spaces) for line, cells in rows.items()
+    )
 
 
 def _has_two_columns(lines: list[str], separator: str) -> bool:

@@ -63,7 +63,7 @@ def rows_of(lines: Iterator[str], separator: str, probe: list[str]) -> Iterator[
             cells = [line.strip()]
         elif len(cells) in (0, columns.width):
             other_table_width = 0
-        elif len(cells) != other_table_width:
+        elif len(cells) != other_table_width or (above_data and not is_data(cells)):
             fitted = columns.fitted(line, cells, above_data)
             if after_blank and fitted in (None, cells) and _are_names(line, cells):
                 other_table_width = len(cells)

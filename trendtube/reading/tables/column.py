@@ -27,7 +27,8 @@ class Column:
 
     `derived` gives the cells where they are not the file's own words. A frame's column of
     numbers or of dates has its `floats` or its `datetimes` too, and so needs no parsing. `meaning`
-    is what to call its values where `name` only says which columns they came from.
+    is what to call its values where `name` only says which columns they came from. `aliases`
+    are the other cells of its header, such as a code.
     """
 
     name: str
@@ -41,6 +42,7 @@ class Column:
     floats: Callable[[], NDArray[np.float64]] | None = None
     datetimes: pd.Series | None = None
     meaning: str = ""
+    aliases: tuple[str, ...] = ()
 
     def cells(self, rows: Whole | None = None) -> Strings:
         limits.checkpoint()

@@ -14,7 +14,7 @@ from trendtube.reading.tables import names
 from trendtube.reading.tables.row_profile import RowProfile, cell_at, is_period_header
 from trendtube.reading.time import periods
 from trendtube.reading.time.date_spellings import spelled_date
-from trendtube.reading.values.cells import is_comment, is_prose, is_value, kind_of
+from trendtube.reading.values.cells import is_comment, is_prose, is_summary, is_value, kind_of
 
 HEAD = 200
 _DEPTH = 4
@@ -61,7 +61,10 @@ def header_at(grid: Grid, profile: RowProfile, row: int, units: int | None, star
             given[j] = ""
     for r in range(row + 1, start):
         label = cell_at(below := grid.row(r), profile.key)
-        if _is_label_alone(below, profile) and not names.is_abscissa(named.get(profile.key, "")):
+        names_x = _is_label_alone(below, profile) or (
+            profile.key not in named and names.is_temporal(label) and label[:1].isalpha()
+        )
+        if names_x and not names.is_abscissa(named.get(profile.key, "")):
             named[profile.key] = label  # As under "Price, Close" and "Ticker, AAPL" comes "Date,".
         if r == units and (names.labels_a_fact(label) or named.get(profile.key) == label):
             given.pop(profile.key, None)
@@ -167,7 +170,7 @@ def _nearest(grid: Grid, profile: RowProfile, start: int) -> tuple[int | None, i
     above = []
     for r in range(start - 1, max(start - HEAD, -1), -1):
         row = grid.row(r)
-        if _is_remark(row, grid, cell_at(grid.row(start), profile.key)):
+        if _is_remark(row, grid, cell_at(grid.row(start), profile.key)) or _sums_up(row, profile):
             continue
         if profile.covers(row) and not all(re.fullmatch(r"[-=+:| ]*", cell) for cell in row):
             numbering = row[0] == "#" and all(cell_at(row, j) for j in profile.filled)
@@ -185,19 +188,44 @@ def _nearest(grid: Grid, profile: RowProfile, start: int) -> tuple[int | None, i
     if not above:
         return None, None
 
+    def measured(r: int) -> list[str]:
+        row = grid.row(r)
+        cells = (cell_at(row, j) for j in profile.filled)
+        return [
+            c
+            for c in cells
+            if c not in ("", cell_at(row, profile.key)) and not names.part_of_date(c)
+        ]
+
+    def unit_like(r: int) -> float:
+        return float(np.mean([names.is_unit(cell) for cell in measured(r)] or [False]))
+
     def merit(r: int) -> float:
         row = grid.row(r)
         cells = [cell for j in profile.filled if (cell := cell_at(row, j))]
         key = cell_at(row, profile.key)
         distinct = len(set(cells)) / len(profile.filled)
-        measured = [cell for cell in cells if cell != key and not names.part_of_date(cell)]
-        unit_like = np.mean([names.is_unit(cell) for cell in measured] or [False])
         values = np.mean([is_value(cell) for cell in cells] or [False])
         named_x = names.is_abscissa(key) and len(key) < 20
-        return float(distinct + 0.4 * named_x - 0.6 * unit_like - values - 0.15 * above.index(r))
+        return float(distinct + 0.4 * named_x - 0.6 * unit_like(r) - values - 0.15 * above.index(r))
 
     header = max(above, key=merit)
+    # Names stand over their units, whatever follows: codes, or the name of x beside the units.
+    for units, upper in pairwise(above[above.index(header) :][:3]):
+        names_each = len(set(measured(upper))) >= len(measured(units)) > 1
+        if names_each and unit_like(units) > 0.5 > unit_like(upper):
+            is_dated = units != header and names.is_abscissa(cell_at(grid.row(header), profile.key))
+            header = header if is_dated else upper
+            break
     return header, above[above.index(header) - 1] if header != above[0] else None
+
+
+def _sums_up(row: list[str], profile: RowProfile) -> bool:
+    """Whether the row holds values under a label such as "1971-1980" or "Average"."""
+    label, others = cell_at(row, profile.key), [cell_at(row, j) for j in profile.valued[1:]]
+    is_labelled = re.match(r"\d{4}", label) or is_summary(label)
+    are_values = bool(others) and all(map(is_value, others))
+    return bool(is_labelled) and are_values and not is_period_header(row, profile.valued)
 
 
 def _is_remark(row: list[str], grid: Grid, first_x: str) -> bool:

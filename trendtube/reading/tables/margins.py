@@ -1,24 +1,34 @@
 """An instrument's settings, listed in the first columns beside the start of its data."""
 
+from itertools import takewhile
+
 import numpy as np
 
 from trendtube.errors import Note
 from trendtube.reading.files.grid import Grid
 from trendtube.reading.files.ranges import CellRange
 from trendtube.reading.tables.row_profile import cell_at
-from trendtube.reading.values.cells import is_value, kind_of
+from trendtube.reading.values.cells import is_summary, is_value, kind_of
 
 _HEAD = 150
+_TAIL = 20
 _WIDEST = 5
 
 
 def without_settings(grid: Grid) -> tuple[Grid, list[Note]]:
-    width = _width(grid)
+    # A total's label would be emptied with the settings, and its row be taken for data.
+    totals = takewhile(lambda r: _closes(grid.row(r)), grid.filled_rows[::-1][:_TAIL].tolist())
+    stop = min(totals, default=len(grid))
+    width = _width(grid.only(range(stop)) if stop < len(grid) else grid)
     if not width:
         return grid, []
-    return grid.within(CellRange(0, width)), [
+    return grid.within(CellRange(0, width, stop - 1)), [
         Note("The settings to the left of the data are skipped.")
     ]
+
+
+def _closes(row: list[str]) -> bool:
+    return is_summary(next(filter(None, row), "")) or not any(map(is_value, row))
 
 
 def _width(grid: Grid) -> int:

@@ -17,7 +17,7 @@ _PARTS = {
 _TEMPORAL = re.compile(
     r"(?<![a-z])(dat(e|um)|time(stamp)?|datetime|year|month|day|week(day)?|quarter|period|epoch"
     r"|unix|ts|yyyymm(dd)?|yyyyww|year(month|week)|jahr|zeit|fecha|ann[ée]e|año|дата)(?![a-z])"
-    r"|日付|日期|年月|年度|날짜|일자"
+    r"|日付|時間軸|日期|年月|年度|날짜|일자"
 )
 _ABSCISSA = re.compile(r"(x|t|sample|position|distance|depth|age|elapsed|seconds|days)( ?[(\[].*)?")
 _ITERATION = re.compile(r"((global|train|training)[ /])?(step|epoch|iter(ation)?)( ?[(\[].*)?")

@@ -1,12 +1,16 @@
 """Cells that read as text on their own, and as dates or numbers by where they stand."""
 
+import re
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from trendtube.errors import Note, quoted
 from trendtube.reading.files.grid import Grid
 from trendtube.reading.tables import names
+from trendtube.reading.tables.column import Column
 from trendtube.reading.tables.row_profile import is_period_header, sampled_rows
 from trendtube.reading.tables.table import Table
 from trendtube.reading.time import labels
@@ -15,30 +19,49 @@ from trendtube.reading.values import magnitudes
 
 _HEAD = 30
 _LEADING = 6
+_FOOTNOTED = re.compile(r"((?:1[5-9]|2[01])\d\d)(\d\d?(?:,\d\d?)*)?")
 
 
 def with_dates(table: Table) -> Table:
-    """Rewrite labels such as "FY21" as dates, in a column whose name says that it is time."""
+    """Rewrite labels such as "FY21" as dates, where the column shows that it is time."""
     leading = table.columns[:_LEADING]
-    for k, column in enumerate(leading):
-        is_worded = column.kind == "text" or (
-            column.suffix and names.part_of_date(column.name) == "year"
-        )
-        if not is_worded or not names.is_temporal(column.name):
-            continue
-        if any(c.kind == "date" for c in leading) or not labels.are_dates(
-            column.sample, column.name
-        ):
-            continue
-        codes, texts = column.levels
-        dates = np.array(
-            [labels.as_date(t, column.name) or t for t in texts], table.grid.cells.dtype
-        )
-        columns = list(table.columns)
-        columns[k] = replace(column, derived=dates[codes].__getitem__)
-        note = Note(f"Labels such as {quoted(column.sample[0])} are read as dates.")
-        return replace(table, columns=columns, notes=(*table.notes, note))
+    if any(column.kind == "date" for column in leading):
+        return table
+    for column in leading:
+        if _holds_labels(column):
+            said = f"Labels such as {quoted(column.sample[0])} are read as dates."
+            return _respelled(table, column, partial(labels.as_date, beside=column.name), said)
+        if marked := _footnoted_year(column):
+            said = f"{quoted(marked)} is read as {marked[:4]}, with the number of a footnote."
+            return _respelled(table, column, lambda c: c[:4] * bool(_FOOTNOTED.fullmatch(c)), said)
     return table
+
+
+def _holds_labels(column: Column) -> bool:
+    is_worded = column.kind == "text" or (
+        bool(column.suffix) and names.part_of_date(column.name) == "year"
+    )
+    is_time = is_worded and names.is_temporal(column.name)
+    return is_time and labels.are_dates(column.sample, column.name)
+
+
+def _footnoted_year(column: Column) -> str | None:
+    """20053 between 2004 and 2006: a raised 3 came down when the table lost its formats."""
+    cells = list(dict.fromkeys(column.sample))
+    marked = [cell for cell in cells if len(cell) > 4]
+    if not 0 < len(marked) < len(cells) - 1 or not all(map(_FOOTNOTED.fullmatch, cells)):
+        return None
+    return marked[0] if (np.diff(sorted(int(cell[:4]) for cell in cells)) == 1).all() else None
+
+
+def _respelled(
+    table: Table, column: Column, spell: Callable[[str], str | None], said: str
+) -> Table:
+    codes, texts = column.levels
+    dates = np.array([spell(text) or text for text in texts], table.grid.cells.dtype)
+    dated = replace(column, derived=dates[codes].__getitem__)
+    columns = [dated if other is column else other for other in table.columns]
+    return replace(table, columns=columns, notes=(*table.notes, Note(said)))
 
 
 def with_numbers(grid: Grid) -> tuple[Grid, list[Note]]:

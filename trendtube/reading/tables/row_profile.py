@@ -18,10 +18,14 @@ _SAMPLED_CELLS = 40_000
 
 @dataclass(frozen=True)
 class RowProfile:
-    """Which columns a typical row fills, and which of them with values. `key` is the first."""
+    """Which columns a typical row fills, and which of them with values. `key` is the first.
+
+    The last rows leave the `vacant` columns before it empty, so a word there labels a fact.
+    """
 
     filled: list[int]
     valued: list[int]
+    vacant: list[int]
 
     @property
     def key(self) -> int:
@@ -43,6 +47,8 @@ class RowProfile:
         return mistyped and not is_summary(key) and all(map(is_value, others))
 
     def is_typical(self, row: list[str]) -> bool:
+        if any(cell_at(row, j) for j in self.vacant):
+            return False
         return sum(map(bool, row)) <= len(self.filled) and all(
             kind_of(cell_at(row, j)) != "text" and j < len(row) for j in self.valued
         )
@@ -57,12 +63,17 @@ def is_period_header(row: list[str], columns: list[int]) -> bool:
     """Whether the row is a run of years or dates, as over a table with time across the columns."""
     cells = [cell_at(row, j) for j in columns if cell_at(row, j)]
     dates = [date for cell in cells if (date := spelled_date(cell))]
-    if len(dates) < max(3, 0.6 * len(cells)) or len(set(dates)) < len(dates):
+    repeats = len(dates) - len(set(dates))  # A year may be given on an old and on a new basis.
+    if len(dates) < max(3, 0.6 * len(cells)) or 6 * repeats > len(dates):
         return False
     if any(date.second for date in dates):
         return all(date.second for date in dates[:3])
-    steps = [b.first - a.first for a, b in pairwise(dates)]
-    return all(0 < step <= 50 for step in steps) or all(-50 <= step < 0 for step in steps)
+    years = [date.first for date in dates]
+    years = years if years[0] < years[-1] else years[::-1]
+    # A history opens with a few round years far apart, as in 1000, 1500, 1700, 1820.
+    while len(years) > 4 and years[0] % 10 == 0 and years[1] - years[0] > 50:
+        years.pop(0)
+    return all(0 <= b - a <= 50 for a, b in pairwise(years))
 
 
 def cell_at(row: list[str], j: int) -> str:
@@ -87,7 +98,9 @@ def profile_of(grid: Grid) -> RowProfile:
             for j, kind in enumerate(row_kinds):
                 lead[j] += {"text": -1, "missing": 0}.get(kind, 1)
     valued = [j for j in sorted(lead) if lead[j] > 0] or [max(lead, key=lambda j: lead[j])]
-    return RowProfile(sorted(filled), valued)
+    last = [row for row, count in zip(rows, values, strict=True) if count >= least][-5:]
+    vacant = [j for j in range(valued[0]) if not any(cell_at(row, j) for row in last)]
+    return RowProfile(sorted(filled), valued, vacant)
 
 
 def sampled_rows(grid: Grid) -> list[list[str]]:

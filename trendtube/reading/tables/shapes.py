@@ -1,7 +1,7 @@
 """Tables laid out for the eye, turned into one row for each point."""
 
 import re
-from collections.abc import Callable, Container
+from collections.abc import Callable, Container, Iterable
 from dataclasses import replace
 from itertools import pairwise
 from typing import NamedTuple
@@ -35,6 +35,7 @@ def shaped(table: Table, y: str | None) -> tuple[Table, Column | None, list[str]
     if across := period_columns(table):
         first = spelled_date(next(iter(across.values())))
         label = "Date" if first and first.second else "Year"
+        label = label if any(map(spelled_date, across.values())) else "x"
         long = table.kept("long", lambda: _melted_periods(table, across, label))
         if y is not None and long.find(y) is not long.columns[-1]:
             raise InputError(
@@ -71,11 +72,7 @@ def _families(table: Table) -> dict[str, dict[Column, str]]:
         if (match := _NAMED_YEAR.fullmatch(column.name)) and column.kind in ("number", "missing"):
             stem = " ".join(filter(None, (part.strip(" _-.,:") for part in match.group(1, 3))))
             found.setdefault(stem, {})[column] = match[2]
-    families = {
-        stem: years
-        for stem, years in found.items()
-        if is_period_header(list(years.values()), list(range(len(years))))
-    }
+    families = {stem: years for stem, years in found.items() if _is_run(years.values())}
     dated = {column for years in found.values() for column in years}
     return families if families and _is_timeless(table, dated) else {}
 
@@ -107,12 +104,28 @@ def _period_columns(table: Table) -> dict[Column, str]:
     """Columns headed by years or dates, when they are the bulk of the table, with those dates."""
     across = {c: c.name for c in table.columns if c.has_name and spelled_date(c.name)}
     across = _with_worded(table, across)
-    if not is_period_header(list(across.values()), list(range(len(across)))):
-        return {}
+    if not _is_run(across.values()):
+        return _numbered_columns(table) if table.layout.given else {}
+    if (first := spelled_date(next(iter(across.values())))) and first.first <= 1500:
+        early = {c: c.name for c in table.columns if re.fullmatch(r"\d{1,3}", c.name)}
+        across = early | across
     rest = [column for column in table.columns if column not in across]
     if any(column.kind == "date" and len(set(column.sample)) == len(table) > 9 for column in rest):
         return {}
     return across
+
+
+def _numbered_columns(table: Table) -> dict[Column, str]:
+    """Columns headed by a run of numbers such as doses. Unless it is given, that is no header."""
+    across = {c: c.name for c in table.columns if re.fullmatch(r"-?\d+(\.\d+)?", c.name)}
+    steps = np.diff([float(name) for name in across.values()])
+    is_run = len(steps) > 1 and ((steps > 0).all() or (steps < 0).all())
+    return across if is_run and _is_timeless(table, across) else {}
+
+
+def _is_run(dates: Iterable[str]) -> bool:
+    distinct = list(dict.fromkeys(dates))
+    return is_period_header(distinct, list(range(len(distinct))))
 
 
 def _with_worded(table: Table, plain: dict[Column, str]) -> dict[Column, str]:
@@ -122,17 +135,22 @@ def _with_worded(table: Table, plain: dict[Column, str]) -> dict[Column, str]:
     if len(dates) == len(plain) or not (plain or _is_timeless(table, dates)):
         return plain
     if plain:
-        dates = {c: day for c, day in dates.items() if c in plain or labels.is_remarked(c.name)}
+        taken = set(plain.values())  # Beside "2020", "2020 rank" is something else.
+        dates = {
+            c: day
+            for c, day in dates.items()
+            if c in plain or (labels.is_remarked(c.name) and day not in taken)
+        }
     elif dates.keys() in map(dict.keys, table.kept("families", lambda: _families(table)).values()):
         return plain  # "Sales 2020" and "Sales 2021" keep their name.
     runs: list[list[Column]] = [list(dates)[:1]]
     for a, b in pairwise(dates):
-        if not _is_next(dates[a], dates[b]):
+        if not _is_next(dates[a], dates[b]) and not (plain and dates[a] == dates[b]):
             runs.append([])
         runs[-1].append(b)
     kept = [run for run in runs if len(runs) == 1 or not plain.keys().isdisjoint(run)]
     worded = {column: dates[column] for run in kept for column in run}
-    return worded if is_period_header(list(worded.values()), list(range(len(worded)))) else plain
+    return worded if _is_run(worded.values()) else plain
 
 
 def _is_next(first: str, second: str) -> bool:
@@ -151,13 +169,29 @@ def _is_timeless(table: Table, across: Container[Column]) -> bool:
 
 
 def _year_grid(table: Table) -> _YearGrid | None:
-    def headed(number: Callable[[str], int | None], count: int) -> dict[Column, int]:
-        found = {column: n for column in table.columns if (n := number(column.name))}
-        return found if sorted(found.values()) == list(range(1, count + 1)) else {}
+    def headed(
+        number: Callable[[str], int | None], count: int, least: int = 0
+    ) -> dict[Column, int]:
+        """The longest run of the parts in turn, so that a further "Dec" is none of them."""
+        runs: list[list[tuple[Column, int]]] = [[]]
+        for column in table.columns:
+            if n := number(column.name.removesuffix(" (2)")):
+                if runs[-1] and (n - runs[-1][-1][1]) % count not in (1, count - 1):
+                    runs.append([])
+                runs[-1].append((column, n))
+        found = dict(pair for run in runs for pair in run)
+        if sorted(found.values()) == list(range(1, count + 1)):
+            return found
+        run = max(runs, key=len)
+        start = next((k for k, (_, n) in enumerate(run[: len(run) - count + 1]) if n == 1), 0)
+        found = dict(run[start * (len(run) > count) :][:count])
+        return found if len(set(found.values())) == len(found) >= (least or count) else {}
 
-    months = headed(month_number, 12) or headed(_numbered_month, 12) or _unnamed_months(table)
+    months = headed(month_number, 12, 3) or headed(_numbered_month, 12) or _unnamed_months(table)
     if months:
-        grid = _YearGrid({c: _MONTHS[n - 1] for c, n in months.items()}, "Jan-Dec", "Month")
+        parts = {column: _MONTHS[n - 1] for column, n in months.items()}
+        first, *_, last = _MONTHS if len(parts) == 12 else parts.values()
+        grid = _YearGrid(parts, f"{first}-{last}", "Month")
     elif seasons := headed(periods.season_number, 12):
         grid = _YearGrid({column: column.name for column in seasons}, "DJF-NDJ", "Season")
     elif quarters := headed(periods.quarter_number, 4):

@@ -14,8 +14,9 @@ from trendtube.reading.files.grid import Grid, Mask, Whole
 from trendtube.reading.files.ranges import CellRange
 from trendtube.reading.tables.column import Column, Locate
 from trendtube.reading.tables.layout import Layout, find_layout, given_layout
+from trendtube.reading.tables.row_profile import cell_at
 from trendtube.reading.values import magnitudes, numbers
-from trendtube.reading.values.cells import is_written_as
+from trendtube.reading.values.cells import is_value, is_written_as
 from trendtube.reading.values.numbers import Mark, Numbers, Strings
 
 _Value = TypeVar("_Value")
@@ -65,6 +66,9 @@ class Table:
         ]
         matches += [column for column in self.columns if str(column.position) == plain != "0"]
         matches = matches or [c for c in self.columns if is_written_as(c.name, wanted)]
+        if not matches and plain:
+            matches = [column for column in self.columns if plain in map(_plain, column.aliases)]
+            return matches[0] if len(matches) == 1 else None
         return matches[0] if matches else None
 
     def column(self, wanted: str) -> Column:
@@ -196,6 +200,8 @@ def read_table(grid: Grid, notes: Sequence[Note] = (), given: CellRange | None =
 
     # The bar that opens each row of a Markdown table parts no columns.
     first = 0 if grid.separator == "|" and layout.columns[0] else 1
+    above = map(grid.row, grid.filled_rows[: np.searchsorted(grid.filled_rows, body[0])][-4:])
+    heads = [row for row in above if layout.names and sum(map(bool, row)) > 1]
     columns = [
         Column(
             layout.names.get(j, f"Column {first + j}"),
@@ -205,6 +211,7 @@ def read_table(grid: Grid, notes: Sequence[Note] = (), given: CellRange | None =
             at(j),
             has_name=j in layout.names,
             position=first + j,
+            aliases=tuple(cell for row in heads if not is_value(cell := cell_at(row, j))),
         )
         for j in layout.columns
     ]

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
@@ -76,27 +77,47 @@ def likeliest(table: Table) -> Abscissa:
 
 def own_to(table: Table, x: Abscissa, y: Column) -> Abscissa:
     """Where tables stand side by side, each with an x of its own, the one of y's table."""
-    if len(x.columns) != 1:
-        return x
-    peers = table.kept(("peers", x.name), lambda: _peers(table, x.columns[0]))
-    before = [column for column in peers if column.position < y.position]
-    return Abscissa({"x": before[-1]}) if len(peers) > 1 and before else x
+    own = {}
+    for role, column in x.parts.items():
+        before = [peer for peer in peers(table, column) if peer.position < y.position]
+        if not before:
+            return x
+        own[role] = before[-1]
+    return Abscissa(own)
 
 
-def _peers(table: Table, x: Column) -> list[Column]:
-    """The columns that open a table as x does: named like it, or dates after an empty column."""
-    peers: list[Column] = []
-    has_values, filled = True, 0
-    for column in table.columns:
-        is_twin = _COPY.sub("", column.name) == _COPY.sub("", x.name)
-        is_apart = column.position > filled + 1 or not filled
-        if has_values and column.kind == x.kind and (is_twin or (is_apart and x.kind == "date")):
-            peers.append(column)
-            has_values = False
-        else:
-            has_values = has_values or column.kind == "number"
-        filled = column.position
-    return peers if x in peers else []
+def peers(table: Table, x: Column) -> list[Column]:
+    """The columns that open a table as x does: named like it, or times that stand apart.
+
+    They stand apart after an empty column, or by being as long as the next one and not as x.
+    """
+
+    def find() -> list[Column]:
+        found: list[Column] = []
+        has_values, filled = True, 0
+        for column, following in pairwise(table.columns):
+            is_twin = column.kind == x.kind and _COPY.sub("", column.name) == _COPY.sub("", x.name)
+            is_apart = column.position > filled + 1 or not filled
+            is_apart = is_apart or len(following.sample) == len(column.sample) != len(x.sample)
+            if has_values and (is_twin or (is_apart and _is_time(column) and _is_time(x))):
+                found.append(column)
+                has_values = False
+            else:
+                has_values = has_values or column.kind == "number"
+            filled = column.position
+        return found if x in found else []
+
+    return table.kept(("peers", x.name), find)
+
+
+def _is_time(column: Column) -> bool:
+    if column.kind != "number":
+        return column.kind == "date"
+    values = column.sample_values
+    is_yearly = len(values) > 2 and len(set(np.diff(values))) == 1 and column.is_sorted
+    return bool(is_yearly and 1500 <= values.min() <= values.max() <= 2200) or stamps.are_stamps(
+        column
+    )
 
 
 def is_years(table: Table, column: Column) -> bool:

@@ -104,9 +104,10 @@ def _days(
     month = whole.get("month", whole.get("season", 3 * whole.get("quarter", ones) - 2))
     days = dates.from_parts(year, month, whole.get("day", ones))
     days += (whole.get("day_of_year", ones) - 1) * np.timedelta64(1, "D")
-    if "week" in whole:  # ISO weeks: the first is the one that holds 4 January.
-        weekday = (days.astype("datetime64[D]").astype(np.int64) + 6) % 7
-        days += (3 - weekday + 7 * (whole["week"] - 1)) * np.timedelta64(1, "D")
+    if "week" in whole:
+        real = usable & ~np.isnat(days)
+        days[real], on_weeks = periods.week_starts(year[real], whole["week"][real])
+        notes += on_weeks
     if "season" in whole:
         notes.append(Note("Each three-month season is placed at its middle month."))
     return ParsedX(days, ~usable, tuple(notes))

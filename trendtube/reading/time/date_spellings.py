@@ -157,7 +157,7 @@ def _folded(text: str) -> str:
     text = text.casefold()
     if text.isascii():
         return text
-    text = unicodedata.normalize("NFKD", re.sub("[−–‑]", "-", text).rstrip("¹²³⁴⁵⁶⁷⁸⁹⁾"))
+    text = unicodedata.normalize("NFKD", re.sub("[−–‑]", "-", text).rstrip("⁰¹²³⁴⁵⁶⁷⁸⁹⁽⁾,"))
     return unicodedata.normalize("NFC", "".join(c for c in text if not unicodedata.combining(c)))
 
 

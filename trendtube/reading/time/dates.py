@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from trendtube import limits
 from trendtube.errors import InputError, Note, Question, Remedy, quoted
 from trendtube.reading.tables import names
+from trendtube.reading.time import periods
 from trendtube.reading.time.date_spellings import DateFields, spelled_date
 from trendtube.reading.values.numbers import Strings, is_missing
 
@@ -20,6 +21,7 @@ Whole = NDArray[np.int64]
 NO_DATE = np.datetime64("NaT", "us")
 _ISO = re.compile(r"\d{4}-\d\d-\d\d([T ]\d\d:\d\d(:\d\d(\.\d{1,6})?)?)?(?P<utc>Z|\+00:00)?")
 _YEAR_AND_COUNT = re.compile(r"^([12]\d{3})[-/_ ](\d\d?)$")
+_WEEK = re.compile(r"(?i)([12]\d{3})[-_ /]?w(0?[1-9]|[1-4]\d|5[0-3])")
 _LAST_SHORT_YEAR = 50  # A series that ends in '50 or before ends in this century.
 _ORDERS = {"day": (2, 1, 0), "month": (2, 0, 1), "year": (0, 1, 2)}
 _CONVERTED = Note("Times are converted to UTC.")
@@ -46,9 +48,8 @@ def parse(cells: Strings, name: str, order: str | None) -> ParsedX:
     if quick := _plain_iso(cells):
         return quick
     codes, texts = pd.factorize(cells.astype(object))
-    spelled = [
-        spelled_date(text) for text in limits.watched(_with_weeks_marked(texts.tolist(), name))
-    ]
+    respelled, on_weeks = _with_weeks_dated(_with_weeks_marked(texts.tolist(), name))
+    spelled = [spelled_date(text) for text in limits.watched(respelled)]
     known = np.array([date is not None for date in spelled], bool)
     dates = [date for date in spelled if date is not None]
     if not dates:
@@ -63,7 +64,7 @@ def parse(cells: Strings, name: str, order: str | None) -> ParsedX:
         months = np.zeros(len(texts), np.int64)
         months[known] = parsed.months
         parsed = replace(parsed, months=months[codes])
-    return replace(parsed, values=values[codes], bad=bad[codes])
+    return replace(parsed, values=values[codes], bad=bad[codes], notes=(*parsed.notes, *on_weeks))
 
 
 def from_datetimes(datetimes: pd.Series) -> ParsedX:
@@ -117,6 +118,16 @@ def _with_weeks_marked(texts: list[str], name: str) -> list[str]:
     if 2 * len(pairs) < len(texts) or not (names.is_week(name) or beyond > len(pairs) / 3):
         return texts
     return [_YEAR_AND_COUNT.sub(r"\1W\2", text) for text in texts]
+
+
+def _with_weeks_dated(texts: list[str]) -> tuple[list[str], list[Note]]:
+    """Alone, a week is read by the ISO calendar, in which not every year has a 53rd."""
+    if not any(t.endswith("53") and _WEEK.fullmatch(t) and not spelled_date(t) for t in texts):
+        return texts, []
+    weeks = {t: (int(m[1]), int(m[2])) for t in texts if (m := _WEEK.fullmatch(t))}
+    days, notes = periods.week_starts(*np.array(list(weeks.values())).T)
+    dated = dict(zip(weeks, days.astype(str).tolist(), strict=True))
+    return [dated.get(text, text) for text in texts], notes
 
 
 def _plain_iso(cells: Strings) -> ParsedX | None:

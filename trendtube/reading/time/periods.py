@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from trendtube.errors import Note
 from trendtube.reading.time.date_spellings import month_number
 
 PER_YEAR = {"month": 12, "week": 52, "day_of_year": 365}
@@ -38,6 +39,22 @@ def with_year(year: str, label: str) -> str:
     """The month or quarter of that year, spelled as a date."""
     quarter = quarter_number(label)
     return f"{year} Q{quarter}" if quarter else f"{year} {label}"
+
+
+def week_starts(year: NDArray[np.int64], week: NDArray[np.int64]) -> tuple[np.ndarray, list[Note]]:
+    """By the first way of counting weeks under which every week 53 exists."""
+
+    def new_year(year: NDArray[np.int64]) -> np.ndarray:
+        return (year - 1970).astype("datetime64[Y]").astype("datetime64[D]")
+
+    said = "A year has a week 53 that the ISO calendar lacks, so weeks are counted from "
+    for weekday, notes in (("Mon", []), ("Sun", [Note(f"{said}Sundays, as in epidemiology.")])):
+        first, following = (  # The first week is the one that holds 4 January.
+            np.busday_offset(new_year(y) + 3, 0, "backward", weekday) for y in (year, year + 1)
+        )
+        if ((days := first + 7 * (week - 1)) < following)[week == 53].all():
+            return days, notes
+    return new_year(year) + 7 * (week - 1), [Note(f"{said}1 January.")]
 
 
 def year_sources(has_year: NDArray[np.bool_], places: NDArray[np.float64]) -> NDArray[np.int64]:

@@ -24,6 +24,8 @@ _COMPACT_DAY = re.compile(
 _COMPACT_MONTH = re.compile(rf"{_YEAR}\.?{_MONTH}|{_YEAR}\.1|{_MONTH}\.{_YEAR}")
 _COMPACT_WEEK = re.compile(rf"{_YEAR}(0[1-9]|[1-4]\d|5[0-3])")
 _COMPACT_QUARTER = re.compile(rf"{_YEAR}\.?[1-4]")
+# Japan's e-Stat: the year, 1 for a financial one, the half, and the first and last month.
+_TIME_CODE = re.compile(r"((?:18|19|20|21)\d\d)([01])([0-2])(0\d|1[0-2])(0\d|1[0-2])")
 _EPOCH_UNITS = {"seconds": 1.0, "milliseconds": 1e3, "microseconds": 1e6, "nanoseconds": 1e9}
 _SERIALS = (10_000, 80_000)  # 1927 to 2119. Smaller numbers may be years, or days of a trial.
 _RECENT_SERIALS = (29_221, 51_136)  # 1980 to 2040.
@@ -31,6 +33,10 @@ _RECENT_SERIALS = (29_221, 51_136)  # 1980 to 2040.
 
 def are_stamps(column: Column) -> bool:
     return bool(_compact_form(column) or _epoch_unit(column) or _is_day_serial(column))
+
+
+def are_time_codes(column: Column) -> bool:
+    return bool(column.sample) and all(map(_coded_period, column.sample))
 
 
 def doubts(column: Column) -> list[Note]:
@@ -49,6 +55,11 @@ def parse(table: Table, column: Column, order: str | None, decimal: str | None) 
     if form is _COMPACT_DAY:
         cells = np.array([_digits(c) for c in column.cells().tolist()], np.dtypes.StringDType())
         return dates.parse(cells, column.name, order)
+    if form is _TIME_CODE:
+        periods = [_coded_period(cell) or cell for cell in column.cells().tolist()]
+        parsed = dates.parse(np.array(periods, np.dtypes.StringDType()), column.name, None)
+        said = f"{column.sample[0]} is read as e-Stat’s code for {_coded_period(column.sample[0])}."
+        return replace(parsed, notes=(Note(said),))
     if form is _COMPACT_MONTH:
         months = [
             re.sub(r"^(\d{4})\.?(\d\d?)$", _year_and_month, c) for c in column.cells().tolist()
@@ -76,6 +87,21 @@ def _weeks_or_quarters(column: Column, part: str) -> ParsedX:
     return replace(parsed, notes=(Note(f"{column.sample[0]} is read as a year and its {part}."),))
 
 
+def _coded_period(cell: str) -> str | None:
+    """2020 for 2020000000, 2020M04 for 2020000404, and 2020Q2 for 2020000406."""
+    if (match := _TIME_CODE.fullmatch(cell)) is None:
+        return None
+    year, is_financial, half, first, last = map(int, match.groups())
+    if not first and not last:
+        month = 6 * half - 5 + 3 * is_financial
+        return f"{year}" if not half else f"{year}M{month:02}" if is_financial else f"{year}H{half}"
+    if half or not first:
+        return None
+    if last == first + 2 and first % 3 == 1:  # A financial year ends in the next March.
+        return f"{year + (is_financial and first == 1)}Q{last // 3}"
+    return f"{year}M{first:02}" if first == last and not is_financial else None
+
+
 def _is_day_serial(column: Column) -> bool:
     """Dates that a spreadsheet saved as its own count of days, as it does without a date format."""
     if names.is_date(column.name):
@@ -97,6 +123,8 @@ def _digits(cell: str) -> str:
 def _compact_form(column: Column) -> re.Pattern[str] | None:
     """20200131, 2020013123, 202001, 2020.01, 01.2020; a week, 202053; a quarter, 20204."""
     cells = column.sample
+    if are_time_codes(column):
+        return _TIME_CODE
     if 10 * sum(not _COMPACT_DAY.fullmatch(_digits(cell)) for cell in cells) < len(cells):
         return _COMPACT_DAY
     in_months = all(map(_COMPACT_MONTH.fullmatch, cells))
@@ -126,7 +154,8 @@ def _epoch_unit(column: Column) -> str | None:
         return None
     named = names.is_temporal(column.name) or column.name.casefold() == "t"
     # With no telling name, only an x or a first column that runs through recent years is a time.
-    leads = (column.position == 1 or column.name.casefold() == "x") and column.is_sorted
+    is_x = column.name.casefold() == "x"
+    leads = (is_x and values.min() > 9e11) or ((is_x or column.position == 1) and column.is_sorted)
     if not named and not leads:
         return None
     earliest = 1e8 if named else 9e8

@@ -3,15 +3,19 @@
 import re
 
 import numpy as np
+import pandas as pd
 
 from trendtube.errors import InputError, listed
 from trendtube.reading.files.grid import Whole
 from trendtube.reading.tables import groups, names
 from trendtube.reading.tables.column import Column
 from trendtube.reading.tables.table import Table
-from trendtube.reading.time import abscissa
+from trendtube.reading.time import abscissa, stamps
 from trendtube.reading.time.abscissa import Abscissa
 from trendtube.reading.time.date_spellings import spelled_date
+
+_PROBED_GROUPS = 30
+_PROBED_ROWS = 3000
 
 
 def first_measured(table: Table, columns: list[Column], x: Abscissa, rows: Whole) -> Column:
@@ -29,11 +33,31 @@ def first_measured(table: Table, columns: list[Column], x: Abscissa, rows: Whole
             rows, x.columns, [column]
         )
         if len(set(column.sample)) > 1 and not numbers_groups and not _restates(table, column, x):
-            if not names.is_bookkeeping(column.name) and not _looks_like_flags(column):
+            is_aside = names.is_bookkeeping(column.name) or _looks_like_flags(column)
+            if not is_aside and (column is columns[-1] or not _describes_groups(table, column, x)):
                 return column
             doubtful.append(column)
     rest = doubtful or [column for column in columns if not _restates(table, column, x)]
     return min(rest or columns, key=lambda column: names.is_bookkeeping(column.name))
+
+
+def _describes_groups(table: Table, column: Column, x: Abscissa) -> bool:
+    """Whether it is constant within most series, as a site's elevation is.
+
+    All groups decide, so that y does not change with the one that is picked.
+    """
+    head = column.cells(np.arange(min(len(table), _PROBED_ROWS))).tolist()
+    if 2 * len(set(head)) > len(head):  # Saves a pass over all rows of most tables.
+        return False
+    others = [other for other in table.columns if other is not column and other not in x.columns]
+    group = groups.explaining_repeats(np.arange(len(table)), x.columns, others)
+    if group is None:
+        return False
+    codes = table.column(group.column).levels[0]
+    rows = np.flatnonzero(codes < _PROBED_GROUPS)[:_PROBED_ROWS]
+    cells = pd.Series(column.cells(rows).astype(object)).groupby(codes[rows])
+    constants = cells.first()[(cells.nunique() == 1) & (cells.size() > 1)]
+    return 2 * len(constants) >= cells.ngroups and constants[constants != ""].nunique() > 1
 
 
 def _looks_like_flags(column: Column) -> bool:
@@ -45,6 +69,8 @@ def _restates(table: Table, column: Column, x: Abscissa) -> bool:
     """Whether the column is a label, a part of the date, or x again in other terms."""
     name, values = column.name, column.sample_values
     if names.part_of_date(name) or abscissa.is_counter(column) or not len(values):
+        return True
+    if stamps.are_time_codes(column):
         return True
     is_row_name = column.position == 1 and not column.has_name and table.columns[-1].has_name
     if is_row_name or (names.is_identifier(name) and "index" not in name.casefold()):

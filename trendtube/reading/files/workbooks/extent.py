@@ -28,7 +28,7 @@ def check_xlsx(archive: zipfile.ZipFile, sheet: str) -> None:
     rows: set[int] = set()
     columns: set[int] = set()
     with suppress(*_UNREADABLE):
-        for piece in _pieces(archive, _sheet_path(archive, sheet)):
+        for piece in pieces(archive, _sheet_path(archive, sheet)):
             if cells := _FILLED_CELL.findall(piece):
                 letters, numbers = map(set, zip(*cells, strict=True))
                 columns.update(ranges.column_number(name.decode()) for name in letters)
@@ -41,7 +41,7 @@ def check_ods(archive: zipfile.ZipFile) -> None:
     """All its sheets are parsed at once. Empty stretches are written once, with a count."""
     spanned = row = column = height = width = 0
     with suppress(*_UNREADABLE):
-        for piece in _pieces(archive, "content.xml"):
+        for piece in pieces(archive, "content.xml"):
             for tag, attributes in _ODS_TAG.findall(piece):
                 count = int(match[1]) if (match := _REPEATED.search(attributes)) else 1
                 if tag == b"table":
@@ -75,7 +75,7 @@ def _sheet_path(archive: zipfile.ZipFile, name: str) -> str:
     return posixpath.normpath(posixpath.join("/xl", targets[link])).lstrip("/")
 
 
-def _pieces(archive: zipfile.ZipFile, path: str) -> Iterator[bytes]:
+def pieces(archive: zipfile.ZipFile, path: str) -> Iterator[bytes]:
     """The XML in parts that each end with a whole tag."""
     with archive.open(path) as file:
         rest = b""

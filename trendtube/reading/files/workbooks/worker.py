@@ -21,7 +21,7 @@ from python_calamine import (
 )
 
 from trendtube import limits
-from trendtube.reading.files.workbooks import serials
+from trendtube.reading.files.workbooks import serials, superscripts
 
 _NUMBERS = (float, int, datetime.timedelta)
 
@@ -30,6 +30,8 @@ def main() -> None:
     _cap_memory(3 * limits.UNPACKED_BYTES)
     requests = sys.stdin.buffer
     raw = requests.read(json.loads(requests.readline()))
+    with suppress(Exception):  # Damage is left for the parser to report.
+        raw = superscripts.spelled_out(raw)
     try:
         book = CalamineWorkbook.from_filelike(io.BytesIO(raw))
         sheets = [s for s in book.sheets_metadata if s.typ == SheetTypeEnum.WorkSheet]
