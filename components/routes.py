@@ -10,7 +10,7 @@ from flask import Blueprint, Response, abort, g, request
 from werkzeug.exceptions import ClientDisconnected
 
 from components.exchange import json_body, json_reply, look_of, whole_number
-from components.explore import guide, view
+from components.explore import cells, guide, view
 from components.lab import view as lab
 from components.learn import view as learn
 from components.workspace import Workspace
@@ -69,6 +69,15 @@ def routes(workspace: Workspace) -> Blueprint:
     def guide_strip() -> Response:
         result = result_of(Settings.from_link(json_body().get("link")))
         return json_reply(guide.drawing(result.filter.tuning))
+
+    @pages.post("/api/cells")
+    def file_cells() -> Response:
+        body = json_body()
+        settings = Settings.from_link(body.get("link"))
+        top, left = (
+            whole_number(body, k, 0, 10**9) if k in body else None for k in ("top", "left")
+        )
+        return json_reply(cells.window(workspace.marks(settings), settings, top, left))
 
     @pages.post("/api/figure")
     def figure() -> Response:

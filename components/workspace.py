@@ -16,6 +16,7 @@ from trendtube.examples.catalogue import find_example
 from trendtube.examples.generator import generated_series
 from trendtube.reading.files import code_pages
 from trendtube.reading.files.grid import Grid
+from trendtube.reading.marks import Marks, marks_of
 from trendtube.reading.opening import Opened, open_sheet, satisfies
 from trendtube.reading.plan import make_plan
 from trendtube.reading.tables.groups import Group
@@ -70,6 +71,19 @@ class Workspace:
         key = ("choices", *settings.data_key())
         return self.cache.get(key, lambda: self._choices(settings), _size_of_choices)
 
+    def marks(self, settings: Settings) -> Marks:
+        """What was made of the file's cells, even when no series came of it."""
+        if self._held_table(settings):
+            raise InputError("This data is held by Python, and has no file to show.")
+        opened = self.opened(settings)
+        return self.cache.get(
+            ("marks", settings.upload, opened, settings.overrides),
+            lambda: marks_of(
+                opened.grid, lambda: self._table_in(opened, settings), settings.overrides
+            ),
+            lambda marks: 2000 + (16 * len(marks.plan.rows) if marks.plan else 0),
+        )
+
     def name(self, settings: Settings) -> str:
         """The name of the example or upload. Raises InputError if it is gone."""
         return _HELD_NAME if self._held_table(settings) else self._file(settings)[0]
@@ -114,6 +128,9 @@ class Workspace:
             return example.file, example.path
         upload = self.store.open(settings.upload or "")
         return upload.name, upload.path
+
+    def is_uploaded_file(self, settings: Settings) -> bool:
+        return settings.source == "upload" and not self._held_table(settings)
 
     def _held_table(self, settings: Settings) -> Table | None:
         return self._held.get(settings.upload or "") if settings.source == "upload" else None

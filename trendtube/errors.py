@@ -21,17 +21,20 @@ class Remedy:
 
 @dataclass(frozen=True)
 class Note:
+    """`row` is the file's row that it is about, from 0, where the page opens the file."""
+
     text: str
     warning: bool = False
     remedies: tuple[Remedy, ...] = ()
+    row: int | None = None
 
 
 class InputError(ValueError):
     """Data or a setting cannot be used. The message names the place, the cause and the remedy."""
 
-    def __init__(self, message: str, *remedies: Remedy) -> None:
+    def __init__(self, message: str, *remedies: Remedy, row: int | None = None) -> None:
         super().__init__(message)
-        self.remedies = remedies
+        self.remedies, self.row = remedies, row
 
 
 class Question(InputError):

@@ -11,6 +11,7 @@ window.trendtube.state = (() => {
   const OF_OVERVIEW = ["find", "only", "during", "sort", "show", "pick", "indexed"];
   const listeners = [];
   const overviewListeners = [];
+  const sidebarListeners = [];
   let setup;
   let wanted = "";
   let good = null;
@@ -58,7 +59,8 @@ window.trendtube.state = (() => {
   /** Change some settings; null restores a default. */
   function edit(changes) {
     const ofData = Object.keys(changes).some((name) => setup.dataSettings.includes(name));
-    want(changed(ofData && draft !== null ? draft : wanted, changes));
+    const leavesCells = "sheet" in changes || "table" in changes; // A range belongs to its sheet.
+    want(changed(ofData && draft !== null ? draft : wanted, { ...leavesCells && { cells: null }, ...changes }));
     if (ofData) draft = null;
     sliding = false;
     refresh();
@@ -127,13 +129,18 @@ window.trendtube.state = (() => {
     document.body.classList.toggle("overviewing", wantsIt);
   }
 
+  function showSidebar(sidebar, more = {}) {
+    show({ ...sidebar, ...more });
+    if (sidebar) sidebarListeners.forEach((listener) => listener(sidebar));
+  }
+
   function acceptOverview(answer) {
     showOverview(true);
     reply = answer;
     const own = Object.fromEntries(OF_OVERVIEW.map((name) => [name, parse(wanted).getAll(name)]));
     wanted = good = changed(answer.link, own);
     show(answer.props);
-    if (draft === null) show({ ...answer.sidebar, message: { children: null } });
+    if (draft === null) showSidebar(answer.sidebar, { message: { children: null } });
     document.body.classList.remove("stale");
     document.body.classList.toggle("drafting", draft !== null);
     if (draft === null) setAddress(good);
@@ -155,7 +162,7 @@ window.trendtube.state = (() => {
     switchedTo = null;
     if (sliding) delete answer.props["lambda-slider"].value;
     show({ "trend-figure": { figure: answer.figure }, ...answer.props });
-    if (draft === null) show({ ...answer.sidebar, message: { children: null } });
+    if (draft === null) showSidebar(answer.sidebar, { message: { children: null } });
     delete element("step-caption").dataset.live;
     document.body.classList.remove("stale");
     document.body.classList.toggle("drafting", draft !== null);
@@ -169,7 +176,7 @@ window.trendtube.state = (() => {
     const first = good === null;
     if (answer.draft || first) {
       draft = answer.sidebar ? wanted : setup.opening;
-      show(answer.sidebar);
+      showSidebar(answer.sidebar);
       if (answer.question) setAddress(draft);
       document.body.classList.add("drafting");
     }
@@ -193,7 +200,7 @@ window.trendtube.state = (() => {
     accept(answer);
     if (!replaceSidebar) return;
     draft = null;
-    show(answer.sidebar);
+    showSidebar(answer.sidebar);
     document.body.classList.remove("drafting");
     listeners.forEach((listener) => listener(answer, true));
   }
@@ -218,6 +225,8 @@ window.trendtube.state = (() => {
     home: () => open(setup.fallback),
     turnPage: (by) => { page = Math.max(page + by, 0); refresh(); },
     onView: (listener) => listeners.push(listener),
+    /** It hears of the choice of data on show, be it the analysis's or the draft's. */
+    onSidebar: (listener) => sidebarListeners.push(listener),
     /** It hears of each overview, and of each other view as null. */
     onOverview: (listener) => overviewListeners.push(listener),
     get link() { return wanted; },

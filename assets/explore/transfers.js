@@ -113,6 +113,7 @@ window.trendtube.files = (() => {
     mostBytes = limit;
     startUploads(forget);
     startExports();
+    window.trendtube.cells.start();
   }
 
   return { start };

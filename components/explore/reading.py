@@ -1,5 +1,8 @@
 """The part of the sidebar that takes a file, and says which of its cells are the series."""
 
+from contextlib import suppress
+from dataclasses import asdict
+
 from dash import dcc, html
 from dash.development.base_component import Component
 
@@ -7,8 +10,9 @@ from components import widgets
 from components.explore import controls
 from components.explore.controls import control_id, menu, typed
 from components.widgets import Props, attributes, row
-from components.workspace import Choices
+from components.workspace import Choices, Workspace
 from trendtube.analysis.problem import Problem
+from trendtube.errors import InputError
 from trendtube.reading.extract import every
 from trendtube.reading.files import code_pages
 from trendtube.reading.opening import PICK_TABLE
@@ -45,8 +49,15 @@ def upload_panel() -> Component:
     progress = html.Progress(
         id="upload-progress", max="1", hidden=True, **attributes(aria_label="Upload")
     )
+    see = html.Button(
+        "See the file",
+        id="see-file",
+        className="link",
+        hidden=True,
+        **attributes(aria_expanded="false", aria_controls="file-cells"),
+    )
     return html.Div(
-        [drop, progress, paste, stored], id="upload-panel", className="stack", hidden=True
+        [drop, progress, paste, stored, see], id="upload-panel", className="stack", hidden=True
     )
 
 
@@ -151,4 +162,53 @@ def _group_menu(position: int, group: Group, settings: Settings) -> Component:
 
 
 def file_panel() -> Component:
-    return html.Div(id="file-cells", hidden=True)
+    """The frame of the file's own cells, which its script fills."""
+    head = [
+        html.H2("The file, as read", id="cells-title"),
+        html.P(id="cells-account", role="status"),
+        html.Button("Close", id="cells-close", className="link"),
+    ]
+    keys = html.Span(
+        " Shift-click ends the table there. Keys: arrows, X, Y, H, E.", id="cells-keys"
+    )
+    buttons = [
+        html.Button("Read", id="cells-read"),
+        html.Button("Reset", id="cells-reset", className="link", type="button"),
+    ]
+    foot = [
+        html.Small(
+            ["Click x or y over a column, or a row’s number for the header.", keys], id="cells-help"
+        ),
+        html.Div(id="cells-pager", className="buttons"),
+        html.Form(buttons, id="cells-form", className="buttons"),
+    ]
+    parts = [
+        html.Div(head, className="cells-bar"),
+        html.Div(id="cells-warnings"),
+        html.Div(id="cells-grid"),
+        html.Div(foot, className="cells-bar"),
+    ]
+    return html.Section(
+        parts,
+        id="file-cells",
+        className="card",
+        hidden=True,
+        **attributes(aria_labelledby="cells-title"),
+    )
+
+
+def file_props(workspace: Workspace, settings: Settings, problem: Problem | None) -> Props:
+    """For that script: a link to the reading alone, and whether it is in doubt or refused."""
+    link, in_doubt = None, False
+    with suppress(InputError):  # A file that cannot be split into cells has none to show.
+        if workspace.is_uploaded_file(settings):
+            if problem is None or any(note.warning for note in problem.series.notes):
+                marks = workspace.marks(settings)
+                in_doubt = bool(marks.refusal or marks.warnings)
+            link = Settings(
+                "upload", upload=settings.upload, **asdict(settings.overrides)
+            ).to_link()
+    return {
+        "see-file": {"hidden": link is None},
+        "file-cells": attributes(data_reading=link, data_doubt="1" * in_doubt),
+    }

@@ -4,39 +4,34 @@ import re
 from itertools import islice
 
 import numpy as np
+import pandas as pd
 
-from trendtube.errors import Note, Question, Remedy, counted, quoted
+from trendtube.errors import Note, Question, Remedy, quoted
 from trendtube.reading.plan import Plan
 from trendtube.reading.tables import contents, names
 from trendtube.reading.tables.column import Column
 from trendtube.reading.tables.groups import EVERY
-from trendtube.reading.tables.row_profile import cell_at
 from trendtube.reading.tables.table import Table
 from trendtube.reading.time import abscissa, stamps
 from trendtube.reading.time.abscissa import ROW_NUMBER, Abscissa
-from trendtube.reading.values.cells import is_summary, is_value
 
 _TOTAL = re.compile(
     r"(?i)(grand )?totale?|all( ages)?|both sexes|world|insgesamt|всего|итого|[合総总][計计数]"
 )
 _HEAD = 2000
-_SAMPLED_ROWS = 100
 _MANY_COLUMNS = 6
-_FEW_PLACES = 31
-_CROWD = 100  # Rows for each x.
+_FEW_GROUPS = 20
 
 
 def warnings(plan: Plan) -> list[Note]:
     """The warnings for a plan. Those about the whole table are cached for all its groups."""
     table, x = plan.table, plan.x
-    found = table.kept("skipped numbers", lambda: _skipped_numbers(table) or _lost_row(table))
-    found = found + _totals_among_parts(plan)
+    found = _totals_among_parts(plan) + _mixed_series(plan)
     if plan.overrides.x is not None:
         return found
     if plan.overrides.y is None and not x.columns:
         _check_y_is_no_time(table, plan.y)
-    about_x = table.kept(("doubts", x.name), lambda: _about_x(table, x))
-    return found + (about_x or _too_coarse(plan))
+    return found + table.kept(("doubts", x.name), lambda: _about_x(table, x))
 
 
 def _totals_among_parts(plan: Plan) -> list[Note]:
@@ -50,6 +45,38 @@ def _totals_among_parts(plan: Plan) -> list[Note]:
         if group.chosen == EVERY and len(group.values) > 1
         for total in islice(filter(_TOTAL.fullmatch, group.values), 1)
     ]
+
+
+def _mixed_series(plan: Plan) -> list[Note]:
+    """Warn if y leaps to and fro between groups whose x never meet, so that none was asked for."""
+    table = plan.table
+    labels = [
+        column
+        for column in table.columns[:20]
+        if column.kind == "text" and column not in plan.x.columns
+        if 1 < len(set(column.sample)) <= min(_FEW_GROUPS, len(column.sample) / 4)
+    ]
+    if plan.groups or not labels:
+        return []
+    rows = plan.rows[:: len(plan.rows) // _HEAD + 1]
+    x = plan.x.parse(table, plan.overrides.order_of_dates, plan.overrides.decimal).values[rows]
+    rows = rows[np.argsort(x, kind="stable")]
+    y = pd.Series(table.numbers(plan.y, plan.overrides.decimal).values[rows])
+    for column in labels:
+        cells = column.cells(rows).astype(object)
+        if y.diff().abs().mean() > 5 * y.groupby(cells).diff().abs().mean() > 0:
+            return [
+                _warning(
+                    f"{quoted(plan.y.name)} leaps with {quoted(column.name)}, so these may be "
+                    "several series. If so, pick one.",
+                    *(
+                        Remedy(value, "where", f"{column.name}={value}")
+                        for value in list(dict.fromkeys(column.sample))[:3]
+                    ),
+                    Remedy("It is one series", "where", f"{column.name}={EVERY}"),
+                )
+            ]
+    return []
 
 
 def _check_y_is_no_time(table: Table, y: Column) -> None:
@@ -100,12 +127,15 @@ def _about_x(table: Table, x: Abscissa) -> list[Note]:
         ]
     if not is_known and x.columns and not _is_ruler(x):
         column = x.columns[0]
-        if not _runs_in_order(column) or _has_named_rows(table):
+        # Measurements may be sorted too, or grow. Only a name or a design then tells them from x.
+        is_axis = not column.has_name or names.is_scale(column.name) or _is_designed(column)
+        if not (is_axis and _runs_in_order(column)) or _has_named_rows(table):
             return [
                 _warning(
                     f"x is {quoted(x.name)}, which looks like measurements and not like a time or "
                     "a position. Pick x, or number the rows.",
-                    *_row_number_or(x),
+                    Remedy("Number the rows", "x", ROW_NUMBER),
+                    Remedy("It is x", "x", x.name),
                 )
             ]
     if (naming := contents.naming_rows(table, x)) and (x.columns or numeric > 1):
@@ -117,29 +147,6 @@ def _about_x(table: Table, x: Abscissa) -> list[Note]:
             )
         ]
     return []
-
-
-def _too_coarse(plan: Plan) -> list[Note]:
-    """Warn if x is a month or a flag, which folds a long series into a few points."""
-    table, columns = plan.table, plan.x.columns
-    if plan.groups or len(columns) != 1 or columns[0].kind != "number":
-        return []
-    if len(set(columns[0].sample)) > _FEW_PLACES or abscissa.is_years(table, columns[0]):
-        return []
-    count = len(columns[0].levels[1])
-    if stamps.are_stamps(columns[0]) or not 2 < count <= len(table) / _CROWD:
-        return []
-    return [
-        _warning(
-            f"x is {quoted(plan.x.name)}, which has only {count} values in {len(table):,} rows. "
-            "Pick x, or number the rows.",
-            *_row_number_or(plan.x),
-        )
-    ]
-
-
-def _row_number_or(x: Abscissa) -> tuple[Remedy, Remedy]:
-    return Remedy("Number the rows", "x", ROW_NUMBER), Remedy("It is x", "x", x.name)
 
 
 def _unread_dates(table: Table) -> Column | None:
@@ -163,6 +170,23 @@ def _is_ruler(x: Abscissa) -> bool:
     return len(gaps) > 2 and np.isclose(gaps, np.median(gaps), rtol=0.02).mean() >= 0.75
 
 
+def _is_designed(column: Column) -> bool:
+    """Whether its values were chosen: repeated, round, or in steps of about one size or ratio."""
+    head = _head(column)
+    values = np.unique(head)
+    is_round = all(float(f"{value:.2g}") == value for value in values)
+    if (
+        len(values) < 4
+        or 2 * len(values) <= len(head)
+        or (is_round and values[0] <= 0.1 * values[-1])
+    ):
+        return True
+    scales = (values, np.log(values)) if values[0] > 0 else (values,)
+    return any(
+        np.isclose(gaps, np.median(gaps), rtol=0.1).mean() >= 0.75 for gaps in map(np.diff, scales)
+    )
+
+
 def _runs_in_order(column: Column) -> bool:
     """Whether the column is mostly monotonic. It may start over for each group."""
     steps = np.diff(_head(column))
@@ -171,54 +195,6 @@ def _runs_in_order(column: Column) -> bool:
 
 def _has_named_rows(table: Table) -> bool:
     return contents.naming_rows(table, Abscissa({})) is not None
-
-
-def _skipped_numbers(table: Table) -> list[Note]:
-    """Warn if lines that were skipped as titles or notes seem to hold data."""
-    layout, grid = table.layout, table.grid
-    if not layout.titles + layout.footnotes:
-        return []
-    filled = grid.filled_rows
-    outside = np.concatenate([filled[: layout.titles], filled[len(filled) - layout.footnotes :]])
-
-    def values_in(rows: np.ndarray) -> float:
-        sampled = [grid.row(r)[:200] for r in rows[:: len(rows) // _SAMPLED_ROWS + 1].tolist()]
-        cells = [re.split(r"[\s;|]+", row[0]) if len(row) == 1 else row for row in sampled]
-        counts = [sum(map(is_value, row)) for row in cells]
-        is_data = [
-            n > 1 and 2 * n > sum(map(bool, row)) for n, row in zip(counts, cells, strict=True)
-        ]
-        return len(rows) * float(np.mean(np.multiply(counts, is_data)))
-
-    if values_in(outside) <= values_in(layout.body):
-        return []
-    return [
-        _warning(
-            f"Only rows {layout.body[0] + 1:,} to {layout.body[-1] + 1:,} are read, and the "
-            f"{counted(len(outside), 'line')} around them hold more numbers. If those are data, "
-            "lay them out like these rows, or save them on their own."
-        )
-    ]
-
-
-def _lost_row(table: Table) -> list[Note]:
-    """Warn if the first footnote looks like a last row of data with a remark beside its date."""
-    layout, grid = table.layout, table.grid
-    if not layout.footnotes:
-        return []
-    last, after = grid.row(int(layout.body[-1])), grid.row(int(layout.body[-1]) + 1)
-    key, *others = [j for j, cell in enumerate(last[:200]) if is_value(cell)] or [0]
-    label = cell_at(after, key)
-    if not re.match(r"\d{4}", label) or is_summary(label) or not others:
-        return []
-    if not all(is_value(cell_at(after, j)) for j in others):
-        return []
-    return [
-        _warning(
-            f"Row {layout.body[-1] + 2:,} and what follows are left out, as {quoted(label)} is not "
-            "understood as a date. If it is data, write it like the rows above."
-        )
-    ]
 
 
 def _warning(text: str, *remedies: Remedy) -> Note:

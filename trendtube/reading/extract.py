@@ -1,11 +1,14 @@
 """From a plan to the series: parsed, checked, sorted, and with repeats averaged."""
 
+from dataclasses import replace
+
 import numpy as np
 from numpy.typing import NDArray
 
 from trendtube import limits
 from trendtube.errors import InputError, Note, Question, Remedy, counted, listed, quoted
-from trendtube.reading import doubts, no_effect
+from trendtube.reading import account, doubts, no_effect
+from trendtube.reading.account import Points
 from trendtube.reading.files.grid import Whole
 from trendtube.reading.plan import Plan
 from trendtube.reading.tables import groups, names
@@ -27,25 +30,18 @@ _PERIODS = {0: "day", 1: "month", 3: "quarter", 6: "half-year", 12: "year"}
 
 def extract(plan: Plan) -> Series:
     _check_group_chosen(plan)
-    table, overrides, rows = plan.table, plan.overrides, plan.rows
+    table, overrides = plan.table, plan.overrides
     parsed = plan.x.parse(table, overrides.order_of_dates, overrides.decimal)
     notes = [*table.notes, *parsed.notes, *doubts.warnings(plan)]
     notes += no_effect.in_opening(table, overrides)
-    rows = _placed_rows(plan, parsed, notes)
-    y = measurements.values_of(plan, plan.y, rows, notes)
-    missing = np.isnan(y)
-    if parsed.months is not None:
-        finest = _of_finest_period(parsed.months[rows], ~missing, notes)
-        rows, y, missing = rows[finest], y[finest], missing[finest]
-    x = _over_new_year(plan, _over_midnight(plan, parsed.values[rows], notes), notes)
-    rows, x, y = rows[~missing], x[~missing], y[~missing]
+    rows, x, y, missing = points = points_of(plan, notes)
     notes += measurements.sentinel_warnings(y)
     weights = exposure = replicates = None
     if overrides.is_counted:
         x, y, exposure = added_up(plan, rows, x, y, notes)
     else:
         weights = None if plan.se is None else measurements.weights_of(plan, plan.se, rows, notes)
-        x, y, weights, replicates = _sorted_and_averaged(x, y, weights, notes)
+        x, y, weights, replicates = _sorted_and_averaged(plan, points, weights, notes)
     _check_length(plan, len(y))
 
     layout = table.layout
@@ -54,7 +50,7 @@ def extract(plan: Plan) -> Series:
         for count, noun, verb in (
             (layout.titles, "title line", "skipped"),
             (layout.footnotes, "line", "after the data skipped"),
-            (int(missing.sum()), "missing value", "left out"),
+            (missing, "missing value", "left out"),
         )
         if count
     ]
@@ -75,7 +71,7 @@ def extract(plan: Plan) -> Series:
     unit = unit if plan.x.columns else "row"
     if clock := _is_clock(plan):
         x = np.datetime64(0, "us") + microseconds(x)
-    return Series(
+    series = Series(
         axis=Axis(x, plan.x.name, years and x.dtype.kind == "f", parsed.utc, unit, clock),
         y=y,
         name=_quantity(plan) or _with_unit(plan.y),
@@ -86,10 +82,22 @@ def extract(plan: Plan) -> Series:
         counted=overrides.is_counted,
         exposure=exposure,
         remarks=tuple(skipped),
-        notes=tuple(notes),
         in_file=table.in_file,
         in_workbook=bool(table.grid.sheet),
     )
+    return replace(series, notes=(*notes, *account.warnings(plan, points, series)))
+
+
+def points_of(plan: Plan, notes: list[Note]) -> Points:
+    parsed = plan.x.parse(plan.table, plan.overrides.order_of_dates, plan.overrides.decimal)
+    rows = _placed_rows(plan, parsed, notes)
+    y = measurements.values_of(plan, plan.y, rows, notes)
+    missing = np.isnan(y)
+    if parsed.months is not None:
+        finest = _of_finest_period(parsed.months[rows], ~missing, notes)
+        rows, y, missing = rows[finest], y[finest], missing[finest]
+    x = _over_new_year(plan, _over_midnight(plan, parsed.values[rows], notes), notes)
+    return Points(rows[~missing], x[~missing], y[~missing], int(missing.sum()))
 
 
 def every(overrides: Overrides) -> str:
@@ -209,22 +217,25 @@ def _placed_rows(plan: Plan, parsed: ParsedX, notes: list[Note]) -> Whole:
         cells = [column.cells(np.array([row]))[0] for column in plan.x.columns]
         if not any(map(is_summary, cells)):
             what = "a date" if parsed.values.dtype.kind == "M" else "a number or a date"
-            rest = "".join(f" with {quoted(cell)}" for cell in cells[1:])
-            raise InputError(
-                f"{table.place(plan.x.columns[0], row)}{rest} is not {what}. "
-                "Correct or remove that row, or pick another column for x."
+            rest = "".join(f"with {quoted(cell)} " for cell in cells[1:])
+            raise table.fault(
+                plan.x.columns[0],
+                row,
+                f"{rest}is not {what}. Correct or remove that row, or pick another column for x.",
             )
     if len(lost):
-        first = plan.y.locate(lost[:1])[0][0] + 1
-        text = f"{counted(len(lost), 'row')} with no x of its own left out (first: row {first:,})."
-        notes.append(Note(text, warning=not parsed.bad[lost].all()))
+        first = int(plan.y.locate(lost[:1])[0][0])
+        rows_lost = counted(len(lost), "row")
+        text = f"{rows_lost} with no x of its own left out (first: row {first + 1:,})."
+        notes.append(Note(text, warning=not parsed.bad[lost].all(), row=first))
     return rows[~unplaced]
 
 
 def _sorted_and_averaged(
-    x: np.ndarray, y: Floats, weights: Floats | None, notes: list[Note]
+    plan: Plan, points: Points, weights: Floats | None, notes: list[Note]
 ) -> tuple[np.ndarray, Floats, Floats | None, Floats | None]:
     """With the weights of the means, and what `Series.replicates` holds."""
+    x, y = points.x, points.y
     if (x[1:] > x[:-1]).all():
         return x, y, weights, None
     distinct, firsts, places, counts = np.unique(x, True, True, True)
@@ -232,7 +243,11 @@ def _sorted_and_averaged(
         order = np.argsort(places)
         return distinct, y[order], None if weights is None else weights[order], None
     repeats = counted(int((counts > 1).sum()), "value of x repeats", "values of x repeat")
-    notes.append(Note(f"{repeats}: those rows are averaged, and weigh as much as they did apart."))
+    said = f"{repeats}: those rows are averaged, and weigh as much as they did apart."
+    is_time = x.dtype.kind == "M" or names.is_temporal(plan.x.name)
+    notes.append(
+        account.on_repeats(plan, points, said, is_time or _look_like_years(distinct, plan.x.name))
+    )
     weights = np.ones(len(y)) if weights is None else weights
     totals = np.bincount(places, weights).astype(np.float64)
     means = np.bincount(places, weights * y) / totals

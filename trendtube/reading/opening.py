@@ -41,8 +41,8 @@ class Opened:
         with about("cells"):
             table = catalogue.table_at(self.grid, ranges.parse(cells))
         table = replace(table, notes=(*_on_encoding(self.grid), *table.notes))
-        if isinstance(found, Table) and len(found.sibling_rows) < len(found.siblings):
-            return replace(table, siblings=found.siblings, number=found.number)  # As in JSON.
+        if isinstance(found, Table) and self.grid.is_json:  # Each of its tables has its own cells.
+            return replace(table, siblings=found.siblings, number=found.number)
         return table
 
 
@@ -81,9 +81,7 @@ def _chosen(tables: list[Table], notes: list[Note], overrides: Overrides) -> Tab
     notes += _on_encoding(table.grid)
     if not notes and not labels:
         return table
-    rows = tuple(other.layout.body for other in tables if other.grid.whole is table.grid.whole)
-    notes += table.notes
-    return replace(table, notes=tuple(notes), siblings=labels, number=number, sibling_rows=rows)
+    return replace(table, notes=(*notes, *table.notes), siblings=labels, number=number)
 
 
 def satisfies(table: Table, overrides: Overrides) -> bool:

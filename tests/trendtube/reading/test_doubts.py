@@ -40,10 +40,16 @@ def test_years_alone_are_not_a_series(read, text, message):
         (PLACES, "looks like measurements"),
         (ACROSS, "columns of numbers go unused"),
         (LISTING, "looks like a list"),
-        pytest.param(FOLDED, "only 3 values in 300 rows", id="folded"),
+        pytest.param(FOLDED, "such as cells B2 and B3", id="folded"),
         ("year,mean,unc\n,315.9,0.1\n,316.9,0.2\n,317.6,0.1\n", 'Column "year" is empty'),
-        ("Year,v\n2001,5\n2002,6\n2003,8\n2004 up to June only,3\n", "Row 5 and what follows"),
-        ("1 2 3 4 5 6 7 8 9 10 11 12\n" * 2 + "t,v\n1,5\n2,6\n3,8\n4,9\n", "hold more numbers"),
+        (
+            "Year,v\n2001,5\n2002,6\n2003,8\n2004 up to June only,3\n",
+            'Row 5 ("2004 up to June only") looks',
+        ),
+        (
+            "1 2 3 4 5 6 7 8 9 10 11 12\n" * 2 + "t,v\n1,5\n2,6\n3,8\n4,9\n",
+            "24 numbers are left over",
+        ),
     ],
 )
 def test_a_doubtful_reading_gets_a_warning(read, text, message):

@@ -43,7 +43,8 @@ def _stata(raw: bytes) -> pd.DataFrame:
     def read(with_labels: bool) -> pd.DataFrame:
         with pd.read_stata(io.BytesIO(raw), iterator=True) as reader:
             width = len(reader.variable_labels())
-            frame = reader.read(limits.CELLS // width + 1, convert_categoricals=with_labels)
+            rows = limits.CELLS // width + 1
+            frame = reader.read(rows, convert_categoricals=with_labels)  # type: ignore[attr-defined]
         limits.check_cells(len(frame), width)
         return frame
 
@@ -57,7 +58,7 @@ def _stata(raw: bytes) -> pd.DataFrame:
 
 def _parquet(raw: bytes) -> pd.DataFrame:
     try:
-        import pyarrow.parquet
+        import pyarrow.parquet  # type: ignore[import-untyped]
     except ImportError:
         raise InputError(
             "Reading Parquet needs the extra trendtube[parquet]. Install it with pip install "

@@ -98,6 +98,10 @@ class Grid:
         """The sheet as it is in the file."""
         return self if self.cut_from is None else self.cut_from
 
+    @property
+    def is_json(self) -> bool:
+        return self.is_text and self.exact
+
     @cached_property
     def width(self) -> int:
         return int(np.diff(self.starts).max(initial=0))

@@ -1,11 +1,12 @@
 """All the tables in a sheet, how much each holds, and what to call it."""
 
 import difflib
+from dataclasses import replace
 from itertools import takewhile
 
 from trendtube import limits
 from trendtube.errors import InputError, Note
-from trendtube.reading.files.grid import Grid
+from trendtube.reading.files.grid import Grid, Whole
 from trendtube.reading.files.ranges import CellRange
 from trendtube.reading.tables import blocks, margins, respelling, sections, shapes, spans
 from trendtube.reading.tables.table import Table, read_table
@@ -37,6 +38,10 @@ def tables_in(grids: list[Grid]) -> list[Table]:
             raise failure
     if len(tables) == 1:
         return tables
+    bodies: dict[Grid, list[Whole]] = {}
+    for table in tables:
+        bodies.setdefault(table.grid.whole, []).append(table.layout.body)
+    tables = [replace(table, sibling_rows=tuple(bodies[table.grid.whole])) for table in tables]
     return [table for table in tables if size(table)[0]][: 2 * limits.TABLES] or [
         max(tables, key=size)
     ]

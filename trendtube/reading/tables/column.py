@@ -49,6 +49,11 @@ class Column:
         rows = np.arange(self.length) if rows is None else rows
         return self.derived(rows) if self.derived else self.grid.take(*self.locate(rows))
 
+    @property
+    def place(self) -> int:
+        """Its column of the grid, unless the reader made it."""
+        return int(self.locate(np.zeros(0, np.int64))[1])
+
     def typed(self, rows: Whole) -> Mask:
         """Which of these cells are stored as numbers, so that their decimal mark is known."""
         if self.grid.typed is None:

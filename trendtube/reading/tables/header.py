@@ -304,7 +304,8 @@ def aligned_with_rows(grid: Grid, header: Header, profile: RowProfile, data: ran
         if profile.is_data(row) and is_value(row[width]) and len(header.names) > 1:
             raise InputError(
                 f"Row {r + 1:,} has {len(row)} cells but the header has {width}, so a comma inside "
-                "a cell seems to split it. Put such cells in quotes, or save with semicolons."
+                "a cell seems to split it. Put such cells in quotes, or save with semicolons.",
+                row=r,
             )
     return header
 

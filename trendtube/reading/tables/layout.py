@@ -31,7 +31,7 @@ from trendtube.reading.values.cells import is_comment, is_value, kind_of
 class Layout:
     """`names` and `units` are by grid column; only `columns` hold anything.
 
-    A layout that the user or the file has `given` is no guess.
+    `head` runs from the header to the data. `given` is the range, where it was no guess.
     """
 
     body: Whole
@@ -42,6 +42,7 @@ class Layout:
     titles: int
     footnotes: int
     notes: tuple[Note, ...]
+    head: range = range(0)
     given: CellRange | None = None
 
 
@@ -106,6 +107,7 @@ def _layout(grid: Grid, header: Header, profile: RowProfile, start: int, stop: i
         titles=int((grid.filled_rows < header.rows.start).sum()),
         footnotes=int((grid.filled_rows >= stop).sum()),
         notes=header.notes,
+        head=header.rows,
     )
 
 

@@ -20,6 +20,10 @@ _TEMPORAL = re.compile(
     r"|日付|時間軸|日期|年月|年度|날짜|일자"
 )
 _ABSCISSA = re.compile(r"(x|t|sample|position|distance|depth|age|elapsed|seconds|days)( ?[(\[].*)?")
+_SCALE = re.compile(
+    r"\b(dose|dosage|conc(entration)?|wave ?(length|number)|frequency|energy|angle|radius|load"
+    r"|altitude|strain|lag|rank|n|nm|[kmg]?hz|ke?v|km|ms|s|min|h)\b"
+)
 _ITERATION = re.compile(r"((global|train|training)[ /])?(step|epoch|iter(ation)?)( ?[(\[].*)?")
 _BOOKKEEPING = re.compile(
     r"(rec(ord)?|seq(uence)?|frame|batch|scan|line|run|trial|entry|counter)( ?(n|no\.?|num(ber)?))?"
@@ -78,6 +82,11 @@ def is_calendar_unit(name: str) -> bool:
 
 def is_abscissa(name: str) -> bool:
     return bool(_ABSCISSA.fullmatch(_plain(name))) or is_iteration(name) or is_temporal(name)
+
+
+def is_scale(name: str) -> bool:
+    """Whether the name is that of a quantity which experiments set, such as a dose."""
+    return bool(_SCALE.search(_plain(name)))
 
 
 def is_iteration(name: str) -> bool:

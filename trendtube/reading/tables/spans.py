@@ -31,17 +31,12 @@ def filled(table: Table) -> Table:
 
 def _drawn(table: Table, column: Column, sources: Whole) -> Column:
     """The column with each cell from its grid row in `sources`, which may be above the data."""
-    j = _place(column)
-    return replace(column, derived=lambda rows: table.grid.take(sources[rows], j))
-
-
-def _place(column: Column) -> int:
-    return int(column.locate(np.zeros(0, np.int64))[1])
+    return replace(column, derived=lambda rows: table.grid.take(sources[rows], column.place))
 
 
 def _by_merges(table: Table, column: Column) -> Whole | None:
     """For each row, the top row of its merged cell. Measurements and years are not filled."""
-    body, j = table.layout.body, _place(column)
+    body, j = table.layout.body, column.place
     merges = [
         (a, b) for a, b, at in table.grid.merged if at == j and a > (table.layout.header or 0)
     ]
@@ -56,7 +51,7 @@ def _by_merges(table: Table, column: Column) -> Whole | None:
 def _by_fresh_starts(table: Table, columns: list[Column]) -> Whole | None:
     """Where no merges are recorded: under each name, the columns to the right start over."""
     column, *rest = columns
-    body, j = table.layout.body, _place(column)
+    body, j = table.layout.body, column.place
     if (column.cells(np.arange(min(len(body), _HEAD))) != "").all():
         return None
     is_time = column.kind == "date" or names.part_of_date(column.name) == "year"

@@ -26,7 +26,7 @@ _Value = TypeVar("_Value")
 class Table:
     """Where a sheet holds several, `siblings` names them all, and this is the `number`th.
 
-    `sibling_rows` are the rows of data of each, if they are of the same grid.
+    `sibling_rows` are the rows of data of all in its grid, even those too short for a series.
     """
 
     grid: Grid
@@ -83,12 +83,13 @@ class Table:
             )
         return column
 
-    def place(self, column: Column, row: int) -> str:
-        """Where a cell is in the file, and what it says."""
+    def fault(self, column: Column, row: int, what: str, *remedies: Remedy) -> InputError:
+        """An error that says where a cell is in the file and what it holds, and then `what`."""
         rows, columns = column.locate(np.array([row]))
         name = self.layout.names.get(int(np.ravel(columns)[0]), column.name)
         cell = column.cells(np.array([row]))[0]
-        return f"Column {quoted(name)}, row {rows[0] + 1:,}: {quoted(cell)}"
+        place = f"Column {quoted(name)}, row {rows[0] + 1:,}: {quoted(cell)}"
+        return InputError(f"{place} {what}", *remedies, row=int(rows[0]))
 
     def numbers(self, column: Column, decimal: str | None) -> Numbers:
         """As `numbers.parse`, with the decimal mark worked out unless it is given."""
@@ -154,7 +155,7 @@ class Table:
         count, body, header = len(across), self.layout.body, self.layout.header or 0
         labels = np.array(list(across.values()), np.dtypes.StringDType())
         length = len(body) * count
-        places = np.array([column.locate(body[:0])[1] for column in across])
+        places = np.array([column.place for column in across])
 
         def heading(rows: Whole) -> tuple[Whole, Whole]:
             return np.full(len(rows), header), places[rows % count]

@@ -14,9 +14,11 @@ def added_up(
 ) -> tuple[np.ndarray, Floats, Floats | None]:
     """x in order, with the counts and the exposure at each."""
     if (negative := counts < 0).any():
-        raise InputError(
-            f"{plan.table.place(plan.y, rows[negative.argmax()])} is negative, and a count cannot "
-            "be. Correct it, treat it as missing, or do not take these as counts.",
+        raise plan.table.fault(
+            plan.y,
+            rows[negative.argmax()],
+            "is negative, and a count cannot be. "
+            "Correct it, treat it as missing, or do not take these as counts.",
             Remedy("Treat it as missing", "missing", repr(float(counts[negative.argmax()]))),
             Remedy("These are not counts", "exposure" if plan.exposure else "counts", ""),
         )
@@ -44,8 +46,10 @@ def _exposure(plan: Plan, rows: Whole, notes: list[Note]) -> Floats | None:
         )
     values = values_of(plan, plan.exposure, rows, notes)
     if (unusable := values < 1e-100).any():
-        raise InputError(
-            f"{plan.table.place(plan.exposure, rows[unusable.argmax()])} is not a positive "
-            "exposure, so that row has no rate. Correct it, or empty the cell to leave the row out."
+        raise plan.table.fault(
+            plan.exposure,
+            rows[unusable.argmax()],
+            "is not a positive exposure, so that row has no rate. "
+            "Correct it, or empty the cell to leave the row out.",
         )
     return values

@@ -1,5 +1,7 @@
 """The numbers of y and of its standard error, and what must be said about doubtful cells."""
 
+from functools import partial
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -32,9 +34,10 @@ def values_of(plan: Plan, column: Column, rows: Whole, notes: list[Note]) -> NDA
     if bad.any():
         raise _not_numbers(plan, column, rows[bad])
     if (huge := np.abs(values) > 1e150).any():
-        raise InputError(
-            f"{plan.table.place(column, rows[huge.argmax()])} is too large to compute with. "
-            "Correct it, or treat it as missing.",
+        raise plan.table.fault(
+            column,
+            rows[huge.argmax()],
+            "is too large to compute with. Correct it, or treat it as missing.",
             Remedy("Treat it as missing", "missing", repr(float(values[huge.argmax()]))),
         )
     if bounded.any():
@@ -45,9 +48,10 @@ def values_of(plan: Plan, column: Column, rows: Whole, notes: list[Note]) -> NDA
 def weights_of(plan: Plan, column: Column, rows: Whole, notes: list[Note]) -> NDArray[np.float64]:
     errors = values_of(plan, column, rows, notes)
     if (unusable := ~((errors > 1e-100) & (errors < 1e100))).any():
-        raise InputError(
-            f"{plan.table.place(column, rows[unusable.argmax()])} is not a positive standard "
-            "error. Give one for every value, or do without the column."
+        raise plan.table.fault(
+            column,
+            rows[unusable.argmax()],
+            "is not a positive standard error. Give one for every value, or do without the column.",
         )
     return errors**-2.0
 
@@ -69,24 +73,23 @@ def sentinel_warnings(y: NDArray[np.float64]) -> list[Note]:
 
 def _not_numbers(plan: Plan, column: Column, rows: Whole) -> InputError:
     """One remedy must do for all such cells, or the user would meet them one by one."""
-    place = plan.table.place(column, rows[0])
+    fault = partial(plan.table.fault, column, rows[0])
     first, *others = dict.fromkeys(column.cells(rows).tolist())
     if column.suffix and (numbers.unit_suffix(first) or numbers.is_number(first)):
-        return InputError(
-            f"{place} is not in {quoted(column.suffix)}, as most cells are. "
+        return fault(
+            f"is not in {quoted(column.suffix)}, as most cells are. "
             "Write them all in one unit, or pick another column."
         )
     # The page's box parts its codes at semicolons.
     if not others and ";" not in first and len(first) <= 60:
-        return InputError(
-            f"{place} is not a number. Correct it, treat it as missing, or pick another column.",
+        return fault(
+            "is not a number. Correct it, treat it as missing, or pick another column.",
             Remedy(f"Treat {quoted(first, 20)} as missing", "missing", first),
         )
     these = f"these {len(rows):,} cells" if len(rows) > 1 else "it"
     nor = f", nor {'is' if len(others) == 1 else 'are'} {listed(others, 3)}" if others else ""
-    return InputError(
-        f"{place} is not a number{nor}. "
-        "Correct them, treat them as missing, or pick another column.",
+    return fault(
+        f"is not a number{nor}. Correct them, treat them as missing, or pick another column.",
         Remedy(f"Treat {these} as missing", "missing", _ANY_WORD),
     )
 
