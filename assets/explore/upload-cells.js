@@ -35,7 +35,7 @@ window.trendtube.cells = (() => {
       const title = [MEANINGS[role], text.length > 20 && text].filter(Boolean).join(": ");
       return make("td", { ...stop(number, shown.columns[k].number), class: role, title, ...isTitle && { colspan: roles.length } }, text);
     });
-    return make("tr", { "aria-rowindex": number + 2, class: isNames ? "names" : "" }, make("th", { scope: "row" }, button), ...cells);
+    return make("tr", { "aria-rowindex": number + 2, class: isNames ? "names" : shown.doubted.includes(number) ? "doubted" : "" }, make("th", { scope: "row" }, button), ...cells);
   }
 
   /** Buttons that turn the rows (way 0) or the columns (way 1), if there are more than a page. */

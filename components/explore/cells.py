@@ -34,6 +34,7 @@ def window(marks: Marks, settings: Settings, top: int | None, left: int | None) 
         "corner": [top, left],
         "interest": [row, column],
         "header": header,
+        "doubted": marks.doubted_rows,
         "cells": settings.cells or "",
         "place": place,
         "account": marks.account,
@@ -64,18 +65,23 @@ def _start(asked: int | None, interest: int, size: int, whole: int) -> int:
 
 def _columns(marks: Marks, settings: Settings, shown: list[int]) -> list[dict[str, Any]]:
     """Each with the settings that make it x or y, where it can be. Neither can be both."""
-    plan, columns = marks.plan, marks.columns
-    x_parts, y = (plan.x.columns, plan.y) if plan else ([], None)
+    plan = marks.plan
+    columns = {column.place: column for column in marks.table.columns} if marks.table else {}
+    of_x = {column.place for column in plan.x.columns if column.position} if plan else set()
+    of_y = set(plan.y_places.tolist()) if plan else set()
     found = []
     for j in shown:
         entry: dict[str, Any] = {"number": j, "letters": letters(j)}
-        if column := columns.get(j):
-            is_x = any(part.name == column.name for part in x_parts)
-            is_y = y is not None and y.name == column.name
-            entry["x"] = [is_x, {"x": column.name} | ({"y": ""} if is_y and settings.y else {})]
-            if plan is None or column.name in plan.y_options or (is_x and plan.y.position):
-                entry["y"] = [is_y, {"y": column.name} | ({"x": ""} if is_x else {})]
         found.append(entry)
+        if (column := columns.get(j)) is None:
+            continue
+        is_x, is_y, name = j in of_x, j in of_y, column.name
+        if is_x or (name in plan.x_options if plan else column.kind != "missing"):
+            entry["x"] = [is_x, {"x": name} | ({"y": ""} if is_y and settings.y else {})]
+        if plan is None or name in plan.y_options or (is_x and column.kind == "number"):
+            entry["y"] = [is_y, {"y": name} | ({"x": ""} if is_x else {})]
+        elif is_y:  # One of many columns that make up y.
+            entry["y"] = [True, {}]
     return found
 
 

@@ -147,7 +147,8 @@ def in_rows(table: Table) -> list[Note]:
         label = next(filter(None, grid.whole.row(r)))
         text = (
             f"Row {r + 1:,} ({quoted(label)}){f' and {more:,} more look' if more else ' looks'} "
-            f"like data, but only {read} are read. Write x as there, or give the table's cells."
+            f"like data, but only {read} are read. If so, write x as it is in those, or give the "
+            "table's cells."
         )
         return [Note(text, True, (_GIVE_CELLS,), r)]
     return []
@@ -176,9 +177,7 @@ def _in_columns(plan: Plan) -> list[Note]:
 
 def _among_periods(plan: Plan) -> list[Note]:
     """Where time runs across, a column whose heading is not understood is an x that is dropped."""
-    table = plan.table
-    per_row = len(table) // len(table.layout.body)
-    places = np.atleast_1d(plan.y.locate(np.arange(per_row))[1]) + 1
+    table, places = plan.table, plan.y_places + 1
     periods = {table.layout.names.get(j - 1, "")[:4] for j in places.tolist()}
     dropped = [
         column.name

@@ -30,12 +30,9 @@ class Marks:
     refusal: Note | None = None
 
     @property
-    def columns(self) -> dict[int, Column]:
-        """The columns that can be chosen, by their place in the file."""
-        table = self.plan.table if self.plan else self.table
-        return (
-            {column.place: column for column in table.columns if column.position} if table else {}
-        )
+    def doubted_rows(self) -> list[int]:
+        notes = filter(None, (self.refusal, *self.warnings))
+        return [note.row for note in notes if note.row is not None]
 
     @property
     def place_of_interest(self) -> tuple[int, int]:
@@ -43,8 +40,7 @@ class Marks:
         row = column = 0
         if self.plan and len(rows := self.plan.rows if self.used is None else self.used):
             row, column = (int(np.ravel(part)[0]) for part in self.plan.y.locate(rows[:1]))
-        notes = filter(None, (self.refusal, *self.warnings))
-        return next((note.row for note in notes if note.row is not None), row), column
+        return [*self.doubted_rows, row][0], column
 
     def roles(self, rows: Whole, columns: Whole) -> NDArray[np.str_]:
         """For these cells, in rising order: header, x, y, other, skipped or stray."""

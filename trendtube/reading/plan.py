@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from trendtube.errors import about
 from trendtube.reading.files.grid import Whole
 from trendtube.reading.tables import groups
@@ -29,6 +31,12 @@ class Plan:
     x_options: list[str]
     y_options: list[str]
     exposure: Column | None = None
+
+    @property
+    def y_places(self) -> Whole:
+        """The columns of the grid that y is in: many, where time runs across."""
+        per_row = 1 if self.y.position else len(self.table) // len(self.table.layout.body)
+        return np.atleast_1d(self.y.locate(np.arange(per_row))[1])
 
 
 def make_plan(source: Table, overrides: Overrides, labels: tuple[str, ...] = ()) -> Plan:
