@@ -1,7 +1,5 @@
 """A result as files: CSV, JSON, and the command line that reproduces it."""
 
-import csv
-import io
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import asdict
@@ -18,7 +16,7 @@ from trendtube.analysis.result import Result
 from trendtube.errors import InputError, Remedy
 from trendtube.reports import words
 from trendtube.reports.guide_table import guide_columns
-from trendtube.series.as_csv import csv_beside
+from trendtube.series.as_csv import csv_beside, csv_text
 from trendtube.series.series import Series
 from trendtube.series.settings import RULES, Query, as_text
 from trendtube.spelling import command, flags
@@ -245,18 +243,16 @@ def points_csv(result: Result) -> Iterator[str]:
 
 def segments_csv(results: Iterable[tuple[Mapping[str, str], Result]]) -> str:
     """One row a segment, led by its group's values if there are groups."""
-    out = io.StringIO()
-    writer = csv.writer(out, lineterminator="\n")
+    rows: list[list[object]] = []
     for group, result in results:
-        if not out.tell():
-            writer.writerow([*map(kept_as_text, group), *SEGMENT_FIELDS])
+        rows = rows or [[*group, *SEGMENT_FIELDS]]
         exact = result.problem.series.axis.exact
         changes: list[dict[str, Any]] = [{}, *_records(change_columns(result, exact))]
         for segment, change in zip(_records(segment_columns(result, exact)), changes, strict=True):
-            row = segment | change | {"slope_unit": kept_as_text(result.pieces.unit)}
+            row = segment | change | {"slope_unit": result.pieces.unit}
             row |= {"start_low": change.get("x_low"), "start_high": change.get("x_high")}
-            writer.writerow([*map(kept_as_text, group.values()), *map(row.get, SEGMENT_FIELDS)])
-    return out.getvalue()
+            rows.append([*group.values(), *map(row.get, SEGMENT_FIELDS)])
+    return csv_text(rows)
 
 
 def file_stem(source_name: str, result: Result) -> str:
@@ -293,11 +289,6 @@ def _source_flags(result: Result) -> Query:
     columns = _source_columns(result.problem.series)
     flags = {"counts": ["1"]} if result.problem.series.counted else {}
     return flags | {_FLAG_OF[name]: [name] for name in columns if name in _FLAG_OF}
-
-
-def kept_as_text(text: str) -> str:
-    """Escape a cell that a spreadsheet would otherwise run as a formula."""
-    return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text
 
 
 def _records(columns: Columns) -> list[dict[str, Any]]:

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import json
 
 import numpy as np
 import pytest
@@ -37,3 +38,10 @@ def test_a_carriage_return_in_a_group_starts_no_row(tmp_path, capsysbinary, form
     (path := tmp_path / "a.json").write_text("\n".join(records))
     assert cli.main(["fit", str(path), "--by", "k", "--format", form]) == 0
     assert [row[0] for row in cells_of(capsysbinary.readouterr().out.decode())] == ["k", NAME, "b"]
+
+
+def test_a_carriage_return_in_the_name_of_x_starts_no_row(tmp_path, capsysbinary):
+    records = [{NAME: t, "v": t} for t in range(9)]
+    (path := tmp_path / "a.json").write_text(json.dumps(records))
+    assert cli.main(["fit", str(path), "--format", "csv"]) == 0
+    assert len(cells_of(capsysbinary.readouterr().out.decode())) == 2
