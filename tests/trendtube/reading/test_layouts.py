@@ -211,12 +211,14 @@ def test_an_unknown_column_lists_the_known(read):
         read(PLAIN, y="z")
 
 
-@given(st.text(",;\n a1é", max_size=60), st.sampled_from(",;"))
+@given(st.text(",;\n \t\xa0a1é", max_size=60), st.sampled_from(",;"))
 def test_the_quick_split_agrees_with_the_csv_module(text, separator):
     cells, starts = grid._split(text, separator)
     rows = [cells[a:b].tolist() for a, b in pairwise(starts)]
     lines = io.StringIO(text)
-    assert rows == list(csv.reader(lines, delimiter=separator, skipinitialspace=True))
+    assert rows == [
+        [cell.strip() for cell in row] for row in csv.reader(lines, delimiter=separator)
+    ]
 
 
 def test_one_cell_in_a_long_column_settles_the_decimal_mark(points):

@@ -1,6 +1,7 @@
 """A file as rows of text cells, before any meaning is given to them."""
 
 import csv
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import chain, islice
@@ -25,16 +26,18 @@ _BATCH_CELLS = 4000
 _LONGEST_LINE = 200 * limits.COLUMNS
 _CHUNK = 100_000  # Characters.
 _END_ROWS = 1000
+_WIDE_SPACE = re.compile(r"[^\S\0-\x7f]")
 
 
 @dataclass(frozen=True, eq=False)
 class Grid:
     """Row r is `cells[starts[r]:starts[r + 1]]`: ragged, so one long row costs only itself.
 
-    Cells are `exact` if the file itself marks where each ends, as a workbook does. `merged` has the
-    first row, the last row and the column of cells that span rows. `code_pages` are the guesses at
-    the encoding, the one that was taken first, each with a word as it reads there. `typed` marks
-    the cells that the file stores as numbers, and `is_headed` a first row that it stores as names.
+    Cells have no space around them. They are `exact` if the file itself marks where each ends, as a
+    workbook does. `typed` marks those that it stores as numbers, and `is_headed` a first row that
+    it stores as names. `merged` has the first row, the last row and the column of cells that span
+    rows. `code_pages` are the guesses at the encoding, the one that was taken first, each with a
+    word as it reads there.
     """
 
     cells: Strings
@@ -57,11 +60,11 @@ class Grid:
         return len(self.starts) - 1
 
     def row(self, r: int) -> list[str]:
-        return [cell.strip() for cell in self.cells[self.starts[r] : self.starts[r + 1]].tolist()]
+        return self.cells[self.starts[r] : self.starts[r + 1]].tolist()
 
     def take(self, rows: Whole, columns: Whole | int) -> Strings:
-        """The cells at these places, blank where a row is too short."""
-        return np.strings.strip(self.at(self.places(rows, columns)))
+        """The cells at these places, blank where a row is too short. They may be a view."""
+        return self.at(self.places(rows, columns))
 
     def places(self, rows: Whole, columns: Whole | int) -> Whole:
         """Indices into `cells`, whose last is always blank."""
@@ -106,12 +109,16 @@ class Grid:
     def width(self) -> int:
         return int(np.diff(self.starts).max(initial=0))
 
+    def initials(self, rows: Whole) -> NDArray[np.uint32]:
+        """The code of each row's first character, 0 if its first cell is blank: a quick sieve."""
+        return self.take(rows, 0).astype("U1").view(np.uint32)
+
     @cached_property
     def filled_rows(self) -> Whole:
         rows = np.flatnonzero(np.diff(self.starts))
         if not len(rows):
             return rows
-        filled = self.cells[self.starts[0] : self.starts[-1]] != ""
+        filled = self.cells[self.starts[0] : self.starts[-1]].astype(bool)
         return rows[np.logical_or.reduceat(filled, self.starts[rows] - self.starts[0])]
 
 
@@ -143,6 +150,7 @@ def grid_of_columns(
             cells[j:-1:width] = column
         except (UnicodeError, TypeError):  # JSON can spell half a character.
             cells[j:-1:width] = [cell.encode(errors="replace").decode() for cell in column]
+    cells = np.strings.strip(cells)
     starts, characters = np.arange(0, size + 1, width), int(np.strings.str_len(cells).sum())
     return Grid(
         cells, starts, ",", characters,
@@ -221,13 +229,18 @@ def _plain_batches(text: str, separator: str) -> Iterator[Batch]:
     """As `_parsed_batches` for text with no quotes, in a third of the time."""
     for chunk in _chunks(text):
         framed = f"\n{chunk}\n"
-        odd = ("\n\n", "\n ", f"{separator} ") if " " in framed else ("\n\n",)
-        if any(mark in framed for mark in odd):
+        codes = np.frombuffer(framed.encode(errors="replace"), np.uint8)
+        borders = np.flatnonzero((codes == ord("\n")) | (codes == ord(separator)))
+        counts = np.diff(np.flatnonzero(codes[borders] == ord("\n")))
+        edges = codes[np.concatenate([borders[1:] - 1, borders[:-1] + 1])]
+        is_space = (edges <= ord(" ")) & (edges != ord("\n")) & (edges != ord(separator))
+        if (
+            "\n\n" in framed
+            or is_space.any()
+            or _WIDE_SPACE.search("" if chunk.isascii() else chunk)
+        ):
             yield from _parsed_batches(framed[1:], separator)
             continue
-        codes = np.frombuffer(framed.encode(errors="replace"), np.uint8)
-        ends, partings = (np.flatnonzero(codes == ord(mark)) for mark in ("\n", separator))
-        counts = np.diff(np.searchsorted(partings, ends)) + 1
         yield chunk.replace("\n", separator).split(separator), counts
 
 
@@ -246,7 +259,7 @@ def _parsed_batches(text: str, separator: str, exact: bool = False) -> Iterator[
         flat = list(chain.from_iterable(batch))
         if width and "\n" in "".join(flat):
             _check_quotes_close(batch, done, separator, width)
-        yield flat, np.fromiter(map(len, batch), np.int64, len(batch))
+        yield list(map(str.strip, flat)), np.fromiter(map(len, batch), np.int64, len(batch))
         done, size = done + len(batch), min(2 * size, 1 + _BATCH_CELLS // (1 + len(batch[-1])))
 
 

@@ -31,7 +31,7 @@ def _table_starts(grid: Grid) -> list[int]:
     """The places among the filled rows where a blank line or data is followed by a new header."""
     rows = grid.filled_rows
     after_blank = _at_both_ends(np.diff(rows) > 1)
-    firsts = grid.at(grid.starts[rows]).astype("U1").view(np.uint32)
+    firsts = grid.initials(rows)
     is_digit = (firsts >= ord("0")) & (firsts <= ord("9"))
     blocks = after_blank | _at_both_ends(is_digit[:-1] & ~is_digit[1:] & (firsts[1:] != ord("-")))
     starts, last, reached = [], None, -1

@@ -193,17 +193,18 @@ def _body(grid: Grid, start: int, stop: int, header: int | None, profile: RowPro
     """The rows of data, without blank lines, comments and repeats of the header."""
     rows = np.arange(start, stop)
     rows = rows[np.diff(grid.starts)[rows] > 0]
-    firsts = grid.take(rows, 0)
-    skip = np.strings.startswith(firsts, "#")
+    initials = grid.initials(rows)
+    skip = initials == ord("#")
     if 0 not in profile.valued:  # "#1" may well be a label; a comment is shorter than a row.
         skip &= np.diff(grid.starts)[rows] <= profile.valued[-1]
-    skip[skip] = [is_comment(cell) for cell in firsts[skip].tolist()]
+    skip[skip] = [is_comment(cell) for cell in grid.take(rows[skip], 0).tolist()]
     names_row = grid.row(header) if header is not None else []
     for j in [j for j, name in enumerate(names_row) if name][:1]:
-        repeats = (grid.take(rows, j) if j else firsts) == names_row[j]
+        repeats = initials == (0 if j else ord(names_row[0][0]))
+        repeats[repeats] = grid.take(rows[repeats], j) == names_row[j]
         skip[repeats] |= np.array([grid.row(r) == names_row for r in rows[repeats]], bool)
     if len(profile.filled) > 1:
-        blank = np.flatnonzero(firsts == "")
+        blank = np.flatnonzero(initials == 0)
         for j in profile.filled:
             blank = blank[grid.take(rows[blank], j) == ""]
         skip[blank] = True

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Callable, Hashable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from functools import cache, partial
 from typing import Any, TypeVar
 
 import numpy as np
@@ -103,12 +104,13 @@ class Table:
                 bare = np.strings.rstrip(np.strings.slice(cells, 0, -len(column.suffix)))
                 cells = np.where(carries, bare, cells)
             typed = column.typed(np.arange(column.length))
-            mark = self._mark(column, cells, typed) if decimal is None else _MARKS[decimal]
+            by_point = cache(partial(numbers.parse, cells, "."))
+            mark = _MARKS[decimal] if decimal else self._mark(column, cells, typed, by_point)
             if mark == "," and typed.any():
                 cells = np.where(typed, np.strings.replace(cells, ".", ","), cells)
             if column.is_shortened:
                 return magnitudes.parse(cells, mark)
-            parsed = numbers.parse(cells, mark)
+            parsed = by_point() if mark == "." else numbers.parse(cells, mark)
             if parsed.bad.any() and not column.suffix:  # The sample may have missed a rare 1.2K.
                 odd = cells[parsed.bad][:1000].tolist()
                 if magnitudes.are_mixed(odd + column.sample):
@@ -120,7 +122,9 @@ class Table:
 
         return self.kept(("numbers", column.name, decimal), parse)
 
-    def _mark(self, column: Column, cells: Strings, typed: Mask) -> Mark:
+    def _mark(
+        self, column: Column, cells: Strings, typed: Mask, by_point: Callable[[], Numbers]
+    ) -> Mark:
         mark, unclear = numbers.decimal_evidence(column.written_sample)
         if mark is not None:
             return mark
@@ -128,8 +132,8 @@ class Table:
             return numbers.mark_beside(cells[~typed], cells[typed])
         numeric = (other for other in self.columns[:50] if other.kind == "number")
         usual = numbers.decimal_evidence(c for other in numeric for c in other.written_sample)[0]
-        if self.grid.separator == "," and usual != "," and not numbers.may_prove_comma(cells):
-            return "."  # As below, without the search through every cell.
+        if self.grid.separator == "," and usual != "," and not by_point().bad.any():
+            return "."  # As below: a cell that proves a comma would be no number.
         mark, unclear = numbers.decimal_evidence(numbers.telling_cells(cells))
         if mark is not None or unclear is None:
             return mark or "."

@@ -1,8 +1,9 @@
 """A whole column of dates: the order of day and month, the century, the time zone."""
 
+import math
 import re
-from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import reduce
 
 import numpy as np
 import pandas as pd
@@ -19,7 +20,9 @@ Moments = NDArray[np.datetime64]
 Whole = NDArray[np.int64]
 
 NO_DATE = np.datetime64("NaT", "us")
-_ISO = re.compile(r"\d{4}-\d\d-\d\d([T ]\d\d:\d\d(:\d\d(\.\d{1,6})?)?)?(?P<utc>Z|\+00:00)?")
+_ISO = re.compile(
+    r"\d{4}-\d\d-\d\d([T ]\d\d:\d\d(:\d\d(\.\d{1,6})?)?)?(?P<utc>Z|\+00:00)?", re.ASCII
+)
 _YEAR_AND_COUNT = re.compile(r"^([12]\d{3})[-/_ ](\d\d?)$")
 _WEEK = re.compile(r"(?i)([12]\d{3})[-_ /]?w(0?[1-9]|[1-4]\d|5[0-3])")
 _LAST_SHORT_YEAR = 50  # A series that ends in '50 or before ends in this century.
@@ -131,26 +134,52 @@ def _with_weeks_dated(texts: list[str]) -> tuple[list[str], list[Note]]:
 
 
 def _plain_iso(cells: Strings) -> ParsedX | None:
-    """The quick way, for a column in which every cell is ISO 8601 of one length."""
+    """The quick way, for a column in which every cell is ISO 8601 written just as the first."""
     first = _ISO.fullmatch(cells[0])
-    if first is None or (np.strings.str_len(cells) != len(cells[0])).any():
+    if first is None:
         return None
-    if not first[1] and not first["utc"] and (np.strings.find(cells, "-") == 4).all():
-        with suppress(ValueError):  # NumPy is quicker still, but lax about times.
-            return ParsedX(cells.astype("datetime64[us]"), np.zeros(len(cells), bool))
-    if first["utc"]:
-        if not np.strings.endswith(cells, first["utc"]).all():
-            return None
-        cells = np.strings.slice(cells, 0, first.start("utc"))
     try:
-        values = pd.to_datetime(cells.astype(object), format="ISO8601")
-    except ValueError:
+        written = cells.astype(f"S{first.end() + 1}")  # One more, to see a longer cell.
+    except UnicodeError:
         return None
-    if values.tz is not None:
+    codes = np.ascontiguousarray(written.view(np.uint8).reshape(len(cells), -1).T)
+    digits = codes - np.uint8(ord("0"))
+    spans = [run.span() for run in re.finditer(r"\d+", cells[0].removesuffix("+00:00"))]
+    varies = np.zeros(len(codes), bool)
+    varies[[k for span in spans for k in range(*span)]] = True
+    if (digits[varies] > 9).any() or (codes[~varies] != codes[~varies, :1]).any():
         return None
-    datetimes = values.to_numpy("datetime64[us]")
+    if (datetimes := _of_digits([digits[start:stop] for start, stop in spans])) is None:
+        return None
     timed = bool(first["utc"]) and bool((datetimes != datetimes.astype("datetime64[D]")).any())
     return ParsedX(datetimes, np.zeros(len(cells), bool), utc=timed)
+
+
+def _of_digits(fields: list[NDArray[np.uint8]]) -> Moments | None:
+    """From the digits of year, month, day and any finer field. None if a date does not exist.
+
+    NumPy can parse ISO 8601 itself, but a long array with one bad date crashes it.
+    """
+    year, month, day, *clock = (
+        reduce(lambda sum_, digit: 10 * sum_ + digit, field[1:], field[0].astype(np.int32))
+        for field in fields
+    )
+    if min(year.min(), month.min(), day.min()) < 1 or month.max() > 12:
+        return None
+    months = 12 * (year - 1970) + month - 1
+    firsts = (
+        np.arange(months.min(), months.max() + 2).astype("M8[M]").astype("M8[D]").view(np.int64)
+    )
+    months -= months.min()
+    if (day > np.diff(firsts)[months]).any():
+        return None
+    count = firsts[months] + day - 1
+    sizes = (24, 60, 60, 10 ** len(fields[-1]))[: len(clock)]
+    for part, size in zip(clock, sizes, strict=True):
+        if part.max() >= size:
+            return None
+        count = count * size + part
+    return (count * (86_400_000_000 // math.prod(sizes))).view("M8[us]")
 
 
 def _resolve(dates: list[DateFields], texts: np.ndarray, name: str, order: str | None) -> ParsedX:

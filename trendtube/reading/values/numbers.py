@@ -116,13 +116,6 @@ def mark_beside(written: Strings, stored: Strings) -> Mark:
     return "," if is_small == ("," in unclear) else "."
 
 
-def may_prove_comma(cells: Strings) -> bool:
-    """Only a cell with a comma, or with two points, can."""
-    return bool(
-        (np.strings.find(cells, ",") >= 0).any() or (np.strings.count(cells, ".") > 1).any()
-    )
-
-
 def telling_cells(cells: Strings) -> list[str]:
     """The cells that may show the decimal mark, with one example of the ambiguous kind, 1,234."""
     text = "\n".join(["", *cells.tolist(), ""])
