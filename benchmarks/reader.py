@@ -5,6 +5,7 @@ import json
 import resource
 import subprocess
 import sys
+import tarfile
 import tempfile
 import time
 import zipfile
@@ -72,6 +73,9 @@ def _refusals(path: Path) -> None:
         f"{limits.COLUMNS:,} columns": _write_wide_table,
         f"{limits.UNPACKED_BYTES // 10**9} GB": _write_swelling_workbook,
         f"unpacks to more than {limits.FILE_BYTES // _MILLION} MB": _write_swelling_gzip,
+        f"{limits.PACKED_FILES:,} files and folders": _write_many_folders,
+        f"{limits.CELLS:,} cells": _write_tiny_records,
+        f"{limits.JSON_LEVELS} levels deep": lambda path: path.write_text("[" * 400 + "]" * 400),
     }
     rows, times, clear = [], [], 0
     for limit, write in cases.items():
@@ -128,6 +132,16 @@ def _write_swelling_gzip(path: Path) -> None:
     with gzip.open(path, "wb", compresslevel=1) as file:
         for _ in range(limits.FILE_BYTES // _MILLION + 1):
             file.write(b" " * _MILLION)
+
+
+def _write_many_folders(path: Path) -> None:
+    folder = tarfile.TarInfo("folder")
+    folder.type = tarfile.DIRTYPE
+    path.write_bytes(gzip.compress(folder.tobuf() * 60_000))
+
+
+def _write_tiny_records(path: Path) -> None:
+    path.write_bytes(gzip.compress(b"[" + b'{"a":1},' * limits.CELLS + b"{}]", compresslevel=1))
 
 
 def _in_subprocess(job: str, path: Path) -> tuple[float, int, str]:

@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 
 from components.learn.lessons import BY_SLUG
+from tests.browser.test_cells import DOUBTFUL
 from tests.browser.test_files import KINK, PANEL
 
 AXE = Path(sys.prefix, "node_modules/axe-core/axe.min.js")
@@ -61,6 +62,11 @@ def test_an_upload_and_its_report(tab, tmp_path):
     report = tmp_path / "report.html"
     report.write_bytes(tab.download("[data-export='report.html']")[1])
     tab.page.goto(report.as_uri())
+    assert findings(tab) == []
+
+
+def test_the_cells_of_a_doubtful_file(tab):
+    tab.open().choose("Upload").upload(DOUBTFUL)["#cells-grid .doubted"].wait_for()
     assert findings(tab) == []
 
 

@@ -181,7 +181,7 @@ def _may_be_x(frame: pd.DataFrame) -> bool:
 
 
 def _has_own_x(table: Table) -> bool:
-    long = shaped(table, None)[0]
+    long = shaped(table)[0]
     return any(
         column.kind != "number" or names.is_abscissa(column.name) or stamps.are_stamps(column)
         for column in abscissa.options(long)[0].columns

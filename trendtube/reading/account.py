@@ -12,7 +12,7 @@ from trendtube.errors import Note, Remedy, counted, listed, quoted
 from trendtube.reading.files.grid import Whole
 from trendtube.reading.files.ranges import letters
 from trendtube.reading.plan import Plan
-from trendtube.reading.tables import names
+from trendtube.reading.tables import folds, names
 from trendtube.reading.tables.groups import EVERY
 from trendtube.reading.tables.row_profile import cell_at, is_period_header
 from trendtube.reading.tables.table import Table
@@ -157,22 +157,33 @@ def in_rows(table: Table) -> list[Note]:
 def _in_columns(plan: Plan) -> list[Note]:
     table, layout = plan.table, plan.table.layout
     if layout.given and not table.grid.is_headed:
-        heads = [column.name for column in (*plan.x.columns, plan.y)]
-        if all(map(is_value, heads)):
+        heads = [layout.names.get(c.place, "") for c in (*plan.x.columns, plan.y) if c.position]
+        if heads and all(map(is_value, heads)):
             text = (
                 f"Row {layout.given.top + 1:,} looks like data, but the first row of the cells is "
                 "their header. To use it, start a row higher."
             )
             return [Note(text, True, (_GIVE_CELLS,), layout.given.top)]
+    if plan.overrides.y is not None:
+        return []
+    it_is_y = Remedy("It is y", "y", plan.y.name)
+    for fold in folds.folds_in(table):
+        if plan.y in fold.columns:
+            text = (
+                f"y is {quoted(plan.y.name)} alone, but the {len(fold.columns):,} columns from "
+                f"{quoted(fold.columns[0].name)} to {quoted(fold.columns[-1].name)} may be one "
+                "series. If so, take them all as y."
+            )
+            return [Note(text, True, (Remedy("Read them as one", "y", fold.name), it_is_y))]
     used = {plan.y, plan.se, plan.exposure, *plan.x.columns}
     unnamed = [c for c in table.columns if not c.has_name and c.kind == "number" and c not in used]
-    if plan.overrides.y is not None or len(unnamed) <= _FEW_COLUMNS:
+    if len(unnamed) <= _FEW_COLUMNS:
         return []
     text = (
         f"y is {quoted(plan.y.name)}, and the numbers of {len(unnamed):,} columns with no name are "
         "left over. Pick y, or give the table's cells from its header on."
     )
-    return [Note(text, True, (Remedy("It is y", "y", plan.y.name),))]
+    return [Note(text, True, (it_is_y,))]
 
 
 def _among_periods(plan: Plan) -> list[Note]:

@@ -17,7 +17,7 @@ from trendtube.reading.tables.groups import Group
 from trendtube.reading.time.dates import ParsedX, microseconds
 from trendtube.reading.time.periods import MOST_PER_YEAR, PER_YEAR
 from trendtube.reading.values import measurements, numbers
-from trendtube.reading.values.cells import is_summary
+from trendtube.reading.values.cells import is_summary, is_value
 from trendtube.reading.values.counts import added_up
 from trendtube.series.axis import Axis, Floats
 from trendtube.series.series import Series
@@ -215,18 +215,20 @@ def _placed_rows(plan: Plan, parsed: ParsedX, notes: list[Note]) -> Whole:
     lost = rows[unplaced][valued.astype(bool)]
     for row in lost[parsed.bad[lost]].tolist():
         cells = [column.cells(np.array([row]))[0] for column in plan.x.columns]
-        if not any(map(is_summary, cells)):
+        if not any(is_summary(cell) or cell in plan.overrides.missing for cell in cells):
+            word = next((cell for cell in cells[::-1] if not is_value(cell)), cells[0])
             what = "a date" if parsed.values.dtype.kind == "M" else "a number or a date"
             rest = "".join(f"with {quoted(cell)} " for cell in cells[1:])
             raise table.fault(
                 plan.x.columns[0],
                 row,
                 f"{rest}is not {what}. Correct or remove that row, or pick another column for x.",
+                *[Remedy(f"Leave out {quoted(word, 20)}", "missing", word)] * (";" not in word),
             )
     if len(lost):
         first = int(plan.y.locate(lost[:1])[0][0])
         rows_lost = counted(len(lost), "row")
-        text = f"{rows_lost} with no x of its own left out (first: row {first + 1:,})."
+        text = f"{rows_lost} with no x left out (first: row {first + 1:,})."
         notes.append(Note(text, warning=not parsed.bad[lost].all(), row=first))
     return rows[~unplaced]
 

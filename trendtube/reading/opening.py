@@ -15,7 +15,7 @@ from trendtube.reading.files import code_pages, ranges
 from trendtube.reading.files.decode import NoTable
 from trendtube.reading.files.grid import Grid
 from trendtube.reading.files.sheets import Sheet, sheets_of
-from trendtube.reading.tables import catalogue, contents, groups, names
+from trendtube.reading.tables import catalogue, contents, folds, groups, names
 from trendtube.reading.tables.shapes import shaped
 from trendtube.reading.tables.table import Table
 from trendtube.reading.time import abscissa
@@ -158,7 +158,8 @@ def _has_columns(table: Table, overrides: Overrides) -> bool:
     lacking = [name for name in overrides.columns if not name.isdecimal() and not table.find(name)]
     if not lacking:
         return True
-    long, _, y_options = shaped(table, None)
+    long, _, y_options = shaped(table)
+    y_options = y_options or [fold.name for fold in folds.folds_in(long)]
     made = {name.casefold() for name in (*y_options, *(x.name for x in abscissa.options(long)))}
     return all(long.find(name) or name.strip().casefold() in made for name in lacking)
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from trendtube.errors import about
 from trendtube.reading.files.grid import Whole
-from trendtube.reading.tables import groups
+from trendtube.reading.tables import folds, groups
 from trendtube.reading.tables.column import Column
 from trendtube.reading.tables.groups import Group
 from trendtube.reading.tables.shapes import shaped
@@ -41,7 +41,7 @@ class Plan:
 
 def make_plan(source: Table, overrides: Overrides, labels: tuple[str, ...] = ()) -> Plan:
     """`labels` names further columns that tell groups apart, and so are neither x nor y."""
-    table, default_y, y_options = shaped(source, overrides.y)
+    table, default_y, y_options = shaped(source, overrides)
     options = table.kept("x options", lambda: abscissa.options(table))
     with about("y"):
         y = table.column(overrides.y) if overrides.y and default_y is None else default_y
@@ -87,7 +87,7 @@ def make_plan(source: Table, overrides: Overrides, labels: tuple[str, ...] = ())
     others = [column for column in table.columns if column not in taken]
     if pending := groups.explaining_repeats(rows, keys, others):
         chosen.append(pending)
-    y_options = y_options or [column.name for column in measured]
+    y_options = y_options or [c.name for c in (*measured, *folds.folds_in(table))]
     return Plan(
         table, overrides, x, y, se, rows, chosen,
         list(dict.fromkeys([option.name for option in options] + [x.name])),

@@ -6,6 +6,7 @@ import json
 import tarfile
 import tracemalloc
 
+import pandas as pd
 import pytest
 
 from solver.checkpoints import watched_by
@@ -103,3 +104,17 @@ def test_a_time_limit_can_stop_the_reader_early(read, content):
 
     with watched_by(out_of_time), pytest.raises(InputError, match="Out of time"):
         read(content())
+
+
+@pytest.mark.parametrize("item", ['{"t":1,"v":2},', "[1, 2],", "1,", '{"a":1}\n'])
+def test_too_long_a_list_is_refused_before_it_is_parsed(read, monkeypatch, item):
+    monkeypatch.setattr(limits, "POINTS", 100)
+    with pytest.raises(InputError, match="more than 100 points, the limit"):
+        read("[" * item.endswith(",") + item * 102 + "broken")
+
+
+@pytest.mark.parametrize("orient", ["records", "list"])
+def test_a_long_list_may_hold_several_series(read, monkeypatch, orient):
+    monkeypatch.setattr(limits, "POINTS", 100)
+    frame = pd.DataFrame({"k": ["a", "b"] * 80, "t": [k // 2 for k in range(160)], "v": range(160)})
+    assert len(read(json.dumps(frame.to_dict(orient)), where=("k=a",))) == 80

@@ -201,6 +201,15 @@ def test_a_flawed_date_in_a_long_iso_column_is_named(read, odd):
         read(table("date,v", [*days[:700], odd, *days[700:]]))
 
 
+@pytest.mark.parametrize("odd", ["2015-02-29T00:00:00.25Z", "2015-01-01T00:61:00.25Z"])
+def test_iso_times_are_exact_and_a_flawed_one_is_named(read, odd):
+    moments = np.datetime64("1969-12-31T23:00:00.250") + np.arange(1500) * 7_010
+    cells = [f"{str(moment)[:-1]}Z" for moment in moments]
+    assert (read(table("time,v", cells)).axis.values == moments).all()
+    with pytest.raises(InputError, match="row 702"):
+        read(table("time,v", [*cells[:700], odd, *cells[700:]]))
+
+
 def months_from(first, count):
     return [f"{month}-01" for month in np.datetime64(first) + np.arange(count)]
 

@@ -32,7 +32,7 @@ class SheetRank(NamedTuple):
 
 def rank_of(table: Table) -> SheetRank:
     valued = sum(column.kind not in ("text", "missing") for column in table.columns)
-    long = shapes.shaped(table, None)[0]
+    long = shapes.shaped(table)[0]
     x = abscissa.likeliest(long)
     is_plain = not any(_names_each_row(column) for column in long.columns[:_WIDEST_LIST])
     is_dated = any(column.kind == "date" or names.is_temporal(column.name) for column in x.columns)

@@ -1,5 +1,6 @@
 """What a typical row of a table looks like, and how another row compares with it."""
 
+import re
 from collections import Counter
 from dataclasses import dataclass
 from itertools import pairwise
@@ -44,7 +45,8 @@ class RowProfile:
         """A mistyped first or last row, which must be reported rather than passed over."""
         key, others = cell_at(row, self.key), [cell_at(row, j) for j in self.valued[1:]]
         mistyped = 2 * sum(c.isdigit() for c in key) >= len(key) > 0 and not is_comment(row[0])
-        return mistyped and not is_summary(key) and all(map(is_value, others))
+        sums_up = is_summary(key) or re.fullmatch(r"\d{4}[-–]\d{4}", key)
+        return mistyped and not sums_up and all(map(is_value, others))
 
     def is_typical(self, row: list[str]) -> bool:
         if any(cell_at(row, j) for j in self.vacant):

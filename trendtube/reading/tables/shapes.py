@@ -9,16 +9,18 @@ from typing import NamedTuple
 import numpy as np
 
 from trendtube.errors import InputError, Note, Remedy, quoted
-from trendtube.reading.tables import names
+from trendtube.reading.tables import folds, names
 from trendtube.reading.tables.column import Column
 from trendtube.reading.tables.row_profile import is_period_header
 from trendtube.reading.tables.table import Table
 from trendtube.reading.time import abscissa, date_parts, fiscal, labels, periods
 from trendtube.reading.time.date_spellings import month_number, spelled_date
 from trendtube.reading.values.cells import is_written_as
+from trendtube.series.settings import Overrides
 
 _MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 _LONGEST_TITLE = 80
+_GUESSED = Overrides()
 _NAMED_YEAR = re.compile(r"(.*?)(?<!\d)((?:1[89]|20)\d\d)(?!\d)(.*)")
 
 
@@ -30,8 +32,9 @@ class _YearGrid(NamedTuple):
     part: str
 
 
-def shaped(table: Table, y: str | None) -> tuple[Table, Column | None, list[str]]:
+def shaped(table: Table, overrides: Overrides = _GUESSED) -> tuple[Table, Column | None, list[str]]:
     """The table in long form, its column of values if it was melted, and the names open for y."""
+    y = overrides.y
     if across := period_columns(table):
         first = spelled_date(next(iter(across.values())))
         label = "Date" if first and first.second else "Year"
@@ -48,7 +51,7 @@ def shaped(table: Table, y: str | None) -> tuple[Table, Column | None, list[str]
         return _of_family(table, families, y)
     grid = table.kept("within", lambda: _year_grid(table))
     if grid is None:
-        return table.kept("filled", lambda: _filled_down(table)) or table, None, []
+        return _of_fold(table.kept("filled", lambda: _filled_down(table)) or table, overrides)
     numeric = (column for column in table.columns if column.kind == "number")
     y_options = [grid.name, *(column.name for column in numeric if not _holds_years(table, column))]
     if y is not None and y.strip().casefold().replace("–", "-") != grid.name.casefold():
@@ -91,6 +94,17 @@ def _of_family(
 
     long = table.kept(("long", stem), melted)
     return long, long.columns[-1], list(families)
+
+
+def _of_fold(table: Table, overrides: Overrides) -> tuple[Table, Column | None, list[str]]:
+    y, spelling = overrides.y or "", (overrides.order_of_dates, overrides.decimal)
+    found = folds.folds_in(table)
+    fold = next((fold for fold in found if is_written_as(fold.name, y)), None)
+    if fold is None:
+        return table, None, []
+    long = table.kept(("long", y, spelling), lambda: folds.unfolded(table, fold, *spelling))
+    singles = (column.name for other in found for column in other.columns)
+    return long, long.columns[-1], [*(other.name for other in found), *singles]
 
 
 def _melted_periods(table: Table, across: dict[Column, str], label: str) -> Table:
@@ -285,6 +299,11 @@ def _with_years_repeated(column: Column) -> Column | None:
     if not has_year.any():
         return None
     sources = codes[periods.year_sources(has_year, places)]
+    above = int(column.locate(np.zeros(1, np.int64))[0][0]) - 1
+    heading = "".join(column.grid.row(above)) if 0 <= above < len(column.grid) else ""
+    if re.fullmatch(r"[12]\d{3}", heading):  # The first year's own row lies above the data.
+        sources[: has_year.argmax()] = len(years)
+        years.append(heading)
     cells = [
         texts[code] if np.isnan(place) else periods.with_year(years[source], parts[code]).strip()
         for code, source, place in zip(codes, sources, places, strict=True)

@@ -42,6 +42,8 @@ def values_of(plan: Plan, column: Column, rows: Whole, notes: list[Note]) -> NDA
         )
     if bounded.any():
         notes.append(_bounds_warning(column.cells(rows[bounded]).tolist()))
+    if plan.overrides.decimal is None:
+        notes += plan.table.kept(("thousands", column.name), lambda: _on_points(column, parsed))
     return values
 
 
@@ -69,6 +71,16 @@ def sentinel_warnings(y: NDArray[np.float64]) -> list[Note]:
             remedies=(Remedy(f"Treat {text} as missing", "missing", repr(code)),),
         )
     ]
+
+
+def _on_points(column: Column, parsed: numbers.Numbers) -> list[Note]:
+    """Say so if 1.729 is a thousand and more only by what other columns hold."""
+    mark, unclear = numbers.decimal_evidence(column.written_sample)
+    value = numbers.to_number(unclear, ",") if unclear and "." in unclear else None
+    if mark or unclear is None or value is None or value not in parsed.values:
+        return []
+    text = f"{quoted(unclear)} is read as {value:g}, as the file seems to use decimal commas."
+    return [Note(text, remedies=(Remedy("The point marks decimals", "decimal", "point"),))]
 
 
 def _not_numbers(plan: Plan, column: Column, rows: Whole) -> InputError:
