@@ -4,6 +4,7 @@ import pytest
 
 from components.explore.cells import ROWS
 from tests.components.test_routes import upload
+from tests.trendtube.reading.test_folds import FOLDED
 
 BODY = "".join(f"{2001 + k},{k}.5,{k * k}\n" for k in range(5))
 FILE = f"<b>A title</b>\nYear,a,b\n{BODY}Total,12.5,30\n"
@@ -56,3 +57,9 @@ def test_the_page_learns_whether_the_reading_is_in_doubt(client, text, doubt):
 
 def test_data_that_is_no_file_has_no_cells(cells):
     assert "error" in cells("")
+
+
+def test_a_table_set_in_parts_is_marked_in_each(client, cells):
+    link = upload(client, FOLDED["in parts"][0])
+    [[_, [[_, as_one], _]]] = cells(link)["warnings"]
+    assert cells(f"{link}&y={as_one['y']}")["rows"][1]["roles"] == ["x", "y", "x", "y"]

@@ -87,7 +87,7 @@ def make_plan(source: Table, overrides: Overrides, labels: tuple[str, ...] = ())
     others = [column for column in table.columns if column not in taken]
     if pending := groups.explaining_repeats(rows, keys, others):
         chosen.append(pending)
-    y_options = y_options or [c.name for c in (*measured, *folds.folds_in(table))]
+    y_options = y_options or [f.name for f in folds.folds_in(table)] + [c.name for c in measured]
     return Plan(
         table, overrides, x, y, se, rows, chosen,
         list(dict.fromkeys([option.name for option in options] + [x.name])),

@@ -49,7 +49,10 @@ def unfolded(table: Table, fold: Fold, order: str | None, decimal: str | None) -
     if fold.own_x:
         body, places = table.layout.body, np.array([column.place for column in fold.own_x])
         made = replace(
-            x[0], length=values.length, locate=lambda r: (body[r // count], places[r % count])
+            x[0],
+            length=values.length,
+            position=0,
+            locate=lambda r: (body[r // count], places[r % count]),
         )
     elif not x or first in x:
         made = replace(values, name="x", derived=lambda r: (r + 1).astype(table.grid.cells.dtype))
