@@ -15,7 +15,6 @@ from trendtube.errors import InputError, quoted
 from trendtube.examples.catalogue import find_example
 from trendtube.examples.generator import generated_series
 from trendtube.reading.files import code_pages
-from trendtube.reading.files.grid import Grid
 from trendtube.reading.marks import Marks, marks_of
 from trendtube.reading.opening import Opened, open_sheet, satisfies
 from trendtube.reading.plan import make_plan
@@ -75,14 +74,8 @@ class Workspace:
         """What was made of the file's cells, even when no series came of it."""
         if self._held_table(settings):
             raise InputError("This data is held by Python, and has no file to show.")
-        opened = self.opened(settings)
-        return self.cache.get(
-            ("marks", settings.upload, opened, settings.overrides),
-            lambda: marks_of(
-                opened.grid, lambda: self._table_in(opened, settings), settings.overrides
-            ),
-            lambda marks: 2000 + (16 * len(marks.plan.rows) if marks.plan else 0),
-        )
+        opened, given = self.opened(settings), settings.overrides
+        return opened.latest("marks", given, lambda: marks_of(opened, given))
 
     def name(self, settings: Settings) -> str:
         """The name of the example or upload. Raises InputError if it is gone."""
@@ -138,7 +131,7 @@ class Workspace:
     def table(self, settings: Settings) -> Table:
         if held := self._held_table(settings):
             return held
-        return self._table_in(self.opened(settings), settings)
+        return self.opened(settings).table(settings.cells)
 
     def opened(self, settings: Settings) -> Opened:
         """One reading serves every range and every choice of columns, unless they lie elsewhere."""
@@ -150,23 +143,14 @@ class Workspace:
             return self.cache.get(
                 (*key, given.table, given.encoding, overrides.words, bool(overrides.cells)),
                 lambda: open_sheet(path.read_bytes(), overrides),
-                lambda sheet: _size_of_grid(sheet.grid),
+                lambda sheet: 2 * sheet.grid.cells.nbytes + 2 * sheet.grid.characters + 100_000,
             )
 
         plain = opened(Overrides(given.sheet, table=given.table, encoding=given.encoding))
         with suppress(InputError):  # The cells are still there to be seen.
-            if not satisfies(self._table_in(plain, settings), given):
+            if not satisfies(plain.table(given.cells), given):
                 return opened(given)
         return plain
-
-    def _table_in(self, opened: Opened, settings: Settings) -> Table:
-        if settings.cells is None:
-            return opened.table(None)
-        return self.cache.get(
-            ("range", settings.upload, opened, settings.cells),
-            lambda: opened.table(settings.cells),
-            lambda table: _size_of_grid(table.grid),
-        )
 
     def _choices(self, settings: Settings) -> Choices:
         """When the file cannot meet a choice, fall back on the guesses: the menus must stay."""
@@ -201,10 +185,6 @@ class Workspace:
                 groups=tuple(plan.groups),
             )
         return sheets
-
-
-def _size_of_grid(grid: Grid) -> int:
-    return 2 * grid.cells.nbytes + 2 * grid.characters + 100_000
 
 
 def _size_of_choices(choices: Choices) -> int:

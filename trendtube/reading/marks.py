@@ -1,6 +1,5 @@
 """What the reader made of each cell of a file, so that a wrong reading is plain to see."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -11,6 +10,7 @@ from trendtube.errors import InputError, Note, counted
 from trendtube.reading import account
 from trendtube.reading.extract import extract, points_of
 from trendtube.reading.files.grid import Grid, Whole
+from trendtube.reading.opening import Opened
 from trendtube.reading.plan import Plan, make_plan
 from trendtube.reading.tables.column import Column
 from trendtube.reading.tables.table import Table
@@ -105,10 +105,10 @@ class Marks:
         return f"{counted(len(self.used), 'value is', 'values are')} used. {rest}"
 
 
-def marks_of(grid: Grid, open_table: Callable[[], Table], overrides: Overrides) -> Marks:
-    marks = Marks(grid)
+def marks_of(opened: Opened, overrides: Overrides) -> Marks:
+    marks = Marks(opened.grid)
     try:
-        marks = replace(marks, table=(table := open_table()))
+        marks = replace(marks, table=(table := opened.table(overrides.cells)))
         marks = replace(marks, plan=(plan := make_plan(table, overrides)))
         marks = replace(marks, used=points_of(plan, []).rows)
         is_unpicked = any(group.chosen is None for group in plan.groups)

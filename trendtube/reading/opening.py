@@ -5,9 +5,11 @@ one with the columns that they name, and otherwise the largest table of the firs
 A range of cells is taken from that sheet.
 """
 
+from collections.abc import Callable, Hashable
 from contextlib import closing
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import islice
+from typing import Any, TypeVar
 
 from trendtube import limits
 from trendtube.errors import InputError, Note, Remedy, about, counted, listed, printable, quoted
@@ -23,6 +25,7 @@ from trendtube.series.settings import Overrides
 
 PICK_TABLE = Remedy("", "table", None)
 _RIVALS = 2
+_Value = TypeVar("_Value")
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +34,14 @@ class Opened:
 
     grid: Grid
     found: Table | InputError
+    _latest: dict[str, tuple[Hashable, Any]] = field(default_factory=dict, init=False)
+
+    def latest(self, kind: str, key: Hashable, compute: Callable[[], _Value]) -> _Value:
+        """Cache one value of each kind. They refer to the cells, and so must not outlive them."""
+        kept = self._latest.get(kind)
+        if kept is None or kept[0] != key:
+            kept = self._latest[kind] = key, compute()
+        return kept[1]
 
     def table(self, cells: str | None) -> Table:
         found = self.found
@@ -38,6 +49,10 @@ class Opened:
             if isinstance(found, InputError):
                 raise found.with_traceback(None)
             return found
+        return self.latest("range", cells, lambda: self._in_range(cells))
+
+    def _in_range(self, cells: str) -> Table:
+        found = self.found
         with about("cells"):
             table = catalogue.table_at(self.grid, ranges.parse(cells))
         table = replace(table, notes=(*_on_encoding(self.grid), *table.notes))

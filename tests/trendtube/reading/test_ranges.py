@@ -48,3 +48,7 @@ def test_the_command_and_python_take_it(tmp_path, capsys):
     assert cli.main(["read", str(path), "--cells", "B2:C5"]) == 0
     assert capsys.readouterr().out == "x,y\n1,1.0\n2,4.0\n3,9.0\n"
     assert trendtube.read(path, cells="B2:C5").tolist() == [1, 4, 9]
+
+
+def test_a_blank_line_as_the_header_leaves_the_columns_unnamed(points):
+    assert points("Title\n\n1,5\n2,6\n3,8\n", cells="A2") == ([1, 2, 3], [5, 6, 8])

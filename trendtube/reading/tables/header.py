@@ -267,7 +267,7 @@ def _is_title(grid: Grid, header: int, across: list[str]) -> bool:
 
 
 def _names(grid: Grid, header: int, profile: RowProfile) -> dict[int, str]:
-    row = [" ".join(cell.split()) for cell in grid.row(header)]
+    row = [" ".join(cell.split()) for cell in grid.row(header)] or [""]  # A given one may be blank.
     row[0] = row[0].lstrip("#% ") if is_comment(row[0]) and len(row[0]) > 1 else row[0]
     upper = [" ".join(cell.split()) for cell in grid.row(header - 1)] if header else []
     repeated = Counter(filter(None, row))
