@@ -171,7 +171,7 @@ def _is_ruler(x: Abscissa) -> bool:
 
 
 def _is_designed(column: Column) -> bool:
-    """Whether its values were chosen: repeated, round, or in steps of about one size or ratio."""
+    """Whether its values were chosen: repeated, round, or in steps that change smoothly."""
     head = _head(column)
     values = np.unique(head)
     is_round = all(float(f"{value:.2g}") == value for value in values)
@@ -183,7 +183,7 @@ def _is_designed(column: Column) -> bool:
         return True
     scales = (values, np.log(values)) if values[0] > 0 else (values,)
     return any(
-        np.isclose(gaps, np.median(gaps), rtol=0.1).mean() >= 0.75 for gaps in map(np.diff, scales)
+        np.isclose(gaps[1:], gaps[:-1], rtol=0.1).mean() >= 0.75 for gaps in map(np.diff, scales)
     )
 
 

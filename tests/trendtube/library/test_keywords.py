@@ -119,7 +119,7 @@ def test_warnings_name_keywords_but_the_json_stays_the_commands():
         (tt.fit, "lamda", "Did you mean 'lam'"),
         (tt.fit, "start", "Did you mean 'from_'"),
         (tt.fit, "by", "use fit_each"),
-        (tt.read, "log", "Use sheet, table, encoding, x, y"),
+        (tt.read, "log", "Use sheet, table, cells, encoding, x, y"),
     ],
 )
 def test_an_unknown_keyword_is_a_type_error_that_helps(function, name, said):
