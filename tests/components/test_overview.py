@@ -1,4 +1,5 @@
 import json
+from contextlib import nullcontext
 from dataclasses import replace
 
 import numpy as np
@@ -129,6 +130,8 @@ def test_the_limit_is_stated_and_one_series_can_still_be_picked(client, monkeypa
 
 def test_a_slow_batch_is_cut_short_and_a_slow_series_is_a_failure(client, config, monkeypatch):
     link = upload(client, PANEL)
+    # The request itself has time to read the file.
+    monkeypatch.setattr("components.deadline.time_limit", lambda *_: nullcontext())
     hasty = build_app(replace(config, seconds=-1.0)).server.test_client()
     monkeypatch.setattr(run, "_BATCH_SECONDS", -1.0)
     [card] = ask(client, "overview/cards", link, series=[1, 0, 2])["cards"]
