@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from solver.compiled import Floats
-from solver.projection.from_fit import Future, Projection
+from solver.projection.from_fit import Future
 from solver.projection.predictive import Predictive, bounded_exp
 from trendtube.analysis.problem import Problem
 from trendtube.errors import InputError, Remedy, counted, quoted
@@ -68,9 +68,7 @@ def outlook_of(problem: Problem, settings: Settings, horizon: str) -> Outlook:
 
     others = None if latest.others is None else going_on(latest.others)
     future = Future(x[n:], going_on(latest.weights), going_on(latest.sizes), others)
-    predictive = Projection(problem.model(settings), problem.best(settings), problem.log).each(
-        future
-    )
+    predictive = problem.projection(settings).each(future)
     value, low, high = _as_drawn(problem, predictive, future)
     return Outlook(axis, value, low, high, _backtest(problem, settings, len(value)))
 
@@ -88,7 +86,7 @@ def _backtest(problem: Problem, settings: Settings, horizon: int) -> Backtest | 
         return None
     stop = len(y) - min(horizon, int(_HELD_OUT * len(y)))
     future = problem.samples(stop, len(y))
-    predictive = Projection(problem.model(settings), found, problem.log, stop).each(future)
+    predictive = problem.projection(settings, stop).each(future)
     value, low, high = _as_drawn(problem, predictive, future)
     observed, season = y[stop:], found.season[stop:] - found.season[stop - 1]
     unchanged = y[stop - 1] * bounded_exp(season) if problem.log else y[stop - 1] + season

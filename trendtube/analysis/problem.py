@@ -138,6 +138,10 @@ class Problem(HasCache):
         key = ("best", *model_key(settings), settings.changes, settings.at, asked[2])
         return self.answers.get(key, lambda: self.model(settings).segmentation(*asked), lambda _: 1)
 
+    def projection(self, settings: Settings, stop: int | None = None) -> Projection:
+        """From the samples before `stop`, with the season and the points of the whole series."""
+        return Projection(self.model(settings), self.best(settings), self.log, stop)
+
     def projection_before(self, settings: Settings, stop: int) -> Projection:
         """From a fit that has seen only the samples before `stop`."""
         data, counts, replicates = (
