@@ -10,9 +10,9 @@ COPY --chown=trendtube requirements.txt ./
 RUN python -m venv venv && venv/bin/pip install -r requirements.txt
 COPY --chown=trendtube . source/
 RUN pip install --no-deps ./source && rm -r source
-RUN python -c "from components.warm_up import warm_up; warm_up()"
+RUN python -c "from trendtube.warm_up import warm_up; warm_up()"
 
 VOLUME /uploads
 EXPOSE 8050
-HEALTHCHECK --start-period=3m CMD ["python", "-c", "import http.client as h; c = h.HTTPConnection('127.0.0.1', 8050, timeout=10); c.request('GET', '/healthz'); exit(c.getresponse().status != 200)"]
-CMD ["gunicorn", "-c", "python:components.hosting", "--bind", "0.0.0.0:8050"]
+HEALTHCHECK --start-period=1m CMD ["python", "-c", "import http.client as h; c = h.HTTPConnection('127.0.0.1', 8050, timeout=10); c.request('GET', '/healthz'); exit(c.getresponse().status != 200)"]
+CMD ["python", "-m", "components.hosting", "--bind", "0.0.0.0:8050"]

@@ -7,12 +7,10 @@ BIN := .venv/bin
 run: .venv/installed
 	$(BIN)/trendtube serve --port $(PORT)
 
-# The kernels are compiled once up front, or each test process would do it for itself.
 test: browser
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
-	$(BIN)/python -c "from components.warm_up import warm_up; warm_up()"
 	$(BIN)/pytest -q -n 2 --dist worksteal
 
 bench: browser

@@ -6,9 +6,10 @@ import platform
 import sys
 
 from benchmarks import report
-from components.warm_up import warm_up
+from trendtube.warm_up import warm_up
 
 NAMES = (
+    "start",
     "speed",
     "scaling",
     "curves",

@@ -12,6 +12,7 @@ from urllib.parse import urlsplit
 from trendtube.analysis.panels.workers import process_count
 from trendtube.errors import InputError, quoted
 
+LONGEST_LINK = 1 << 18  # In bytes. A link holds every setting.
 _SECONDS = 60
 
 

@@ -5,17 +5,18 @@ import io
 import logging
 import signal
 import socket
-import time
 from typing import Any
 
 import waitress
 from flask import Flask
 
-from components.warm_up import warm_up
+from components.config import LONGEST_LINK
 from components.workspace import Workspace
+from solver import jit
 from trendtube import limits
 from trendtube.errors import InputError, quoted
 from trendtube.series.settings import NEW_DATA, Settings
+from trendtube.warm_up import COMPILING, warm_up_in_background
 
 _THREADS = 8
 
@@ -48,6 +49,7 @@ def server_on(listener: socket.socket, app: Flask, channels: dict[int, Any] | No
         sockets=[listener],
         threads=_THREADS,
         max_request_body_size=2 * limits.FILE_BYTES,
+        max_request_header_size=LONGEST_LINK,
         ident=None,
     )
 
@@ -55,10 +57,9 @@ def server_on(listener: socket.socket, app: Flask, channels: dict[int, Any] | No
 def prepare(workspace: Workspace) -> None:
     """What must be done before the first request."""
     workspace.store.remove_expired()
-    print("Compiling the solver's kernels (slow only the first time)… ", end="", flush=True)
-    started = time.perf_counter()
-    warm_up()
-    print(f"ready in {time.perf_counter() - started:.1f} s.", flush=True)
+    warm_up_in_background()
+    if jit.compiling_elsewhere():
+        print(COMPILING, flush=True)
 
 
 def listen(host: str, port: int, spelled: str) -> socket.socket:

@@ -3,7 +3,7 @@
 import mimetypes
 from pathlib import Path
 
-from dash import Dash, Input, Output, State, dcc, html
+from dash import Dash, Input, Output, State, dcc, html, no_update
 from dash.development.base_component import Component
 from flask import current_app
 
@@ -18,9 +18,11 @@ from components.overview.routes import routes as overview_routes
 from components.routes import routes
 from components.widgets import attributes, start_script
 from components.workspace import Workspace
+from solver import jit
 from trendtube.analysis.panels.workers import Workers
 from trendtube.examples.generator import OPENING
 from trendtube.reports.downloads import DOWNLOADS
+from trendtube.warm_up import COMPILING
 
 _INDEX = """<!DOCTYPE html>
 <html lang="en">
@@ -61,6 +63,15 @@ def build_app(config: Config) -> Dash:
             str(path).removeprefix(config.prefix.rstrip("/")).strip("/"),
             str(search or ""),
         )
+
+    @app.callback(
+        Output("compiling", "hidden"),
+        Output("compiling-clock", "disabled"),
+        Input("compiling-clock", "n_intervals"),
+        prevent_initial_call=True,
+    )
+    def hide_once_compiled(_: object) -> object:
+        return no_update if jit.compiling_elsewhere() else (True, True)
 
     explore_callbacks.register(app, workspace)
     start_script(app, "learn")
@@ -110,11 +121,17 @@ def _header(root: str, current: str) -> Component:
                 [html.Img(src=f"{root}assets/icon.svg", alt=""), "Trendtube"], className="brand"
             ),
             html.Nav(links, **attributes(aria_label="Pages")),
+            *([_compiling()] if jit.compiling_elsewhere() else []),
             html.Div(tools, className="tools"),
             html.Div(id="toast", role="status"),
             html.Div("Working…", id="progress", role="status"),
         ]
     )
+
+
+def _compiling() -> Component:
+    clock = dcc.Interval(id="compiling-clock", interval=2000)
+    return html.Div([COMPILING, clock], id="compiling", role="status")
 
 
 def _export_menu() -> Component:

@@ -7,6 +7,7 @@ from components.config import Config
 from components.workspace import Workspace
 from trendtube.analysis.result import Result
 from trendtube.series.settings import Settings
+from trendtube.warm_up import warm_up
 
 settings.register_profile(
     "seeded",
@@ -17,6 +18,12 @@ settings.register_profile(
     suppress_health_check=[HealthCheck.too_slow],
 )
 settings.load_profile("seeded")
+
+
+def pytest_sessionstart(session):
+    """With the cache full, every process that a test starts runs the same compiled kernels."""
+    if not hasattr(session.config, "workerinput"):
+        warm_up()
 
 
 @pytest.fixture

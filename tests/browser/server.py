@@ -17,8 +17,7 @@ class Server:
     """`command` starts it, with {port} for the port. It may be stopped and started again."""
 
     DEFAULT = (sys.executable, "-m", "cli", "serve", "--port", "{port}")
-    HOSTED = (sys.executable, "-m", "gunicorn", "-c", "python:components.hosting", "--bind",
-              "127.0.0.1:{port}")  # fmt: skip
+    HOSTED = (sys.executable, "-m", "components.hosting", "--bind", "127.0.0.1:{port}")
 
     def __init__(self, folder, command=DEFAULT, cwd=ROOT, **settings):
         with socket.create_server(("127.0.0.1", 0)) as probe:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import optimize, special
+from scipy import special
 
 from solver.bestfit.noise import ar1
 from solver.bestfit.noise.families import Memory
@@ -88,6 +88,8 @@ def estimate_noise(likelihood: MarginalLikelihood, points: Points) -> NoiseEstim
 
 def _covering(shares: Floats, variances: Floats) -> float:
     """The variance whose 95% interval is that of this mixture of normal errors."""
+    from scipy import optimize  # Slow to import, and independent noise does not need it.
+
     sizes = np.sqrt(np.maximum(variances, 1e-300))
 
     def excess(log_size: float) -> float:
@@ -109,6 +111,8 @@ def _slope_variances(halves: Floats, length: int) -> Floats:
 
 def _stand_in(residuals: Floats, error: float, length: int, stride: int) -> tuple[float, float]:
     """The φ at which AR(1) noise has these steps and this slope error; and the error left over."""
+    from scipy import optimize
+
     half_step = max(float(np.mean(np.diff(residuals) ** 2)) / 2, 1e-300)
     lags = np.arange(length)
 

@@ -7,7 +7,7 @@ The models lie along the last axis of every array, where the loops vectorise.
 
 import numpy as np
 
-from solver.compiled import Flags, Floats, Indices, kernel
+from solver.compiled import Flags, Floats, Indices, kernel, lanes
 
 _VAGUE = 1e7
 
@@ -21,12 +21,12 @@ def _advance(values: Floats, ar: Floats, scratch: Floats) -> None:
     """One step of the noise's recursion, on the first axis of (state, anything, noise)."""
     size, count = ar.shape
     for b in range(values.shape[1]):
-        for j in range(count):
+        for j in lanes(count):
             scratch[j] = values[2, b, j]
         for a in range(size - 1):
-            for j in range(count):
+            for j in lanes(count):
                 values[2 + a, b, j] = ar[a, j] * scratch[j] + values[3 + a, b, j]
-        for j in range(count):
+        for j in lanes(count):
             values[1 + size, b, j] = ar[size - 1, j] * scratch[j]
 
 
@@ -36,16 +36,16 @@ def _advance_columns(
 ) -> None:
     size, count = ar.shape
     for b in range(size + 2):
-        for j in range(count):
+        for j in lanes(count):
             scratch[j] = covariance[b, 2, j]
         for a in range(size - 1):
-            for j in range(count):
+            for j in lanes(count):
                 covariance[b, 2 + a, j] = ar[a, j] * scratch[j] + covariance[b, 3 + a, j]
-        for j in range(count):
+        for j in lanes(count):
             covariance[b, 1 + size, j] = ar[size - 1, j] * scratch[j]
     for a in range(size):
         for b in range(size):
-            for j in range(count):
+            for j in lanes(count):
                 covariance[2 + a, 2 + b, j] += variance * ma[a, j] * ma[b, j]
 
 
@@ -65,11 +65,11 @@ def forward(y: Floats, rows: Rows, shocks: Flags, noises: Noises, history: Float
     for t in range(len(y)):
         if t:
             width = widths[t]
-            for b in range(m + 1):
-                for j in range(count):
+            for b in lanes(m + 1):
+                for j in lanes(count):
                     covariance[0, b, j] += width * covariance[1, b, j]
-            for a in range(m):
-                for j in range(count):
+            for a in lanes(m):
+                for j in lanes(count):
                     covariance[a, 0, j] += width * covariance[a, 1, j]
             for _ in range(steps[t]):
                 _advance(covariance, ar, scratch)
@@ -77,25 +77,26 @@ def forward(y: Floats, rows: Rows, shocks: Flags, noises: Noises, history: Float
         if shocks[0, t]:
             covariance[0, 0] += _VAGUE * variances[t]
         if shocks[1, t]:
-            covariance[1, 1] += _VAGUE * variances[t] / widths[min(t + 1, len(y) - 1)] ** 2 / 100
+            ahead = widths[min(t + 1, len(y) - 1)]
+            covariance[1, 1] += _VAGUE * variances[t] / (ahead * ahead) / 100
         if not seen[t]:
             continue
-        for b in range(m + 1):
-            for j in range(count):
+        for b in lanes(m + 1):
+            for j in lanes(count):
                 cross[b, j] = covariance[0, b, j] + covariance[2, b, j]
-        for j in range(count):
+        for j in lanes(count):
             scratch[j] = 1 / (cross[0, j] + cross[2, j] + fast[j] * variances[t])
             cross[m, j] -= y[t]
             rss[j] += cross[m, j] * cross[m, j] * scratch[j]
         for a in range(m):
-            for b in range(m + 1):
-                for j in range(count):
+            for b in lanes(m + 1):
+                for j in lanes(count):
                     covariance[a, b, j] -= cross[a, j] * cross[b, j] * scratch[j]
         if len(history):
-            for b in range(m + 1):
-                for j in range(count):
+            for b in lanes(m + 1):
+                for j in lanes(count):
                     history[t, b, j] = cross[b, j] * scratch[j]
-            for j in range(count):
+            for j in lanes(count):
                 history[t, m + 1, j] = scratch[j]
     return rss
 
@@ -107,16 +108,16 @@ def _retreat(information: Floats, ar: Floats, scratch: Floats) -> None:
     for b in range(size + 3):
         scratch[:] = 0.0
         for a in range(size - 1, -1, -1):
-            for j in range(count):
+            for j in lanes(count):
                 scratch[j] += ar[a, j] * information[2 + a, b, j]
-            for j in range(count):
+            for j in lanes(count):
                 information[2 + a, b, j] = information[1 + a, b, j] if a else scratch[j]
     for b in range(size + 2):
         scratch[:] = 0.0
         for a in range(size - 1, -1, -1):
-            for j in range(count):
+            for j in lanes(count):
                 scratch[j] += ar[a, j] * information[b, 2 + a, j]
-            for j in range(count):
+            for j in lanes(count):
                 information[b, 2 + a, j] = information[b, 1 + a, j] if a else scratch[j]
 
 
@@ -126,24 +127,24 @@ def _absorb(information: Floats, row: Floats, cross: Floats, scratch: Floats) ->
     m, count = len(information), information.shape[2]
     cross[:] = 0.0
     for a in range(m):
-        for b in range(m + 1):
-            for j in range(count):
+        for b in lanes(m + 1):
+            for j in lanes(count):
                 cross[b, j] += row[a, j] * information[a, b, j]
-    for j in range(count):
+    for j in lanes(count):
         scratch[j] = row[m + 1, j]
         cross[m, j] += row[m, j]
     for a in range(m):
-        for j in range(count):
+        for j in lanes(count):
             scratch[j] += row[a, j] * cross[a, j]
     for a in (0, 2):
-        for b in range(m + 1):
-            for j in range(count):
+        for b in lanes(m + 1):
+            for j in lanes(count):
                 information[a, b, j] -= cross[b, j]
-        for b in range(m):
-            for j in range(count):
+        for b in lanes(m):
+            for j in lanes(count):
                 information[b, a, j] -= cross[b, j]
         for b in (0, 2):
-            for j in range(count):
+            for j in lanes(count):
                 information[a, b, j] += scratch[j]
 
 
@@ -162,7 +163,7 @@ def backward(rows: Rows, ar: Floats, history: Floats, first: int, stop: int) -> 
         if seen[t]:
             _absorb(information, history[t], cross, scratch)
         if t < stop:
-            for j in range(count):
+            for j in lanes(count):
                 found[0, t - first, j], found[1, t - first, j] = (
                     information[0, m, j],
                     information[1, m, j],
@@ -174,11 +175,11 @@ def backward(rows: Rows, ar: Floats, history: Floats, first: int, stop: int) -> 
                 found[4, t - first, j] = information[1, 1, j]
         for _ in range(steps[t]):
             _retreat(information, ar, scratch)
-        for b in range(m + 1):
-            for j in range(count):
+        for b in lanes(m + 1):
+            for j in lanes(count):
                 information[1, b, j] += widths[t] * information[0, b, j]
-        for a in range(m):
-            for j in range(count):
+        for a in lanes(m):
+            for j in lanes(count):
                 information[a, 1, j] += widths[t] * information[a, 0, j]
     return found
 
@@ -192,6 +193,6 @@ def semivariogram(noises: Noises, lags: int) -> Floats:
     halves = np.zeros((lags, len(fast)))
     for lag in range(1, lags):
         _advance(carried, ar, scratch)
-        for j in range(len(fast)):
+        for j in lanes(len(fast)):
             halves[lag, j] = start[0, 0, j] - carried[2, 0, j] + fast[j]
     return halves

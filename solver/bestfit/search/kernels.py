@@ -12,7 +12,7 @@ fit for one trial position costs O(1). `gain` always means Σy² less the residu
 import numpy as np
 
 from solver.bestfit.trend.points import END_SPACING, SPACING
-from solver.compiled import Flags, Floats, Indices, kernel
+from solver.compiled import Flags, Floats, Indices, kernel, lanes
 
 Message = tuple[float, float, float]
 Run = tuple[float, float, float, float, float, float]
@@ -30,7 +30,7 @@ def whitened_cells(
     cells = np.empty((len(edges) - 1, 6))
     fresh = np.sqrt(1 - phi * phi)
     first = fresh * sqrt_weights[0]
-    total = (first * y[0]) ** 2
+    total = (first * y[0]) * (first * y[0])
     for k in range(len(cells)):
         origin = x[edges[k]]
         aa = ab = bb = ay = by = 0.0
@@ -98,8 +98,8 @@ def _across(message: Message, run: Run, rightwards: bool) -> Message:
 
 @kernel
 def _gain(left: Message, right: Message) -> float:
-    pivot = left[0] + right[0]
-    return left[2] + right[2] + ((left[1] + right[1]) ** 2 / pivot if pivot > 1e-12 else 0.0)
+    pivot, side = left[0] + right[0], left[1] + right[1]
+    return left[2] + right[2] + (side * side / pivot if pivot > 1e-12 else 0.0)
 
 
 @kernel
@@ -276,32 +276,40 @@ def recount_by_one(
 @kernel
 def best_corners(cells: Floats, left: Message, count: int) -> Indices:
     """The best of all sets of `count` corners, when every sample is an edge."""
-    last = len(cells)
-    runs = np.empty((last, last + 1, 6))
-    for start in range(last):
+    last, latest = len(cells), len(cells) - END_SPACING
+    # `tails[start, :, stop]` arrives at `start` from the right, if `stop` is the last corner.
+    runs, tails = np.empty((last, last + 1, 6)), np.empty((last, 3, last))
+    for start in range(last - 1, -1, -1):
         run = (0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
         for stop in range(start + 1, last + 1):
             run = _join(run, _cell(cells, stop - 1))
             for part in range(6):
                 runs[start, stop, part] = run[part]
+            if stop < last:
+                tail = _across(_across((0.0, 0.0, 0.0), _cell(runs[stop], last), False), run, False)
+                tails[start, 0, stop], tails[start, 1, stop], tails[start, 2, stop] = tail
     # Counts like an odometer; `at[0]` is the first sample, and `messages[k]` arrives at `at[k]`.
-    at, messages = np.zeros(count + 1, np.int64), np.empty((count + 1, 3))
+    at, messages, gains = np.zeros(count + 1, np.int64), np.empty((count, 3)), np.empty(last)
     messages[0, 0], messages[0, 1], messages[0, 2] = left
     best, most, k = at[1:].copy(), -np.inf, 1
     at[1] = END_SPACING - 1
     while k:
         at[k] += 1
-        if at[k] > last - END_SPACING - SPACING * (count - k):
+        if at[k] > latest - SPACING * (count - k):
             k -= 1
-            continue
-        message = _across(_row(messages, k - 1), _cell(runs[at[k - 1]], at[k]), True)
-        if k < count:
+        elif k < count:
+            message = _across(_row(messages, k - 1), _cell(runs[at[k - 1]], at[k]), True)
             messages[k, 0], messages[k, 1], messages[k, 2] = message
             at[k + 1], k = at[k] + SPACING - 1, k + 1
-            continue
-        gain = _gain(_across(message, _cell(runs[at[k]], last), True), (0.0, 0.0, 0.0))
-        if gain > most:
-            best, most = at[1:].copy(), gain
+        else:  # The last corner, at all its places.
+            (p, q, g), right = _row(messages, k - 1), tails[at[k - 1]]
+            for j in lanes(at[k], latest + 1):
+                side, pivot = q + right[1, j], np.maximum(p + right[0, j], 1e-12)
+                gains[j] = g + right[2, j] + side * side / pivot
+            at[k] += gains[at[k] : latest + 1].argmax()
+            if gains[at[k]] > most:
+                best, most = at[1:].copy(), gains[at[k]]
+            k -= 1
     return best
 
 

@@ -20,6 +20,7 @@ import loky
 import psutil
 
 from trendtube.errors import InputError, quoted
+from trendtube.processes import SAFE_PATH, end_with, started_apart
 
 SETTING = "TRENDTUBE_PROCESSES"
 _WORTH_SECONDS = 4.0  # About what a process takes to load the solver.
@@ -33,9 +34,13 @@ _Outcome = TypeVar("_Outcome")
 
 
 def process_count(environment: Mapping[str, str] = os.environ) -> int:
-    text = environment.get(SETTING) or str(loky.cpu_count())
+    return whole_setting(SETTING, loky.cpu_count(), environment)
+
+
+def whole_setting(name: str, default: int, environment: Mapping[str, str] = os.environ) -> int:
+    text = environment.get(name, "").strip() or str(default)
     if not (text.isdecimal() and len(text) < 5 and int(text)):
-        raise InputError(f"{SETTING} is {quoted(text)}. Give a whole number of 1 or more.")
+        raise InputError(f"{name} is {quoted(text)}. Give a whole number of 1 or more.")
     return int(text)
 
 
@@ -81,8 +86,7 @@ class Workers:
         with self._lock:
             if self._usable and self._ready is None:
                 try:
-                    self._pool = self._pool or self._new_pool()
-                    self._ready = self._pool.submit(int)
+                    started_apart(self._spawn)
                 except (OSError, RuntimeError, NotImplementedError, AssertionError):
                     self._usable = False  # As in a sandbox, or in a daemon process.
                 self._last_used = time.monotonic()
@@ -100,14 +104,15 @@ class Workers:
     def __exit__(self, *_: object) -> None:
         self.close()
 
-    def _new_pool(self) -> Any:
-        return loky.ProcessPoolExecutor(
+    def _spawn(self) -> None:
+        self._pool = self._pool or loky.ProcessPoolExecutor(
             self._count,
             timeout=_IDLE_SECONDS,
             initializer=_prepare,
             initargs=(os.getpid(), self._background),
-            env=dict.fromkeys(_BLAS, os.environ.get(_BLAS[0], "1")),
+            env=dict.fromkeys(_BLAS, os.environ.get(_BLAS[0], "1")) | {SAFE_PATH: "1"},
         )
+        self._ready = self._pool.submit(int)
 
     def _ready_pool(self) -> Any:
         with self._lock:
@@ -148,7 +153,7 @@ def _each(work: Callable[[_Task], _Outcome], chunk: list[_Task]) -> list[_Outcom
 
 def _prepare(parent: int, background: bool) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl+C is for the parent, which ends this one.
-    threading.Thread(target=_end_with, args=(parent,), daemon=True).start()
+    end_with(parent)
     if background:
         with suppress(psutil.Error):
             low = psutil.BELOW_NORMAL_PRIORITY_CLASS if sys.platform == "win32" else 5
@@ -156,12 +161,3 @@ def _prepare(parent: int, background: bool) -> None:
     from trendtube.analysis.panels.preload import preload  # Slow, so after the above.
 
     preload()
-
-
-def _end_with(parent: int) -> None:
-    """A parent that is killed cannot say that the work is over."""
-    with suppress(psutil.NoSuchProcess):
-        process = psutil.Process(parent)
-        while process.is_running() and process.status() != psutil.STATUS_ZOMBIE:
-            time.sleep(0.5)
-    os._exit(1)
