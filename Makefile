@@ -2,7 +2,7 @@ PYTHON ?= python3
 PORT ?= 8050
 BIN := .venv/bin
 
-.PHONY: run test bench figures axe browser
+.PHONY: run test lowest bench figures axe browser
 
 run: .venv/installed
 	$(BIN)/trendtube serve --port $(PORT)
@@ -12,6 +12,14 @@ test: browser
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/pytest -q -n 2 --dist worksteal
+
+# The oldest versions that pyproject.toml allows, in an environment of their own.
+lowest:
+	$(PYTHON) -m venv --clear .venv/lowest
+	$(PYTHON) tests/lowest.py > .venv/lowest/pins.txt
+	.venv/lowest/bin/pip install --quiet --disable-pip-version-check -r .venv/lowest/pins.txt
+	.venv/lowest/bin/python -m tests.browser.chromium
+	NUMBA_CACHE_DIR=$(CURDIR)/.venv/lowest/kernels .venv/lowest/bin/pytest -q -n 2 --dist worksteal
 
 bench: browser
 	$(BIN)/python -m benchmarks $(ONLY)

@@ -13,8 +13,10 @@ from waitress import wasyncore
 from components import serving
 from components.config import Config
 from components.shell import build_app
+from trendtube.library.frontends import Place
 from trendtube.reading.tables.table import Table
 from trendtube.series.settings import NEW_DATA, Settings
+from trendtube.warm_up import warm_up_in_background
 
 _HOST = "127.0.0.1"
 
@@ -22,13 +24,19 @@ _HOST = "127.0.0.1"
 class Dashboard:
     """A running dashboard, at the address `url`."""
 
-    def __init__(self, data: Path | Table, settings: Settings, port: int, is_new: bool) -> None:
+    def __init__(
+        self, data: Path | Table, settings: Settings, port: int, is_new: bool, place: Place
+    ) -> None:
         """If the data `is_new`, the page sets `adjust` as suits it."""
         with ExitStack() as undo:
             listener = undo.enter_context(serving.listen(_HOST, port, "port="))
             # Not the usual folder: nothing of this data should outlast the dashboard.
             uploads = undo.enter_context(tempfile.TemporaryDirectory(prefix="trendtube-"))
-            app = build_app(Config(Path(uploads))).server
+            in_frame = place in ("local", "colab")
+            # Colab's proxy admits only the notebook's user, under names that cannot be foreseen.
+            config = Config(Path(uploads), in_frame=in_frame, checks_caller=place != "colab")
+            app = build_app(config).server
+            warm_up_in_background()
             undo.callback(app.config["WORKERS"].close)
             upload = app.config["WORKSPACE"].hold(data)
             link = replace(settings, upload=upload).to_link()

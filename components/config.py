@@ -26,6 +26,8 @@ class Config:
     prefix: str = "/"
     processes: int = field(default_factory=process_count)
     seconds: float = math.inf
+    in_frame: bool = False  # A notebook shows it within its own page.
+    checks_caller: bool = True
 
     @classmethod
     def from_environment(cls, environment: Mapping[str, str] = os.environ) -> "Config":

@@ -25,7 +25,7 @@ def guard(server: Flask, config: Config, script_hashes: Iterable[str]) -> None:
             "img-src 'self' data: blob:",
             "object-src 'none'",
             "base-uri 'none'",
-            "frame-ancestors 'none'",
+            *(() if config.in_frame else ("frame-ancestors 'none'",)),
         )
     )
     server.config.update(
@@ -54,13 +54,15 @@ def guard(server: Flask, config: Config, script_hashes: Iterable[str]) -> None:
             "Requests from other sites are refused. Behind a proxy, set TRENDTUBE_HOSTS."
         )
 
-    server.before_request_funcs.setdefault(None, []).insert(0, check_caller)
+    if config.checks_caller:
+        server.before_request_funcs.setdefault(None, []).insert(0, check_caller)
 
     @server.after_request
     def add_headers(response: Response) -> Response:
         response.headers["Content-Security-Policy"] = policy
         response.headers["X-Content-Type-Options"] = "nosniff"
-        response.headers["X-Frame-Options"] = "DENY"
+        if not config.in_frame:
+            response.headers["X-Frame-Options"] = "DENY"
         response.headers["Referrer-Policy"] = "same-origin"  # A link may give access to an upload.
         # Dash gives Plotly and its other late scripts a tag but no time stamp: keep them, and ask.
         keeping = "no-cache" if "ETag" in response.headers else "no-store"

@@ -9,14 +9,14 @@ from typing import TYPE_CHECKING, Unpack
 
 import pandas as pd
 
+from solver.compiled import Kernel
 from trendtube import shadowing
-from trendtube.analysis.panels import batch
 from trendtube.analysis.panels.panel import Panel
 from trendtube.analysis.problem import read_problem
 from trendtube.analysis.result import Result as Analysis
 from trendtube.analysis.result import fit_table, solved
 from trendtube.errors import InputError, Question
-from trendtube.library import notebook
+from trendtube.library import frontends, notebook
 from trendtube.library.blas import one_blas_thread
 from trendtube.library.keyword_types import FitKeywords, ReadKeywords
 from trendtube.library.keywords import takes
@@ -67,7 +67,7 @@ def read(data: Data, **options: Unpack[ReadKeywords]) -> pd.Series:
         doubts.append(_LOST_WEIGHTS)
     for text in doubts:
         warnings.warn(text, stacklevel=2)
-    index = index_of(series.axis, source.zone_of(series.axis.name))
+    index = index_of(series.axis, source.zones.get(series.axis.name))
     values = pd.Series(series.y, index, name=series.title)
     values.attrs["notes"] = notes_on(series, no_effect.in_reading(series, settings)) + doubts
     if series.axis.given_unit:
@@ -83,9 +83,9 @@ def fit(data: Data, **options: Unpack[FitKeywords]) -> Result:
         result = tt.fit(frame, x="Year", y="GDP", changes=2)
 
     Args:
-        data: A path; a Series, whose index is x; a DataFrame; or an array or a list, which is
-            numbered from 1 unless `x` is an array too. It is never changed. Missing values are
-            left out, x is sorted, and repeated x are averaged, as in a file.
+        data: A path; a Series, whose index is x; a DataFrame, also of Polars or Arrow; an xarray;
+            or an array or a list, which is numbered from 1 unless `x` is an array too. It is never
+            changed. Missing values are left out, x is sorted, and repeated x are averaged.
 
     Returns:
         A result that shows itself in a notebook. It has `finding`, `warnings` and `notes` in
@@ -97,7 +97,12 @@ def fit(data: Data, **options: Unpack[FitKeywords]) -> Result:
     with _naming_keywords(), one_blas_thread():
         source = open_source(data, options)
         analysis = fit_table(source.table, source.settings)
-        return Result(analysis, source.zone_of(analysis.problem.series.axis.name))
+        result = Result(analysis, source.zones.get(analysis.problem.series.axis.name))
+    if Kernel.plain_seconds and frontends.place() != "script":  # More fits are likely to follow.
+        from trendtube.warm_up import warm_up_in_background
+
+        warm_up_in_background()
+    return result
 
 
 @takes(OPTIONS)
@@ -126,6 +131,8 @@ def fit_each(
     Raises:
         InputError: The table cannot be read, or no series can be fitted.
     """
+    from trendtube.analysis.panels import batch
+
     columns = [column_name(name) for name in (by if isinstance(by, list | tuple) else [by])]
     if not isinstance(each_column, bool):
         raise InputError(f"each_column cannot be {each_column!r}. Give True or False.")
@@ -140,7 +147,7 @@ def fit_each(
         panel = Panel(source.table, source.settings, columns, each_column)
         originals = [source.labels_of(name) for name in panel.by]
         originals += [_column_labels(data)] * each_column
-        outcomes = batch.fit_all(panel, partial(_finished, source.zone_of(panel.x_name)))
+        outcomes = batch.fit_all(panel, partial(_finished, source.zones.get(panel.x_name)))
         for outcome, label in zip(outcomes, panel.labels, strict=True):
             values = tuple(o.get(text, text) for o, text in zip(originals, label, strict=True))
             key = values if len(values) > 1 else values[0]
@@ -156,7 +163,9 @@ def fit_each(
 
 @takes(OPTIONS)
 def explore(data: Data, *, port: int = 0, **options: Unpack[FitKeywords]) -> "Dashboard":
-    """Open the dashboard on this data, for this machine only. Shows its link and returns at once.
+    """Open the dashboard on this data, for this machine only, and return at once.
+
+    A notebook shows it in the cell's output where it can. Elsewhere you get its link.
 
         dashboard = tt.explore(series, log=True)
         dashboard.stop()
@@ -181,8 +190,9 @@ def explore(data: Data, *, port: int = 0, **options: Unpack[FitKeywords]) -> "Da
             read_problem(source.table, source.settings)
     # With a λ or a method, the page must show what `fit` gives.
     is_new = all(options.get(name) is None for name in ("adjust", "lam", "method"))
-    dashboard = Dashboard(source.path or source.table, source.settings, port, is_new)
-    notebook.announce(dashboard.url)
+    place = frontends.place()
+    dashboard = Dashboard(source.path or source.table, source.settings, port, is_new, place)
+    notebook.show_dashboard(dashboard.url, place)
     return dashboard
 
 

@@ -1,16 +1,16 @@
 """A result in a notebook. Nothing here asks any host for anything."""
 
 import base64
-import sys
 from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
+from urllib.parse import urlsplit
 
-import jinja2
 import numpy as np
 import orjson
 
 from trendtube.analysis.result import Result
+from trendtube.library.frontends import Place
 from trendtube.reports import tables, words
 from trendtube.reports.figures import style
 from trendtube.reports.figures.trend import compact
@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from plotly.graph_objects import Figure
 
 _CONFIG = style.CONFIG | {"responsive": True}
+_PAGE_HEIGHT = 820
 _NO_EXTENSION = "To see the figure, install plotly where Jupyter itself runs, and restart Jupyter."
 
 
@@ -58,15 +59,20 @@ def many_html(table: tables.TextTable, remarks: list[str]) -> str:
     return str(_macros().below(table, remarks, "left"))
 
 
-def announce(url: str) -> None:
+def show_dashboard(url: str, place: Place) -> None:
+    """The page itself where the browser can reach it, or else a link."""
     text = f"Trendtube is at {url}"
-    ipython = sys.modules.get("IPython")
-    if ipython is not None and hasattr(ipython.get_ipython(), "kernel"):
+    if place == "script":
+        print(text, flush=True)
+    elif place == "colab":
+        from google.colab import output
+
+        output.serve_kernel_port_as_iframe(urlsplit(url).port, height=_PAGE_HEIGHT)
+    else:
         from IPython.display import display
 
-        display({"text/html": str(_macros().link(url)), "text/plain": text}, raw=True)
-    else:
-        print(text, flush=True)
+        page = _macros().dashboard(url, _PAGE_HEIGHT if place == "local" else 0)
+        display({"text/html": str(page), "text/plain": text}, raw=True)
 
 
 def _around_the_figure(
@@ -86,6 +92,8 @@ def _around_the_figure(
 
 @cache
 def _macros() -> Any:
+    import jinja2
+
     source = Path(__file__).with_name("notebook.html").read_text(encoding="utf-8")
     return jinja2.Template(source, autoescape=True).module
 

@@ -5,13 +5,15 @@ from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import tzinfo
 from pathlib import Path
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 import pandas as pd
 
 from trendtube.errors import InputError
+from trendtube.library import foreign
 from trendtube.library.keywords import settings_from
+from trendtube.library.moments import with_exact_moments
 from trendtube.reading.files import disk
 from trendtube.reading.frames import column_name, columns_of, frame_table
 from trendtube.reading.opening import open_table
@@ -21,7 +23,14 @@ from trendtube.reading.tables.table import Table
 from trendtube.reading.time import abscissa, stamps
 from trendtube.series.settings import OPTIONS, Option, Settings
 
-Data = str | os.PathLike[str] | pd.Series | pd.DataFrame | np.ndarray | Sequence[Any]
+
+class Indexable(Protocol):
+    """A NumPy array, or a table or an array of pandas, Polars, Arrow or xarray."""
+
+    def __getitem__(self, key: Any, /) -> Any: ...
+
+
+Data = str | os.PathLike[str] | pd.Series | pd.DataFrame | Sequence[Any] | Indexable
 _BESIDE = ("x", "se", "exposure", "control")  # These may be arrays as long as the data.
 X_UNIT = "x_unit"  # In the attrs of a Series from `read`.
 
@@ -35,10 +44,10 @@ class Source:
     path: Path | None = None
     originals: Mapping[str, pd.Series] = field(default_factory=dict)
 
-    def zone_of(self, column: str) -> tzinfo | None:
-        return (
-            getattr(self.originals[column].dtype, "tz", None) if column in self.originals else None
-        )
+    @property
+    def zones(self) -> dict[str, tzinfo]:
+        kinds = {name: part.dtype for name, part in self.originals.items()}
+        return {name: k.tz for name, k in kinds.items() if isinstance(k, pd.DatetimeTZDtype)}
 
     def labels_of(self, column: str) -> dict[str, Hashable]:
         """From a column's cells to the values that the caller knows them by."""
@@ -52,13 +61,30 @@ class Source:
 def open_source(
     data: Data, given: Mapping[str, Any], options: Iterable[Option] = OPTIONS
 ) -> Source:
+    source = _opened(foreign.as_pandas(data), given, options)
+    exact = with_exact_moments(source.settings, given, source.table, source.zones)
+    if isinstance(where := given.get("where"), Mapping):
+        cells = {column: _cell_of(source, str(column), value) for column, value in where.items()}
+        exact = replace(exact, where=settings_from({"where": cells}).where)
+    return replace(source, settings=exact)
+
+
+def _cell_of(source: Source, column: str, value: object) -> object:
+    """A frame's periods are written as their first days, not by their names."""
+    labels = source.labels_of(column) if isinstance(value, pd.Period) else {}
+    return next((text for text, label in labels.items() if label == value), value)
+
+
+def _opened(data: Any, given: Mapping[str, Any], options: Iterable[Option]) -> Source:
     if isinstance(data, str | os.PathLike):
         settings, path = settings_from(given, options), Path(data).expanduser()
         return Source(open_table(disk.bytes_at(path), settings.overrides), settings, path)
     if isinstance(data, pd.DataFrame):
         # A column under several levels of headings is named by a tuple.
         labels = {
-            k: column_name(v) for k in ("y", *_BESIDE) if isinstance(v := given.get(k), tuple)
+            k: column_name(v)
+            for k in ("y", *_BESIDE)
+            if isinstance(v := given.get(k), tuple | pd.Period)
         }
         return _of_frame(data, settings_from({**given, **labels}, options))
     beside = {k: given[k] for k in _BESIDE if _is_array(given.get(k))}
@@ -143,6 +169,8 @@ def _source(
 def _as_series(data: Any, what: str) -> pd.Series:
     if isinstance(data, pd.Series):
         return data
+    if (column := foreign.as_column(data)) is not None:
+        return column
     is_array = hasattr(data, "__array__") and not isinstance(data, np.generic)
     if not is_array and (isinstance(data, bytes) or not isinstance(data, Sequence)):
         raise InputError(

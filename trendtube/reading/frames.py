@@ -3,7 +3,9 @@
 Its header and its extent are known, so nothing about them is guessed.
 """
 
+import re
 from collections.abc import Callable, Hashable
+from decimal import Decimal
 from functools import cache
 
 import numpy as np
@@ -31,7 +33,23 @@ def columns_of(frame: pd.DataFrame, levels: list[pd.Index]) -> list[pd.Series]:
         raise InputError(f"The data has more than {limits.ROWS:,} rows, the limit. Split it.")
     if frame.empty:
         raise InputError("The data is empty. Give at least 3 values.")
-    return [level.to_series() for level in levels] + [part for _, part in frame.items()]
+    parts = [level.to_series() for level in levels] + [part for _, part in frame.items()]
+    return [_plainly_typed(part) for part in parts]
+
+
+def _plainly_typed(values: pd.Series) -> pd.Series:
+    """Arrow's times and decimals, and categories of times, in the types that NumPy has for them."""
+    kind = values.dtype
+    if isinstance(kind, pd.CategoricalDtype):
+        labels = _plainly_typed(kind.categories.to_series())
+        if labels.dtype.kind == "M" or isinstance(labels.dtype, pd.PeriodDtype):
+            taken = labels.array.take(values.cat.codes.to_numpy(), allow_fill=True)
+            return pd.Series(taken, name=values.name)
+    if not isinstance(kind, pd.ArrowDtype):
+        return values
+    if kind.kind in "mM":  # Only pyarrow's own conversion keeps the zone.
+        return values.array.__arrow_array__().to_pandas(date_as_object=False).rename(values.name)
+    return values.astype("float64[pyarrow]") if kind.type is Decimal else values
 
 
 def frame_table(parts: list[pd.Series], levels: int, x_unit: str = "") -> Table:
@@ -65,7 +83,14 @@ def frame_table(parts: list[pd.Series], levels: int, x_unit: str = "") -> Table:
 
 def column_name(label: Hashable) -> str:
     parts = label if isinstance(label, tuple) else (label,)
-    return " ".join(str(part).removesuffix(" 00:00:00") for part in parts).strip()
+    return " ".join(_text_of(part).removesuffix(" 00:00:00") for part in parts).strip()
+
+
+def _text_of(value: object) -> str:
+    """A fiscal period is written as its first day: its own name would be read as a calendar's."""
+    if isinstance(value, pd.Period) and re.fullmatch(r"\d*[QY]-(?!DEC)\w+", value.freqstr):
+        return str(value.start_time.date())
+    return str(value)
 
 
 def _cells_of(values: pd.Series) -> Callable[[Whole], Strings]:
@@ -95,14 +120,16 @@ def _as_text(values: pd.Series) -> Strings:
         given = given.astype(int)
     if given.dtype.kind in "iuf":
         text = np.asarray(given).astype(_TEXT)
-        cells[present] = np.where(np.strings.endswith(text, ".0"), np.strings.slice(text, -2), text)
+        whole = np.strings.endswith(text, ".0")
+        text[whole] = np.strings.replace(text[whole], ".0", "")
+        cells[present] = text
     elif given.dtype.kind == "M":
         codes, distinct = given.dt.as_unit("us").factorize()
         cells[present] = distinct.astype(str).to_numpy(object)[codes]
     elif given.dtype.kind == "m":
         cells[present] = [_clock(seconds) for seconds in given.dt.total_seconds()]
     else:
-        cells[present] = [str(value).strip() for value in given]
+        cells[present] = [_text_of(value).strip() for value in given]
     return cells
 
 

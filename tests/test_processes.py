@@ -1,0 +1,62 @@
+"""Helper processes, and the hosted server's start."""
+
+import os
+import signal
+import subprocess
+import sys
+
+import pytest
+
+from tests.browser.server import ROOT, Server
+
+# Ctrl+C comes while the workers are still starting, as it does to a terminal's whole group.
+INTERRUPTED = """
+import os, signal, time
+from trendtube.analysis.panels.workers import Workers
+
+signal.signal(signal.SIGINT, lambda *_: None)
+with Workers(2) as workers:
+    ready = workers.start()
+    while not ready.done():
+        os.killpg(0, signal.SIGINT)
+        time.sleep(0.005)
+    print(ready.result(), os.environ.get("PYTHONSAFEPATH"))
+"""
+
+
+@pytest.mark.skipif(not hasattr(signal, "pthread_sigmask"), reason="It needs process groups.")
+def test_workers_ignore_the_current_folder_and_an_early_ctrl_c(tmp_path):
+    for name in ("signal", "random", "numpy"):
+        (tmp_path / f"{name}.py").write_text("print('The user’s own file ran.')", "utf-8")
+    done = subprocess.run(
+        [sys.executable, "-P", "-c", INTERRUPTED],
+        cwd=tmp_path,
+        env=os.environ | {"PYTHONPATH": str(ROOT)},
+        capture_output=True,
+        text=True,
+        start_new_session=True,
+    )
+    assert (done.stdout, done.stderr) == ("0 None\n", "")
+
+
+@pytest.mark.parametrize("value", ["two", "1.5", "-1"])
+def test_a_bad_number_of_workers_is_named(value):
+    done = subprocess.run(
+        Server.HOSTED[:-2],
+        cwd=ROOT,
+        env=os.environ | {"WEB_CONCURRENCY": value},
+        capture_output=True,
+        text=True,
+    )
+    said = f'trendtube: error: WEB_CONCURRENCY is "{value}". Give a whole number of 1 or more.\n'
+    assert (done.returncode, done.stderr) == (1, said)
+
+
+def test_a_hosted_server_takes_long_links_but_not_endless_ones(tmp_path):
+    export = "/export/result.json?source=example&example=nile"
+    with Server(tmp_path, Server.HOSTED, WEB_CONCURRENCY="") as server:
+        codes = "".join(f"&missing={'%E7%84%A1' * 20}{k}" for k in range(200))
+        assert len(codes) > 32_000
+        assert b'"change_points"' in server.get(export + codes)
+        with pytest.raises(OSError, match=r"414|400|reset|pipe"):
+            server.get(export + codes * 8)
