@@ -19,7 +19,7 @@ lowest:
 	$(PYTHON) tests/lowest.py > .venv/lowest/pins.txt
 	.venv/lowest/bin/pip install --quiet --disable-pip-version-check -r .venv/lowest/pins.txt
 	.venv/lowest/bin/python -m tests.browser.chromium
-	NUMBA_CACHE_DIR=$(CURDIR)/.venv/lowest/kernels .venv/lowest/bin/pytest -q -n 2 --dist worksteal
+	NUMBA_CACHE_DIR=$(CURDIR)/.venv/lowest/kernels .venv/lowest/bin/pytest -q -n 2 --dist worksteal $(ONLY)
 
 bench: browser
 	$(BIN)/python -m benchmarks $(ONLY)

@@ -1,7 +1,6 @@
 """The wheel, installed read-only in an environment of its own, away from the checkout."""
 
 import json
-import os
 import re
 import shutil
 import subprocess
@@ -18,11 +17,14 @@ SOURCES = ("solver", "trendtube", "components", "assets")
 SCRIPT = """
 import json, sys
 import trendtube as tt
+from solver import jit, trend_filter
 
 assert tt.__file__.startswith(sys.prefix)
 result = tt.fit("kink.csv")
 assert "<table" in result._repr_html_()
 tt.explore("kink.csv").stop()
+with jit.eagerly():  # The smallest kernel, to see where it is kept.
+    trend_filter([1.0, 2.0, 4.0], 1, order=0)
 print(json.dumps(result.to_dict()))
 """
 
@@ -54,24 +56,23 @@ def installed(tmp_path):
     return home
 
 
-def test_the_page_the_command_and_the_library_work(installed, tmp_path):
-    command, elsewhere = installed / "bin/trendtube", {"XDG_CACHE_HOME": str(tmp_path / "cache")}
+def test_the_page_the_command_and_the_library_work(installed, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "cache"))
+    for name in ("PYTHONPATH", "NUMBA_CACHE_DIR"):
+        monkeypatch.delenv(name, raising=False)
     before = sorted(installed.rglob("*"))
-    with Server(tmp_path, (command, "--port", "{port}"), tmp_path, **elsewhere) as server:
+    Path("kink.csv").write_text("".join(f"{x},{abs(x - 12)}\n" for x in range(30)))
+    command = (installed / "bin/trendtube", "--port", "{port}")
+    with Server(tmp_path, command, tmp_path, NUMBA_DISABLE_JIT="1") as server:
         assets = set(re.findall(r'"/(assets/[^"?]+)', server.get("/").decode()))
         assert assets == {path.relative_to(ROOT).as_posix() for path in ROOT.glob("assets/**/*.*")}
         assert all(server.get(f"/{name}") == (ROOT / name).read_bytes() for name in assets)
         assert b"Nile" in server.get("/export/report.html?source=example&example=nile")
-    Path(tmp_path, "kink.csv").write_text("".join(f"{x},{abs(x - 12)}\n" for x in range(30)))
-    printed = subprocess.check_output(
-        [command, "fit", "kink.csv", "--format", "json"], cwd=tmp_path, env=os.environ | elsewhere
-    )
-    assert json.loads(printed)["change_points"][0]["x"] == 12
     for script in ("analysis.py", "app.py"):  # Both stand beside the one that runs.
-        Path(tmp_path, script).write_text(SCRIPT)
-    answered = subprocess.check_output(
-        [installed / "bin/python", "app.py"], cwd=tmp_path, env=os.environ | elsewhere
-    )
-    assert json.loads(answered.splitlines()[-1]) == json.loads(printed)
+        Path(script).write_text(SCRIPT)
+    answered = subprocess.check_output([installed / "bin/python", "app.py"])
+    assert json.loads(answered.splitlines()[-1])["change_points"][0]["x"] == 12
+    assert list(tmp_path.glob("cache/**/*.nbc"))
     assert list(installed.glob("lib/*/site-packages/trendtube/py.typed"))
     assert sorted(installed.rglob("*")) == before

@@ -11,14 +11,24 @@ from trendtube.errors import Remedy
 from trendtube.series.settings import OPTIONS, Option, Query
 
 _NUMBER = re.compile(r"-?(0|[1-9]\d*)(\.\d+)?(e[-+]\d+)?")
+_BARE = r"[\w./:=+-]+"  # What no shell on Windows needs quoted.
 # Set where commands are for another system than this one, such as a visitor's.
 ON_WINDOWS = ContextVar[bool]("on_windows")
 
 
 def command(words: Iterable[str]) -> str:
     """The words as one line for the user's shell."""
-    is_windows = ON_WINDOWS.get(sys.platform == "win32")
-    return " ".join(map(_for_cmd if is_windows else shlex.quote, words))
+    if not ON_WINDOWS.get(sys.platform == "win32"):
+        return shlex.join(words)
+    spelled: list[str] = []
+    for word in words:
+        if not re.search(r"\$.", word):
+            spelled.append(_for_cmd(word))
+        elif spelled and re.fullmatch(r"--[\w-]+", spelled[-1]):
+            spelled[-1] += _with_dollars(f"={word}")
+        else:  # A file, or a flag that has its value attached.
+            spelled.append(_with_dollars(word if re.match(_BARE, word) else f"./{word}"))
+    return " ".join(spelled)
 
 
 def flags(query: Query) -> list[str]:
@@ -77,10 +87,22 @@ def _as_keyword(option: Option, value: str | None) -> str:
     return f"{option.keyword}={literal}"
 
 
+def _with_dollars(word: str) -> str:
+    """PowerShell fills in $name even between double quotes, but not $"name".
+
+    It keeps the pieces together only if the word starts bare, which the caller sees to.
+    """
+    first, *others = word.split("$")
+    rest = re.sub(f"^{_BARE}", "", first)
+    return "$".join([first.removesuffix(rest) + (rest and _quoted(rest)), *map(_quoted, others)])
+
+
 def _for_cmd(word: str) -> str:
+    return word if re.fullmatch(_BARE, word) else _quoted(word)
+
+
+def _quoted(word: str) -> str:
     """cmd.exe knows only double quotes, and fills in %NAME% even between them."""
-    if re.fullmatch(r"[\w./:=+-]+", word):
-        return word
     parts = word.split("%") if re.search(r"%\w+%", word) else [word]
     # Backslashes count in pairs before a quote. A doubled quote is one, and stays within the word.
     return "^%".join(

@@ -1,5 +1,6 @@
 """Commands and remedies reach the program as the words they were made of, in either shell."""
 
+import argparse
 import re
 import shlex
 import sys
@@ -45,10 +46,30 @@ def windows_arguments(line):
 
 @given(st.lists(st.text("a é'\"\\%^&|<(*=,$", max_size=6), min_size=1, max_size=3))
 @example(["Land=Côte d'Ivoire", 'pipe 2" & up', "%a%", "C:\\my data\\", "Rate (%)"])
-def test_words_survive_the_shell(words):
+def test_words_survive_the_shell(values):
+    words = [word for value in values for word in ("--y", value)]
     with patch("sys.platform", "win32"):
-        assert windows_arguments(through_cmd(command(words))) == words
+        line = command(words)
+    parser = argparse.ArgumentParser()
+    parser.add_argument("--y", action="append")
+    assert parser.parse_args(windows_arguments(through_cmd(line))).y == values
+    assert not re.search(r'\$[^"]', line)  # PowerShell would fill that in.
     assert shlex.split(command(words)) == words
+
+
+@pytest.mark.parametrize(
+    ("words", "line"),
+    [
+        (["--y", "$name"], '--y=$"name"'),
+        (["--y", "cost ($m)"], '--y=cost" ("$"m)"'),
+        (["--y", "US$"], '--y "US$"'),
+        (["fit", "US$m.csv"], 'fit US$"m.csv"'),
+        (["fit", "($m).csv"], 'fit ./"("$"m).csv"'),
+    ],
+)
+def test_a_dollar_is_spelled_so_that_powershell_reads_no_variable(monkeypatch, words, line):
+    monkeypatch.setattr(sys, "platform", "win32")
+    assert command(words) == line
 
 
 @pytest.mark.parametrize(("system", "shown"), [("win32", '"Land=*"'), ("darwin", "'Land=*'")])
