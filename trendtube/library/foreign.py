@@ -28,14 +28,23 @@ def as_column(data: Any) -> pd.Series | None:
     return _from_narwhals(column) if hasattr(column, "dtype") else None
 
 
+def as_keyword(value: Any) -> Any:
+    """What is picked from an xarray, such as `data.time[30]`, is an xarray too."""
+    xarray = sys.modules.get("xarray")
+    return value.to_numpy()[()] if xarray and isinstance(value, xarray.DataArray) else value
+
+
 def _wrapped(data: Any) -> Any:
     """As narwhals sees it, or None."""
     if isinstance(data, pd.Series | pd.DataFrame) or type(data).__module__.split(".")[0] in _OWN:
         return None
     import narwhals
 
-    if (arrow := sys.modules.get("pyarrow")) and isinstance(data, arrow.Array | arrow.RecordBatch):
-        data = arrow.chunked_array([data]) if isinstance(data, arrow.Array) else arrow.table(data)
+    if arrow := sys.modules.get("pyarrow"):  # narwhals knows only its chunked arrays and tables.
+        if isinstance(data, arrow.Array):
+            data = arrow.chunked_array([data])
+        elif isinstance(data, arrow.RecordBatch | arrow.RecordBatchReader):
+            data = arrow.table(data)
     try:
         wrapped = narwhals.from_native(data, pass_through=True, allow_series=True)
     except narwhals.exceptions.DuplicateError:
@@ -61,6 +70,8 @@ def _from_narwhals(column: Any) -> pd.Series:
 
 def _from_xarray(data: Any, is_dataset: bool) -> Any:
     data = data.squeeze(drop=True)
+    if not data.sizes:
+        raise InputError("The xarray has no dimension to run along. Give at least 3 values.")
     for name, coordinate in data.coords.items():  # Such as time(observation).
         if coordinate.dtype.kind == "M" and coordinate.ndim == 1:
             [dimension] = coordinate.dims

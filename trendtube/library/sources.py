@@ -61,6 +61,7 @@ class Source:
 def open_source(
     data: Data, given: Mapping[str, Any], options: Iterable[Option] = OPTIONS
 ) -> Source:
+    given = {keyword: foreign.as_keyword(value) for keyword, value in given.items()}
     source = _opened(foreign.as_pandas(data), given, options)
     exact = with_exact_moments(source.settings, given, source.table, source.zones)
     if isinstance(where := given.get("where"), Mapping):

@@ -38,8 +38,10 @@ def columns_of(frame: pd.DataFrame, levels: list[pd.Index]) -> list[pd.Series]:
 
 
 def _plainly_typed(values: pd.Series) -> pd.Series:
-    """Arrow's times and decimals, and categories of times, in the types that NumPy has for them."""
+    """Times held by Arrow, as categories or as objects, and decimals, in pandas' usual types."""
     kind = values.dtype
+    if pd.api.types.is_object_dtype(kind) and pd.api.types.infer_dtype(values) == "datetime":
+        return values.infer_objects()
     if isinstance(kind, pd.CategoricalDtype):
         labels = _plainly_typed(kind.categories.to_series())
         if labels.dtype.kind == "M" or isinstance(labels.dtype, pd.PeriodDtype):

@@ -77,6 +77,13 @@ def test_a_time_is_local_unless_it_says_otherwise(start, row):
     assert result.points["x"][0] == hours[row]
 
 
+@pytest.mark.parametrize("kind", [object, "category"])
+def test_times_keep_their_zone_however_they_are_held(kind):
+    hours = pd.date_range("2020-01-01", periods=N, freq="h", tz="America/New_York")
+    frame = pd.DataFrame({"when": pd.Series(hours).astype(kind), "v": Y})
+    assert tt.read(frame, from_="2020-01-03").index.equals(hours[48:])
+
+
 def test_among_local_days_an_instant_falls_on_its_local_day():
     days = pd.date_range("2020-01-01", periods=N, tz="America/New_York")
     series = pd.Series(Y, days)

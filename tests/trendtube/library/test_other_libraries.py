@@ -25,6 +25,7 @@ TIMES = {
 FRAMES = {
     "Arrow": lambda table: table,
     "Arrow batch": lambda table: table.to_batches()[0],
+    "Arrow stream": lambda table: table.to_reader(),
     "Polars": pl.from_arrow,
     "lazy Polars": lambda table: pl.from_arrow(table).lazy(),
     "pandas on Arrow": lambda table: table.to_pandas(types_mapper=pd.ArrowDtype),
@@ -105,3 +106,16 @@ def test_an_xarray_may_have_several_series_or_no_coordinate():
     assert tt.fit_each(both, by="station")["b"].changes["x"].tolist() == [DAYS[17]]
     assert tt.fit(both, where={"station": "a"}).changes["x"].tolist() == [DAYS[30]]
     assert tt.read(xr.DataArray(Y)).index[0] == 1
+
+
+def test_dates_picked_from_an_xarray_serve_as_keywords():
+    result = tt.fit(ARRAY, from_=ARRAY.when[4], at=ARRAY.when[[15, 30]])
+    assert result.points["x"][0] == DAYS[4]
+    assert result.changes["x"].tolist() == [DAYS[15], DAYS[30]]
+    assert tt.fit(ARRAY, intervention=ARRAY.idxmin()).intervention["x"] == DAYS[Y.argmin()]
+
+
+@pytest.mark.parametrize("data", [ARRAY[0], ARRAY[:1].to_dataset(), xr.Dataset()])
+def test_an_xarray_of_one_value_or_none_is_refused(data):
+    with pytest.raises(tt.InputError, match="Give at least 3 values"):
+        tt.fit(data)
