@@ -17,7 +17,7 @@ test: browser
 lowest:
 	$(PYTHON) -m venv --clear .venv/lowest
 	$(PYTHON) tests/lowest.py > .venv/lowest/pins.txt
-	.venv/lowest/bin/pip install --quiet --disable-pip-version-check -r .venv/lowest/pins.txt
+	.venv/lowest/bin/pip install --quiet --disable-pip-version-check -r .venv/lowest/pins.txt -e .
 	.venv/lowest/bin/python -m tests.browser.chromium
 	NUMBA_CACHE_DIR=$(CURDIR)/.venv/lowest/kernels .venv/lowest/bin/pytest -q -n 2 --dist worksteal $(ONLY)
 

@@ -16,7 +16,7 @@ def as_pandas(data: Any) -> Any:
     if xarray and isinstance(data, xarray.DataArray | xarray.Dataset):
         return _from_xarray(data, isinstance(data, xarray.Dataset))
     frame = _wrapped(data)
-    if not hasattr(frame, "columns"):
+    if not hasattr(frame, "collect_schema"):
         return data
     frame = frame.lazy().collect()
     return pd.DataFrame({name: _from_narwhals(frame[name]) for name in frame.columns})

@@ -90,7 +90,8 @@ class Table:
             cells = column.cells()
             if column.suffix:
                 carries = np.strings.endswith(cells, column.suffix)
-                bare = np.strings.rstrip(np.strings.slice(cells, 0, -len(column.suffix)))
+                suffix = np.array(column.suffix, cells.dtype)
+                bare = np.strings.rstrip(np.strings.rpartition(cells, suffix)[0])
                 cells = np.where(carries, bare, cells)
             mark = self._mark(column, cells) if decimal is None else _MARKS[decimal]
             if column.is_shortened:

@@ -127,7 +127,7 @@ def _plain_iso(cells: Strings) -> ParsedX | None:
     if first["utc"]:
         if not np.strings.endswith(cells, first["utc"]).all():
             return None
-        cells = np.strings.slice(cells, 0, first.start("utc"))
+        cells = np.strings.replace(cells, first["utc"], "", 1)
     try:
         values = pd.to_datetime(cells.astype(object), format="ISO8601")
     except ValueError:
