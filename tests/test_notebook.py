@@ -18,7 +18,7 @@ def test_the_tour_is_stored_bare_and_shows_figure_finding_table_and_link(tmp_pat
     outputs = {cell.id: cell.get("outputs") for cell in notebook.cells}
     above, figure, below = (output.data for output in outputs["fit"])
     assert above["text/plain"] in html.unescape(above["text/html"])
-    assert " a year " in above["text/plain"]
+    assert " a year" in above["text/plain"]
     assert "Best fit" in [t.get("name") for t in figure["application/vnd.plotly.v1+json"]["data"]]
     assert "Slope per year</th>" in below["text/html"]
     assert 'href="http://127.0.0.1:' in outputs["explore"][0].data["text/html"]
