@@ -11,7 +11,8 @@ from tests.browser.server import ROOT, Server
 
 # Ctrl+C comes while the workers are still starting, as it does to a terminal's whole group.
 INTERRUPTED = """
-import os, signal, time
+import os, signal, sys, time
+sys.path.insert(0, sys.argv[1])
 from trendtube.analysis.panels.workers import Workers
 
 signal.signal(signal.SIGINT, lambda *_: None)
@@ -20,7 +21,7 @@ with Workers(2) as workers:
     while not ready.done():
         os.killpg(0, signal.SIGINT)
         time.sleep(0.005)
-    print(ready.result(), os.environ.get("PYTHONSAFEPATH"))
+    print(ready.result())
 """
 
 
@@ -28,15 +29,17 @@ with Workers(2) as workers:
 def test_workers_ignore_the_current_folder_and_an_early_ctrl_c(tmp_path):
     for name in ("signal", "random", "numpy"):
         (tmp_path / f"{name}.py").write_text("print('The user’s own file ran.')", "utf-8")
+    script = tmp_path / "bin/command.py"
+    script.parent.mkdir()
+    script.write_text(INTERRUPTED)
     done = subprocess.run(
-        [sys.executable, "-P", "-c", INTERRUPTED],
+        [sys.executable, "-E", script, ROOT],  # As pipx starts a command.
         cwd=tmp_path,
-        env=os.environ | {"PYTHONPATH": str(ROOT)},
         capture_output=True,
         text=True,
         start_new_session=True,
     )
-    assert (done.stdout, done.stderr) == ("0 None\n", "")
+    assert (done.stdout, done.stderr) == ("0\n", "")
 
 
 @pytest.mark.parametrize("value", ["two", "1.5", "-1"])

@@ -8,12 +8,13 @@ import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
-from multiprocessing import resource_tracker
+from multiprocessing import resource_tracker, util
 
 import psutil
 
 SAFE_PATH = "PYTHONSAFEPATH"  # Without it, a new Python imports from the current folder first.
-_environment_lock = threading.Lock()
+_FLAGS = "_args_from_interpreter_flags"
+_flags_lock = threading.Lock()
 
 
 def started_apart(start: Callable[[], None]) -> None:
@@ -28,18 +29,15 @@ def started_apart(start: Callable[[], None]) -> None:
             signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
         start()
 
-    # The resource trackers take no environment but this process's own.
-    with _environment_lock:
-        before = os.environ.get(SAFE_PATH)
-        os.environ[SAFE_PATH] = "1"
+    # The resource trackers get this process's flags. pipx's -E makes them ignore SAFE_PATH.
+    with _flags_lock:
+        flags = vars(util)[_FLAGS]
+        setattr(util, _FLAGS, lambda: [*flags(), "-P"])
         try:
             with ThreadPoolExecutor(1) as thread:
                 thread.submit(run).result()
         finally:
-            if before is None:
-                del os.environ[SAFE_PATH]
-            else:
-                os.environ[SAFE_PATH] = before
+            setattr(util, _FLAGS, flags)
 
 
 def is_alive(process: psutil.Process) -> bool:
