@@ -4,7 +4,9 @@ Each command imports what it needs, so that `--help` and `--version` answer at o
 """
 
 import argparse
+import atexit
 import errno
+import gc
 import io
 import os
 import sys
@@ -34,6 +36,7 @@ def main(arguments: list[str] | None = None) -> int:
             stream.reconfigure(encoding="utf-8", errors="replace")
     # BLAS threads would spin against the server's own, and make the last digit vary by machine.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    atexit.register(gc.freeze)  # Collecting garbage at exit would take a sixth of a short fit.
     try:
         try:
             options = _parser().parse_args(arguments)

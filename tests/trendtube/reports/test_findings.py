@@ -64,7 +64,7 @@ def test_python_has_the_evidence_and_the_episodes_with_real_dates():
     y = 8.0 * (T >= 400) + noise() + 12 * ((T >= 100) & (T < 108))
     result = tt.fit(pd.Series(y, DAYS))
     assert result.p_value == result.changes["p_value"][0] < 0.001
-    assert result.episodes[["start", "end"]].values.tolist() == [[DAYS[100], DAYS[107]]]
+    assert result.episodes[["start", "end"]].to_numpy(object).tolist() == [[DAYS[100], DAYS[107]]]
     other = tt.fit(pd.Series(y, DAYS), lam=1000)
     assert (other.p_value, len(other.episodes)) == (None, 0)
     assert other.changes["p_value"].isna().all()
