@@ -63,12 +63,10 @@ def may_be_cached(function: Callable[..., Any]) -> bool:
     source = Path(function.__code__.co_filename)
     index, beside = f"{source.stem}.{function.__name__}-*.nbi", source.with_name("__pycache__")
     if folder := os.environ.get("NUMBA_CACHE_DIR"):
-        found = Path(folder).glob(f"{source.parent.name}_*/{index}")
-    elif os.access(beside if beside.is_dir() else source.parent, os.W_OK) and not beside.is_file():
-        found = beside.glob(index)
-    else:
-        return True
-    return any(path.stat().st_mtime >= source.stat().st_mtime for path in found)
+        return any(Path(folder).glob(f"{source.parent.name}_*/{index}"))
+    if os.access(beside if beside.is_dir() else source.parent, os.W_OK) and not beside.is_file():
+        return any(beside.glob(index))
+    return True
 
 
 @cache

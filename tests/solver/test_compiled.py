@@ -122,6 +122,8 @@ def test_only_long_work_compiles_says_so_once_and_is_kept(tmp_path):
 
     assert run(100, 200) == (False, 0)
     assert run(60_000, 100, 59_000, 200) == (True, 1)
+    for index in tmp_path.rglob("*.nbi"):  # As after a checkout. numba goes by the source's text.
+        os.utime(index, (0, 0))
     assert run(100) == (True, 0)
 
 
