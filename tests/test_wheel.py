@@ -34,7 +34,9 @@ def pip(*arguments):
 
 
 @pytest.fixture
-def installed(tmp_path):
+def installed(tmp_path, monkeypatch):
+    for name in ("PYTHONPATH", "NUMBA_CACHE_DIR"):
+        monkeypatch.delenv(name, raising=False)
     source, home = tmp_path / "source", tmp_path / "environment"
     for name in SOURCES:
         shutil.copytree(ROOT / name, source / name, ignore=shutil.ignore_patterns("__pycache__"))
@@ -59,8 +61,6 @@ def installed(tmp_path):
 def test_the_page_the_command_and_the_library_work(installed, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "cache"))
-    for name in ("PYTHONPATH", "NUMBA_CACHE_DIR"):
-        monkeypatch.delenv(name, raising=False)
     before = sorted(installed.rglob("*"))
     Path("kink.csv").write_text("".join(f"{x},{abs(x - 12)}\n" for x in range(30)))
     command = (installed / "bin/trendtube", "--port", "{port}")
