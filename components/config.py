@@ -12,6 +12,7 @@ from urllib.parse import urlsplit
 from trendtube.analysis.panels.workers import process_count
 from trendtube.errors import InputError, quoted
 
+LONGEST_LINK = 1 << 18  # In bytes. A link holds every setting.
 _SECONDS = 60
 
 
@@ -25,6 +26,8 @@ class Config:
     prefix: str = "/"
     processes: int = field(default_factory=process_count)
     seconds: float = math.inf
+    in_frame: bool = False  # A notebook shows it within its own page.
+    checks_caller: bool = True
 
     @classmethod
     def from_environment(cls, environment: Mapping[str, str] = os.environ) -> "Config":

@@ -101,7 +101,8 @@ class Table:
             cells = column.cells()
             if column.suffix:
                 carries = np.strings.endswith(cells, column.suffix)
-                bare = np.strings.rstrip(np.strings.slice(cells, 0, -len(column.suffix)))
+                suffix = np.array(column.suffix, cells.dtype)
+                bare = np.strings.rstrip(np.strings.rpartition(cells, suffix)[0])
                 cells = np.where(carries, bare, cells)
             typed = column.typed(np.arange(column.length))
             by_point = cache(partial(numbers.parse, cells, "."))
