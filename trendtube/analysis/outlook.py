@@ -76,6 +76,8 @@ def outlook_of(problem: Problem, settings: Settings, horizon: str) -> Outlook:
 def _as_drawn(problem: Problem, predictive: Predictive, future: Future) -> Floats:
     """The value and the ends of its interval, in the units of the series' y."""
     rows = np.array([predictive.value, *predictive.interval()])
+    if predictive.scale == "counts":  # Or a likely count of none would lie just outside.
+        rows[1] = np.floor(rows[1])
     return np.maximum(rows / future.sizes, problem.series.least_possible)
 
 

@@ -52,6 +52,11 @@ def test_a_deep_season_of_counts_goes_on_at_its_level():
     np.testing.assert_allclose(found["value"], means[96:], rtol=0.03)
 
 
+def test_where_events_are_few_the_interval_holds_none():
+    found = tt.fit(np.random.default_rng(0).poisson(2.5, 200), counts=True, ahead=1).projection
+    assert found[RANGED].iloc[0].tolist() == [pytest.approx(2.5, 0.2), 0, pytest.approx(6.5, 0.2)]
+
+
 def test_only_the_last_of_exact_lines_goes_on_and_an_old_jump_is_no_noise():
     found = tt.fit(50 + np.abs(T - 40) + 0.5 * NOISE[2], x=T, ahead=10).projection
     assert found[RANGED].iloc[-1].tolist() == pytest.approx([115, 114, 116], abs=0.6)
