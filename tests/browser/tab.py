@@ -150,7 +150,7 @@ class Tab:
         return self.settle()
 
     def type(self, box, text):
-        self[box].fill(text)
+        self.settle()[box].fill(text)  # Or a view that is on its way would overwrite the text.
         self[box].press("Enter")
         return self.settle()
 

@@ -31,7 +31,7 @@ def report(result: Result, file_name: str) -> str:
         table=tables.segment_table(result, 0, _MOST_ROWS),
         average=words.average_line(result),
         episodes=tables.episode_table(result, _MOST_ROWS),
-        projection=tables.projection_table(result, _MOST_ROWS),
+        projection=tables.projection_table(result, tables.MOST_AHEAD),
         rows_left_out=max(len(result.points) + 1 - _MOST_ROWS, 0),
         method=methods(result),
         settings=listed,

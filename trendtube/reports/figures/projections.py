@@ -19,6 +19,7 @@ _AHEAD = Key("Projection", "best", "dash")
 _FAN = Key("95% of new values", "best", "band")
 _HEADROOM = 0.35  # Of the height of all else. A band that is wider still is cut off there.
 _HEADROOM_OF_FAN = 1.0
+_NARROWEST_SWING = 6  # pixels. Dots would blot a finer season.
 
 
 def fan(
@@ -39,7 +40,10 @@ def fan(
         return
     at = later.extremes(value, last)
     value, ends = value[at - last], np.array([low, high])[:, at - last]
-    canvas.line(panel, at, value, _AHEAD, 1.6, line={"dash": "dot"})
+    turns = np.count_nonzero(np.diff(np.sign(np.diff(value))))
+    is_fine = _NARROWEST_SWING * turns > view.columns * np.ptp(later.shares(at))
+    line = {"dash": "solid", "width": 0.7} if is_fine else {"dash": "dot"}
+    canvas.line(panel, at, value, _AHEAD, 1.6, line=line)
     low, high = np.clip(ends, *_limits(problem, value, _HEADROOM_OF_FAN))
     canvas.ribbon(panel, at, low, high, _FAN)
     for key, row in others:
