@@ -11,7 +11,7 @@ from solver.compiled import Floats
 Scale = Literal["plain", "log", "counts"]
 
 _FARTHEST = 1e9  # Standard errors.
-_LARGEST_LOG = 200
+_LARGEST_LOG = 346  # Of 1e150: a product of two such values is still finite.
 
 
 @dataclass(frozen=True, eq=False)

@@ -100,7 +100,7 @@ def _opened(data: Any, given: Mapping[str, Any], options: Iterable[Option]) -> S
 def _of_values(data: Any, beside: Mapping[str, Any], settings: Settings) -> Source:
     """One series, with the columns that may come `beside` it."""
     values = _as_series(data, "The data")
-    frame = values.to_frame("y" if values.name in (None, "") else values.name)
+    named_arrays = [("y" if values.name in (None, "") else values.name, values.array)]
     levels = _levels(values.index) if isinstance(data, pd.Series) else []
     tabled = beside.get("control")
     controls = [c for _, c in tabled.items()] if isinstance(tabled, pd.DataFrame) else []
@@ -119,7 +119,8 @@ def _of_values(data: Any, beside: Mapping[str, Any], settings: Settings) -> Sour
             levels = _levels(pd.Index(column.array, name=column.name or "x"))
         else:
             name = column.name if isinstance(column.name, str) and keyword != "se" else keyword
-            frame.insert(frame.shape[1], name, column.array, allow_duplicates=True)
+            named_arrays.append((name, column.array))
+    frame = pd.concat([pd.Series(array, name=name) for name, array in named_arrays], axis=1)
     counts_rows = isinstance(values.index, pd.RangeIndex) and _is_default(values.index)
     unit = "" if "x" in beside else values.attrs.get(X_UNIT, "row" if counts_rows else "")
     source = _source(frame, levels, settings, unit)

@@ -147,3 +147,16 @@ def test_on_decimal_years_dates_are_typed_as_they_are_written(per_year, first, l
     x = pd.Index(np.round(1975 + T / per_year, 3 if per_year < 100 else 5), name="year")
     found = tt.fit(pd.Series(NOISE[0], x), intervention=first, until=last).intervention
     assert (found["x"], found["until"]) == tuple(x[list(samples)])
+
+
+@pytest.mark.parametrize("y", [0.0 * T, 5.0 + 0 * T, 5.0 + T])
+def test_exact_data_that_goes_on_unchanged_shows_no_rounding_error(y):
+    assert tt.fit(y, intervention=100).finding.startswith("It followed the projection exactly")
+
+
+@pytest.mark.parametrize("log", [False, True])
+@pytest.mark.parametrize("unit", [1e-140, 1e140])
+def test_the_unit_of_y_does_not_matter(unit, log):
+    y = 100 + NOISE[0] + 3 * (T >= 100)
+    own, scaled = (tt.fit(v, intervention=101, log=log).intervention for v in (y, unit * y))
+    assert scaled["total_low"] / unit == pytest.approx(own["total_low"], rel=1e-5)

@@ -5,6 +5,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from solver.compiled import Floats
 from trendtube.analysis import slope_units
 from trendtube.analysis.pieces import percent
 from trendtube.analysis.result import Result
@@ -25,8 +26,14 @@ def levels(result: Result, *heights: float, write: Writer = spoken) -> list[str]
     values, spread = problem.in_data_units(np.array(heights)), problem.data_range
     if not problem.log:  # Far under the noise, a level is zero.
         values[np.abs(values) < max(result.method.sigma / 10, _DUST * spread)] = 0
+    spread = spread or float(np.abs(values - problem.series.y[0]).max())
     spread = min(spread, _RESOLUTION * float(np.ptp(values)) or spread)
     return [write(value, digits_for(value, spread)) for value in values.tolist()]
+
+
+def is_dust(size: float, values: Floats) -> bool:
+    """Whether a size is only what rounding leaves in arithmetic on these values."""
+    return bool(abs(size) <= _DUST * (np.ptp(values) or np.abs(values).max() or 1.0))
 
 
 def digits_for(value: float, spread: float) -> int:

@@ -142,7 +142,7 @@ class BestFitNarrator(Narrator):
 
     def evidence(self) -> str:
         verdict = intervention.other_changes(self.best) if self.best.effect else self._verdict()
-        ahead = outlook.heading(self.best.outlook) if self.best.outlook else ""
+        ahead = outlook.heading(self.best, self.best.outlook) if self.best.outlook else ""
         last = "" if self.best.effect else self._last_values()
         return " ".join(filter(None, (verdict, last, comparison.parallel(self.best), ahead)))
 

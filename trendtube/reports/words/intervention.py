@@ -9,7 +9,7 @@ from trendtube.analysis.result import Result
 from trendtube.analysis.studies.intervention import Impact
 from trendtube.errors import Note, Remedy, counted
 from trendtube.reports.formats import chance, in_words, number, spoken
-from trendtube.reports.words.amounts import amount, rate
+from trendtube.reports.words.amounts import amount, is_dust, rate
 from trendtube.reports.words.positions import at, place, places
 from trendtube.series.labels import label_at
 
@@ -23,7 +23,10 @@ _ALIKE = 0.3  # How far the total of the step and the turn may be from the true 
 
 
 def effect_story(result: Result, impact: Impact) -> str:
-    p = chance(impact.p_value)
+    series, p = result.problem.series, chance(impact.p_value)
+    is_exact = is_dust(max(map(abs, impact.mean)), (*series.both, series)[0].y)
+    if is_exact and impact.p_value >= CLEAR:
+        return "It followed the projection exactly, so there is no effect."
     verdict = (
         f"The effect is clear ({p})." if impact.p_value < CLEAR else f"That may be chance ({p})."
     )

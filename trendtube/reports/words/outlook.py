@@ -1,12 +1,10 @@
 """Where the series is heading, in words."""
 
-import numpy as np
-
 from trendtube.analysis.methods.method import Method
 from trendtube.analysis.outlook import FAR, Outlook
 from trendtube.errors import Note, Remedy, counted
-from trendtube.reports.formats import spoken
-from trendtube.reports.words.amounts import digits_for
+from trendtube.reports.formats import number, spoken
+from trendtube.reports.words.amounts import digits_for, is_dust
 from trendtube.reports.words.positions import at
 from trendtube.series.labels import label_at
 
@@ -16,12 +14,17 @@ PROCEDURE = (
 )
 
 
-def heading(outlook: Outlook) -> str:
-    ends = (float(row[-1]) for row in (outlook.value, outlook.low, outlook.high))
-    width = float(min(outlook.high[-1] - outlook.low[-1], 10 * np.abs(outlook.value[-1]) or np.inf))
-    value, low, high = (spoken(end, digits_for(end, 3 * width)) for end in ends)
+def heading(method: Method, outlook: Outlook) -> str:
+    value, low, high = (float(row[-1]) for row in (outlook.value, outlook.low, outlook.high))
     when = at(outlook.axis, label_at(outlook.axis, len(outlook.axis) - 1))
-    return f"It is projected to be {value} {when}{f' ({low} to {high})' * (low != high)}."
+    if is_dust(high - low, method.problem.series.y):
+        return f"It is projected to be {number(value, 7)} {when}."
+    margin = min(high - value, value - low) or high - low
+    middle, *ends = (
+        spoken(end, digits_for(end, 6 * max(margin, abs(end - value))))
+        for end in (value, low, high)
+    )
+    return f"It is projected to be {middle} {when} ({' to '.join(ends)})."
 
 
 def track_record(outlook: Outlook) -> list[Note]:
