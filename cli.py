@@ -76,10 +76,14 @@ def _read(options: argparse.Namespace) -> int:
     from trendtube.series.as_csv import csv_beside
 
     settings = _settings(options)
-    series = extract(make_plan(_table(options), settings.overrides))
+    series = extract(plan := make_plan(_table(options), settings.overrides))
     series = positions.between(series, settings.start, settings.end)
+    if series.exposure is not None and plan.exposure:
+        from trendtube.analysis.studies.rates import as_rates
+
+        [series] = as_rates(plan.exposure.name, series)
     _tell_notes([series.understood, *series.notes, *no_effect.in_reading(series, settings)])
-    _print(csv_beside(series.axis, {"y": series.y}))
+    _print(csv_beside(series.axis, {"y": series.y} | series.beside_rate))
     return 0
 
 

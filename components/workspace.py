@@ -18,6 +18,7 @@ from trendtube.reading.files import code_pages
 from trendtube.reading.marks import Marks, marks_of
 from trendtube.reading.opening import Opened, open_sheet, satisfies
 from trendtube.reading.plan import make_plan
+from trendtube.reading.rows import gathering, standardising
 from trendtube.reading.tables.groups import Group
 from trendtube.reading.tables.table import Table
 from trendtube.series.settings import Overrides, Settings
@@ -42,6 +43,9 @@ class Choices:
     tables: tuple[str, ...] = ()
     table: int = 1
     guessed_encoding: str | None = None
+    suited_period: str | None = None
+    age_options: tuple[str, ...] = ()
+    age: str | None = None
 
 
 class Workspace:
@@ -173,6 +177,8 @@ class Workspace:
             except InputError:
                 limits.checkpoint()  # A lack of time says nothing of the file, and is not cached.
                 continue
+            with suppress(InputError):  # The message says what is wrong with x.
+                sheets = replace(sheets, suited_period=gathering.suited_period(plan))
             return replace(
                 sheets,
                 x_options=tuple(plan.x_options),
@@ -182,7 +188,9 @@ class Workspace:
                 se=plan.se.name if plan.se else None,
                 exposure=plan.exposure.name if plan.exposure else None,
                 together=tuple(c.name for c in map(plan.table.find, settings.together) if c),
-                groups=tuple(plan.groups),
+                groups=(*plan.groups, *gathering.kinds_of_event(plan)),
+                age_options=standardising.age_options(plan),
+                age=plan.age.name if plan.age else None,
             )
         return sheets
 

@@ -6,15 +6,21 @@ window.trendtube.explore = (() => {
   const REFIT = { lam: null, step: null, changes: null, at: null };
   const RESELECT = { ...REFIT, zoom: null, start: null, end: null, intervention: null, until: null, ahead: null, average: null };
   const UNCOUNTED = { counts: null, exposure: null };
+  const UNGATHERED = { every: null, combine: null };
+  const UNSTANDARDISED = { age: null, standard: null, crude: null };
   const BEST_FIT = { method: null, reference: null, step: null, order: null, together: null };
   const OTHER_SERIES = { adjust: null, new: 1 }; // The server says if there is anything to take out.
-  const OTHER_TABLE = { ...RESELECT, ...OTHER_SERIES, x: null, y: null, se: null, where: null, together: null, per: null, ...UNCOUNTED, control: null, synthetic: null };
+  const OTHER_TABLE = { ...RESELECT, ...OTHER_SERIES, x: null, y: null, se: null, where: null, together: null, per: null, ...UNCOUNTED, ...UNGATHERED, ...UNSTANDARDISED, control: null, synthetic: null };
   // What no longer makes sense once a setting has changed.
   const RESETS = {
     sheet: { ...OTHER_TABLE, table: null },
     table: OTHER_TABLE,
     encoding: OTHER_TABLE,
-    x: { ...RESELECT, per: null },
+    x: { ...RESELECT, ...UNGATHERED, per: null },
+    every: { ...REFIT, ...OTHER_SERIES, zoom: null, period: null },
+    combine: { ...REFIT, ...OTHER_SERIES, ...UNCOUNTED },
+    age: { ...REFIT, ...OTHER_SERIES, se: null },
+    standard: REFIT,
     y: { ...REFIT, ...OTHER_SERIES, ...UNCOUNTED, se: null },
     counts: { ...REFIT, exposure: null },
     control: { ...REFIT, ...OTHER_SERIES },
@@ -49,6 +55,10 @@ window.trendtube.explore = (() => {
     const resets = Object.keys(changes).map((name) => RESETS[name]);
     if ("lam" in changes) resets.push(answering());
     if ("exposure" in changes) resets.push({ counts: 1 }); // Or clearing it would clear that too.
+    if ("every" in changes && !changes.every) resets.push(UNGATHERED);
+    if (changes.combine === "count") resets.push({ y: null, se: null, together: null });
+    if ("age" in changes && !changes.age) resets.push(UNSTANDARDISED);
+    if (changes.age) resets.push({ where: state.all("where").filter((w) => !w.startsWith(`${changes.age}=`)) });
     if ("intervention" in changes && !changes.intervention) resets.push({ until: null, synthetic: null });
     if (changes.method === "best") resets.push({ reference: null });
     // The best steps need a count, and start from the one on screen.

@@ -15,12 +15,12 @@ TYPED = (
 )  # fmt: skip
 TICKED = (
     "heavy_tails", "log", "even", "adjust", "keep_outliers", "residuals", "hp", "map",
-    "counts", "both", "synthetic",
+    "counts", "both", "synthetic", "crude",
 )  # fmt: skip
 PICKED = (
     "source", "signal", "example", "sheet", "table", "encoding", "x", "y", "se", "together",
     "order_of_dates", "decimal", "order", "method", "noise", "noise_kind", "per",
-    "exposure", "control", "effect",
+    "exposure", "control", "effect", "every", "combine", "age", "standard",
 )  # fmt: skip
 LISTS = {"at": ", ", "missing": "; "}  # Typed settings that hold several values, and their joints.
 

@@ -5,7 +5,7 @@ from typing import Any
 from dash import dcc, html
 from dash.development.base_component import Component
 
-from components.explore import controls, guide, questions, reading
+from components.explore import controls, guide, questions, raw_rows, reading
 from components.explore.controls import box_id, menu, switch, ticked, typed
 from components.widgets import action, attributes, help_tip, row
 from trendtube import limits
@@ -71,6 +71,7 @@ def _sidebar() -> Component:
             reading.upload_panel(),
             _reading(),
             html.Div(ticked("adjust", ""), id=box_id("adjust"), hidden=True),
+            raw_rows.period_question(),
             *questions.folded_questions(),
             html.Details([html.Summary("More options"), _more_options()], id="more-options"),
         ],
@@ -103,6 +104,7 @@ def _reading() -> Component:
     return html.Div(
         [
             *reading.series_fields(),
+            *raw_rows.age_fields(),
             *questions.count_fields(),
             menu("per", "Slopes per", [(unit, unit.title()) for unit in PER[1:]], clearable=True),
         ],

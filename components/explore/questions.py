@@ -45,19 +45,21 @@ def folded_questions() -> list[Component]:
         html.Div(ticked("both", "Show both series"), id=box_id("both")),
     ]
     return [
-        _folded("ask-date", "Did something happen on a known date?", date),
-        _folded("ask-control", "Compare with another series", control),
-        _folded("ask-ahead", "Where is it heading?", [typed("ahead", "How far ahead")]),
+        folded("ask-date", "Did something happen on a known date?", date),
+        folded("ask-control", "Compare with another series", control),
+        folded("ask-ahead", "Where is it heading?", [typed("ahead", "How far ahead")]),
     ]
 
 
 def question_props(settings: Settings, choices: Choices, problem: Problem | None) -> Props:
     is_counted, columns = (
         settings.overrides.is_counted,
-        [c for c in choices.y_options if c != choices.y],
+        [c for c in choices.y_options if c not in (choices.y, choices.age)],
     )
+    is_measured = settings.combine != "count"
+    is_implied = settings.age or not is_measured
     series = (*problem.series.both, problem.series)[0] if problem else None
-    rivals = _controls(choices, [column for column in columns if column != choices.exposure])
+    rivals = _controls(choices, [c for c in columns if c != choices.exposure] * is_measured)
     rivals |= {name: name for name in settings.control if name not in rivals}
     names = ("intervention", "until", "effect", "both", "synthetic", "ahead")
     props = controls.values(settings, names)
@@ -86,12 +88,12 @@ def question_props(settings: Settings, choices: Choices, problem: Problem | None
         props[f"ask-{name}"] |= {"open": True} if answer else {}
     return props | controls.shown_if(
         log=not is_counted,
-        counts=is_counted or (series and series.could_be_counts),
-        exposure=is_counted and columns,
+        counts=not is_implied and (is_counted or (series and series.could_be_counts)),
+        exposure=is_counted and columns and is_measured,
         effect=settings.intervention,
         until=settings.intervention,
         synthetic=settings.synthetic
-        or (settings.control and settings.intervention and not is_counted),
+        or (settings.control and settings.intervention and (settings.age or not is_counted)),
         both=settings.control and not (problem and problem.series.synthetic),
     )
 
@@ -112,7 +114,7 @@ def _horizon(axis: Axis) -> str:
     return counted(samples, "sample")
 
 
-def _folded(name: str, question: str, fields: list[Component]) -> Component:
+def folded(name: str, question: str, fields: list[Component]) -> Component:
     parts = [html.Summary(question), html.Div(fields, className="stack")]
     return html.Details(parts, id=name, className="question-box", hidden=True)
 

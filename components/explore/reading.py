@@ -123,7 +123,7 @@ def reading_props(settings: Settings, choices: Choices, problem: Problem | None)
         table=tables,
         encoding=encoding,
         x=choices.x,
-        y=choices.y,
+        y=choices.y and settings.combine != "count",
         se=others,
         together=others and settings.order == 1,
     )

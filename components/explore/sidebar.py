@@ -5,6 +5,7 @@ from contextlib import suppress
 from components.explore import controls
 from components.explore.controls import control_id
 from components.explore.questions import question_props
+from components.explore.raw_rows import raw_rows_props
 from components.explore.reading import file_props, reading_props
 from components.widgets import Props
 from components.workspace import Choices, Workspace
@@ -41,6 +42,7 @@ def sidebar_props(workspace: Workspace, settings: Settings, problem: Problem | N
         props["example-credit"] = {"children": f"{example.source} {example.licence}."}
     props |= file_props(workspace, settings, problem)
     props |= question_props(settings, choices, problem)
+    props |= raw_rows_props(settings, choices, problem)
     props["reading-panel"] = props["file-options"] = {"hidden": name is None}
     props["stored-file"], props["file-name"] = {"hidden": name is None}, {"children": name}
     return props

@@ -24,7 +24,7 @@ from trendtube.analysis.cache import HasCache
 from trendtube.analysis.forms import Form, form_of
 from trendtube.analysis.studies.control import compared
 from trendtube.analysis.studies.known_date import given_point
-from trendtube.analysis.studies.rates import as_rates
+from trendtube.analysis.studies.rates import as_rates, without_zeros
 from trendtube.errors import InputError, Remedy, about, quoted
 from trendtube.reading import positions
 from trendtube.reading.extract import extract
@@ -285,7 +285,7 @@ def read_problem(table: Table, settings: Settings) -> Problem:
 
 
 def problem_of(plan: Plan, settings: Settings) -> Problem:
-    series = positions.between(extract(plan), settings.start, settings.end)
+    series = without_zeros(positions.between(extract(plan), settings.start, settings.end))
     if settings.control:
         return Problem(compared(series, plan, settings), settings)
     if series.counted:
@@ -293,7 +293,7 @@ def problem_of(plan: Plan, settings: Settings) -> Problem:
         return Problem(rates, settings)
     with about("together"):
         columns = dict.fromkeys(plan.table.column(name) for name in settings.together)
-    others = [extract(replace(plan, y=column)) for column in columns if column is not plan.y]
+    others = [without_zeros(extract(replace(plan, y=c))) for c in columns if c is not plan.y]
     if not others or settings.order != 1:
         return Problem(series, settings)
     if len(others) > _MOST_COMPANIONS:

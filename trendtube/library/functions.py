@@ -15,6 +15,7 @@ from trendtube.analysis.panels.panel import Panel
 from trendtube.analysis.problem import read_problem
 from trendtube.analysis.result import Result as Analysis
 from trendtube.analysis.result import fit_table, solved
+from trendtube.analysis.studies.rates import as_rates
 from trendtube.errors import InputError, Question
 from trendtube.library import frontends, notebook
 from trendtube.library.blas import one_blas_thread
@@ -60,8 +61,10 @@ def read(data: Data, **options: Unpack[ReadKeywords]) -> pd.Series:
     with _naming_keywords():
         source = open_source(data, options, _READING_OPTIONS)
         settings = source.settings
-        series = extract(make_plan(source.table, settings.overrides))
+        series = extract(plan := make_plan(source.table, settings.overrides))
         series = positions.between(series, settings.start, settings.end)
+    if series.exposure is not None and plan.exposure:
+        [series] = as_rates(plan.exposure.name, series)
     doubts = [with_keywords(note.text, note.remedies) for note in series.notes if note.warning]
     if series.weights is not None and series.weights.min() < series.weights.max():
         doubts.append(_LOST_WEIGHTS)

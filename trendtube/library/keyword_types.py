@@ -40,12 +40,16 @@ class ReadKeywords(TypedDict, total=False):
     from_: Position | None
     to: Position | None
     counts: bool | None
+    exposure: Column | Values | None
+    every: Literal["hour", "day", "week", "month", "quarter", "year"] | None
+    combine: Literal["sum", "mean", "count"] | None
+    age: Column | None
+    standard: Literal["us2000", "esp2013", "who2000", "segi1960"] | None
 
 
 class FitKeywords(ReadKeywords, total=False):
     with_: Column | Sequence[Column] | None
     log: bool | None
-    exposure: Column | Values | None
     control: Column | Mapping[Any, object] | Values | pd.DataFrame | None
     synthetic: bool | None
     even: bool | None

@@ -13,6 +13,7 @@ import pandas as pd
 from trendtube.errors import InputError
 from trendtube.reading import positions
 from trendtube.reading.plan import make_plan
+from trendtube.reading.rows import gathering
 from trendtube.reading.tables.table import Table
 from trendtube.reading.time.date_spellings import spelled_date
 from trendtube.series.axis import Axis
@@ -34,9 +35,12 @@ def with_exact_moments(
             continue
         plan = make_plan(table, settings.overrides)
         parsed = plan.x.parse(plan.table, settings.order_of_dates, settings.decimal)
-        if parsed.values.dtype.kind != "M":
+        x, is_utc = parsed.values, parsed.utc
+        if plan.overrides.combining:
+            x, is_utc = gathering.starts_at(plan, plan.rows)
+        if x.dtype.kind != "M":
             break
-        calendar = _Calendar(parsed.values, parsed.utc, zones.get(plan.x.name), periods)
+        calendar = _Calendar(x, is_utc, zones.get(plan.x.name), periods)
         exact: str | tuple[str, ...]
         if option.repeats:
             exact = tuple(calendar.instant(text, "sample") for text in typed)

@@ -88,6 +88,11 @@ def _opened(data: Any, given: Mapping[str, Any], options: Iterable[Option]) -> S
             if isinstance(v := given.get(k), tuple | pd.Period)
         }
         return _of_frame(data, settings_from({**given, **labels}, options))
+    if given.get("combine") == "count" and given.get("x") is None:
+        events = _as_series(data, "The data")
+        if events.dtype.kind in "MO" and not isinstance(events.index, pd.DatetimeIndex):
+            frame = events.to_frame(events.name or "date").reset_index(drop=True)
+            return _of_frame(frame, settings_from(given, options))
     beside = {k: given[k] for k in _BESIDE if _is_array(given.get(k))}
     if isinstance(given.get("se"), int | float):
         raise InputError(

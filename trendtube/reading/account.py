@@ -4,6 +4,7 @@ A number is used, or belongs to a named other column, table or title. The rest a
 """
 
 import re
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -164,7 +165,7 @@ def _in_columns(plan: Plan) -> list[Note]:
                 "their header. To use it, start a row higher."
             )
             return [Note(text, True, (_GIVE_CELLS,), layout.given.top)]
-    if plan.overrides.y is not None:
+    if plan.overrides.y is not None or plan.overrides.combine == "count":
         return []
     it_is_y = Remedy("It is y", "y", plan.y.name)
     for fold in folds.folds_in(table):
@@ -175,7 +176,7 @@ def _in_columns(plan: Plan) -> list[Note]:
                 "series. If so, take them all as y."
             )
             return [Note(text, True, (Remedy("Read them as one", "y", fold.name), it_is_y))]
-    used = {plan.y, plan.se, plan.exposure, *plan.x.columns}
+    used = {plan.y, plan.se, plan.exposure, plan.age, *plan.x.columns}
     unnamed = [c for c in table.columns if not c.has_name and c.kind == "number" and c not in used]
     if len(unnamed) <= _FEW_COLUMNS:
         return []
@@ -209,12 +210,16 @@ def _among_periods(plan: Plan) -> list[Note]:
 def _jump(plan: Plan, points: Points, series: Series) -> list[Note]:
     """A slip in one x puts it far from the rest. Doses may well grow tenfold, so they have room."""
     axis = series.axis
+    if series.period:  # Periods with no row would hide the gap.
+        axis = replace(axis, values=np.unique(points.x.view(np.int64)).view(points.x.dtype))
+    if len(axis) < 5:
+        return []
     gaps = np.diff(axis.values).astype(np.float64)
     k, is_time = int(gaps.argmax()), axis.is_dates or axis.years or names.is_temporal(axis.name)
-    if len(gaps) < 4 or gaps[k] <= (3 if is_time else 20) * (gaps.sum() - gaps[k]):
+    if gaps[k] <= (3 if is_time else 20) * (gaps.sum() - gaps[k]):
         return []
     # The side with fewer points is the likelier to be wrong.
-    odd = np.unique(points.x)[k + (2 * k >= len(gaps))]
+    odd = (np.unique(points.x) if axis.clock else axis.values)[k + (2 * k >= len(gaps))]
     row = int(plan.y.locate(points.rows[points.x == odd][:1])[0][0])
     text = (
         f"x jumps from {axis.at(k)} to {axis.at(k + 1)} (row {row + 1:,}), far more than the rest "

@@ -26,7 +26,10 @@ _FEW_GROUPS = 20
 def warnings(plan: Plan) -> list[Note]:
     """The warnings for a plan. Those about the whole table are cached for all its groups."""
     table, x = plan.table, plan.x
-    found = _totals_among_parts(plan) + _mixed_series(plan)
+    found = _totals_among_parts(plan)
+    if plan.overrides.combining:  # Events are a list, and of many kinds.
+        return found
+    found += [] if plan.age else _mixed_series(plan)
     if plan.overrides.x is not None:
         return found
     if plan.overrides.y is None and not x.columns:

@@ -11,10 +11,11 @@ from trendtube.reading import account, doubts, no_effect
 from trendtube.reading.account import Points
 from trendtube.reading.files.grid import Whole
 from trendtube.reading.plan import Plan
+from trendtube.reading.rows import gathering, standardising
 from trendtube.reading.tables import groups, names
 from trendtube.reading.tables.column import Column
 from trendtube.reading.tables.groups import Group
-from trendtube.reading.time.dates import ParsedX, microseconds
+from trendtube.reading.time.dates import CONVERTED, ParsedX, microseconds
 from trendtube.reading.time.periods import MOST_PER_YEAR, PER_YEAR
 from trendtube.reading.values import measurements, numbers
 from trendtube.reading.values.cells import is_summary, is_value
@@ -34,14 +35,27 @@ def extract(plan: Plan) -> Series:
     parsed = plan.x.parse(table, overrides.order_of_dates, overrides.decimal)
     notes = [*table.notes, *parsed.notes, *doubts.warnings(plan)]
     notes += no_effect.in_opening(table, overrides)
-    rows, x, y, missing = points = points_of(plan, notes)
+    placed = _placed_points(plan, notes)
+    rows, x, y, missing = points = _valued(placed)
     notes += measurements.sentinel_warnings(y)
-    weights = exposure = replicates = None
-    if overrides.is_counted:
+    weights = exposure = replicates = crude = None
+    name, utc, period, standard = _quantity(plan) or _with_unit(plan.y), parsed.utc, "", ""
+    if overrides.combining:
+        periods = gathering.periods_of(plan, placed, notes)
+        placed, points, period, utc = periods.points, periods.points, periods.name, periods.utc
+        notes = [note for note in notes if utc or note is not CONVERTED]
+    if plan.age:
+        x, y, weights, crude, standard = standardising.standardised(plan, plan.age, placed, notes)
+        name = f"{name} per {standardising.PER:,}, age-standardised"
+    elif overrides.combining:
+        x, y, weights, exposure = gathering.combined(plan, periods, notes)
+        name += f" per {period}" * (overrides.combining != "mean" and exposure is None)
+    elif overrides.is_counted:
         x, y, exposure = added_up(plan, rows, x, y, notes)
     else:
         weights = None if plan.se is None else measurements.weights_of(plan, plan.se, rows, notes)
         x, y, weights, replicates = _sorted_and_averaged(plan, points, weights, notes)
+        notes += gathering.offer(plan, points, x)
     _check_length(plan, len(y))
 
     layout = table.layout
@@ -54,6 +68,11 @@ def extract(plan: Plan) -> Series:
         )
         if count
     ]
+    if overrides.combining:
+        verb = gathering.VERBS[overrides.combining]
+        skipped.insert(0, f"{counted(len(points.rows), 'row')} {verb} by {period}")
+    if standard:
+        skipped.insert(0, f"weighted to the {standard}")
     if plan.y.is_shortened:
         skipped.append("endings such as K and M multiplied out")
     if table.grid.code_pages:
@@ -72,23 +91,37 @@ def extract(plan: Plan) -> Series:
     if clock := _is_clock(plan):
         x = np.datetime64(0, "us") + microseconds(x)
     series = Series(
-        axis=Axis(x, plan.x.name, years and x.dtype.kind == "f", parsed.utc, unit, clock),
+        axis=Axis(x, plan.x.name, years and x.dtype.kind == "f", utc, unit, clock),
         y=y,
-        name=_quantity(plan) or _with_unit(plan.y),
+        name=name,
         group=", ".join(g.chosen for g in plan.groups if g.chosen and g.chosen != groups.EVERY),
         weights=weights,
         replicates=replicates,
-        weights_are_errors=plan.se is not None and weights is not None,
-        counted=overrides.is_counted,
+        weights_are_errors=bool(plan.se or plan.age) and weights is not None,
+        counted=overrides.is_counted and not plan.age,
         exposure=exposure,
         remarks=tuple(skipped),
         in_file=table.in_file,
         in_workbook=bool(table.grid.sheet),
+        period=period,
+        combined=overrides.combining or "",
+        standard=standard,
+        crude=crude,
     )
     return replace(series, notes=(*notes, *account.warnings(plan, points, series)))
 
 
 def points_of(plan: Plan, notes: list[Note]) -> Points:
+    return _valued(_placed_points(plan, notes))
+
+
+def _valued(points: Points) -> Points:
+    known = ~np.isnan(points.y) if points.missing else slice(None)
+    return Points(points.rows[known], points.x[known], points.y[known], points.missing)
+
+
+def _placed_points(plan: Plan, notes: list[Note]) -> Points:
+    """The rows that have an x, with NaN where y is missing."""
     parsed = plan.x.parse(plan.table, plan.overrides.order_of_dates, plan.overrides.decimal)
     rows = _placed_rows(plan, parsed, notes)
     y = measurements.values_of(plan, plan.y, rows, notes)
@@ -97,12 +130,13 @@ def points_of(plan: Plan, notes: list[Note]) -> Points:
         finest = _of_finest_period(parsed.months[rows], ~missing, notes)
         rows, y, missing = rows[finest], y[finest], missing[finest]
     x = _over_new_year(plan, _over_midnight(plan, parsed.values[rows], notes), notes)
-    return Points(rows[~missing], x[~missing], y[~missing], int(missing.sum()))
+    return Points(rows, x, y, int(missing.sum()))
 
 
 def every(overrides: Overrides) -> str:
     """The name of the choice that takes all groups together."""
-    return "All, added up" if overrides.is_counted else "All, averaged"
+    is_sum = overrides.is_counted or overrides.combine == "sum"
+    return "All, added up" if is_sum else "All, averaged"
 
 
 def _quantity(plan: Plan) -> str:

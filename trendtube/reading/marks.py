@@ -65,7 +65,7 @@ class Marks:
             roles[np.searchsorted(rows, r[shown]), j[shown] - columns[0]] = role
 
         if plan := self.plan:
-            for column, role in (*((part, "x") for part in plan.x.columns), (plan.y, "y")):
+            for column, role in ((plan.y, "y"), *((part, "x") for part in plan.x.columns)):
                 if self.used is not None and len(self.used) < len(plan.rows):
                     mark(column, plan.rows, "skipped")
                 mark(column, plan.rows if self.used is None else self.used, role)
@@ -77,7 +77,8 @@ class Marks:
         table, plan = self.table, self.plan
         if table is None or plan is None or self.used is None:
             return ""
-        left, taken = account.left_over(table), {plan.y, plan.se, plan.exposure, *plan.x.columns}
+        left = account.left_over(table)
+        taken = {plan.y, plan.se, plan.exposure, plan.age, *plan.x.columns}
         others = sum(
             column.kind == "number" and column not in taken for column in plan.table.columns
         )

@@ -15,7 +15,8 @@ _OF_OPENING: tuple[Rule[Table], ...] = (
 )
 _OF_READING: tuple[Rule[Series], ...] = (
     Rule(("sheet",), lambda s: not s.in_workbook, "the data is not in a workbook"),
-    Rule(("se",), lambda s: s.counted, "counts tell their own precision"),
+    Rule(("se",), lambda s: s.counted or s.standard, "counts tell their own precision"),
+    Rule(("standard",), lambda s: not s.standard, "no column of ages is given"),
     Rule(("order_of_dates",), lambda s: not s.axis.is_dates or s.axis.clock, "x holds no dates"),
 )
 

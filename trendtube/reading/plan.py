@@ -13,7 +13,7 @@ from trendtube.reading.tables.shapes import shaped
 from trendtube.reading.tables.table import Table
 from trendtube.reading.time import abscissa
 from trendtube.reading.time.abscissa import Abscissa
-from trendtube.reading.values.default_y import first_measured
+from trendtube.reading.values.default_y import first_measured, tally
 from trendtube.series.settings import Overrides
 
 
@@ -31,6 +31,7 @@ class Plan:
     x_options: list[str]
     y_options: list[str]
     exposure: Column | None = None
+    age: Column | None = None
 
     @property
     def y_places(self) -> Whole:
@@ -48,10 +49,14 @@ def make_plan(source: Table, overrides: Overrides, labels: tuple[str, ...] = ())
     with about("where"):
         rows, chosen = groups.narrow(table, overrides.where)
     labelling = {table.column(name) for name in (*labels, *(group.column for group in chosen))}
+    with about("age"):
+        age = table.column(overrides.age) if overrides.age else None
+    labelling |= {age} if age else set()
     if overrides.x is None:
+        dated = [o for o in options if overrides.combining and abscissa.is_dated(table, o)]
         x = next(
             o
-            for o in options
+            for o in dated + options
             if y not in o.columns and not (o.columns and labelling.issuperset(o.columns))
         )
     else:
@@ -68,7 +73,9 @@ def make_plan(source: Table, overrides: Overrides, labels: tuple[str, ...] = ())
     keys = x.columns + [
         table.column(group.column) for group in chosen if group.chosen == groups.EVERY and x.columns
     ]
-    if y is None:
+    if overrides.combine == "count":
+        y = tally(table, y, x)
+    elif y is None:
         other_x = {peer for column in x.columns for peer in abscissa.peers(table, column)}
         unfit = beside | labelling | other_x
         y = first_measured(table, [c for c in measured if c not in unfit], x, rows)
@@ -85,15 +92,32 @@ def make_plan(source: Table, overrides: Overrides, labels: tuple[str, ...] = ())
         *(options[0].columns if len(options[0].columns) > 1 else ()),
     }
     others = [column for column in table.columns if column not in taken]
-    if pending := groups.explaining_repeats(rows, keys, others):
+    if pending := unsettled(table, overrides, rows, keys, others):
         chosen.append(pending)
     y_options = y_options or [f.name for f in folds.folds_in(table)] + [c.name for c in measured]
     return Plan(
         table, overrides, x, y, se, rows, chosen,
         list(dict.fromkeys([option.name for option in options] + [x.name])),
-        list(dict.fromkeys([*y_options, y.name])),
-        exposure,
+        list(dict.fromkeys([*y_options, *[y.name] * (overrides.combine != "count")])),
+        exposure, age,
     )  # fmt: skip
+
+
+def unsettled(
+    table: Table, overrides: Overrides, rows: Whole, keys: list[Column], others: list[Column]
+) -> Group | None:
+    """The group that must still be picked. Ages are no such groups, nor are kinds of event."""
+    if overrides.combine == "count":
+        return None
+    keys = [*keys, table.column(overrides.age)] if overrides.age and keys else keys
+    group = groups.explaining_repeats(rows, keys, others)
+    if (
+        group
+        and overrides.combining
+        and not groups.is_panel(rows, keys, table.column(group.column))
+    ):
+        return None
+    return group
 
 
 def _named_x(table: Table, options: list[Abscissa], wanted: str) -> Abscissa:

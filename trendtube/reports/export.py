@@ -153,6 +153,7 @@ def point_columns(result: Result) -> dict[str, np.ndarray]:
         | _counterfactual_columns(result)
         | ({} if probability is None else {"change_probability": probability})
         | _gap_columns(result)
+        | result.problem.series.beside_rate
     )
 
 
@@ -288,6 +289,8 @@ def command_line(result: Result, source_name: str) -> str:
 def _source_flags(result: Result) -> Query:
     columns = _source_columns(result.problem.series)
     flags = {"counts": ["1"]} if result.problem.series.counted else {}
+    flags |= {"log": ["1"]} if result.problem.series.standard else {}
+    flags |= {"se": ["se"]} if result.problem.series.beside_rate else {}
     return flags | {_FLAG_OF[name]: [name] for name in columns if name in _FLAG_OF}
 
 

@@ -35,6 +35,9 @@ class Series:
     Before a fit, y may become a rate, with the `counts` behind it, or a difference or ratio to a
     control, with `both` series kept. A rate or a ratio times `scale` is again in the units of the
     original column, whose name is `subject`. A `synthetic` control is a weighted sum of others.
+
+    Rows may have been `combined` over each `period`. A rate that is standardised by age names its
+    `standard`, and has the `crude` rate beside it.
     """
 
     axis: Axis
@@ -56,6 +59,10 @@ class Series:
     scale: Floats | None = None
     replicates: Floats | None = None
     synthetic: "Synthetic | None" = None
+    period: str = ""
+    combined: str = ""
+    standard: str = ""
+    crude: Floats | None = None
 
     def __len__(self) -> int:
         return len(self.y)
@@ -80,9 +87,18 @@ class Series:
     @property
     def could_be_counts(self) -> bool:
         """Whether its rows, before any were averaged, may have held whole numbers from 0."""
+        if self.combined == "mean":
+            return False
         rows = 1 if self.weights is None or self.weights_are_errors else self.weights
         sums = self.y * rows
         return bool(sums.min() >= 0 and np.abs(sums - np.rint(sums)).max() < 1e-6 < sums.max())
+
+    @property
+    def beside_rate(self) -> dict[str, Floats]:
+        """The columns that go with a standardised rate."""
+        if self.crude is None or self.weights is None:
+            return {}
+        return {"se": self.weights**-0.5, "crude": self.crude}
 
     @property
     def least_possible(self) -> float:
@@ -118,6 +134,7 @@ class Series:
             weights=None if self.weights is None else self.weights[samples],
             replicates=None if self.replicates is None else self.replicates[samples],
             exposure=None if self.exposure is None else self.exposure[samples],
+            crude=None if self.crude is None else self.crude[samples],
             truth=None,
         )
 

@@ -73,7 +73,7 @@ def answer(keywords):
 
 
 def test_no_flag_of_the_fit_escapes_the_walk():
-    always_heeded = {"exposure", "control", "average", "details"}
+    always_heeded = {"control", "average", "details"}
     assert {o.keyword for o in OPTIONS if not o.for_reading} == {*TRIALS, *WALKED, *always_heeded}
 
 

@@ -13,8 +13,9 @@ from trendtube.analysis.problem import Problem, problem_of
 from trendtube.errors import InputError, Note, Remedy, counted, listed, quoted
 from trendtube.reading import positions
 from trendtube.reading.files.grid import Whole
-from trendtube.reading.plan import Plan, make_plan
-from trendtube.reading.tables import groups, names
+from trendtube.reading.plan import Plan, make_plan, unsettled
+from trendtube.reading.rows import gathering
+from trendtube.reading.tables import names
 from trendtube.reading.tables.column import Column
 from trendtube.reading.tables.groups import EVERY, Group
 from trendtube.reading.tables.table import Table
@@ -46,6 +47,11 @@ class Panel:
             raise InputError(
                 "Each column is to be fitted, so y cannot be one of them.",
                 Remedy("Fit them all", "y", ""),
+            )
+        if each_column and settings.combine == "count":
+            raise InputError(
+                "A count of the rows is the same for each column. Add up their values instead.",
+                Remedy("Add them up", "combine", "sum"),
             )
         self.settings, self.each_column = settings, each_column
         plan = make_plan(table, settings.overrides, labels=tuple(by))
@@ -113,9 +119,11 @@ class Panel:
         for k, value in enumerate(self.labels[number][: len(self.by)], len(self.settings.where)):
             chosen[k] = replace(chosen[k], chosen=value)
         if self._further and (
-            unsettled := groups.explaining_repeats(rows, plan.x.columns, [self._further])
+            group_left := unsettled(
+                plan.table, plan.overrides, rows, plan.x.columns, [self._further]
+            )
         ):
-            chosen.append(unsettled)
+            chosen.append(group_left)
         y, overrides = self._columns[column], settings.overrides
         return problem_of(
             replace(plan, overrides=overrides, y=y, rows=rows, groups=chosen), settings
@@ -138,6 +146,8 @@ class Panel:
     def timeline(self) -> Timeline:
         """Bins that cover the x of every series, within the chosen range."""
         series, x = self.first.series, self._x[self._rows]
+        if series.period:
+            x = gathering.starts_at(self._plan, self._rows)[0]
         present = ~np.isnan(x)
         if not self.each_column:
             numbers = self._plan.table.numbers(self._plan.y, self.settings.decimal)
@@ -171,7 +181,7 @@ class Panel:
     def _each_column(self) -> list[Column]:
         plan = self._plan
         controls = map(plan.table.find, self.settings.control)
-        taken = {plan.se, plan.exposure, *controls, *self._by, *plan.x.columns}
+        taken = {plan.se, plan.exposure, plan.age, *controls, *self._by, *plan.x.columns}
         taken |= {plan.table.column(group.column) for group in plan.groups}
         columns = [c for c in value_columns(plan.table, plan.y_options) if c not in taken]
         if not columns:

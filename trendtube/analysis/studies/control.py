@@ -9,7 +9,7 @@ from solver.counts import Counts
 from solver.synthetic import Synthetic, closest
 from trendtube.analysis.studies import control_series
 from trendtube.analysis.studies.known_date import first_sample
-from trendtube.analysis.studies.rates import as_rates
+from trendtube.analysis.studies.rates import as_rates, without_zeros
 from trendtube.errors import InputError, Note, Remedy, about, counted
 from trendtube.reading.plan import Plan
 from trendtube.series.series import Series, aligned
@@ -53,6 +53,7 @@ def compared(series: Series, plan: Plan, settings: Settings) -> Series:
         named,
         y=series.y / control.y if log else own - theirs,
         replicates=None,
+        crude=None,
         weights=1 / np.sum(variances, axis=0) if variances else None,
         weights_are_errors=False,
         scale=control.y if log else None,
@@ -67,7 +68,7 @@ def _single(series: Series, plan: Plan, settings: Settings) -> Series:
             "before an intervention.",
             remedy,
         )
-    return control_series.pooled(series, plan, settings.control[0])
+    return without_zeros(control_series.pooled(series, plan, settings.control[0]))
 
 
 def _synthetic(series: Series, plan: Plan, settings: Settings, date: str) -> tuple[Series, Series]:
@@ -78,7 +79,7 @@ def _synthetic(series: Series, plan: Plan, settings: Settings, date: str) -> tup
             Remedy("Do not weight them", "synthetic", ""),
         )
     found = [control_series.apart(series, plan, wanted) for wanted in settings.control]
-    members = {name: one for named, _ in found for name, one in named.items()}
+    members = {name: without_zeros(one) for named, _ in found for name, one in named.items()}
     notes = [note for _, own in found for note in own]
     series, controls = aligned(series, list(members.values()))
     start, log = first_sample(series.axis, date), settings.is_log

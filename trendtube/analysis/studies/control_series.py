@@ -8,6 +8,7 @@ from solver.checkpoints import checkpoint
 from trendtube.errors import InputError, Note, counted, listed, quoted
 from trendtube.reading.extract import extract
 from trendtube.reading.plan import Plan
+from trendtube.reading.rows import gathering
 from trendtube.reading.tables import groups
 from trendtube.reading.values import measurements
 from trendtube.series.series import Series
@@ -70,6 +71,13 @@ def _complete_members(
     table, overrides, rows = plan.table, plan.overrides, plan.rows
     codes, texts = table.column(column).levels
     x = plan.x.parse(table, overrides.order_of_dates, overrides.decimal).values[rows]
+    order = rows[np.argsort(codes[rows], kind="stable")]
+    present, firsts = np.unique(codes[order], return_index=True)
+    parts = list(zip(present, np.split(order, firsts[1:]), strict=True))
+    if series.period:
+        if gathering.holds_events(plan):  # A group with no row in some period had no event.
+            return {_label(texts[code]): part for code, part in parts}, []
+        x = gathering.starts_at(plan, rows)[0]
     is_there = ~np.isnan(measurements.values_of(plan, plan.y, rows, [])) & ~np.isnan(x)
     if x.dtype == series.axis.values.dtype:
         is_there &= np.isin(x, series.axis.values)
@@ -81,9 +89,6 @@ def _complete_members(
     fullest = np.bincount(owners, minlength=len(texts)).argmax()
     needed = np.isin(places, places[owners == fullest])
     shared = np.bincount(owners[needed], minlength=len(texts))
-    order = rows[np.argsort(codes[rows], kind="stable")]
-    present, firsts = np.unique(codes[order], return_index=True)
-    parts = zip(present, np.split(order, firsts[1:]), strict=True)
     members = {_label(texts[code]): part for code, part in parts if shared[code] == shared[fullest]}
     if not (lacking := [_label(texts[code]) for code in present if shared[code] < shared[fullest]]):
         return members, []

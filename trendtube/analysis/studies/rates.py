@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from solver.counts import Counts
+from trendtube.errors import Note
 from trendtube.series.series import Series
 
 _ROUND = {100: "100", 1000: "1,000", 10**5: "100,000", 10**6: "million", 10**9: "billion"}
@@ -30,3 +31,17 @@ def as_rates(exposure_name: str, *counted: Series) -> list[Series]:
         for one in counted
         if one.exposure is not None
     ]
+
+
+def without_zeros(series: Series) -> Series:
+    """A standardised rate of zero has no logarithm, so it is fitted as half an event."""
+    if not series.standard or series.weights is None or series.y.all():
+        return series
+    empty = np.flatnonzero(series.y == 0)
+    more = f" and {len(empty) - 1:,} more" * (len(empty) > 1)
+    text = f"There is no event at {series.axis.at(empty[0])}{more}: half an event stands in."
+    is_common = 5 * len(empty) > len(series)
+    text += " With so few events, fit the counts without ages." * is_common
+    # The variance of half an event's rate is twice the square of that rate.
+    y = np.where(series.y > 0, series.y, np.sqrt(0.5 / series.weights))
+    return replace(series, y=y, notes=(*series.notes, Note(text, is_common)))

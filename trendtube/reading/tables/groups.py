@@ -74,6 +74,15 @@ def explaining_repeats(rows: Whole, x_columns: list[Column], others: list[Column
     return None
 
 
+def is_panel(rows: Whole, x_columns: list[Column], column: Column) -> bool:
+    """Whether its groups are series side by side: most x have each, with equally many rows."""
+    places = places_of(rows, x_columns)
+    codes, texts = column.levels
+    sizes = np.unique(places * len(texts) + codes[rows], return_counts=True)[1]
+    cells = (places.max() + 1) * len(np.unique(codes[rows]))
+    return bool(2 * len(sizes) > cells and np.bincount(sizes).max() >= 0.9 * len(sizes))
+
+
 def places_of(rows: Whole, columns: list[Column]) -> Whole:
     """A number from 0 for each row, the same where the rows agree in these columns."""
     places = np.zeros(len(rows), np.int64)

@@ -147,6 +147,11 @@ def is_known(table: Table, x: Abscissa) -> bool:
     )
 
 
+def is_dated(table: Table, x: Abscissa) -> bool:
+    """Whether it places the rows in the calendar."""
+    return any(_is_dated(c, True) or is_years(table, c) for c in x.columns[:1])
+
+
 def is_counter(column: Column) -> bool:
     """A column that only numbers the rows."""
     values = column.sample_values

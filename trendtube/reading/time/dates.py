@@ -27,7 +27,7 @@ _YEAR_AND_COUNT = re.compile(r"^([12]\d{3})[-/_ ](\d\d?)$")
 _WEEK = re.compile(r"(?i)([12]\d{3})[-_ /]?w(0?[1-9]|[1-4]\d|5[0-3])")
 _LAST_SHORT_YEAR = 50  # A series that ends in '50 or before ends in this century.
 _ORDERS = {"day": (2, 1, 0), "month": (2, 0, 1), "year": (0, 1, 2)}
-_CONVERTED = Note("Times are converted to UTC.")
+CONVERTED = Note("Times are converted to UTC.")
 _ORDER_REMEDIES = tuple(
     Remedy(f"{order.title()} first", "order_of_dates", order) for order in _ORDERS
 )
@@ -37,7 +37,8 @@ _ORDER_REMEDIES = tuple(
 class ParsedX:
     """A column as x: numbers or dates, NaN or NaT where there is none or the cell is `bad`.
 
-    `months` is given where periods of several lengths are mixed, and is 0 for a day.
+    `months` is given where periods of several lengths are mixed, and is 0 for a day. Where
+    times were converted to UTC, `offsets` says how far ahead of it each row's own clock was.
     """
 
     values: np.ndarray
@@ -45,6 +46,7 @@ class ParsedX:
     notes: tuple[Note, ...] = ()
     utc: bool = False
     months: Whole | None = None
+    offsets: NDArray[np.timedelta64] | None = None
 
 
 def parse(cells: Strings, name: str, order: str | None) -> ParsedX:
@@ -67,6 +69,10 @@ def parse(cells: Strings, name: str, order: str | None) -> ParsedX:
         months = np.zeros(len(texts), np.int64)
         months[known] = parsed.months
         parsed = replace(parsed, months=months[codes])
+    if parsed.offsets is not None:
+        offsets = np.zeros(len(texts), parsed.offsets.dtype)
+        offsets[known] = parsed.offsets
+        parsed = replace(parsed, offsets=offsets[codes])
     return replace(parsed, values=values[codes], bad=bad[codes], notes=(*parsed.notes, *on_weeks))
 
 
@@ -80,7 +86,9 @@ def from_datetimes(datetimes: pd.Series) -> ParsedX:
     if datetimes.dt.tz is None or (local == local.astype("datetime64[D]"))[known].all():
         return ParsedX(local, fine)
     utc = datetimes.dt.tz_convert(None).to_numpy("datetime64[us]")
-    return ParsedX(utc, fine, (_CONVERTED,) if (utc != local)[known].any() else (), utc=True)
+    if (utc == local)[known].all():
+        return ParsedX(utc, fine, utc=True)
+    return ParsedX(utc, fine, (CONVERTED,), utc=True, offsets=local - utc)
 
 
 def from_parts(year: Whole, month: Whole, day: Whole) -> Moments:
@@ -216,11 +224,11 @@ def _resolve(dates: list[DateFields], texts: np.ndarray, name: str, order: str |
     utc = bool(seconds.any() and np.isfinite(offsets).any())
     if utc:
         seconds -= offsets  # A time with no zone among zoned ones cannot be placed.
-        if np.nan_to_num(offsets).any():
-            notes.append(_CONVERTED)
+    ahead = microseconds(offsets) if utc and np.nan_to_num(offsets).any() else None
+    notes += [CONVERTED] * (ahead is not None)
     datetimes = datetimes + microseconds(seconds)
     return ParsedX(
-        datetimes, np.isnat(datetimes), tuple(notes), utc, months if np.ptp(months) else None
+        datetimes, np.isnat(datetimes), tuple(notes), utc, months if np.ptp(months) else None, ahead
     )
 
 

@@ -1,11 +1,12 @@
 """Which column is y when the user has not said."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-from trendtube.errors import InputError, listed
+from trendtube.errors import InputError, Remedy, listed
 from trendtube.reading.files.grid import Whole
 from trendtube.reading.tables import groups, names
 from trendtube.reading.tables.column import Column
@@ -13,6 +14,7 @@ from trendtube.reading.tables.table import Table
 from trendtube.reading.time import abscissa, stamps
 from trendtube.reading.time.abscissa import Abscissa
 from trendtube.reading.time.date_spellings import spelled_date
+from trendtube.reading.values.numbers import is_missing
 
 _PROBED_GROUPS = 30
 _PROBED_ROWS = 3000
@@ -20,9 +22,13 @@ _PROBED_ROWS = 3000
 
 def first_measured(table: Table, columns: list[Column], x: Abscissa, rows: Whole) -> Column:
     if not columns:
+        is_dated = abscissa.is_dated(table, x)
         raise InputError(
             "Besides x, no column holds numbers: there are "
             f"{listed(c.name for c in table.columns)}. Add a column of values, or pick another x."
+            + " If each row is an event, count them."
+            * is_dated,
+            *[Remedy("Count the rows", "combine", "count")] * is_dated,
         )
     for column in columns:
         if names.is_the_value(column.name) and not _restates(table, column, x):
@@ -39,6 +45,28 @@ def first_measured(table: Table, columns: list[Column], x: Abscissa, rows: Whole
             doubtful.append(column)
     rest = doubtful or [column for column in columns if not _restates(table, column, x)]
     return min(rest or columns, key=lambda column: names.is_bookkeeping(column.name))
+
+
+def tally(table: Table, y: Column | None, x: Abscissa) -> Column:
+    """A column of ones, to count the rows by. If there is a y, only the rows that have one."""
+
+    def ones() -> np.ndarray:
+        if y is None:
+            return np.ones(len(table))
+        codes, texts = y.levels
+        return np.array([np.nan if is_missing(text) else 1.0 for text in texts])[codes]
+
+    name = f"Rows with {y.name}" if y else "Rows"
+    name += " counted" * bool(table.find(name))  # Parsed numbers are cached by name.
+    beside = y or (*x.columns, *table.columns)[0]
+    return replace(
+        beside,
+        name=name,
+        unit="",
+        meaning="",
+        floats=ones,
+        derived=lambda rows: np.full(len(rows), "1", np.dtypes.StringDType()),
+    )
 
 
 def _describes_groups(table: Table, column: Column, x: Abscissa) -> bool:

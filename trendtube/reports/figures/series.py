@@ -13,6 +13,7 @@ from trendtube.series.series import Series
 
 _DATA = Key("Data", "data", "solid")
 _OUTLIER, _EPISODE = Key("Outlier", "doubt", "x-thin"), Key("Episode", "doubt", "band")
+_CRUDE = Key("Crude rate", "muted", "dashdot")
 _OF_BOTH = (("text", "solid"), ("muted", "dashdot"))
 _DOTS_UP_TO = 700
 
@@ -40,6 +41,13 @@ def both_series(canvas: Canvas, problem: Problem, still: bool) -> None:
     for series, (colour, dash) in zip(both if still else (), _OF_BOTH, strict=False):
         at, label = canvas.viewport.extremes(series.y), style.escaped(series.name, 30)
         canvas.line(panel, at, series.y[at], Key(series.name, colour, dash), 1.4, name=label)
+
+
+def crude_rate(canvas: Canvas, panel: str, series: Series) -> None:
+    if series.crude is not None:
+        at = canvas.viewport.extremes(series.crude)
+        values = np.where(series.crude > 0, series.crude, series.y)  # As a zero is fitted.
+        canvas.line(panel, at, values[at], _CRUDE, 1.4)
 
 
 def adjusted(canvas: Canvas, panel: str, series: Series, taken: Removed) -> None:

@@ -22,6 +22,7 @@ from trendtube.reports.figures.projections import counterfactual, fan, summed_ga
 from trendtube.reports.figures.series import (
     adjusted,
     both_series,
+    crude_rate,
     data,
     is_log_axis,
     left_out,
@@ -68,7 +69,7 @@ class Look:
     sums: bool = False  # The residuals, and their running sum, between the data and z.
     beside: tuple[Key, Floats] | None = None  # One more trend, for comparison.
     later: tuple[tuple[Key, Floats], ...] = ()  # Other futures, beside a projection.
-    both: bool = False  # The series and its control, whatever the settings say.
+    both: bool = False  # A control or a crude rate too, whatever the settings say.
 
 
 @dataclass(frozen=True, eq=False)
@@ -110,6 +111,8 @@ def draw(result: Result, look: Look) -> Drawing:
                 adjusted(canvas, panel, series, adjustment.columns[k])
             else:
                 data(canvas, panel, series, listed=method.follows_lambda)
+        if settings.crude or look.both:
+            crude_rate(canvas, panels[0], problem.series)
         if look.truth:
             _truth(canvas, panels[0], problem.series)
         if not method.follows_lambda:

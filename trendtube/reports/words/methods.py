@@ -3,6 +3,7 @@
 from trendtube import version
 from trendtube.analysis.result import Result
 from trendtube.errors import quoted
+from trendtube.reading.rows.gathering import VERBS
 from trendtube.reports.words import narrator_of
 from trendtube.series.labels import label_at
 
@@ -51,6 +52,19 @@ def _opening(result: Result) -> str:
 
 def _weighting(result: Result) -> list[str]:
     problem, series, sentences = result.problem, result.problem.series, []
+    if series.period:
+        zero = series.combined != "mean" and series.exposure is None and not series.standard
+        rest = ", and a period with none was zero" * zero
+        rest += ", and weighted by their number" * (
+            series.combined == "mean" and not series.weights_are_errors
+        )
+        period = "ISO week" if series.period == "week" else series.period
+        sentences.append(f"Rows were {VERBS[series.combined]} by {period}{rest}.")
+    if series.standard:
+        sentences.append(
+            f"Rates per 100,000 were directly standardised to the {series.standard}, with Poisson "
+            "standard errors. A rate of zero, if any, was taken as half an event."
+        )
     if series.counts is not None:
         family = "Poisson" if series.counts.others is None else "binomial"
         sentences.append(f"Counts were modelled as quasi-{family} (Wedderburn, 1974).")

@@ -21,12 +21,16 @@ class Overrides:
     exposure: str | None = None
     control: tuple[str, ...] = ()
     cells: str | None = None
+    every: str | None = None
+    combine: str | None = None
+    age: str | None = None
+    standard: str | None = None
 
     @property
     def columns(self) -> tuple[str, ...]:
         """The names of columns that the user has given, which identify the table meant."""
         conditions = (condition.partition("=")[0] for condition in self.where)
-        return tuple(filter(None, (self.y, self.x, self.se, self.exposure, *conditions)))
+        return tuple(filter(None, (self.y, self.x, self.se, self.exposure, self.age, *conditions)))
 
     @property
     def words(self) -> tuple[str, ...]:
@@ -35,4 +39,9 @@ class Overrides:
 
     @property
     def is_counted(self) -> bool:
-        return self.counts or self.exposure is not None
+        return self.counts or self.combine == "count" or (self.exposure or self.age) is not None
+
+    @property
+    def combining(self) -> str | None:
+        """What is made of the rows of each period, or None if they are not gathered."""
+        return self.combine or (self.every and ("sum" if self.is_counted else "mean"))

@@ -29,6 +29,7 @@ NOISE_KINDS = {
     "skewed": "Skewed",
     "bursts": "With bursts",
 }
+EVERY_PERIOD = ("hour", "day", "week", "month", "quarter", "year")
 PER = (
     "auto",
     "second",
@@ -159,7 +160,37 @@ class Settings:
         str,
         "Exposure",
         "file",
-        Option("COL", "the population or time that y counts events out of"),
+        reading_option("COL", "the population or time that y counts events out of"),
+    )
+    every: str | None = setting(
+        None,
+        choice(*EVERY_PERIOD),
+        "Period",
+        "file",
+        reading_option("|".join(EVERY_PERIOD), "gather the rows into these periods"),
+    )
+    combine: str | None = setting(
+        None,
+        choice("sum", "mean", "count"),
+        "Combination",
+        "file",
+        reading_option(
+            "sum|mean|count", "of each period's rows; by default mean, or sum of counts"
+        ),
+    )
+    age: str | None = setting(
+        None,
+        str,
+        "Age",
+        "file",
+        reading_option("COL", "a column of age groups: standardise the rate, per 100,000"),
+    )
+    standard: str | None = setting(
+        None,
+        choice("us2000", "esp2013", "who2000", "segi1960"),
+        "Standard population",
+        "file",
+        reading_option("us2000|esp2013|who2000|segi1960", "the ages' weights (default us2000)"),
     )
     control: tuple[str, ...] = setting(
         (),
@@ -291,6 +322,7 @@ class Settings:
         False, switch, "Details", "view", Option("", "add intervals and p-values to the table")
     )
     both: bool = setting(False, switch, "Both series", "view")
+    crude: bool = setting(False, switch, "Crude rate", "view")
     step: int | None = setting(None, number(1, 10**7, True), "Step", "view")
     zoom: tuple[float, float] | None = setting(None, parsers.zoom, "Zoom", "view")
     residuals: bool = setting(False, switch, "Residuals", "view")

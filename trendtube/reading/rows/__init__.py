@@ -1,0 +1,1 @@
+"""From raw rows to a series: events gathered into periods, and counts standardised by age."""
