@@ -10,6 +10,7 @@ import tempfile
 import time
 import zipfile
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -27,6 +28,7 @@ from trendtube.series.settings import Overrides
 _MILLION = 10**6
 _SIZES = (_MILLION // 4, _MILLION, limits.POINTS)
 _CAP_BYTES = 10**9
+_GUESSED = Overrides()
 
 
 def run() -> None:
@@ -34,6 +36,7 @@ def run() -> None:
         path = Path(folder, "data")
         _against_pandas(path)
         _growth(path)
+        _gathering(path)
         _refusals(path)
 
 
@@ -66,6 +69,18 @@ def _growth(path: Path) -> None:
         target(f"{what} a row, {_SIZES[-1]:,} rows against {_SIZES[0]:,}", large / small, most=1.5)
 
 
+def _gathering(path: Path) -> None:
+    """The rows are in order, which is the quickest to read plainly."""
+    _write_series(path, limits.POINTS, "m")
+    cases = [("day", "mean"), ("week", "count"), ("month", "sum")]
+    works = [partial(_read, path, Overrides(every=every, combine=how)) for every, how in cases]
+    plain, *times = fastest(partial(_read, path), *works, repeats=2)
+    rows = [(*case, duration(t), f"{t / plain:.2f}×") for case, t in zip(cases, times, strict=True)]
+    title = f"{limits.POINTS:,} rows gathered, against {duration(plain)} to read them"
+    table(title, ("Every", "Combine", "Time", "Ratio"), rows)
+    target("time to gather against reading alone", max(times) / plain, most=1.3)
+
+
 def _refusals(path: Path) -> None:
     cases: dict[str, Callable[[Path], object]] = {
         f"{limits.FILE_BYTES // _MILLION} MB": _write_large_file,
@@ -90,8 +105,8 @@ def _refusals(path: Path) -> None:
     target("slowest refusal in seconds", max(times), most=3)
 
 
-def _read(path: Path) -> Series:
-    return extract(make_plan(open_table(path.read_bytes(), Overrides()), Overrides()))
+def _read(path: Path, overrides: Overrides = _GUESSED) -> Series:
+    return extract(make_plan(open_table(path.read_bytes(), overrides), overrides))
 
 
 def _with_pandas(path: Path) -> tuple[np.ndarray, np.ndarray]:

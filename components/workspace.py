@@ -177,6 +177,10 @@ class Workspace:
             except InputError:
                 limits.checkpoint()  # A lack of time says nothing of the file, and is not cached.
                 continue
+            kinds = (
+                replace(kind, chosen=None) if kind.column == attempt.split else kind
+                for kind in gathering.kinds_of_event(plan)
+            )
             with suppress(InputError):  # The message says what is wrong with x.
                 sheets = replace(sheets, suited_period=gathering.suited_period(plan))
             return replace(
@@ -188,7 +192,7 @@ class Workspace:
                 se=plan.se.name if plan.se else None,
                 exposure=plan.exposure.name if plan.exposure else None,
                 together=tuple(c.name for c in map(plan.table.find, settings.together) if c),
-                groups=(*plan.groups, *gathering.kinds_of_event(plan)),
+                groups=(*plan.groups, *kinds),
                 age_options=standardising.age_options(plan),
                 age=plan.age.name if plan.age else None,
             )

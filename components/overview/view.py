@@ -95,11 +95,12 @@ def links(workspace: Workspace, settings: Settings, to_columns: bool = True) -> 
     with suppress(InputError):  # The message says what is wrong with the file.
         choices = workspace.choices(settings)
         if any(group.chosen is not None and len(group.values) > 1 for group in choices.groups):
-            found.append(_link("See all series", replace(shared, where=()).to_link()))
-        beside = (choices.se, choices.exposure)
+            split = choices.groups[0].column if settings.overrides.combining else None
+            found.append(_link("See all series", replace(shared, where=(), split=split).to_link()))
+        beside = (choices.se, choices.exposure, choices.age)
         columns = value_columns(workspace.table(settings), choices.y_options)
         measured = [c for c in columns if c.name not in beside and not names.is_bookkeeping(c.name)]
-        if to_columns and len(measured) > 1:
+        if to_columns and settings.combine != "count" and len(measured) > 1:
             link = f"{replace(shared, y=None, se=None).to_link()}&{EACH_COLUMN}"
             found.append(_link("See all columns", link))
     return found

@@ -34,11 +34,12 @@ def starts_of(numbers: Whole, period: str) -> Moments:
 def no_shorter_than_x(distinct: Moments) -> list[str]:
     """The periods that these ascending dates can tell apart: whole days have no hours."""
     periods = list(_UNITS)
-    if (distinct != distinct.astype("M8[D]")).any():
+    if not _are_starts(distinct, "D"):
         return periods
     days = np.diff(distinct) / np.timedelta64(1, "D")
-    usual, least = (np.median(days), days.min()) if len(days) > 1 else (1, 1)
-    spacing = least if usual < 1.2 * least else 1  # Sparse events may lie far apart by chance.
+    is_regular = len(days) >= _FEWEST_PERIODS and np.median(days) < 1.2 * days.min()
+    on_firsts = (n for unit, n in (("Y", 365), ("M", 28)) if _are_starts(distinct, unit))
+    spacing = days.min() if is_regular else next(on_firsts, 1)
     return [p for p in periods if 1.1 * _SECONDS_IN[p] >= min(spacing, 365) * _SECONDS_IN["day"]]
 
 
@@ -49,3 +50,7 @@ def suited_to(distinct: Moments, rows: int) -> str:
     enough = [p for p in periods if span >= _FEWEST_PERIODS * _SECONDS_IN[p]] or periods[:1]
     most = min(_MOST_TO_READ, rows / _FEWEST_ROWS)
     return next((p for p in enough if span <= most * _SECONDS_IN[p]), enough[-1])
+
+
+def _are_starts(moments: Moments, unit: str) -> bool:
+    return bool((moments == moments.astype(f"M8[{unit}]")).all())

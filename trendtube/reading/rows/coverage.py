@@ -40,12 +40,12 @@ def finished(distinct: Moments, period: str) -> tuple[int, int]:
     if last - first < 2:
         return first, last
     reach = np.arange(min(last - first, _NEIGHBOURS + 1) + 1)
-    early, late = (calendar.starts_of(n, period) for n in (first + reach, last + 1 - reach[::-1]))
+    edges = (calendar.starts_of(n, period) for n in (first + reach, last + 1 - reach[::-1]))
     # Months differ in length, so monthly rows are counted in months.
     is_monthly = period in ("quarter", "year") and Axis(distinct, "").months is not None
     ticks, early, late = (
         moments.astype("M8[M]" if is_monthly else "M8[us]").view(np.int64)
-        for moments in (distinct, early, late)
+        for moments in (distinct, *edges)
     )
     # Backwards in time, a late start is an early end.
     starts_late = _stops_short(-ticks[ticks < early[-1]][::-1], 1 - early[::-1])

@@ -152,7 +152,7 @@ def _clock_of(plan: Plan, period: str) -> tuple[Moments, np.timedelta64 | None]:
 
 def combined(
     plan: Plan, periods: Periods, notes: list[Note]
-) -> tuple[Moments, Floats, Floats | None, Floats | None]:
+) -> tuple[np.ndarray, Floats, Floats | None, Floats | None]:
     """x and y, with the weights and the exposure if there are any."""
     overrides, (rows, _, y, _), places = plan.overrides, periods.points, periods.places
     length, known, exposure = len(periods.starts), ~np.isnan(y), None

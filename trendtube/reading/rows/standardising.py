@@ -54,7 +54,8 @@ def standardised(plan: Plan, age: Column, points: Points, notes: list[Note]) -> 
     standard = STANDARDS[plan.overrides.standard or "us2000"]
     found, of_row = _groups_of(plan, age, points.rows, notes)
     cuts = _shared_cuts(found, standard, notes)
-    rows, x, y, of_row = (values[of_row >= 0] for values in (*points[:3], of_row))
+    used = of_row >= 0
+    rows, x, y, of_row = points.rows[used], points.x[used], points.y[used], of_row[used]
     counts.check(plan, rows, y)
     people = measurements.values_of(plan, plan.exposure, rows, notes)
     if (impossible := (people < 0) | ((people == 0) & (y > 0))).any():
@@ -171,10 +172,10 @@ def _complete(
     x: np.ndarray, found: list[AgeGroup], lacking: np.ndarray, notes: list[Note]
 ) -> np.ndarray:
     """Which x have every group. A rate from only some would look like a fall."""
-    kept = ~lacking.any(axis=1)
+    kept = lacking.sum(axis=1) == 0
     if kept.all():
         return kept
-    labels = [group.label for group, lacks in zip(found, lacking.any(axis=0), strict=True) if lacks]
+    labels = [found[k].label for k in np.flatnonzero(lacking.any(axis=0))]
     when = ", ".join(map(str, Axis(x[~kept], "").exact(slice(5)))) + "…" * int((~kept).sum() > 5)
     fault = (
         f"The count or the population of the age group{'s' * (len(labels) > 1)} {listed(labels)} "

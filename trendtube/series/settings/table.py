@@ -178,6 +178,7 @@ class Settings:
             "sum|mean|count", "of each period's rows; by default mean, or sum of counts"
         ),
     )
+    split: str | None = setting(None, str, "Split by", "file")  # An overview of kinds of event.
     age: str | None = setting(
         None,
         str,
