@@ -6,7 +6,7 @@ window.trendtube.explore = (() => {
   const REFIT = { lam: null, step: null, changes: null, at: null };
   const RESELECT = { ...REFIT, zoom: null, start: null, end: null, intervention: null, until: null, ahead: null, average: null };
   const UNCOUNTED = { counts: null, exposure: null };
-  const UNGATHERED = { every: null, combine: null };
+  const UNGATHERED = { every: null, combine: null, split: null };
   const UNSTANDARDISED = { age: null, standard: null, crude: null };
   const BEST_FIT = { method: null, reference: null, step: null, order: null, together: null };
   const OTHER_SERIES = { adjust: null, new: 1 }; // The server says if there is anything to take out.

@@ -27,7 +27,7 @@ def period_question() -> Component:
     ways = [("count", "Count"), ("sum", "Sum"), ("mean", "Mean")]
     fields = row(
         menu("every", "Every", [(p, p.title()) for p in EVERY_PERIOD], clearable=True),
-        menu("combine", "Take the", ways),
+        menu("combine", "Take the", ways, placeholder="Mean"),
     )
     return folded("ask-period", "Gather rows into periods", [fields])
 
@@ -39,7 +39,7 @@ def raw_rows_props(settings: Settings, choices: Choices, problem: Problem | None
         "ask-period": {"hidden": not (combining or choices.suited_period)},
         control_id("every"): {
             "value": period,
-            "placeholder": f"such as {choices.suited_period or 'week'}",
+            "placeholder": f"{choices.suited_period or 'week'}?",
         },
         control_id("combine"): {"value": combining},
         control_id("age"): {
@@ -53,7 +53,6 @@ def raw_rows_props(settings: Settings, choices: Choices, problem: Problem | None
         props
         | controls.values(settings, ("crude",))
         | controls.shown_if(
-            combine=combining,
             age=choices.age_options,
             standard=choices.age,
             crude=series and series.crude is not None,

@@ -13,6 +13,7 @@ from trendtube.reading.values.cells import is_comment, is_data, is_value, kind_o
 from trendtube.reading.values.numbers import unit_suffix
 
 NONE = ""
+_WORDED_DATE = re.compile(r"[^\W\d]{3}.*[ ,](19|20)\d\d(\W+\d+:.*)?$")
 _PROBE = 40_000  # Characters, at each of three places.
 
 
@@ -25,7 +26,7 @@ def sniff(text: str) -> str:
     scores |= {separator: 0.9 * _score(lines, separator) for separator in spaced.WORDS}
     best = max(scores, key=lambda separator: scores[separator])
     whole = [line.strip().strip('"') for line in lines if any(c.isdigit() for c in line)]
-    alone = np.mean([kind_of(cell) in ("number", "time") for cell in whole]) if whole else 1.0
+    alone = np.mean(list(map(_is_one_cell, whole))) if whole else 1.0
     if alone > scores[best] / 0.9 or (alone > 0.9 and not _has_two_columns(lines, best)):
         return NONE
     return "\t" if best in spaced.WORDS and _are_tabbed(lines[len(lines) // 2 :], best) else best
@@ -48,6 +49,12 @@ def usual_width(text: str, separator: str) -> int:
 def looks_like_row(line: str, separator: str, width: int) -> bool:
     cells = [cell.strip(' "') for cell in line.split(separator or "\0")]
     return len(cells) >= width and is_data(cells)
+
+
+def _is_one_cell(line: str) -> bool:
+    """A date in words ends with its year, whereas "2020 Jan 5" may end with a value."""
+    kind = kind_of(line)
+    return kind in ("number", "time") or (kind == "date" and bool(_WORDED_DATE.search(line)))
 
 
 def _probe(text: str) -> list[str]:
