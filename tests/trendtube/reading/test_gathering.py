@@ -200,3 +200,21 @@ def test_the_methods_paragraph_says_how_rows_were_gathered(tmp_path, capsys):
     (path := tmp_path / "log.csv").write_text(csv(events()))
     assert cli.main(["fit", str(path), "--combine", "sum", "--format", "methods"]) == 0
     assert "added up by ISO week, and a period with none was zero" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize(
+    ("header", "line", "errors"),
+    [
+        ("", "{0} {1} request {2} {3}done\n", "2=ERROR"),
+        ("", '[{0},123] app.web [{1}] "GET", {2} {3}\n  File "a.py", line 3\n', "2=ERROR"),
+        ("at,level,host,text\n", '{0},{1},web-1,"request {2} {3}failed, retry"\n', "level=ERROR"),
+    ],
+)
+def test_lines_of_a_log_are_counted(read, header, line, errors):
+    log = events(count=900).sort_values("when")
+    content = header + "".join(
+        line.format(when, "ERROR" if size > 60 else "INFO", size, "was " * (size % 3))
+        for when, size in zip(log.when, log.amount, strict=True)
+    )
+    series = read(content, every="month", combine="count", where=(errors,))
+    assert (len(series), series.y.sum()) == (24, (log.amount > 60).sum())

@@ -12,7 +12,7 @@ from propcache.api import cached_property
 
 from trendtube import limits
 from trendtube.errors import InputError, printable
-from trendtube.reading.files import separators
+from trendtube.reading.files import log_lines, separators
 from trendtube.reading.files.ranges import CellRange
 from trendtube.reading.values.cells import is_data
 from trendtube.reading.values.numbers import Strings, is_missing
@@ -124,7 +124,8 @@ class Grid:
 
 def grid_of_text(text: str) -> Grid:
     _check_line_lengths(text)
-    separator = separators.sniff(text)
+    is_log = log_lines.is_log(text)
+    text, separator = (log_lines.tabbed(text), "\t") if is_log else (text, separators.sniff(text))
     return Grid(*_split(text, separator), separator, len(text))
 
 

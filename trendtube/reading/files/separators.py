@@ -14,6 +14,7 @@ from trendtube.reading.values.numbers import unit_suffix
 
 NONE = ""
 _WORDED_DATE = re.compile(r"[^\W\d]{3}.*[ ,](19|20)\d\d(\W+\d+:.*)?$")
+_DATED_WORDS = 0.5  # Rows of events may hold only a date among words, and still beat spaces.
 _PROBE = 40_000  # Characters, at each of three places.
 
 
@@ -88,7 +89,10 @@ def _score(lines: list[str], separator: str) -> float:
     kinds = Counter("number" if unit_suffix(cell) else kind_of(cell) for cell in cells)
     if kinds.total() == kinds["text"] + kinds["missing"]:
         return 0.0
-    return (agreeing + len(split)) / (2 * len(rows)) * (1 - kinds["text"] / kinds.total())
+    share = 1 - kinds["text"] / kinds.total()
+    if separator not in spaced.WORDS and all("date" in map(kind_of, row[:12]) for row in split[1:]):
+        share = max(share, _DATED_WORDS * (len(split) > 1))
+    return (agreeing + len(split)) / (2 * len(rows)) * share
 
 
 def _are_tabbed(lines: list[str], spaces: str) -> bool:
