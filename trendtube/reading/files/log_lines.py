@@ -7,7 +7,8 @@ from trendtube.reading.values.cells import is_value
 
 _ENTRY = re.compile(
     r"\[?(\d{4}[-/]\d\d[-/]\d\d[T ]\d\d:\d\d:\d\d)(?:[.,]\d+)?(Z|[-+]\d\d:?\d\d)?\]? +"
-    r"(?:\S+ ){0,3}?\[?(TRACE|DEBUG|INFO|NOTICE|WARN(?:ING)?|ERROR|SEVERE|CRITICAL|FATAL)\b\]?:?(.*)"
+    r"(?:\S+ ){0,3}?\[?(TRACE|DEBUG|INFO|NOTICE|WARN(?:ING)?|ERROR|SEVERE|CRITICAL|FATAL)\b"
+    r"\]?:?(.*)"
 )
 _PROBE = 40_000  # Characters.
 _LONGEST_MESSAGE = 200

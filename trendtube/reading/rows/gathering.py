@@ -58,7 +58,7 @@ def kinds_of_event(plan: Plan) -> list[groups.Group]:
 
 def offer(plan: Plan, points: Points, distinct: np.ndarray) -> list[Note]:
     """A note for rows that were read as a series, but look like events."""
-    if distinct.dtype.kind != "M" or plan.se or plan.exposure:
+    if distinct.dtype.kind != "M" or len(distinct) < 3 or plan.se:
         return []
     early = points.x[points.x <= distinct[:_PROBED_ROWS][-1]]
     if not coverage.look_like_events(early):
