@@ -135,7 +135,8 @@ def _clock_of(plan: Plan, period: str) -> tuple[Moments, np.timedelta64 | None]:
         if not (plan.x.columns and abscissa.is_years(table, plan.x.columns[0])):
             raise InputError(
                 f"x is {quoted(plan.x.name)}, which holds no dates, so it has no periods. "
-                "Pick a column of dates for x, or do not gather the rows.",
+                "Pick a column of dates for x, or do not gather the rows. A spreadsheet’s day "
+                'numbers are dates in a column named "Date".',
                 Remedy("", "x", None),
                 Remedy("Do not gather them", "every" if overrides.every else "combine", ""),
             )
