@@ -151,5 +151,5 @@ def aligned(first: Series, others: list[Series]) -> tuple[Series, tuple[Series, 
         return series.part(np.searchsorted(series.axis.values, shared))
 
     dropped = len(first) - len(shared)
-    remark = (f"{dropped:,} rows that another series lacks left out",) if dropped else ()
+    remark = (f"{counted(dropped, 'row')} that another series lacks left out",) if dropped else ()
     return replace(cut(first), remarks=first.remarks + remark), tuple(map(cut, others))
