@@ -3,6 +3,8 @@
 import re
 from pathlib import Path
 
+import cli
+
 ROOT = Path(__file__).parents[1]
 SAMPLE = re.compile(r"```python\n([^`]*)```\n\n```text\n([^`]*)```")
 
@@ -16,3 +18,11 @@ def test_the_samples_print_what_is_shown(monkeypatch, capsys):
         assert [
             line.rstrip() for line in capsys.readouterr().out.splitlines()
         ] == shown.splitlines()
+
+
+def test_the_readme_shows_what_its_command_prints(capsys, monkeypatch):
+    monkeypatch.chdir(ROOT)
+    readme = (ROOT / "README.md").read_text(encoding="utf-8")
+    [(command, shown)] = re.findall(r"(?s)```console\n\$ trendtube (.*?)\n(.*?)```", readme)
+    assert cli.main(command.split()) == 0
+    assert capsys.readouterr().out == shown
