@@ -10,13 +10,14 @@ window.trendtube.explore = (() => {
   const UNSTANDARDISED = { age: null, standard: null, crude: null };
   const BEST_FIT = { method: null, reference: null, step: null, order: null, together: null };
   const OTHER_SERIES = { adjust: null, new: 1 }; // The server says if there is anything to take out.
-  const OTHER_TABLE = { ...RESELECT, ...OTHER_SERIES, x: null, y: null, se: null, where: null, together: null, per: null, ...UNCOUNTED, ...UNGATHERED, ...UNSTANDARDISED, control: null, synthetic: null };
+  const ANY_SHAPE = { flat: null, direction: null, corners: null };
+  const OTHER_TABLE = { ...RESELECT, ...ANY_SHAPE, ...OTHER_SERIES, x: null, y: null, se: null, where: null, together: null, per: null, ...UNCOUNTED, ...UNGATHERED, ...UNSTANDARDISED, control: null, synthetic: null };
   // What no longer makes sense once a setting has changed.
   const RESETS = {
     sheet: { ...OTHER_TABLE, table: null },
     table: OTHER_TABLE,
     encoding: OTHER_TABLE,
-    x: { ...RESELECT, ...UNGATHERED, per: null },
+    x: { ...RESELECT, ...ANY_SHAPE, ...UNGATHERED, per: null },
     every: { ...REFIT, ...OTHER_SERIES, zoom: null, period: null },
     combine: { ...REFIT, ...OTHER_SERIES, ...UNCOUNTED },
     age: { ...REFIT, ...OTHER_SERIES, se: null },
@@ -27,6 +28,8 @@ window.trendtube.explore = (() => {
     synthetic: REFIT,
     intervention: BEST_FIT,
     ahead: BEST_FIT,
+    flat: { ...REFIT, ...BEST_FIT },
+    direction: BEST_FIT,
     where: { ...REFIT, ...OTHER_SERIES, zoom: null },
     n: { ...REFIT, zoom: null },
     start: { ...REFIT, zoom: null },
@@ -75,6 +78,8 @@ window.trendtube.explore = (() => {
       openSource(value);
     } else if (setting === "example") {
       openExample(value);
+    } else if (setting === "placement") {
+      change({ corners: value }); // The link's field, which the generator's shape shares.
     } else if (setting === "signal") {
       const lam = one("order") ? null : setup.presets[value].lam;
       const plain = { corners: null, n: null, sigma: null, zoom: null };

@@ -21,6 +21,7 @@ PICKED = (
     "source", "signal", "example", "sheet", "table", "encoding", "x", "y", "se", "together",
     "order_of_dates", "decimal", "order", "method", "noise", "noise_kind", "per",
     "exposure", "control", "effect", "every", "combine", "age", "standard",
+    "flat", "direction", "placement",
 )  # fmt: skip
 LISTS = {"at": ", ", "missing": "; "}  # Typed settings that hold several values, and their joints.
 

@@ -17,7 +17,7 @@ from trendtube.series.settings import NOISE_KINDS, PER, as_text, names_in
 
 _BEST_FIT_HELP = (
     "The data chose the number of changes; − and + overrule it. The bars show the misfit that more "
-    "changes would remove. The lower panel gives the probability of a change near each x. Move λ "
+    "changes would remove. The lower panel shows how likely a change is near each x. Move λ "
     "to see the filter and its tube."
 )
 
@@ -124,6 +124,7 @@ def _more_options() -> Component:
     from_file = [
         row(typed("start", "From", "first"), typed("end", "To", "last")),
         typed("average", "Average change over", "all the data", "From, to"),
+        *questions.shape_fields(),
         menu("se", "Standard error", clearable=True, placeholder="None"),
         ticked("even", "Treat rows as evenly spaced"),
         menu(

@@ -131,7 +131,7 @@ def _counter(result: Result) -> Props:
     return {
         "counter": {"hidden": False},
         "change-count": {"children": counted(count, noun)} | attributes(data_count=count),
-        "fewer-changes": {"disabled": count == 0},
+        "fewer-changes": {"disabled": count <= counts.least},
         "more-changes": {"disabled": count >= counts.most},
         "count-plot": {"children": bars},
         "count-caption": {"children": caption},

@@ -1,4 +1,4 @@
-"""Counts, a date, a control and a horizon, each under the question that it answers."""
+"""Counts, a plateau, a date, a control and a horizon, each under the question that it answers."""
 
 from dash import html
 from dash.development.base_component import Component
@@ -10,6 +10,7 @@ from components.widgets import Props, attributes
 from components.workspace import Choices
 from trendtube.analysis.problem import Problem
 from trendtube.analysis.studies.control_series import OTHERS
+from trendtube.analysis.thresholds import is_time
 from trendtube.errors import counted
 from trendtube.reading.tables.groups import EVERY
 from trendtube.series.axis import Axis
@@ -44,10 +45,25 @@ def folded_questions() -> list[Component]:
         html.Div(ticked("synthetic", "Weight controls to match the past"), id=box_id("synthetic")),
         html.Div(ticked("both", "Show both series"), id=box_id("both")),
     ]
+    sides = [("last", "At the end"), ("first", "It starts flat"), ("both", "At both ends")]
     return [
+        folded(
+            "ask-flat",
+            "Does it level off?",
+            [menu("flat", "Where it is flat", sides, clearable=True, placeholder="Nowhere")],
+        ),
         folded("ask-date", "Did something happen on a known date?", date),
         folded("ask-control", "Compare with another series", control),
         folded("ask-ahead", "Where is it heading?", [typed("ahead", "How far ahead")]),
+    ]
+
+
+def shape_fields() -> list[Component]:
+    ways = [("rising", "Only rising"), ("falling", "Only falling")]
+    places = [("auto", "Automatic"), ("samples", "On samples"), ("anywhere", "Anywhere")]
+    return [
+        menu("direction", "Direction", ways, clearable=True, placeholder="Either"),
+        menu("placement", "Corners lie", places),
     ]
 
 
@@ -62,7 +78,8 @@ def question_props(settings: Settings, choices: Choices, problem: Problem | None
     rivals = _controls(choices, [c for c in columns if c != choices.exposure] * is_measured)
     rivals |= {name: name for name in settings.control if name not in rivals}
     names = ("intervention", "until", "effect", "both", "synthetic", "ahead")
-    props = controls.values(settings, names)
+    props = controls.values(settings, (*names, "flat", "direction", "placement"))
+    is_dose = problem and problem.form.has_corners and not is_time(problem.series.axis)
     props |= {
         control_id("counts"): {"value": ["1"] * is_counted},
         control_id("exposure"): {
@@ -76,6 +93,7 @@ def question_props(settings: Settings, choices: Choices, problem: Problem | None
             if settings.synthetic
             else next(iter(settings.control), None),
         },
+        "ask-flat": {"hidden": not (is_dose or settings.flat)},
         "ask-date": {"hidden": settings.source == "generate" or choices.y is None},
         "ask-ahead": {"hidden": settings.source == "generate" or choices.y is None},
         "ask-control": {"hidden": not rivals},
@@ -84,10 +102,12 @@ def question_props(settings: Settings, choices: Choices, problem: Problem | None
         props[control_id("intervention")]["placeholder"] = f"such as {_sample(problem)}"
         props[control_id("ahead")]["placeholder"] = f"such as {_horizon(problem.series.axis)}"
     answers = {"date": settings.intervention, "control": settings.control, "ahead": settings.ahead}
-    for name, answer in answers.items():
+    for name, answer in (answers | {"flat": settings.flat}).items():
         props[f"ask-{name}"] |= {"open": True} if answer else {}
     return props | controls.shown_if(
         log=not is_counted,
+        direction=is_dose or settings.direction,
+        placement=is_dose or settings.placement != "auto",
         counts=not is_implied and (is_counted or (series and series.could_be_counts)),
         exposure=is_counted and columns and is_measured,
         effect=settings.intervention,

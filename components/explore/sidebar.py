@@ -49,10 +49,10 @@ def sidebar_props(workspace: Workspace, settings: Settings, problem: Problem | N
 
 
 def _generator(settings: Settings) -> Props:
-    story = "Your own corners." if settings.corners else PRESETS[settings.signal].story
+    story = "Your own corners." if settings.shape else PRESETS[settings.signal].story
     if settings.order == 0:
         story = "With steps, the signal is the slope of this shape: each corner becomes a step."
-    cited = not settings.corners and "paper" in PRESETS[settings.signal].title.lower()
+    cited = not settings.shape and "paper" in PRESETS[settings.signal].title.lower()
     return {
         "signal-story": {"children": f"{story} From {PAPER}." if cited else story},
         "new-corners": {"hidden": settings.signal != "random"},

@@ -30,7 +30,7 @@ def page(root: str, link: str) -> Component:
     if settings.source != "generate":  # Only a generated signal has a truth to recover.
         settings = OPENING
     settings = replace(settings, zoom=None)
-    name = "Your own signal" if settings.corners else PRESETS[settings.signal].title
+    name = "Your own signal" if settings.shape else PRESETS[settings.signal].title
     signal: list[str | Component] = [
         html.Strong(name),
         f": N = {settings.n:,}, σ = {number(settings.sigma)}, seeds from {settings.seed}. ",

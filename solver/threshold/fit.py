@@ -138,12 +138,12 @@ class Thresholds:
 
     @cached_property
     def chosen(self) -> int:
-        """The last number that beats the one before it. An S needs two before either pays."""
+        """One for each flat side, or else the last number that beats the one before it."""
         chosen = self.shape.flats
-        for count in range(chosen + 1, self.most + 1):
-            if self._p_of_last(count) < (_FIRST if count == 1 else _FURTHER):
+        for count in range(1, 0 if chosen else self.most + 1):
+            if self.p_of_last(count) < (_FIRST if count == 1 else _FURTHER):
                 chosen = count
-            elif count > 1:
+            elif count > 1:  # An S needs two corners before either pays.
                 break
         return chosen
 
@@ -154,9 +154,26 @@ class Thresholds:
             return Thresholds(self.data, shape).rough(count)
         return BrokenLine(self.data, shape, self._local(count).corners)
 
+    def p_of_last(self, count: int) -> float:
+        """Of this many corners against one fewer."""
+        null = self.rough(count - 1)
+        return self.rough(count).p_against(null.corners, null.deviance)
+
+    def unexplained(self, count: int) -> float:
+        """The share of the deviance about the mean that this many corners leave."""
+        data, mean = self.data, BrokenLine(self.data, Shape(flat_last=True), np.empty(0))
+        total = mean.deviance + data.scatter + data.rounding
+        return (self.rough(count).deviance + data.scatter) / total
+
+    def is_identified(self, corners: Floats) -> bool:
+        """Whether the data tell apart the slopes between these given corners."""
+        first, stop = 1 + self.shape.flat_first, len(corners) + 2 - self.shape.flat_last
+        matrix = design(corners, self.data.x)[:, [0, *range(first, stop)]]
+        return bool(np.linalg.matrix_rank(matrix) == matrix.shape[1])
+
     def fit(self, count: int) -> ThresholdFit:
         search = Search(self.data, self.shape)
-        found = self._found[count] = search.best(count, self._local(count))
+        found = search.best(count, self._local(count))
         line = BrokenLine(self.data, self.shape, found.corners)
         p_shape = self._p_of_shape(line)
         # A constraint can leave a corner at an end of the data, or with nothing to turn.
@@ -198,10 +215,6 @@ class Thresholds:
             self._found[count] = Search(self.data, self.shape).local(count, fewer)
         return self._found[count]
 
-    def _p_of_last(self, count: int) -> float:
-        null = self.rough(count - 1)
-        return self.rough(count).p_against(null.corners, null.deviance)
-
     def _p_of_any(self, count: int) -> float | None:
         """Any one of the tests that could have led to this many corners, by Bonferroni."""
         if not self.most:
@@ -210,8 +223,8 @@ class Thresholds:
             line, null = self.rough(2), self.rough(0)
             p_first = line.p_against(null.corners, (null.deviance + line.deviance) / 2)
         else:
-            p_first = self._p_of_last(1)
-        further = [self._p_of_last(k) * _FIRST / _FURTHER for k in range(2, count + 1)]
+            p_first = self.p_of_last(1)
+        further = [self.p_of_last(k) * _FIRST / _FURTHER for k in range(2, count + 1)]
         return min([p_first, *further])
 
     def _p_of_corner(self, line: BrokenLine, found: Found, j: int) -> float:

@@ -49,7 +49,9 @@ def p_of_one_more(
     bounds the chance that they come this close, and is nearly exact where that chance is small.
     """
     ends = np.geomspace(1, len(x), _TUBE_SAMPLES // 4).astype(np.int64)  # It turns fastest there.
-    kept = np.unique(np.concatenate((spread(0, len(x) - 1, _TUBE_SAMPLES), ends - 1, len(x) - ends)))
+    kept = np.unique(
+        np.concatenate((spread(0, len(x) - 1, _TUBE_SAMPLES), ends - 1, len(x) - ends))
+    )
     x, roots = x[kept], np.sqrt(np.add.reduceat(weights, kept))[:, None]
     null, hinges = roots * design(others, x), roots * np.maximum(x[:, None] - x[1:-1], 0)
     curve = hinges - null @ np.linalg.lstsq(null, hinges)[0]

@@ -21,6 +21,8 @@ def main_change(method: Method) -> int:
     of a fall, rather than its end.
     """
     x, pieces = method.problem.data.all_x(), method.pieces
+    if pieces.between is not None and pieces.p_values is not None:
+        return int(pieces.p_values.argmin())  # A segment may hold no sample to measure it by.
     x, height = (x - x[0]) * ((_GRID - 1) / (x[-1] - x[0])), np.ptp(method.trend) or 1.0
     trend = (method.trend - method.trend[0]) / height
     at = np.clip(np.ceil(x[method.points]), 1, _GRID - 1).astype(np.int64)

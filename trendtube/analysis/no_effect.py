@@ -1,5 +1,6 @@
 """Notes on settings that were given but cannot affect this fit."""
 
+from trendtube.analysis.methods.threshold import Threshold
 from trendtube.analysis.result import Result
 from trendtube.errors import Note
 from trendtube.reading.no_effect import in_reading
@@ -24,6 +25,11 @@ def _model_is_unused(result: Result) -> bool:
     return result.problem.form.has_levels or _has_no_best(result) or _best_is_unused(result)
 
 
+def _is_threshold(result: Result) -> bool:
+    return isinstance(result.method, Threshold)
+
+
+_OF_SHAPE = ("corners", "flat", "direction")
 _OF_MODEL = ("period", "noise", "keep_outliers")
 _OF_BEST = ("changes", "at")
 _OF_FITTING: tuple[Rule[Result], ...] = (
@@ -62,6 +68,26 @@ _OF_FITTING: tuple[Rule[Result], ...] = (
     ),
     Rule(_OF_BEST, _has_no_best, "it belongs to the best fit, and this is the {method} of {form}"),
     Rule(_OF_BEST, _best_is_unused, "it belongs to the best fit, and this is the {method}"),
+    Rule(
+        _OF_SHAPE,
+        lambda r: not r.problem.form.has_corners or _best_is_unused(r),
+        "it belongs to the best fit of lines, and this is the {method} of {form}",
+    ),
+    Rule(
+        ("noise",),
+        lambda r: _is_threshold(r) and r.settings.noise == "ar1",
+        "a fit of thresholds takes the noise as independent",
+    ),
+    Rule(
+        ("period",),
+        lambda r: _is_threshold(r) and r.settings.period not in ("auto", "none"),
+        "a fit of thresholds has no season",
+    ),
+    Rule(
+        ("intervention", "effect", "until", "ahead"),
+        _is_threshold,
+        "it does not go with a flat side, one direction or corners between samples",
+    ),
     Rule(("synthetic",), lambda r: not r.settings.control, "there is no control"),
     Rule(
         ("effect", "until", "synthetic"),

@@ -28,6 +28,9 @@ class Pieces:
     intervention's change of slope: each is an estimate, followed by its interval if it has one.
     With no change point, `hidden` is the change of slope and the jump that could go undetected.
 
+    A place is a sample's index, or a fraction of the way to the next. Where corners lie `between`
+    samples, that has the places of the bounds, and `position_ranges` are such places too.
+
     A trend that `is_outline` describes a series that wanders or curves. There is then no true slope
     for an interval to cover, so those intervals are exported but not shown.
     """
@@ -41,12 +44,18 @@ class Pieces:
     average: Floats
     levels: Floats | None = None
     slope_ranges: Floats | None = None
-    position_ranges: Indices | None = None
+    position_ranges: np.ndarray | None = None
     other_slopes: tuple[Floats, ...] = ()
     p_values: Floats | None = None
     hidden: tuple[float, float] | None = None
     effect_slope_change: Floats = field(default_factory=lambda: np.empty(0))
     is_outline: bool = False
+    between: Floats | None = None
+
+    @property
+    def places(self) -> np.ndarray:
+        """Exactly where each segment begins, and where the last one ends."""
+        return self.bounds if self.between is None else self.between
 
     @property
     def clear(self) -> np.ndarray:
@@ -77,7 +86,7 @@ def pieces_of_trend(
         starts = np.concatenate(([0], points))
         levels = np.add.reduceat(trend, starts) / np.diff(starts, append=len(trend))
         slopes, jumps = 0 * slopes, np.diff(levels)
-    unit, per_unit = _slope_unit(problem, slopes)
+    unit, per_unit = slope_unit(problem, slopes)
     beside = tuple(per_unit * slopes_between(problem, other, bounds) for other in others)
     span = problem.span(settings)
     ends = np.array(span)
@@ -96,7 +105,7 @@ def pieces_of_best_fit(problem: Problem, found: Segmentation) -> Pieces:
     slopes = np.column_stack(
         [_without_rounding_error(problem, column, bounds) for column in slopes.T]
     )
-    unit, per_unit = _slope_unit(problem, slopes[:, 0])
+    unit, per_unit = slope_unit(problem, slopes[:, 0])
     mean = found.average or found.segments[0]
     jumps = np.array([change.jump for change in changes])
     return Pieces(
@@ -136,7 +145,7 @@ def _without_rounding_error(problem: Problem, slopes: Floats, bounds: Indices) -
     return np.where(np.abs(slopes) * np.diff(data.x_at(bounds)) <= error, 0.0, slopes)
 
 
-def _slope_unit(problem: Problem, slopes: Floats) -> tuple[str, float]:
+def slope_unit(problem: Problem, slopes: Floats) -> tuple[str, float]:
     """The unit, and how many spacings make one."""
     axis = problem.series.axis
     if problem.even and axis.positions is not None:

@@ -217,7 +217,7 @@ class Problem(HasCache):
                 Remedy("Let the data decide", "changes", ""),
             )
         with about("at"):
-            return self._samples_at(settings.at)
+            return self.samples_at(settings.at) if settings.at else None
 
     def in_data_units(self, values: Floats) -> Floats:
         return np.exp(np.minimum(values, 700)) if self.log else values
@@ -266,9 +266,7 @@ class Problem(HasCache):
             )
         return (period,)
 
-    def _samples_at(self, at: tuple[str, ...]) -> Indices | None:
-        if not at:
-            return None
+    def samples_at(self, at: tuple[str, ...]) -> Indices:
         axis = self.series.axis
         points = [positions.nearest(axis, text, "Change point") for text in at]
         for text, point in zip(at, points, strict=True):

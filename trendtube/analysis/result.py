@@ -6,12 +6,13 @@ from propcache.api import cached_property
 
 from solver import signals
 from solver.compiled import Floats, Indices
-from trendtube.analysis import slope_units
+from trendtube.analysis import slope_units, thresholds
 from trendtube.analysis.methods.best_fit import BestFit
 from trendtube.analysis.methods.best_steps import BestSteps
 from trendtube.analysis.methods.filter import Filter, SharedFilter
 from trendtube.analysis.methods.method import Method
 from trendtube.analysis.methods.restart import Restart
+from trendtube.analysis.methods.threshold import Threshold
 from trendtube.analysis.pieces import Pieces
 from trendtube.analysis.problem import Problem, read_problem
 from trendtube.reading.tables.table import Table
@@ -43,7 +44,8 @@ class Result:
             return BestSteps(self.filter, self.settings)
         name = wanted if wanted in offered else offered[-1]
         if name == BestFit.name:
-            return BestFit(self.filter, self.settings)
+            kind = Threshold if thresholds.applies(self.problem, self.settings) else BestFit
+            return kind(self.filter, self.settings)
         return self.restart if name == Restart.name and self.filter.can_restart else self.filter
 
     @cached_property

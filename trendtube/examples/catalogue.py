@@ -53,6 +53,13 @@ EXAMPLES = {
         {"where": "city=With the limit", "exposure": "residents", "intervention": "2017-01"}
         | {"adjust": "1"},
     ),
+    "fertiliser": Example(
+        "A fertiliser trial (made up)",
+        "fertiliser.csv",
+        "Generated, not measured: four plots at each of eight rates of nitrogen. The true yield "
+        "rises from 4 t/ha until 135 kg/ha, and then stays at 8.05.",
+        {"flat": "last"},
+    ),
 }
 
 

@@ -68,7 +68,7 @@ OPENING = Settings(method="plain", lam=PRESETS["example2"].lam, seed=PRESETS["ex
 
 def shape_of(settings: Settings) -> signals.Shape:
     preset = PRESETS[settings.signal].shape
-    return settings.corners or preset or signals.random_shape(settings.pattern)
+    return settings.shape or preset or signals.random_shape(settings.pattern)
 
 
 def draw(settings: Settings) -> signals.Signal:

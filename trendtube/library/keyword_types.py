@@ -59,6 +59,9 @@ class FitKeywords(ReadKeywords, total=False):
     adjust: bool | None
     changes: Whole | None
     at: Position | Values | None
+    corners: Literal["auto", "samples", "anywhere"] | None
+    flat: Literal["first", "last", "both"] | None
+    direction: Literal["rising", "falling"] | None
     intervention: Position | None
     until: Position | None
     effect: Literal["both", "step", "slope"] | None

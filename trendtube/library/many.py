@@ -79,7 +79,7 @@ class Results(Mapping[Hashable, Result]):
     def _summary(self) -> rows.Summary:
         return rows.Summary(
             [
-                rows.row_of(result._analysis, result._x.take)
+                rows.row_of(result._analysis, result._place)
                 | {"warnings": " ".join(result.warnings)}
                 for result in self.values()
             ]

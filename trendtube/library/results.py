@@ -33,7 +33,7 @@ class Result:
 
     def __init__(self, analysis: Analysis, zone: tzinfo | None = None) -> None:
         self._analysis = analysis
-        self._x = index_of(analysis.axis, zone)
+        self._x, self._zone = index_of(analysis.axis, zone), zone
         self._cautions = words.cautions(analysis)
 
     @property
@@ -67,34 +67,34 @@ class Result:
     @property
     def changes(self) -> pd.DataFrame:
         """A row for each change point: x, index, slope_change, jump, x_low, x_high, p_value."""
-        return self._frame(export.change_columns(self._analysis, self._x.take), "x_low", "x_high")
+        return self._frame(export.change_columns(self._analysis, self._place), "x_low", "x_high")
 
     @property
     def segments(self) -> pd.DataFrame:
         """A row for each piece: start, end, slope, start_value, end_value, and more."""
-        return self._frame(export.segment_columns(self._analysis, self._x.take))
+        return self._frame(export.segment_columns(self._analysis, self._place))
 
     @property
     def episodes(self) -> pd.DataFrame:
         """A row for each short departure that the best fit left out: start, end, size."""
-        return self._frame(export.episode_columns(self._analysis, self._x.take))
+        return self._frame(export.episode_columns(self._analysis, self._place))
 
     @property
     def average(self) -> dict[str, Any]:
         """Over the range `average=`: from, to, slope and percent_change, with their intervals."""
-        return export.average_fields(self._analysis, self._x.take)
+        return export.average_fields(self._analysis, self._place)
 
     @property
     def intervention(self) -> dict[str, Any] | None:
         """The effect of `intervention=`: total, mean, percent, step, p_value, and more."""
-        return export.effect_fields(self._analysis, self._x.take)
+        return export.effect_fields(self._analysis, self._place)
 
     @property
     def projection(self) -> pd.DataFrame | None:
         """With `ahead=`, a row for each later sample: x, value, and the 95% interval low, high."""
         if (outlook := self._analysis.method.outlook) is None:
             return None
-        return self._frame(export.projection_columns(outlook, self._x.take))
+        return self._frame(export.projection_columns(outlook, self._place))
 
     @property
     def points(self) -> pd.DataFrame:
@@ -128,6 +128,11 @@ class Result:
 
     def _ipython_display_(self) -> None:
         notebook.show(self._analysis, self.warnings, self.notes, _MOST_ROWS)
+
+    def _place(self, places: np.ndarray) -> pd.Index:
+        if places.dtype.kind != "f" or not (places % 1).any():
+            return self._x.take(places.astype(np.int64))
+        return index_of(self._analysis.axis.part(places), self._zone)
 
     def _frame(self, columns: export.Columns, *positions: str) -> pd.DataFrame:
         """An absent column of `positions` keeps the type of dates."""

@@ -21,7 +21,7 @@ from trendtube.reading.values import measurements, numbers
 from trendtube.reading.values.cells import is_summary, is_value
 from trendtube.reading.values.counts import added_up
 from trendtube.series.axis import Axis, Floats
-from trendtube.series.series import Series
+from trendtube.series.series import Rows, Series
 from trendtube.series.settings import Overrides
 
 _OFFERED = 6
@@ -38,7 +38,7 @@ def extract(plan: Plan) -> Series:
     placed = _placed_points(plan, notes)
     rows, x, y, missing = points = _valued(placed)
     notes += measurements.sentinel_warnings(y)
-    weights = exposure = replicates = crude = None
+    weights = exposure = replicates = crude = as_read = None
     name, utc, period, standard = _quantity(plan) or _with_unit(plan.y), parsed.utc, "", ""
     if overrides.combining:
         periods = gathering.periods_of(plan, placed, notes)
@@ -54,6 +54,7 @@ def extract(plan: Plan) -> Series:
         x, y, exposure = added_up(plan, rows, x, y, notes)
     else:
         weights = None if plan.se is None else measurements.weights_of(plan, plan.se, rows, notes)
+        as_read = Rows(x, y, np.ones(len(y)) if weights is None else weights)
         x, y, weights, replicates = _sorted_and_averaged(plan, points, weights, notes)
         notes += gathering.offer(plan, points, x)
     _check_length(plan, len(y))
@@ -97,6 +98,8 @@ def extract(plan: Plan) -> Series:
         group=", ".join(g.chosen for g in plan.groups if g.chosen and g.chosen != groups.EVERY),
         weights=weights,
         replicates=replicates,
+        repeats=len(x) < len(points.x) and not (plan.age or overrides.combining),
+        rows=None if replicates is None or clock else as_read,
         weights_are_errors=bool(plan.se or plan.age) and weights is not None,
         counted=overrides.is_counted and not plan.age,
         exposure=exposure,

@@ -91,6 +91,27 @@ def nearest(axis: Axis, text: str, what: str) -> int:
     return first - int(low - axis.values[first - 1] < axis.values[first] - high)
 
 
+def inside(axis: Axis, text: str, what: str) -> float:
+    """The place of a typed position: a sample's index, or a fraction of the way to the next."""
+    low, sample = bounds(axis, text, what)[0], nearest(axis, text, what)
+    if is_at(axis, text, sample):
+        if sample in (0, len(axis) - 1):
+            raise InputError(
+                f"{what}: {quoted(text)} is at an end of the data, where nothing can bend. "
+                f"Give a position between {axis.at(0)} and {axis.at(len(axis) - 1)}."
+            )
+        return sample
+    before = int(np.searchsorted(axis.values, low)) - 1
+    start, end = axis.values[before : before + 2]
+    return before + float((low - start) / (end - start))
+
+
+def is_at(axis: Axis, text: str, sample: int) -> bool:
+    """Whether a typed position, which was valid, stands for this sample."""
+    low, high = bounds(axis, text, "")
+    return bool(low <= axis.values[sample] <= high)
+
+
 def between(series: Series, start: str | None, end: str | None) -> Series:
     """The part of the series from `start` to `end`, both included."""
     if start is None and end is None:

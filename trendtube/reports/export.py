@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import orjson
 
-from solver.compiled import Floats, Indices
+from solver.compiled import Floats
 from trendtube.analysis.outlook import Outlook
 from trendtube.analysis.pieces import percent
 from trendtube.analysis.result import Result
@@ -35,7 +35,7 @@ _FLAG_OF = {
 }  # fmt: skip
 
 Columns = dict[str, Any]  # None stands for a column that does not apply.
-Place = Callable[[Indices], Any]  # From samples to their x.
+Place = Callable[[np.ndarray], Any]  # From samples, or places between them, to their x.
 
 
 def summary(result: Result) -> dict[str, Any]:
@@ -197,7 +197,7 @@ def _gap_columns(result: Result) -> dict[str, np.ndarray]:
 def change_columns(result: Result, place: Place) -> Columns:
     pieces, ranges = result.pieces, result.pieces.position_ranges
     return {
-        "x": place(result.points),
+        "x": place(pieces.places[1:-1]),
         "index": result.points,
         "slope_change": np.diff(pieces.slopes),
         "jump": pieces.jumps,
@@ -224,8 +224,8 @@ def segment_columns(result: Result, place: Place) -> Columns:
         return percent(slopes) if problem.log and slopes is not None else None
 
     return {
-        "start": place(pieces.bounds[:-1]),
-        "end": place(pieces.bounds[1:]),
+        "start": place(pieces.places[:-1]),
+        "end": place(pieces.places[1:]),
         "slope": pieces.slopes,
         "slope_low": low,
         "slope_high": high,
@@ -276,6 +276,7 @@ def command_line(result: Result, source_name: str) -> str:
         }
         query = {"x": ["x"], "y": ["data"], "together": others} | kept | _source_flags(result)
     query["method"] = [result.method.name]
+    query |= {} if settings.placement == "auto" else {"corners": [settings.placement]}
     if result.method.follows_lambda or settings.lam is not None:
         # Read from a file, generated data would no longer be known to have white noise.
         by_rule = settings.rule in RULES and settings.source != "generate"

@@ -40,8 +40,20 @@ class Axis:
     def __len__(self) -> int:
         return len(self.values)
 
-    def part(self, samples: slice | NDArray[np.int64]) -> "Axis":
-        return replace(self, values=self.values[samples])
+    def part(self, samples: slice | np.ndarray) -> "Axis":
+        return replace(self, values=self.values_at(samples))
+
+    def values_at(self, places: slice | np.ndarray) -> np.ndarray:
+        """At samples, or between them where the places are fractions."""
+        if isinstance(places, slice) or places.dtype.kind != "f":
+            return self.values[places]
+        start, end = (self.values[side(places).astype(np.int64)] for side in (np.floor, np.ceil))
+        between = start + (end - start) * (places % 1)
+        if self.is_dates:
+            return between.astype(f"datetime64[{self.precision}]").astype(start.dtype)
+        # Or the way through a place would turn 0.041 into 0.04100000000000001.
+        rounded = np.array([float(f"{value:.13g}") for value in between.tolist()])
+        return np.where(places % 1 == 0, start, rounded)
 
     @property
     def is_dates(self) -> bool:
@@ -137,16 +149,17 @@ class Axis:
             if (self.values == self.values.astype(f"datetime64[{unit}]")).all()
         )
 
-    def exact(self, indices: NDArray[np.int64] | slice) -> list[str] | list[float]:
+    def exact(self, indices: np.ndarray | slice) -> list[str] | list[float]:
         """Positions for files and scripts: ISO 8601 text, or numbers."""
         if self.is_dates and not self.clock:
             texts = self.iso(indices)
             return [text + "Z" for text in texts] if self.utc and self.precision != "D" else texts
-        values = self.values[indices].astype(np.int64) / 1e6 if self.clock else self.values[indices]
+        values = self.values_at(indices)
+        values = values.astype(np.int64) / 1e6 if self.clock else values
         return [int(v) if v.is_integer() and abs(v) < 1e15 else v for v in values.tolist()]
 
-    def iso(self, indices: NDArray[np.int64] | slice) -> list[str]:
-        return np.datetime_as_string(self.values[indices], self.precision).tolist()  # type: ignore[call-overload]
+    def iso(self, indices: np.ndarray | slice) -> list[str]:
+        return np.datetime_as_string(self.values_at(indices), self.precision).tolist()  # type: ignore[call-overload]
 
     def at(self, index: int) -> str | float:
         return self.exact(slice(index, index + 1))[0]

@@ -14,13 +14,13 @@ MONTHS = (
 )  # fmt: skip
 
 
-def label_at(axis: Axis, index: int) -> str:
-    """A position as a person would say it."""
-    value = axis.values[index]
+def label_at(axis: Axis, index: float, within: float | None = None) -> str:
+    """A position as a person would say it. A number is exact to a tenth of `within`, or of a step."""
+    [value] = axis.values_at(np.array([index]))
     if axis.years and axis.step < 0.9 and value >= 1000:
         return _part_of_year(value, axis)
     if not axis.is_dates:
-        decimals = 0 if value % 1 == 0 else max(0, 1 - int(np.floor(np.log10(axis.step))))
+        decimals = 0 if value % 1 == 0 else max(0, 1 - int(np.floor(np.log10(within or axis.step))))
         text = f"{value:{'' if axis.may_be_years else ','}.{decimals}f}"
         return (text if len(text) < 20 else f"{value:.12g}").replace("-", "−")
     [text] = axis.iso(np.array([index]))
@@ -34,9 +34,9 @@ def label_at(axis: Axis, index: int) -> str:
     return year if axis.cadence == "yearly" else _month_and_year(text)
 
 
-def rough_labels(axis: Axis, *indices: int) -> list[str]:
+def rough_labels(axis: Axis, *indices: float) -> list[str]:
     """Labels rounded to suit the distance between them: years only, if they are years apart."""
-    labels, values = [label_at(axis, index) for index in indices], axis.values[list(indices)]
+    labels, values = [label_at(axis, index) for index in indices], axis.values_at(np.array(indices))
     if axis.years and np.ptp(values) > _ROUGH:
         return [f"{year:.0f}" for year in np.floor(values)]
     if not axis.is_dates or axis.clock:

@@ -1,7 +1,7 @@
 """One series, with what is known about it."""
 
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -24,6 +24,14 @@ class Truth:
     period: int | None
 
 
+class Rows(NamedTuple):
+    """The rows as they were read, before those of one x were averaged."""
+
+    x: np.ndarray
+    y: Floats
+    weights: Floats
+
+
 @dataclass(frozen=True, eq=False)
 class Series:
     """One series: y along an axis, with how it was read.
@@ -31,6 +39,7 @@ class Series:
     `weights` are inverse variances if `weights_are_errors`, and otherwise the numbers of rows that
     were averaged. Where x repeats, `replicates` has a row for each sample: the number of rows, and
     their mean square about y. If y counts events it is `counted`, perhaps out of an `exposure`.
+    If x `repeats`, the `rows` are kept too, unless they are counts. They are not cut to a range.
 
     Before a fit, y may become a rate, with the `counts` behind it, or a difference or ratio to a
     control, with `both` series kept. A rate or a ratio times `scale` is again in the units of the
@@ -63,6 +72,8 @@ class Series:
     combined: str = ""
     standard: str = ""
     crude: Floats | None = None
+    repeats: bool = False
+    rows: Rows | None = None
 
     def __len__(self) -> int:
         return len(self.y)

@@ -18,7 +18,7 @@ from trendtube.series.settings import Query, Settings
 
 Marks = dict[
     Literal["given", "found", "clear", "chance", "suspect", "vanished", "accepted", "pending"],
-    Indices,
+    np.ndarray,
 ]
 _COUNTS_SHOWN = 11
 
@@ -50,6 +50,7 @@ class ChangeCounts:
     unexplained: dict[int, float]
     most: int
     automatic: bool
+    least: int = 0
 
 
 def change_counts_near(count: int) -> tuple[int, int]:
@@ -89,6 +90,13 @@ class Method(ABC):
     @cached_property
     def pieces(self) -> Pieces:
         return pieces_of_trend(self.problem, self.settings, self.points, self.trend)
+
+    def trend_at(self, places: np.ndarray) -> Floats:
+        """At samples, or for a method whose corners lie between them, at any places."""
+        return self.trend[places]
+
+    def band_at(self, places: np.ndarray) -> Floats:
+        return np.asarray(self.band)[places]
 
     @property
     def effective_problem(self) -> Problem:

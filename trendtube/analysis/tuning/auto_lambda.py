@@ -7,6 +7,7 @@ import numpy as np
 from solver.compiled import Indices
 from solver.filter import solve, start_from
 from solver.restart import accepted_points, default_gap, merge_knots, nearest, restart_steps
+from trendtube.analysis import thresholds
 from trendtube.analysis.problem import Problem, model_key
 from trendtube.series.settings import Settings
 
@@ -22,10 +23,17 @@ def auto_lambda(problem: Problem, settings: Settings, effective: Problem) -> flo
     if "best" not in problem.form.methods:  # Nothing to agree with, so stay clear of the noise.
         least = effective.lam_max * 10 ** -(1 + problem.order / 2)
         return _rounded(max(effective.noise_level / (1 + problem.order), least))
-    key = ("auto", *model_key(settings), settings.changes, settings.at)
+    shape = (settings.placement, settings.flat, settings.direction, bool(settings.ahead))
+    key = ("auto", *model_key(settings), *shape, settings.changes, settings.at)
     return effective.answers.get(
-        key, lambda: _closest(effective, problem.best(settings).change_points), lambda _: 1
+        key, lambda: _closest(effective, _best_points(problem, settings)), lambda _: 1
     )
+
+
+def _best_points(problem: Problem, settings: Settings) -> Indices:
+    if thresholds.applies(problem, settings):
+        return thresholds.nearest_samples(thresholds.fit_of(problem, settings))
+    return problem.best(settings).change_points
 
 
 def _closest(problem: Problem, target: Indices) -> float:

@@ -84,6 +84,13 @@ def is_abscissa(name: str) -> bool:
     return bool(_ABSCISSA.fullmatch(_plain(name))) or is_iteration(name) or is_temporal(name)
 
 
+def is_elapsed(name: str) -> bool:
+    """Whether the name is that of a time, or of the progress of a record or a computation."""
+    words = r"t|sample|index|elapsed|(second|minute|hour|day|week|month|year)s"
+    is_count = re.fullmatch(rf"({words})\b.*", _plain(name))
+    return bool(is_count) or is_iteration(name) or is_temporal(name)
+
+
 def is_scale(name: str) -> bool:
     """Whether the name is that of a quantity which experiments set, such as a dose."""
     return bool(_SCALE.search(_plain(name)))

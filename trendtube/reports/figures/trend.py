@@ -12,8 +12,10 @@ from solver.compiled import Floats
 from trendtube.analysis.comparisons.hp_overlay import hp_overlay, offers_hp
 from trendtube.analysis.main_change import main_change
 from trendtube.analysis.methods.method import Method, Stage
+from trendtube.analysis.methods.threshold import Threshold
 from trendtube.analysis.problem import Problem
 from trendtube.analysis.result import Result
+from trendtube.analysis.thresholds import is_time, rows_of
 from trendtube.analysis.tuning.lambda_map import knot_map
 from trendtube.reports.figures import style
 from trendtube.reports.figures.canvas import Canvas, Key
@@ -29,6 +31,7 @@ from trendtube.reports.figures.series import (
     value_axis,
 )
 from trendtube.reports.figures.style import PALETTES, Json
+from trendtube.reports.figures.threshold import every_row, places_in, profile_panel
 from trendtube.reports.figures.viewport import Indices, Viewport
 from trendtube.reports.words.positions import position_labels
 from trendtube.series.labels import label_at
@@ -106,9 +109,13 @@ def draw(result: Result, look: Look) -> Drawing:
         adjustment = (
             result.filter.tuning.adjustment if method.effective_problem is not problem else None
         )
+        is_trial = isinstance(method, Threshold) or not is_time(problem.series.axis)
+        rows = rows_of(problem) if is_trial and not problem.companions else None
         for k, (panel, series) in enumerate(zip(panels, everything, strict=True)):
             if adjustment:
                 adjusted(canvas, panel, series, adjustment.columns[k])
+            elif rows:
+                every_row(canvas, panel, rows, listed=method.follows_lambda)
             else:
                 data(canvas, panel, series, listed=method.follows_lambda)
         if settings.crude or look.both:
@@ -146,6 +153,8 @@ def draw(result: Result, look: Look) -> Drawing:
         _tube(canvas, result, stage, None if hp is None or stage.offset else hp[1])
     elif look.tube and method.effect:
         summed_gap(canvas, method.effect)
+    elif look.tube and isinstance(method, Threshold):
+        profile_panel(canvas, method)
     elif look.tube and method.change_probability is not None:
         change_probability(canvas, method.change_probability)
     if settings.residuals:
@@ -214,24 +223,30 @@ def _answer(canvas: Canvas, panel: str, method: Method) -> None:
         at = view.extremes(fitted)
         key = Key("With season", colour, "faint")
         canvas.line(panel, at, units(fitted[at]), key, 0.8, opacity=0.4, line={"dash": "solid"})
-    at = _outline(view, problem, method.trend, method.points)
-    key = Key(method.title, colour, "solid")
+    at = _places(view, method)
+    trend, key = method.trend_at(at), Key(method.title, colour, "solid")
     if method.effect:
         counterfactual(canvas, panel, problem, method.effect)
     elif method.band is not None:
-        low, high = (units((method.trend + side * method.band)[at]) for side in (-1, 1))
+        low, high = (units(trend + side * method.band_at(at)) for side in (-1, 1))
         canvas.ribbon(panel, at, low, high, Key("95% band", colour, "band"), listed=False)
         key = Key(f"{method.title} and 95% band", colour, "banded")
     line = {"dash": "solid"} | _line_shape(problem).get("line", {})
-    canvas.line(panel, at, units(method.trend[at]), key, 2.4, name=method.title, line=line)
+    canvas.line(panel, at, units(trend), key, 2.4, name=method.title, line=line)
     episodes = np.array([(episode.start, episode.end) for episode in method.episodes])
     left_out(canvas, panel, problem.series, method.outliers, episodes)
 
 
 def _reference(canvas: Canvas, panel: str, method: Method) -> None:
-    at = _outline(canvas.viewport, method.problem, method.trend, method.points)
-    values, key = method.problem.in_data_units(method.trend[at]), Key(method.title, "best", "dash")
+    at, key = _places(canvas.viewport, method), Key(method.title, "best", "dash")
+    values = method.problem.in_data_units(method.trend_at(at))
     canvas.line(panel, at, values, key, 1.5, opacity=0.6, **_line_shape(method.problem))
+
+
+def _places(view: Viewport, method: Method) -> np.ndarray:
+    if isinstance(method, Threshold):
+        return places_in(view, method)
+    return _outline(view, method.problem, method.trend, method.points)
 
 
 def _line_shape(problem: Problem) -> Json:
@@ -262,12 +277,11 @@ def _points(canvas: Canvas, panel: str, result: Result, stage: Stage) -> None:
     keys = _MARKS | {"found": Key("Change point", finder.name, "circle")}
     marks = [(keys[verdict], view.distinct(points, 3)) for verdict, points in stage.marks.items()]
     few = sum(len(at) for _, at in marks) <= _RULES_UP_TO
-    trend = finder.trend
-    labelled: dict[int, tuple[str, str]] = {}
+    labelled: dict[float, tuple[str, str]] = {}
     for key, at in marks:
         canvas.rules(at if few else at[:0], Key("", key.colour, "solid"), 0.5)
         at = at if few else view.distinct(at, 12)
-        canvas.markers(panel, at, problem.in_data_units(trend[at]), key, 10 if few else 5)
+        canvas.markers(panel, at, problem.in_data_units(finder.trend_at(at)), key, 10 if few else 5)
         for point in _greatest_first(at, finder).tolist() if few else ():
             text = _label(finder, point)
             room = (
@@ -277,17 +291,19 @@ def _points(canvas: Canvas, panel: str, result: Result, stage: Stage) -> None:
             if 0 <= shares[0] <= 1 and (np.abs(shares[1:] - shares[0]) > room).all():
                 labelled[point] = text, key.colour
     texts, colours = ([pair[k] for pair in labelled.values()] for k in (0, 1))
-    canvas.labels(np.array(list(labelled), np.int64), texts, colours)
+    canvas.labels(np.array(list(labelled)), texts, colours)
 
 
-def _label(finder: Method, point: int) -> str:
+def _label(finder: Method, point: float) -> str:
     if finder.follows_lambda:
         return label_at(finder.problem.series.axis, point)
-    return position_labels(finder, int(np.searchsorted(finder.points, point)))[0]
+    return position_labels(finder, int(np.searchsorted(finder.pieces.places[1:-1], point)))[0]
 
 
 def _greatest_first(points: Indices, finder: Method) -> Indices:
     """The points in order of priority for a label: the main change, then the sharpest."""
+    if isinstance(finder, Threshold):
+        return points
     trend = finder.trend
     bends = trend[points - 1] - 2 * trend[points] + trend[np.minimum(points + 1, len(trend) - 1)]
     if len(points) > 1 and not finder.follows_lambda:

@@ -47,8 +47,8 @@ class Viewport:
     def __len__(self) -> int:
         return int(self.stop - self.first)
 
-    def positions(self, indices: Indices) -> Floats:
-        return _positions(self.axis.values[indices])
+    def positions(self, indices: np.ndarray) -> Floats:
+        return _positions(self.axis.values_at(indices))
 
     def extremes(self, values: Floats, offset: int = 0) -> Indices:
         """The samples with the least and the greatest value in each pixel column.

@@ -44,7 +44,10 @@ def card_maker(panel: Panel) -> Callable[[Result], Card]:
 def _card(timeline: Timeline, rates_per: float, result: Result) -> Card:
     result, found, main = result.finished(), rows.searched(result), rows.main_of(result)
     problem, effect = result.problem, result.method.effect
-    x, (jumps, turns) = problem.series.axis.values[result.points[found]], _moves(result)
+    x, (jumps, turns) = (
+        problem.series.axis.values_at(result.pieces.places[found + 1]),
+        _moves(result),
+    )
     factor = rates_per / per_of(problem.series)
     lines = [_change(result, j, abs(jumps[j]) > abs(turns[j])) for j in found]
     card = {
@@ -111,6 +114,8 @@ def _change(result: Result, j: int, as_step: bool) -> str:
 def _moves(result: Result) -> tuple[Floats, Floats]:
     """How far each change's jump, and its turn, move the trend nearby. A change may have both."""
     bounds, x, trend = result.pieces.bounds, result.problem.data.all_x(), result.trend
+    if result.pieces.between is not None:  # A segment may hold no sample.
+        return result.pieces.jumps, np.diff(result.pieces.slopes)
     middles = (bounds[:-1] + bounds[1:] - 1) // 2  # A jump lies in a segment's last step.
     slopes = (trend[middles + 1] - trend[middles]) / (x[middles + 1] - x[middles])
     lengths = np.diff(x[bounds])
@@ -153,7 +158,7 @@ def _drawing(timeline: Timeline, result: Result, factor: float) -> Card:
     aligned = timeline.holds(axis.values) and along[-1] - along[0] >= _NARROWEST
     if not aligned:
         along = (axis.values - axis.values[0]) / (axis.values[-1] - axis.values[0])
-    drawn = [data, trend]
+    drawn = [data, trend, problem.in_data_units(result.pieces.heights)]
     if outlook := result.method.outlook:  # The fan needs room, which the shared timeline lacks.
         x, aligned = outlook.axis.values, False
         axis, along, drawn = outlook.axis, (x - x[0]) / (x[-1] - x[0]), [*drawn, outlook.value]
@@ -164,13 +169,21 @@ def _drawing(timeline: Timeline, result: Result, factor: float) -> Card:
     is_straight = problem.form.has_levels or (problem.form.has_corners and log == problem.log)
     if not is_straight or len(points) > _COLUMNS:
         corners = extremes(trend, _COLUMNS)
+    places = result.pieces.places[1:-1]
+    if result.pieces.between is not None:
+        corners = np.union1d(corners.clip(0), places)
     shown = extremes(data, _COLUMNS)
-    marks = points[rows.searched(result)] if len(points) <= _MOST_MARKS else points[:0]
+    marks = places[rows.searched(result)] if len(points) <= _MOST_MARKS else points[:0]
+
+    def on_trend(at: np.ndarray) -> tuple[Floats, Floats]:
+        values = problem.in_data_units(result.method.trend_at(at))
+        return 100 * np.interp(at, np.arange(len(along)), along), height(values)
+
     ends = (timeline.labels[0], timeline.labels[-1])
     drawing = {
         "data": _path(100 * along[shown], height(data[shown])),
-        "trend": _path(100 * along[corners], height(trend[corners])),
-        "marks": np.column_stack([100 * along[marks], height(trend[marks])]).round(1).tolist(),
+        "trend": _path(*on_trend(corners)),
+        "marks": np.column_stack(on_trend(marks)).round(1).tolist(),
         "range": _range(factor * low, factor * high),
         "ends": ends if aligned else rough_labels(axis, 0, len(axis) - 1),
         "aligned": bool(aligned),

@@ -49,7 +49,8 @@ def main_of(result: Result) -> int | None:
 def row_of(result: Result, place: export.Place | None = None) -> Row:
     """The fields of a series' row that do not depend on the other series."""
     place = place or result.axis.exact
-    points, segments = list(place(result.points)), export.segment_columns(result, place)
+    points = list(place(result.pieces.places[1:-1]))
+    segments = export.segment_columns(result, place)
     growth, p_values = segments["percent_change"], result.pieces.p_values
     found, main, effect = searched(result), main_of(result), export.effect_fields(result, place)
     return {

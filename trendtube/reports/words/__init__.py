@@ -8,6 +8,7 @@ from trendtube.analysis.methods.best_fit import BestFit
 from trendtube.analysis.methods.best_steps import BestSteps
 from trendtube.analysis.methods.filter import Filter
 from trendtube.analysis.methods.restart import Restart
+from trendtube.analysis.methods.threshold import Threshold
 from trendtube.analysis.result import Result
 from trendtube.errors import Note
 from trendtube.reports.words.best_fit import BestFitNarrator, BestStepsNarrator
@@ -15,8 +16,9 @@ from trendtube.reports.words.filter import FilterNarrator
 from trendtube.reports.words.findings import average_line, story
 from trendtube.reports.words.intervention import effect_story
 from trendtube.reports.words.narrator import Narrator
-from trendtube.reports.words.positions import places
+from trendtube.reports.words.positions import moved_points, places
 from trendtube.reports.words.restart import RestartNarrator
+from trendtube.reports.words.threshold import ThresholdNarrator
 from trendtube.reports.words.titles import PAPER, title
 
 __all__ = [
@@ -37,6 +39,7 @@ _NARRATORS: dict[type, Callable[[Any], Narrator]] = {
     Restart: RestartNarrator,
     BestFit: BestFitNarrator,
     BestSteps: BestStepsNarrator,
+    Threshold: ThresholdNarrator,
 }
 
 
@@ -58,6 +61,5 @@ def remarks(result: Result) -> list[Note]:
 
 def cautions(result: Result) -> list[Note]:
     """The reader's warnings, and then the method's."""
-    return [note for note in result.problem.series.notes if note.warning] + narrator_of(
-        result
-    ).cautions()
+    reading = [note for note in result.problem.series.notes if note.warning]
+    return reading + moved_points(result.method) + narrator_of(result).cautions()

@@ -144,7 +144,8 @@ class BestFitNarrator(Narrator):
         verdict = intervention.other_changes(self.best) if self.best.effect else self._verdict()
         ahead = outlook.heading(self.best, self.best.outlook) if self.best.outlook else ""
         last = "" if self.best.effect else self._last_values()
-        return " ".join(filter(None, (verdict, last, comparison.parallel(self.best), ahead)))
+        parallel = comparison.parallel(self.best, self.best.noise.memory == "walk")
+        return " ".join(filter(None, (verdict, last, parallel, ahead)))
 
     def assumptions(self) -> str:
         text = f"Noise: {self._noise()}. Season: {self._seasons() or 'none'}."

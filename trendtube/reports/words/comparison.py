@@ -2,6 +2,7 @@
 
 from solver.bestfit.inference.p_values import CLEAR
 from trendtube.analysis.methods.best_fit import BestFit
+from trendtube.analysis.methods.method import Method
 from trendtube.errors import Note, quoted
 from trendtube.reports.formats import in_words, number, spoken
 
@@ -9,7 +10,7 @@ _LISTED = 8
 _POOR = 0.5  # Of y's variance before the date.
 
 
-def parallel(best: BestFit) -> str:
+def parallel(best: Method, wanders: bool = False) -> str:
     """Parallel means a level difference, or ratio. Only clear evidence counts against it.
 
     With an intervention, only the time before counts.
@@ -23,7 +24,7 @@ def parallel(best: BestFit) -> str:
     two, do, move = ("Until then the two", "did", "moved") if impact else ("The two", "do", "move")
     if bends:
         return f"{two} {do} not move in parallel."
-    if count or best.noise.memory == "walk":
+    if count or wanders:
         return f"{two} {move} apart and together, but no more than chance could explain."
     if low > 0 or high < 0:
         return f"{two} {do} not move in parallel, as that slope is clear."

@@ -7,10 +7,12 @@ import numpy as np
 
 from solver.bestfit.inference.p_values import CLEAR
 from trendtube.analysis import forms
+from trendtube.analysis.methods.threshold import Threshold
 from trendtube.analysis.result import Result
 from trendtube.reports.formats import in_words
 from trendtube.reports.words.amounts import amount, levels, rate, signed_rate
 from trendtube.reports.words.positions import at, bound_label, during, place, places, since
+from trendtube.reports.words.threshold import threshold_story
 from trendtube.series.labels import label_at
 
 Course = Literal["level", "about level", "rising", "falling", "unclear"]
@@ -22,6 +24,8 @@ _EXACT = 1e-5  # Of the range of the data.
 
 
 def story(result: Result) -> str:
+    if isinstance(result.method, Threshold):
+        return threshold_story(result)
     tell = {forms.CURVES: _of_curves, forms.SHARED_LINES: _of_columns}
     return tell.get(result.problem.form, _of_segments)(result)
 
@@ -32,7 +36,7 @@ def average_line(result: Result) -> str:
     telling = (
         len(result.points) and settings.source != "generate" and pieces.slope_ranges is not None
     )
-    if settings.average is None and not telling:
+    if settings.average is None and (not telling or isinstance(result.method, Threshold)):
         return ""
     first, last = (label_at(result.problem.series.axis, end) for end in pieces.span)
     return f"On average from {first} to {last}: {signed_rate(result, *pieces.average.tolist())}."

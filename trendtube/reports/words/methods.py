@@ -1,7 +1,9 @@
 """A paragraph for the methods section of a manuscript, with its references."""
 
 from trendtube import version
+from trendtube.analysis.methods.threshold import Threshold
 from trendtube.analysis.result import Result
+from trendtube.analysis.thresholds import rows_of
 from trendtube.errors import quoted
 from trendtube.reading.rows.gathering import VERBS
 from trendtube.reports.words import narrator_of
@@ -17,6 +19,10 @@ _REFERENCES = {
     "only error contrasts. Biometrika 61(2), 383–385.",
     "de Jong and Penzer, 1998": "de Jong, P. and Penzer, J. (1998). Diagnosing shocks in time "
     "series. Journal of the American Statistical Association 93(442), 796–806.",
+    "Hudson, 1966": "Hudson, D. J. (1966). Fitting segmented curves whose join points have to be "
+    "estimated. Journal of the American Statistical Association 61(316), 1097–1129.",
+    "Hotelling, 1939": "Hotelling, H. (1939). Tubes and spheres in n-spaces, and a class of "
+    "statistical problems. American Journal of Mathematics 61(2), 440–460.",
     "Wedderburn, 1974": "Wedderburn, R. W. M. (1974). Quasi-likelihood functions, generalized "
     "linear models, and the Gauss–Newton method. Biometrika 61(3), 439–447.",
     "Abadie et al., 2010": "Abadie, A., Diamond, A. and Hainmueller, J. (2010). Synthetic control "
@@ -75,6 +81,8 @@ def _weighting(result: Result) -> list[str]:
         )
     if series.weights_are_errors:
         sentences.append("Each value was weighted by the inverse of its squared standard error.")
+    elif isinstance(result.method, Threshold) and (rows := rows_of(problem)):
+        sentences.append(f"Each of the {len(rows.y):,} rows counted as one observation.")
     elif series.replicates is not None:
         sentences.append("Rows with the same x were averaged, and weighted by their number.")
     if problem.even and series.axis.positions is not None:

@@ -6,22 +6,50 @@ import numpy as np
 
 from solver.compiled import Indices
 from trendtube.analysis.methods.method import Method
+from trendtube.analysis.methods.threshold import Threshold
 from trendtube.analysis.problem import Problem
 from trendtube.analysis.slope_units import time_unit
-from trendtube.reports.formats import in_words
+from trendtube.errors import Note, Remedy
+from trendtube.reading import positions
+from trendtube.reports.formats import in_words, number
 from trendtube.series.axis import Axis
 from trendtube.series.labels import MONTHS, label_at, rough_labels
 
 _UNCERTAIN = 0.1  # A position whose interval covers this share of the data is only "about" there.
 _LONGEST_NAME = 20
+_GIVEN_DIGITS = 7
 _SHORT_MONTHS = {month[:3]: month for month in MONTHS}
 
 
 def position_labels(method: Method, j: int) -> list[str]:
     """Change point j and the ends of its interval, no finer than that interval warrants."""
-    point, ranges = int(method.points[j]), method.pieces.position_ranges
+    axis, pieces = method.problem.series.axis, method.pieces
+    point, ranges = pieces.places[j + 1].item(), pieces.position_ranges
     low, high = (point, point) if ranges is None else ranges[j].tolist()
-    return rough_labels(method.problem.series.axis, point, low, high)
+    if pieces.between is None or axis.is_calendar:
+        return rough_labels(axis, point, low, high)
+    x, x_low, x_high = axis.values_at(np.array([point, low, high])).tolist()
+    if method.settings.at or x_high - x_low < 1e-4 * axis.step:
+        return [number(x, _GIVEN_DIGITS)] * 3
+    within = min(x_high - x_low, max(abs(x), axis.step / 100))
+    return [label_at(axis, end, within) for end in (point, low, high)]
+
+
+def moved_points(method: Method) -> list[Note]:
+    """A warning for each given change point that had to move to a sample."""
+    axis, settings = method.problem.series.axis, method.settings
+    if method.follows_lambda or (isinstance(method, Threshold) and method.fits.shape.anywhere):
+        return []
+    samples = {text.strip(): positions.nearest(axis, text, "") for text in settings.at}
+    moves = [
+        f"{text} to {label_at(axis, sample)}"
+        for text, sample in samples.items()
+        if not positions.is_at(axis, text, sample) and text != label_at(axis, sample)
+    ]
+    text = f"Change points lie on samples here, so this fit moved {in_words(moves)}."
+    is_offered = method.problem.form.has_corners and not (method.effect or method.outlook)
+    remedies = (Remedy("Let corners lie anywhere", "corners", "anywhere"),) * is_offered
+    return [Note(text, True, remedies)] if moves else []
 
 
 def bound_label(method: Method, k: int) -> str:

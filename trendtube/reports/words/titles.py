@@ -10,7 +10,7 @@ PAPER = "Rojas and Wahlberg, “How to monitor and mitigate stair-casing in l1 t
 def title(result: Result, file_name: str) -> str:
     settings, series = result.settings, result.problem.series
     if settings.source == "generate":
-        return "Your own signal" if settings.corners else PRESETS[settings.signal].title
+        return "Your own signal" if settings.shape else PRESETS[settings.signal].title
     if settings.source == "upload":
         return f"{file_name} · {series.title}"
     example = EXAMPLES[settings.example or ""].title

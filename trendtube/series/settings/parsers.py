@@ -9,6 +9,7 @@ from collections.abc import Callable
 from typing import Any
 
 RULES = ("cv", "bic")
+PLACEMENTS = ("auto", "samples", "anywhere")
 _SPAN_UNITS = ("second", "minute", "hour", "day", "week", "month", "quarter", "year", "decade")
 
 Parser = Callable[[str], Any]
@@ -77,7 +78,10 @@ def horizon(text: str) -> str:
     return text.strip()
 
 
-def corners(text: str) -> tuple[tuple[float, float], ...]:
+def corners(text: str) -> tuple[tuple[float, float], ...] | str | None:
+    """Where a fit's corners may lie, or the corners of the generator's signal."""
+    if ":" not in text:
+        return None if choice(*PLACEMENTS)(text) == "auto" else text
     try:
         pairs = [[float(n) for n in pair.split(":")] for pair in text.replace(",", " ").split()]
         shape = tuple((share / 100, level) for share, level in pairs)

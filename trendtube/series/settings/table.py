@@ -52,8 +52,16 @@ class Settings:
     source: str = setting("generate", choice("generate", "example", "upload"), "Source", "data")
 
     signal: str = setting("example2", choice(*SIGNALS), "Signal", "generator")
-    corners: tuple[tuple[float, float], ...] | None = setting(
-        None, parsers.corners, "Corners", "generator"
+    # One name with two meanings, told apart by the value: see `shape` and `placement`.
+    corners: tuple[tuple[float, float], ...] | str | None = setting(
+        None,
+        parsers.corners,
+        "Corners",
+        "generator",
+        Option(
+            "auto|samples|anywhere",
+            "where a corner may lie; auto is anywhere if x is no time, and is uneven or repeats",
+        ),
     )
     pattern: int = setting(0, number(0, 2**32 - 1, True), "Pattern", "generator")
     n: int = setting(10_000, number(10, MOST_GENERATED, True), "Points", "generator")
@@ -259,6 +267,20 @@ class Settings:
         "best",
         Option("X,X", "the best fit with these change points", exclusive_group="points"),
     )
+    flat: str | None = setting(
+        None,
+        choice("first", "last", "both"),
+        "Flat side",
+        "best",
+        Option("first|last|both", "that segment of the best fit has no slope"),
+    )
+    direction: str | None = setting(
+        None,
+        choice("rising", "falling"),
+        "Direction",
+        "best",
+        Option("rising|falling", "no segment of the best fit slopes the other way"),
+    )
     intervention: str | None = setting(
         None,
         str,
@@ -354,8 +376,14 @@ class Settings:
         at = [point for points in given.get("at", ()) for point in points.split(",")]
         settings = cls.from_query(given | {"source": ["upload"], "at": at})
         settings = replace(settings, stated=frozenset(k for k, v in given.items() if any(v)))
+        if settings.shape:
+            raise InputError(
+                f"Corners takes no positions here. Give one of {', '.join(parsers.PLACEMENTS)}.",
+                Remedy("", "at", None),
+            )
         fixes_points = settings.changes is not None or bool(settings.at)
         needs_best = fixes_points or settings.intervention or settings.ahead
+        needs_best = needs_best or settings.flat or settings.direction or settings.corners
         if not any(given.get("method", ())) and settings.lam is not None and not needs_best:
             return replace(settings, method="restart")
         if fixes_points and settings.method != "best":
@@ -369,7 +397,8 @@ class Settings:
     def to_query(self) -> Query:
         """What differs from the defaults, without the settings of another source."""
         unused = "file" if self.source == "generate" else "generator"
-        return links.write(self, (s for s in _FIELDS if s.metadata["stage"] != unused))
+        query = links.write(self, (s for s in _FIELDS if s.metadata["stage"] != unused))
+        return query | ({} if self.placement == "auto" else {"corners": [self.placement]})
 
     def query_of(self, *stages: str) -> Query:
         names = names_in(*stages)
@@ -387,7 +416,18 @@ class Settings:
     @property
     def given(self) -> frozenset[str]:
         """The settings that the user gave. A link always has a method and λ, which don't count."""
-        return self.stated | (self.to_query().keys() - {"v", "method", "lam"})
+        others = {"v", "method", "lam"} | ({"corners"} if self.shape else set())
+        return self.stated | (self.to_query().keys() - others)
+
+    @property
+    def shape(self) -> tuple[tuple[float, float], ...] | None:
+        """The corners of the user's own signal, for the generator."""
+        return self.corners if isinstance(self.corners, tuple) else None
+
+    @property
+    def placement(self) -> str:
+        """Where the best fit's corners may lie."""
+        return self.corners if isinstance(self.corners, str) else "auto"
 
     @property
     def is_log(self) -> bool:

@@ -1,0 +1,191 @@
+"""A fit of thresholds in words: how y goes along x, where it turns, and whether the shape suits."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from solver.bestfit.inference.p_values import CLEAR
+from trendtube.analysis import thresholds
+from trendtube.analysis.methods.threshold import Threshold
+from trendtube.analysis.result import Result
+from trendtube.errors import Note, Remedy, counted
+from trendtube.reports.formats import chance, in_words, number
+from trendtube.reports.words import comparison
+from trendtube.reports.words.amounts import levels, rate
+from trendtube.reports.words.narrator import Narrator
+from trendtube.reports.words.positions import place, position_labels, x_name
+
+_CONTRADICTED = 0.01
+_LONGEST_NAME = 40
+_FLAT = {"first": "flat at first", "last": "flat at the end", "both": "flat at both ends"}
+_DIRECTION = {"rising": "never falling", "falling": "never rising"}
+
+
+def threshold_story(result: Result) -> str:
+    """As in "Yield rises by 28 for each 1 of NF up to 7.7 (5.8 to 10.6), then stays at 350.\""""
+    name, count = result.problem.series.name, len(result.points)
+    name = name if len(name) <= _LONGEST_NAME else "it"
+    subject = name.capitalize() if name.split(" ")[0].islower() and len(name) > 1 else name
+    subject = subject[:1] + name[1:]
+    clauses = [f"{_going(result, k)} up to {_corner(result, k)}" for k in range(count)]
+    clauses.append(_going(result, count) + " throughout" * (not count))
+    return f"{subject} {', then '.join(clauses)}."
+
+
+def _going(result: Result, k: int) -> str:
+    pieces = result.display_pieces
+    low, high = np.asarray(pieces.slope_ranges)[k]
+    if not (slope := pieces.slopes[k]):
+        return f"stays at {levels(result, pieces.heights[k, 0])[0]}"
+    is_unsure = low <= 0 <= high
+    if is_unsure and np.ptp(pieces.heights[k]) < max(
+        result.method.sigma, np.ptp(pieces.heights) / 10
+    ):
+        return f"stays near {levels(result, pieces.heights[k].mean())[0]}"
+    verb = ("seems to {}" if is_unsure else "{}s").format("rise" if slope > 0 else "fall")
+    return f"{verb} by {rate(result, slope)}"
+
+
+def _corner(result: Result, j: int) -> str:
+    axis, (label, low, high) = result.problem.series.axis, position_labels(result.method, j)
+    is_named = result.display_pieces.slopes[j] and _going(result, j).endswith(x_name(axis))
+    return (label if is_named else place(axis, label)) + f" ({low} to {high})" * (low != high)
+
+
+@dataclass
+class ThresholdNarrator(Narrator):
+    best: Threshold
+
+    def caption(self) -> str:
+        return "The best fit needs no λ."
+
+    def evidence(self) -> str:
+        return " ".join(filter(None, (self._verdict(), comparison.parallel(self.best))))
+
+    def cautions(self) -> list[Note]:
+        return self._contradiction() or self._misfit()
+
+    def offers(self) -> list[Note]:
+        best, count = self.best, len(self.best.points)
+        if not (best.automatic and count == best.fits.shape.flats > 0 and count < best.fits.most):
+            return []
+        if (p_value := best.fits.p_of_last(count + 1)) >= _CONTRADICTED:
+            return []
+        text = f"One more corner would fit clearly better ({chance(p_value)})."
+        return [Note(text, False, (Remedy("Add a corner", "changes", str(count + 1)),))]
+
+    def method_line(self) -> str:
+        return f"{self.best.title}. {self.assumptions()}"
+
+    def assumptions(self) -> str:
+        best = self.best
+        where = "anywhere" if best.fits.shape.anywhere else "on samples"
+        shape = f" Shape: {self._shape()}." * bool(self._shape())
+        return f"Noise: independent, {self._noise()}. Corners: {where}.{shape}"
+
+    def procedure(self) -> list[str]:
+        best, count = self.best, len(self.best.points)
+        fitted = "least squares" if best.dispersion is None else "maximum likelihood"
+        sentences = [
+            f"It was modelled as a continuous broken line{', ' * bool(self._shape())}"
+            f"{self._shape()}, and fitted by {fitted}.",
+            f"The noise was assumed to be independent, and estimated as: {self._noise()}.",
+        ]
+        if best.settings.at:
+            given = in_words([position_labels(best, j)[0] for j in range(count)], count)
+            sentences.append(f"Corners were fixed beforehand ({given}), and each given an F test.")
+        else:
+            is_chosen = best.automatic and not best.fits.shape.flats
+            where = "on and between" if best.fits.shape.anywhere else "on"
+            sentences += [
+                "The number of corners was chosen by sequential tests, at 5% for the first and 1% "
+                "for each further one."
+                if is_chosen
+                else f"The number of corners was fixed at {best.settings.changes or best.fits.shape.flats}.",
+                f"Their positions were searched for {where} the values of x (Hudson, 1966), and "
+                "given profile-likelihood intervals.",
+                "P-values allow for that search, by the volume of a tube (Hotelling, 1939).",
+            ]
+        return [*sentences, "Intervals are 95% intervals, given the number of corners."]
+
+    def _shape(self) -> str:
+        settings = self.best.settings
+        parts = (_FLAT.get(settings.flat or ""), _DIRECTION.get(settings.direction or ""))
+        return in_words([part for part in parts if part])
+
+    def _noise(self) -> str:
+        best = self.best
+        if best.dispersion is not None:
+            return f"{number(best.dispersion, 2)}× the variance of Poisson counts"
+        return f"σ = {number(100 * best.sigma, 2) + '%' if best.problem.log else number(best.sigma, 2)}"
+
+    def _verdict(self) -> str:
+        best, clear = self.best, self.best.pieces.clear
+        if best.p_value is None:
+            needed = best.fits.data.needs(best.fits.shape.parameters(1))
+            return f"To look for a corner takes {needed} distinct values of x."
+        if not len(clear):
+            if best.p_value < CLEAR:
+                return f"But it clearly departs from that line ({chance(best.p_value)})."
+            return f"There is no clear corner ({chance(best.p_value)})."
+        if len(clear) == 1:
+            verdict = "is clear" if clear[0] else "may be chance, as one straight line also fits"
+            return f"The corner {verdict} ({chance(best.found.p_values[0])})."
+        every = "Both corners" if len(clear) == 2 else f"All {len(clear)} corners"
+        if clear.all() or best.p_value >= CLEAR:
+            return f"{every} {'are clear' if clear.all() else 'may be chance'}."
+        unsure = in_words([position_labels(best, j)[0] for j in np.flatnonzero(~clear).tolist()])
+        which = "corner" if (~clear).sum() == 1 else "corners"
+        return (
+            f"It is clearly no straight line ({chance(best.p_value)}), but the {which} at "
+            f"{unsure} may be chance."
+        )
+
+    def _contradiction(self) -> list[Note]:
+        best, settings, notes = self.best, self.best.settings, []
+        undo = {"flat": "Let it slope", "direction": "Allow either direction"}
+        remedies = tuple(
+            Remedy(text, name, "") for name, text in undo.items() if name in settings.given
+        )
+        asked, kept = best.fits.shape, best.found.line.shape
+        if best.found.p_shape < _CONTRADICTED:
+            text = (
+                f"The data contradicts a trend that is {self._shape()}: free slopes fit clearly "
+                f"better ({chance(best.found.p_shape)})."
+            )
+            notes.append(Note(text, True, remedies))
+        elif kept.flats < asked.flats:
+            side = "level off" if asked.flat_last != kept.flat_last else "start flat"
+            text = f"It does not {side} within the data: it fits best with no flat stretch there."
+            notes.append(Note(text, True, remedies[:1]))
+        elif (count := (settings.changes or 0) - len(best.points)) > 0:
+            text = f"With a trend {self._shape()}, {counted(count, 'corner')} would change nothing."
+            notes.append(Note(text, True, remedies))
+        return notes
+
+    def _misfit(self) -> list[Note]:
+        best, line = self.best, self.best.found.line
+        if line.p_lack_of_fit < _CONTRADICTED:
+            text = (
+                "The means stray from these lines by more than the replicates explain "
+                f"({chance(line.p_lack_of_fit)}). The response may curve, so read the intervals as "
+                "rough."
+            )
+            return [Note(text, True)]
+        if line.p_autocorrelation < thresholds.PLAINLY:
+            text = (
+                "Neighbouring residuals are alike, as in a curve, a season or a time series. This "
+                "fit takes them as independent, so its intervals and p-values are too sure."
+            )
+            return [
+                Note(
+                    text,
+                    True,
+                    ()
+                    if best.automatic
+                    else (
+                        Remedy("Let the data decide", "at" if best.settings.at else "changes", ""),
+                    ),
+                )
+            ]
+        return []
