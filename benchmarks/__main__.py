@@ -19,6 +19,7 @@ NAMES = (
     "calibration",
     "description",
     "counts",
+    "thresholds",
     "projection",
     "seasons",
     "reader",

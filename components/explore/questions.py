@@ -79,7 +79,9 @@ def question_props(settings: Settings, choices: Choices, problem: Problem | None
     rivals |= {name: name for name in settings.control if name not in rivals}
     names = ("intervention", "until", "effect", "both", "synthetic", "ahead")
     props = controls.values(settings, (*names, "flat", "direction", "placement"))
-    is_dose = problem and problem.form.has_corners and not is_time(problem.series.axis)
+    axis = problem.series.axis if problem and problem.form.has_corners else None
+    is_dose = axis and (not is_time(axis) or settings.placement == "anywhere")
+    is_plain = axis and not axis.is_calendar  # A time of growth, say, may be a dose all the same.
     props |= {
         control_id("counts"): {"value": ["1"] * is_counted},
         control_id("exposure"): {
@@ -106,6 +108,8 @@ def question_props(settings: Settings, choices: Choices, problem: Problem | None
         props[f"ask-{name}"] |= {"open": True} if answer else {}
     return props | controls.shown_if(
         log=not is_counted,
+        direction=is_dose or is_plain or settings.direction,
+        placement=is_plain or settings.placement != "auto",
         direction=is_dose or settings.direction,
         placement=is_dose or settings.placement != "auto",
         counts=not is_implied and (is_counted or (series and series.could_be_counts)),

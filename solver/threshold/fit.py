@@ -143,7 +143,11 @@ class Thresholds:
         for count in range(1, 0 if chosen else self.most + 1):
             if self.p_of_last(count) < (_FIRST if count == 1 else _FURTHER):
                 chosen = count
-            elif count > 1:  # An S needs two corners before either pays.
+                continue
+            # An S needs two corners before either pays, and so may whatever a fit still misses.
+            line = self.rough(chosen)
+            goes_on = not chosen or min(line.p_lack_of_fit, line.p_autocorrelation) < _FIRST
+            if count > chosen + goes_on:
                 break
         return chosen
 
@@ -240,14 +244,17 @@ class Thresholds:
         return line.p_against(null.corners, null.deviance)
 
     def _p_of_shape(self, line: BrokenLine) -> float:
-        """An F test of the slopes held at zero, against as many corners with free slopes."""
+        """An F test of the slopes that are held at zero, against free ones."""
         held = self.shape.flats + bool(self.shape.direction)
-        free = Thresholds(self.data, Shape(anywhere=self.shape.anywhere))
-        if not held or (line.given and self.data.rows <= len(line.corners) + 2):
+        free, count = Thresholds(self.data, Shape(anywhere=self.shape.anywhere)), len(line.corners)
+        rival = BrokenLine(self.data, free.shape, line.corners, True)
+        if not held or self.data.rows <= rival.parameters:
             return 1.0
-        if line.given:
-            rival = replace(line, shape=free.shape)
-        else:  # Where a constraint has cost the only corner, the rival has it.
-            rival = free.rough(min(max(len(line.corners), 1), free.most))
-        held = max(held, rival.parameters - line.parameters)
+        if not line.given and 0 < count <= free.most:
+            # A corner may follow into a flat side. One that moves away says nothing of that side.
+            moves = free.rough(count).corners - line.corners
+            if not (
+                (self.shape.flat_first and moves[0] > 0) or (self.shape.flat_last and moves[-1] < 0)
+            ):
+                rival = free.rough(count)
         return rival.variance.f_test(line.deviance - rival.deviance, held)

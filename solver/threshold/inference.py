@@ -91,4 +91,6 @@ def profile(search: Search, found: Found, j: int, variance: Variance) -> Profile
         low, high = np.flatnonzero(ratios <= variance.t**2)[[0, -1]]
         edges = x[np.clip([low - 1, low, high, high + 1], 0, len(x) - 1)]
         more = np.linspace(edges[:-1], edges[1:], _FINER).ravel()
+    if search.shape.anywhere:  # At an end itself there is no corner, so it is only approached.
+        low, high = low * (low > 1), high + (high == len(x) - 2)
     return Profile(x, np.exp(-ratios.clip(0) / 2), x[low], x[high])

@@ -111,7 +111,7 @@ class Search:
         return apart.all(axis=1) & ((first <= sets) & (sets <= last)).all(axis=1)
 
     def _promising(self, count: int, limit: float) -> Indices:
-        """The samples after which separate lines do better than `limit`. Joined ones do no better."""
+        """The samples after which separate lines beat `limit`, as joined ones then might."""
         sums = self.data.sums
         before, after = _misfit(sums[:, 1:]), _misfit(sums[:, -1:] - sums[:, 1:])
         if count == 1:
@@ -126,7 +126,7 @@ class Search:
 
 
 def _misfit(moments: Floats) -> Floats:
-    """The sum of squares about a line. Zero, still a lower bound, where rounding hides the slope."""
+    """The sum of squares about a line. Zero, a lower bound, where rounding hides its slope."""
     w, wx, wxx, wy, wxy, wyy = moments
     with np.errstate(all="ignore"):
         width = wxx - wx**2 / w

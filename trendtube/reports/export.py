@@ -13,6 +13,7 @@ from solver.compiled import Floats
 from trendtube.analysis.outlook import Outlook
 from trendtube.analysis.pieces import percent
 from trendtube.analysis.result import Result
+from trendtube.analysis.thresholds import is_time, rows_of
 from trendtube.errors import InputError, Remedy
 from trendtube.reports import words
 from trendtube.reports.guide_table import guide_columns
@@ -239,7 +240,17 @@ def segment_columns(result: Result, place: Place) -> Columns:
 
 
 def points_csv(result: Result) -> Iterator[str]:
-    return csv_beside(result.problem.series.axis, point_columns(result))
+    """A line for each sample. With no file to go back to, replicates each keep their own."""
+    axis, columns = result.problem.series.axis, point_columns(result)
+    if not _has_file(result) and (rows := rows_of(result.problem)):
+        samples = np.searchsorted(axis.values, rows.x)
+        columns = {name: values[samples] for name, values in columns.items()} | {"data": rows.y}
+        axis = axis.part(samples)
+    return csv_beside(axis, columns)
+
+
+def _has_file(result: Result) -> bool:
+    return result.settings.source == "upload" and result.problem.series.in_file
 
 
 def segments_csv(results: Iterable[tuple[Mapping[str, str], Result]]) -> str:
@@ -266,7 +277,7 @@ def command_line(result: Result, source_name: str) -> str:
     """The command that reproduces a result, from the uploaded file or the exported points."""
     settings = result.settings
     query = settings.query_of("file", "data")
-    if settings.source == "upload" and result.problem.series.in_file:
+    if _has_file(result):
         file = f"./{source_name}" if source_name.startswith("-") else source_name
     else:
         file = f"{file_stem(source_name, result)}-points.csv"
@@ -275,6 +286,9 @@ def command_line(result: Result, source_name: str) -> str:
             name: query[name] for name in ("log", "even", "order", "synthetic") if name in query
         }
         query = {"x": ["x"], "y": ["data"], "together": others} | kept | _source_flags(result)
+        axis = result.problem.series.axis
+        if is_time(axis) and not axis.is_calendar and axis.positions is not None:
+            query["corners"] = ["samples"]  # Under the name x, it would pass for a dose.
     query["method"] = [result.method.name]
     query |= {} if settings.placement == "auto" else {"corners": [settings.placement]}
     if result.method.follows_lambda or settings.lam is not None:

@@ -15,7 +15,7 @@ MONTHS = (
 
 
 def label_at(axis: Axis, index: float, within: float | None = None) -> str:
-    """A position as a person would say it. A number is exact to a tenth of `within`, or of a step."""
+    """A position as a person would say it. A number is exact to a tenth of `within`."""
     [value] = axis.values_at(np.array([index]))
     if axis.years and axis.step < 0.9 and value >= 1000:
         return _part_of_year(value, axis)

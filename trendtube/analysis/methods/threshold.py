@@ -45,11 +45,11 @@ class Threshold(Method):
     def band(self) -> Floats:
         return self.band_at(np.arange(len(self._x)))
 
-    def trend_at(self, places: Floats) -> Floats:
+    def trend_at(self, places: np.ndarray) -> Floats:
         line = self.found.line
         return line.data.offset + line.data.scale * line.at(self._shares(places))
 
-    def band_at(self, places: Floats) -> Floats:
+    def band_at(self, places: np.ndarray) -> Floats:
         line = self.found.line
         return line.data.scale * line.margins(design(line.corners, self._shares(places)))
 
@@ -170,7 +170,7 @@ class Threshold(Method):
     def _x(self) -> Floats:
         return self.fits.data.x
 
-    def _shares(self, places: Floats) -> Floats:
+    def _shares(self, places: np.ndarray) -> Floats:
         return np.interp(places, np.arange(len(self._x)), self._x)
 
     def _places(self, shares: Floats) -> Floats:

@@ -20,6 +20,10 @@ _TEMPORAL = re.compile(
     r"|日付|時間軸|日期|年月|年度|날짜|일자"
 )
 _ABSCISSA = re.compile(r"(x|t|sample|position|distance|depth|age|elapsed|seconds|days)( ?[(\[].*)?")
+_ELAPSED = re.compile(
+    r"t( ?[(\[](m?s|min|h|d)[)\]])?|sample|index|doy"
+    r"|(elapsed|(second|minute|hour|day|week|month|year)s)\b.*"
+)
 _SCALE = re.compile(
     r"\b(dose|dosage|conc(entration)?|wave ?(length|number)|frequency|energy|angle|radius|load"
     r"|altitude|strain|lag|rank|n|nm|[kmg]?hz|ke?v|km|ms|s|min|h)\b"
@@ -86,9 +90,7 @@ def is_abscissa(name: str) -> bool:
 
 def is_elapsed(name: str) -> bool:
     """Whether the name is that of a time, or of the progress of a record or a computation."""
-    words = r"t|sample|index|elapsed|(second|minute|hour|day|week|month|year)s"
-    is_count = re.fullmatch(rf"({words})\b.*", _plain(name))
-    return bool(is_count) or is_iteration(name) or is_temporal(name)
+    return bool(_ELAPSED.fullmatch(_plain(name))) or is_iteration(name) or is_temporal(name)
 
 
 def is_scale(name: str) -> bool:

@@ -41,7 +41,7 @@ class Canvas:
         return "y" if len(self._panels) == 1 else f"y{len(self._panels)}"
 
     def line(
-        self, panel: str, at: Indices, values: Floats, key: Key, width: float = 2, **more: Any
+        self, panel: str, at: np.ndarray, values: Floats, key: Key, width: float = 2, **more: Any
     ) -> None:
         line = {"color": self._colour(key), "width": width, "dash": key.mark} | more.pop("line", {})
         hover = {"hovertemplate": "%{y:,.6~g}", "name": key.label}

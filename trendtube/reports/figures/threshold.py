@@ -32,9 +32,9 @@ def every_row(canvas: Canvas, panel: str, rows: Rows, listed: bool) -> None:
 
 def places_in(view: Viewport, method: Threshold) -> Floats:
     """Enough places to draw the trend and its band, which jumps at a corner."""
-    x, ends = method.fits.data.x, [view.first, view.stop - 1]
-    even = np.interp(np.linspace(*x[ends], _PLACES), x, np.arange(len(x)))
-    return np.union1d(even, method.pieces.places.clip(*ends))
+    x, first, last = method.fits.data.x, view.first, view.stop - 1
+    even = np.interp(np.linspace(x[first], x[last], _PLACES), x, np.arange(len(x)))
+    return np.union1d(even, method.pieces.places.clip(first, last))
 
 
 def profile_panel(canvas: Canvas, method: Threshold) -> None:

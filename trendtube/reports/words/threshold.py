@@ -9,15 +9,20 @@ from trendtube.analysis import thresholds
 from trendtube.analysis.methods.threshold import Threshold
 from trendtube.analysis.result import Result
 from trendtube.errors import Note, Remedy, counted
-from trendtube.reports.formats import chance, in_words, number
+from trendtube.reports.formats import chance, in_words, number, spoken
 from trendtube.reports.words import comparison
-from trendtube.reports.words.amounts import levels, rate
+from trendtube.reports.words.amounts import digits_for, levels, rate
 from trendtube.reports.words.narrator import Narrator
 from trendtube.reports.words.positions import place, position_labels, x_name
 
 _CONTRADICTED = 0.01
 _LONGEST_NAME = 40
+_VAGUE = 0.8  # Of the range of x.
 _FLAT = {"first": "flat at first", "last": "flat at the end", "both": "flat at both ends"}
+_UNDO = {
+    "changes": "Let the data decide", "at": "Let the data decide", "flat": "Let it slope",
+    "direction": "Allow either direction", "corners": "Place corners automatically",
+}  # fmt: skip
 _DIRECTION = {"rising": "never falling", "falling": "never rising"}
 
 
@@ -25,8 +30,8 @@ def threshold_story(result: Result) -> str:
     """As in "Yield rises by 28 for each 1 of NF up to 7.7 (5.8 to 10.6), then stays at 350.\""""
     name, count = result.problem.series.name, len(result.points)
     name = name if len(name) <= _LONGEST_NAME else "it"
-    subject = name.capitalize() if name.split(" ")[0].islower() and len(name) > 1 else name
-    subject = subject[:1] + name[1:]
+    is_word = len(name) > 1 and name[:2].islower()  # Not "y" or "pH".
+    subject = name[0].upper() + name[1:] if is_word else name
     clauses = [f"{_going(result, k)} up to {_corner(result, k)}" for k in range(count)]
     clauses.append(_going(result, count) + " throughout" * (not count))
     return f"{subject} {', then '.join(clauses)}."
@@ -35,15 +40,23 @@ def threshold_story(result: Result) -> str:
 def _going(result: Result, k: int) -> str:
     pieces = result.display_pieces
     low, high = np.asarray(pieces.slope_ranges)[k]
-    if not (slope := pieces.slopes[k]):
-        return f"stays at {levels(result, pieces.heights[k, 0])[0]}"
-    is_unsure = low <= 0 <= high
-    if is_unsure and np.ptp(pieces.heights[k]) < max(
-        result.method.sigma, np.ptp(pieces.heights) / 10
-    ):
-        return f"stays near {levels(result, pieces.heights[k].mean())[0]}"
+    slope, moved, is_unsure = pieces.slopes[k], np.ptp(pieces.heights[k]), low <= 0 <= high
+    if not slope:
+        return f"stays at {_level(result, k)}"
+    if is_unsure and moved < max(result.method.sigma, np.ptp(pieces.heights) / 10):
+        return f"stays near {_level(result, k)}"
     verb = ("seems to {}" if is_unsure else "{}s").format("rise" if slope > 0 else "fall")
     return f"{verb} by {rate(result, slope)}"
+
+
+def _level(result: Result, k: int) -> str:
+    """The middle of segment k, to the first digit of its margin of error."""
+    height, middle = result.pieces.heights[k].mean(), result.pieces.places[k : k + 2].mean()
+    ends = height + np.append(0, result.method.band_at(np.array([middle])))
+    value, high = result.problem.in_data_units(ends).tolist()
+    if high - value < result.problem.data_range / 100 or abs(value) < high - value:
+        return levels(result, height)[0]
+    return spoken(value, digits_for(value, 30 * (high - value)))
 
 
 def _corner(result: Result, j: int) -> str:
@@ -96,12 +109,13 @@ class ThresholdNarrator(Narrator):
             sentences.append(f"Corners were fixed beforehand ({given}), and each given an F test.")
         else:
             is_chosen = best.automatic and not best.fits.shape.flats
+            fixed = best.settings.changes or best.fits.shape.flats
             where = "on and between" if best.fits.shape.anywhere else "on"
             sentences += [
                 "The number of corners was chosen by sequential tests, at 5% for the first and 1% "
                 "for each further one."
                 if is_chosen
-                else f"The number of corners was fixed at {best.settings.changes or best.fits.shape.flats}.",
+                else f"The number of corners was fixed at {fixed}.",
                 f"Their positions were searched for {where} the values of x (Hudson, 1966), and "
                 "given profile-likelihood intervals.",
                 "P-values allow for that search, by the volume of a tube (Hotelling, 1939).",
@@ -117,7 +131,8 @@ class ThresholdNarrator(Narrator):
         best = self.best
         if best.dispersion is not None:
             return f"{number(best.dispersion, 2)}× the variance of Poisson counts"
-        return f"σ = {number(100 * best.sigma, 2) + '%' if best.problem.log else number(best.sigma, 2)}"
+        size = f"{number(100 * best.sigma, 2)}%" if best.problem.log else number(best.sigma, 2)
+        return f"σ = {size}"
 
     def _verdict(self) -> str:
         best, clear = self.best, self.best.pieces.clear
@@ -127,10 +142,13 @@ class ThresholdNarrator(Narrator):
         if not len(clear):
             if best.p_value < CLEAR:
                 return f"But it clearly departs from that line ({chance(best.p_value)})."
-            return f"There is no clear corner ({chance(best.p_value)})."
+            which = "corner of that shape" if self._shape() else "corner"
+            return f"There is no clear {which} ({chance(best.p_value)})."
         if len(clear) == 1:
             verdict = "is clear" if clear[0] else "may be chance, as one straight line also fits"
-            return f"The corner {verdict} ({chance(best.found.p_values[0])})."
+            is_vague = clear[0] and any(p.high - p.low > _VAGUE for p in best.found.profiles)
+            where = ", but the data hardly tells where it is" * bool(is_vague)
+            return f"The corner {verdict} ({chance(best.found.p_values[0])}){where}."
         every = "Both corners" if len(clear) == 2 else f"All {len(clear)} corners"
         if clear.all() or best.p_value >= CLEAR:
             return f"{every} {'are clear' if clear.all() else 'may be chance'}."
@@ -143,10 +161,7 @@ class ThresholdNarrator(Narrator):
 
     def _contradiction(self) -> list[Note]:
         best, settings, notes = self.best, self.best.settings, []
-        undo = {"flat": "Let it slope", "direction": "Allow either direction"}
-        remedies = tuple(
-            Remedy(text, name, "") for name, text in undo.items() if name in settings.given
-        )
+        remedies = self._undoing("flat", "direction")
         asked, kept = best.fits.shape, best.found.line.shape
         if best.found.p_shape < _CONTRADICTED:
             text = (
@@ -164,7 +179,7 @@ class ThresholdNarrator(Narrator):
         return notes
 
     def _misfit(self) -> list[Note]:
-        best, line = self.best, self.best.found.line
+        line = self.best.found.line
         if line.p_lack_of_fit < _CONTRADICTED:
             text = (
                 "The means stray from these lines by more than the replicates explain "
@@ -177,15 +192,10 @@ class ThresholdNarrator(Narrator):
                 "Neighbouring residuals are alike, as in a curve, a season or a time series. This "
                 "fit takes them as independent, so its intervals and p-values are too sure."
             )
-            return [
-                Note(
-                    text,
-                    True,
-                    ()
-                    if best.automatic
-                    else (
-                        Remedy("Let the data decide", "at" if best.settings.at else "changes", ""),
-                    ),
-                )
-            ]
+            names = ("changes", "at", "flat", "direction", "corners")
+            return [Note(text, True, self._undoing(*names))]
         return []
+
+    def _undoing(self, *names: str) -> tuple[Remedy, ...]:
+        given = self.best.settings.given
+        return tuple(Remedy(_UNDO[name], name, "") for name in names if name in given)

@@ -382,8 +382,8 @@ class Settings:
                 Remedy("", "at", None),
             )
         fixes_points = settings.changes is not None or bool(settings.at)
-        needs_best = fixes_points or settings.intervention or settings.ahead
-        needs_best = needs_best or settings.flat or settings.direction or settings.corners
+        has_shape = settings.flat or settings.direction or settings.corners
+        needs_best = fixes_points or settings.intervention or settings.ahead or has_shape
         if not any(given.get("method", ())) and settings.lam is not None and not needs_best:
             return replace(settings, method="restart")
         if fixes_points and settings.method != "best":
