@@ -114,7 +114,7 @@ def _restricted(normal: Floats, right: Floats, varies: np.ndarray) -> Floats:
     """The other coefficients are zero. A faint ridge copes with a segment that holds no sample."""
     matrix = normal * (varies[:, None] & varies[..., None])
     diagonal = np.einsum("ijj->ij", matrix)
-    diagonal += ~varies + 1e-14 * np.abs(diagonal) + 1e-17 * normal[:, :1, 0]
+    diagonal += ~varies + 1e-12 * np.abs(diagonal) + 1e-17 * normal[:, :1, 0]
     return np.linalg.solve(matrix, (right * varies)[..., None])[..., 0] * varies
 
 

@@ -54,6 +54,8 @@ def _level(result: Result, k: int) -> str:
     height, middle = result.pieces.heights[k].mean(), result.pieces.places[k : k + 2].mean()
     ends = height + np.append(0, result.method.band_at(np.array([middle])))
     value, high = result.problem.in_data_units(ends).tolist()
+    if result.problem.series.counts and value < (result.problem.data_range or 1) / 1000:
+        return "0"  # A stretch with no event has no likeliest log rate.
     if high - value < result.problem.data_range / 100 or abs(value) < high - value:
         return levels(result, height)[0]
     return spoken(value, digits_for(value, 30 * (high - value)))
