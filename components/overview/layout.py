@@ -59,7 +59,10 @@ def _head() -> Component:
         [
             html.Div(title, className="overview-line"),
             html.P(id="overview-verdict"),
-            html.Div([html.H2("When did they change?"), legend], className="overview-line"),
+            html.Div(
+                [html.H2("When did they change?", id="overview-question"), legend],
+                className="overview-line",
+            ),
             strip,
             html.Div(id="overview-remarks"),
         ],

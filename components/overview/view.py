@@ -37,7 +37,10 @@ def opening(workspace: Workspace, settings: Settings, each_column: bool) -> dict
     return {
         "link": panel.settings.to_link() + f"&{EACH_COLUMN}" * each_column,
         "sidebar": sidebar,
-        "props": {"command-line": {"children": report.command_line(panel, name)}},
+        "props": {
+            "command-line": {"children": report.command_line(panel, name)},
+            "overview-question": {"children": report.question(panel)},
+        },
         "overview": {
             "title": report.title(panel, name),
             "stem": report.file_stem(name),
@@ -57,7 +60,7 @@ def opening(workspace: Workspace, settings: Settings, each_column: bool) -> dict
 def _unseen(settings: Settings) -> list[Component]:
     """The settings in force whose controls stand beside one series' figure."""
     query = settings.query_of("fit", "best")
-    in_sidebar = ("intervention", "until", "effect", "ahead")
+    in_sidebar = ("intervention", "until", "effect", "ahead", "flat", "direction", "corners")
     query = {name: texts for name, texts in query.items() if name not in in_sidebar}
     said = "; ".join(
         LABELS[name] + f": {', '.join(texts)}" * (getattr(settings, name) is not True)

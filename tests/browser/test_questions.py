@@ -49,3 +49,16 @@ def test_several_controls_are_weighted(tab):
     expect(tab.pick("#set-control", "b")["#finding"]).to_contain_text("9 more on average")
     expect(tab.type("#set-until", "2024")["#finding"]).to_contain_text("From 2020 to 2024")
     assert not {"until", "synthetic"} & tab.type("#set-intervention", "").link.keys()
+
+
+def test_a_dose_is_asked_whether_it_levels_off(tab):
+    expect(tab.open("/?source=example&example=nile")["#ask-flat"]).to_be_hidden()
+    tab.open("/?source=example&example=fertiliser")["#ask-flat summary"].click()
+    expect(tab.pick("#set-flat", "At the end")["#finding"]).to_contain_text("then stays at")
+    assert len(tab.trace("Data")) == 32
+    assert tab.trace("Clear change")[0] % 30
+
+    tab["#more-options summary"].click()
+    link = tab.pick("#set-placement", "On samples").link
+    assert (link["flat"], link["corners"]) == ("last", "samples")
+    assert tab.trace("Clear change")[0] % 30 == 0

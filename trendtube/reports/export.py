@@ -290,7 +290,6 @@ def command_line(result: Result, source_name: str) -> str:
         if is_time(axis) and not axis.is_calendar and axis.positions is not None:
             query["corners"] = ["samples"]  # Under the name x, it would pass for a dose.
     query["method"] = [result.method.name]
-    query |= {} if settings.placement == "auto" else {"corners": [settings.placement]}
     if result.method.follows_lambda or settings.lam is not None:
         # Read from a file, generated data would no longer be known to have white noise.
         by_rule = settings.rule in RULES and settings.source != "generate"

@@ -7,6 +7,7 @@ from itertools import count
 import numpy as np
 
 from solver.compiled import Floats, Indices
+from trendtube.analysis.thresholds import is_time
 from trendtube.series.axis import Axis
 from trendtube.series.labels import time_of_day
 
@@ -52,7 +53,9 @@ def timeline_of(axis: Axis) -> Timeline:
 
 def _of_numbers(axis: Axis) -> Timeline:
     low, high = axis.values[[0, -1]].tolist()
-    least = max(0.99 * axis.step, (high - low) / _MOST_BINS)
+    # Between doses, corners need finer bins than the samples.
+    finest = 0.99 * axis.step if is_time(axis) else min(0.99 * axis.step, (high - low) / 25)
+    least = max(finest, (high - low) / _MOST_BINS)
     least = max(least, 1.0) if axis.years and high - low > 20 else least
     powers = count(math.floor(math.log10(least)))
     size, power = next((n, k) for k in powers for n in (1, 2, 5) if n * 10.0**k >= least)

@@ -24,9 +24,10 @@ def every_row(canvas: Canvas, panel: str, rows: Rows, listed: bool) -> None:
         cells = np.rint(_CELLS * view.shares(at[shown])) * (_CELLS + 1) + np.rint(_CELLS * up)
         shown = shown[np.unique(cells, return_index=True)[1]]
     size = 7 if len(shown) < 60 else 5.5 if len(shown) < 250 else 4
-    hover = {"hoverinfo": "y+name", "hovertemplate": "%{y:,.7~g}"}
+    # The first and the last dose lie on the frame, and would be cut in half.
+    more = {"hoverinfo": "y+name", "hovertemplate": "%{y:,.7~g}", "cliponaxis": False}
     canvas.markers(
-        panel, at[shown], rows.y[shown], _ROWS, size, opacity=0.65, listed=listed, **hover
+        panel, at[shown], rows.y[shown], _ROWS, size, opacity=0.65, listed=listed, **more
     )
 
 
@@ -41,7 +42,7 @@ def profile_panel(canvas: Canvas, method: Threshold) -> None:
     """The shaded part of each profile is its corner's 95% interval."""
     if not method.profiles:
         return
-    panel = canvas.panel(0.45, "corner", range=[0, 1.05], tickvals=[0, 1])
+    panel = canvas.panel(0.45, "likelihood", range=[0, 1.05], tickvals=[0, 1])
     key, ranges = Key("95% interval of the corner", "best", "band"), method.pieces.position_ranges
     for (at, likelihood), (low, high) in zip(method.profiles, np.asarray(ranges), strict=True):
         inside = (low <= at) & (at <= high)

@@ -34,12 +34,16 @@ def overlay(named: Sequence[tuple[str, Result]], indexed: bool, per: float, look
         factors, title = _index(named)
     data, trends, ends = [], [], []
     for (name, result), factor, dash in zip(named, factors, _DASHES, strict=False):
-        trend = factor * result.problem.in_data_units(result.trend)
+        at = extremes(result.trend, _STRETCHES)
+        at = at if result.pieces.between is None else np.union1d(at, result.pieces.between)
+        trend = factor * result.problem.in_data_units(result.method.trend_at(at))
         line = {"color": getattr(palette, result.method.name), "width": 2, "dash": dash}
         faint = {"color": style.faded(palette.data, 0.7), "width": 1}
-        data.append(_trace(result, factor * result.problem.series.y, faint) | {"hoverinfo": "skip"})
+        y = factor * result.problem.series.y
+        shown = extremes(y, _STRETCHES)
+        data.append(_trace(result, shown, y[shown], faint) | {"hoverinfo": "skip"})
         hover = f"{style.escaped(name)}<br>%{{x}}: %{{y:,.4~r}}<extra></extra>"
-        trends.append(_trace(result, trend, line) | {"hovertemplate": hover})
+        trends.append(_trace(result, at, trend, line) | {"hovertemplate": hover})
         ends.append((trends[-1]["x"][-1], trend[-1]))
     values = np.concatenate([trace["y"] for trace in data + trends])
     up: Json = {"exponentformat": "B", "nticks": 7}
@@ -84,10 +88,10 @@ def overlay(named: Sequence[tuple[str, Result]], indexed: bool, per: float, look
     return {"data": data + trends, "layout": layout}
 
 
-def _trace(result: Result, y: Floats, line: Json) -> Json:
-    axis, shown = result.problem.series.axis, extremes(y, _STRETCHES)
-    x = axis.iso(shown) if axis.is_dates else axis.values[shown].tolist()
-    return {"x": x, "y": y[shown].tolist(), "mode": "lines", "line": line}
+def _trace(result: Result, at: np.ndarray, y: Floats, line: Json) -> Json:
+    axis = result.problem.series.axis
+    x = axis.iso(at) if axis.is_dates else axis.values_at(at).tolist()
+    return {"x": x, "y": y.tolist(), "mode": "lines", "line": line}
 
 
 def _index(named: Sequence[tuple[str, Result]]) -> tuple[Floats, str]:

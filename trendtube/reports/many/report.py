@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from trendtube.analysis.panels.panel import Panel, name_of
+from trendtube.analysis.thresholds import is_time
 from trendtube.errors import Note
 from trendtube.reports.formats import chance
 from trendtube.reports.many.cards import Card
@@ -36,6 +37,7 @@ def report(panel: Panel, cards: Sequence[Card], file_name: str) -> str:
         title=title(panel, file_name),
         understood=panel.understood.text,
         verdicts=summary.verdicts,
+        question=question(panel),
         timeline=timeline,
         counts=counts.tolist(),
         tallest=max(int(counts.max()), 1),
@@ -52,6 +54,10 @@ def title(panel: Panel, file_name: str) -> str:
     chosen = [text.partition("=")[2] for text in panel.settings.where]
     what = "every column" if panel.each_column else series.name
     return " · ".join([file_name, *(value for value in chosen if value not in ("", "*")), what])
+
+
+def question(panel: Panel) -> str:
+    return "When did they change?" if is_time(panel.first.series.axis) else "Where do they change?"
 
 
 def file_stem(file_name: str) -> str:

@@ -401,7 +401,7 @@ class Settings:
         return query | ({} if self.placement == "auto" else {"corners": [self.placement]})
 
     def query_of(self, *stages: str) -> Query:
-        names = names_in(*stages)
+        names = names_in(*stages) + ["corners"] * ("best" in stages and not self.shape)
         return {name: texts for name, texts in self.to_query().items() if name in names}
 
     def to_link(self) -> str:
