@@ -64,6 +64,14 @@ def p_of_one_more(
     return float(min(length / np.pi * left ** (variance.dof / 2) + caps, 1))
 
 
+def p_of_largest(squares: Floats, dof: int) -> float:
+    """Of the largest squared residual against the rest, by Bonferroni. It ignores leverage."""
+    rest = squares.sum() - squares.max()
+    if dof < 2 or rest <= 0:
+        return 1.0
+    return min(len(squares) * Variance(rest / (dof - 1), dof - 1).f_test(squares.max()), 1)
+
+
 def profile(search: Search, found: Found, j: int, variance: Variance) -> Profile:
     """Corner j is held at each x while its neighbours move. The interval spans all x that fit."""
     data, count = search.data, len(found.slots)

@@ -17,7 +17,7 @@ from trendtube.series.axis import Axis
 from trendtube.series.series import Rows
 from trendtube.series.settings import Settings
 
-PLAINLY = 0.001  # The p-value at which residuals are taken to be autocorrelated.
+PLAINLY = 0.001  # The p-value at which residuals are taken to be autocorrelated, or wild.
 _A_RECORD = 30  # Fewer x than this may be a design, even if they are a grid with gaps.
 _DIRECTIONS = {None: 0, "rising": 1, "falling": -1}
 
@@ -88,15 +88,19 @@ def _lie_anywhere(problem: Problem, settings: Settings) -> bool:
 
 
 def _response(problem: Problem) -> Response:
-    series, data, x = problem.series, problem.data, _shares(problem)
-    if series.counts is not None:
-        return counted(x, series.counts)
+    x, counts = _shares(problem), problem.series.counts
+    return counted(x, counts) if counts else pooled(x, *observations(problem))
+
+
+def observations(problem: Problem) -> tuple[Indices, Floats, Floats]:
+    """Each row's sample, and its value and weight on the solver's scale."""
+    series, data = problem.series, problem.data
     if (rows := rows_of(problem)) is None:
-        return pooled(x, np.arange(len(x)), data.y, data.all_weights())
+        return np.arange(len(data)), data.y, data.all_weights()
     samples, y, weights = np.searchsorted(series.axis.values, rows.x), rows.y, rows.weights
     if problem.log:  # The error of log y is that of y over y.
         y, weights = np.log(y), weights * y**2 if series.weights_are_errors else weights
-    return pooled(x, samples, y, weights)
+    return samples, y, weights
 
 
 def _fit(problem: Problem, settings: Settings, fits: Thresholds) -> ThresholdFit:

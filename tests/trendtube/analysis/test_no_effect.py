@@ -37,6 +37,9 @@ TRIALS = {
     "until": "2014-09",
     "synthetic": True,
     "ahead": 3,
+    "corners": "anywhere",
+    "flat": "last",
+    "direction": "rising",
 }
 WALKED = ("method", "order", "with_", "lam")
 CONTEXTS = [

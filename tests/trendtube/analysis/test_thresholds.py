@@ -142,6 +142,13 @@ def test_what_cannot_be_fitted_says_what_is_needed(doses, repeats, options, said
         fit(trial(doses=DOSES[:doses], repeats=repeats), **options)
 
 
+def test_a_wild_row_is_named_and_kept():
+    data = trial()
+    data.loc[9, "growth"] = 170
+    assert "The value 170 at dose = 25 lies far" in fit(data).warnings[0]
+    assert fit(data, keep_outliers=True).warnings == []
+
+
 def test_the_figure_has_every_row_within_the_range():
     [rows] = (
         t for t in fit(trial(), from_=10).figure().to_dict()["data"] if t.get("name") == "Data"
@@ -159,6 +166,7 @@ def test_a_link_tells_the_two_meanings_of_corners_apart():
     link = "v=1&source=upload&flat=last&direction=rising&corners=anywhere"
     assert Settings.from_link(link).to_link() == link
     assert Settings.from_link("source=upload&corners=auto").to_link() == "v=1&source=upload"
+    assert Settings.from_link(link).query_of("best")["corners"] == ["anywhere"]
     drawn = Settings.from_link("corners=0:1 50:4 100:2")
     assert (drawn.shape, drawn.placement) == (((0, 1), (0.5, 4), (1, 2)), "auto")
 

@@ -8,6 +8,7 @@ from propcache.api import cached_property
 
 from solver.compiled import Floats, Indices
 from solver.threshold.fit import ThresholdFit, Thresholds
+from solver.threshold.inference import p_of_largest
 from solver.threshold.lines import design
 from trendtube.analysis import thresholds
 from trendtube.analysis.methods.filter import Filter
@@ -131,6 +132,19 @@ class Threshold(Method):
         if data.counts:
             return data.counts.departures(self.trend)
         return data.offset + data.scale * data.y - self.trend
+
+    @property
+    def wild_row(self) -> tuple[int, float] | None:
+        """The sample and the value of a row that lies plainly too far from the fit."""
+        samples, y, weights = thresholds.observations(self.problem)
+        line = self.found.line
+        squares = weights * ((y - self.trend[samples]) / line.data.scale) ** 2
+        if line.data.counts or line.variance.value <= line.data.rounding:
+            return None
+        if p_of_largest(squares, line.variance.dof) >= thresholds.PLAINLY:
+            return None
+        k = squares.argmax()
+        return int(samples[k]), float(self.problem.in_data_units(y)[k])
 
     @property
     def automatic(self) -> bool:

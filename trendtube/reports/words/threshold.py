@@ -13,7 +13,8 @@ from trendtube.reports.formats import chance, in_words, number, spoken
 from trendtube.reports.words import comparison
 from trendtube.reports.words.amounts import digits_for, levels, rate
 from trendtube.reports.words.narrator import Narrator
-from trendtube.reports.words.positions import place, position_labels, x_name
+from trendtube.reports.words.positions import at, place, position_labels, x_name
+from trendtube.series.labels import label_at
 
 _CONTRADICTED = 0.01
 _LONGEST_NAME = 40
@@ -78,7 +79,7 @@ class ThresholdNarrator(Narrator):
         return " ".join(filter(None, (self._verdict(), comparison.parallel(self.best))))
 
     def cautions(self) -> list[Note]:
-        return self._contradiction() or self._misfit()
+        return self._outlier() + (self._contradiction() or self._misfit())
 
     def offers(self) -> list[Note]:
         best, count = self.best, len(self.best.points)
@@ -160,6 +161,16 @@ class ThresholdNarrator(Narrator):
             f"It is clearly no straight line ({chance(best.p_value)}), but the {which} at "
             f"{unsure} may be chance."
         )
+
+    def _outlier(self) -> list[Note]:
+        if self.best.settings.keep_outliers or not (wild := self.best.wild_row):
+            return []
+        axis = self.best.problem.series.axis
+        text = (
+            f"The value {number(wild[1], 7)} {at(axis, label_at(axis, wild[0]))} lies far from the "
+            "rest, and counts in full in this fit. If it is a mistake, correct or remove it."
+        )
+        return [Note(text, True, (Remedy("It is right", "keep_outliers", "1"),))]
 
     def _contradiction(self) -> list[Note]:
         best, settings, notes = self.best, self.best.settings, []

@@ -78,10 +78,10 @@ def horizon(text: str) -> str:
     return text.strip()
 
 
-def corners(text: str) -> tuple[tuple[float, float], ...] | str | None:
+def corners(text: str) -> tuple[tuple[float, float], ...] | str:
     """Where a fit's corners may lie, or the corners of the generator's signal."""
     if ":" not in text:
-        return None if choice(*PLACEMENTS)(text) == "auto" else text
+        return choice(*PLACEMENTS)(text)
     try:
         pairs = [[float(n) for n in pair.split(":")] for pair in text.replace(",", " ").split()]
         shape = tuple((share / 100, level) for share, level in pairs)
