@@ -31,6 +31,11 @@ def _trial(doses: int, seed: int, bends: bool) -> tuple[pd.DataFrame, float]:
     return pd.DataFrame({"dose": x, "y": y}), corner
 
 
+def _corners(data: pd.DataFrame, **options: object) -> pd.DataFrame:
+    """λ is given only to spare the search for it."""
+    return tt.fit(data, x="dose", y="y", method="best", lam=1, **options).changes
+
+
 def _rates(title: str, happens: Callable[[int, int, dict], bool]) -> list[float]:
     rates = {
         doses: [
@@ -47,7 +52,7 @@ def _rates(title: str, happens: Callable[[int, int, dict], bool]) -> list[float]
 def _coverage() -> None:
     def covers(doses: int, seed: int, kind: dict) -> bool:
         data, corner = _trial(doses, seed, True)
-        found = tt.fit(data, x="dose", y="y", changes=1, **kind).changes
+        found = _corners(data, changes=1, **kind)
         return bool(((found.x_low <= corner) & (corner <= found.x_high)).any())
 
     rates = _rates("95% intervals that hold the true corner", covers)
@@ -57,7 +62,7 @@ def _coverage() -> None:
 
 def _false_corners() -> None:
     def is_clear(doses: int, seed: int, kind: dict) -> bool:
-        found = tt.fit(_trial(doses, seed, False)[0], x="dose", y="y", **kind).changes
+        found = _corners(_trial(doses, seed, False)[0], **kind)
         return bool((found.p_value < 0.05).any())
 
     rates = _rates("Straight lines that get a clear corner", is_clear)

@@ -74,6 +74,12 @@ _OF_FITTING: tuple[Rule[Result], ...] = (
         "it belongs to the best fit of lines, and this is the {method} of {form}",
     ),
     Rule(
+        _OF_SHAPE,
+        lambda r: r.method.follows_lambda and not r.reference,
+        "it belongs to the best fit, and this is the {method}",
+        " beyond guiding λ",
+    ),
+    Rule(
         ("noise",),
         lambda r: _is_threshold(r) and r.settings.noise == "ar1",
         "a fit of thresholds takes the noise as independent",

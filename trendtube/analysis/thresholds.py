@@ -36,7 +36,7 @@ def applies(problem: Problem, settings: Settings) -> bool:
     if settings.flat or settings.direction or settings.placement != "auto":
         return bool(settings.flat or settings.direction or settings.placement == "anywhere")
     of_series = settings.intervention or settings.ahead or settings.noise == "ar1"
-    if of_series or settings.period not in ("auto", "none") or not _lie_anywhere(problem, settings):
+    if of_series or settings.period not in ("auto", "none") or not lie_anywhere(problem, settings):
         return False
     if max(settings.changes or 0, len(settings.at)) > MOST_CORNERS:
         return False
@@ -48,7 +48,7 @@ def applies(problem: Problem, settings: Settings) -> bool:
 
 def fits_of(problem: Problem, settings: Settings) -> Thresholds:
     flat, direction = settings.flat, _DIRECTIONS[settings.direction]
-    anywhere = _lie_anywhere(problem, settings)
+    anywhere = lie_anywhere(problem, settings)
     shape = Shape(flat in ("first", "both"), flat in ("last", "both"), direction, anywhere)
     return problem.answers.get(shape, lambda: Thresholds(_response(problem), shape), lambda _: 1)
 
@@ -79,7 +79,7 @@ def _shares(problem: Problem) -> Floats:
     return x / x[-1]
 
 
-def _lie_anywhere(problem: Problem, settings: Settings) -> bool:
+def lie_anywhere(problem: Problem, settings: Settings) -> bool:
     series, steps = problem.series, np.diff(problem.data.all_x())
     if settings.placement != "auto":
         return settings.placement == "anywhere"

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 from propcache.api import cached_property
 
+from trendtube.analysis import thresholds
 from trendtube.analysis.panels.timeline import Timeline, timeline_of
 from trendtube.analysis.problem import Problem, problem_of
 from trendtube.errors import InputError, Note, Remedy, counted, listed, quoted
@@ -161,7 +162,8 @@ class Panel:
             kept &= axis.values >= positions.bounds(axis, start, "From")[0]
         if end is not None:
             kept &= axis.values <= positions.bounds(axis, end, "To")[1]
-        return timeline_of(axis.part(np.flatnonzero(kept)))
+        between = thresholds.lie_anywhere(self.first, self.settings)
+        return timeline_of(axis.part(np.flatnonzero(kept)), between)
 
     @cached_property
     def categories(self) -> dict[str, list[str]]:

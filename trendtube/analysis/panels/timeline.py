@@ -7,11 +7,10 @@ from itertools import count
 import numpy as np
 
 from solver.compiled import Floats, Indices
-from trendtube.analysis.thresholds import is_time
 from trendtube.series.axis import Axis
 from trendtube.series.labels import time_of_day
 
-_MOST_BINS, _MOST_TICKS = 100, 8
+_MOST_BINS, _BINS_BETWEEN, _MOST_TICKS = 100, 25, 8
 _ROUND = (1, 2, 5, 10, 20, 50, 100, 200, 500)
 # numpy's units of time, and how many of each make a round stretch.
 _CALENDAR = {
@@ -47,14 +46,14 @@ class Timeline:
         return bool(self.edges[0] <= first and last <= self.edges[-1])
 
 
-def timeline_of(axis: Axis) -> Timeline:
-    return _of_dates(axis) if axis.is_dates else _of_numbers(axis)
+def timeline_of(axis: Axis, between: bool = False) -> Timeline:
+    """Corners that may lie `between` samples get bins that are finer than the samples."""
+    return _of_dates(axis) if axis.is_dates else _of_numbers(axis, between)
 
 
-def _of_numbers(axis: Axis) -> Timeline:
+def _of_numbers(axis: Axis, between: bool) -> Timeline:
     low, high = axis.values[[0, -1]].tolist()
-    # Between doses, corners need finer bins than the samples.
-    finest = 0.99 * axis.step if is_time(axis) else min(0.99 * axis.step, (high - low) / 25)
+    finest = min(0.99 * axis.step, (high - low) / _BINS_BETWEEN if between else math.inf)
     least = max(finest, (high - low) / _MOST_BINS)
     least = max(least, 1.0) if axis.years and high - low > 20 else least
     powers = count(math.floor(math.log10(least)))
