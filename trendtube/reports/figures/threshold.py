@@ -6,7 +6,7 @@ from solver.compiled import Floats
 from trendtube.analysis.methods.threshold import Threshold
 from trendtube.reports.figures import style
 from trendtube.reports.figures.canvas import Canvas, Key
-from trendtube.reports.figures.viewport import Viewport
+from trendtube.reports.figures.viewport import Viewport, packed
 from trendtube.series.series import Rows
 
 _ROWS = Key("Data", "muted", "circle")
@@ -26,6 +26,8 @@ def every_row(canvas: Canvas, panel: str, rows: Rows, listed: bool) -> None:
     size = 7 if len(shown) < 60 else 5.5 if len(shown) < 250 else 4
     # The first and the last dose lie on the frame, and would be cut in half.
     more = {"hoverinfo": "y+name", "hovertemplate": "%{y:,.7~g}", "cliponaxis": False}
+    if not view.axis.is_dates:  # Rounded to just outside the frame, they would not be drawn.
+        more["x"] = packed(rows.x[shown], may_round=False)
     canvas.markers(
         panel, at[shown], rows.y[shown], _ROWS, size, opacity=0.65, listed=listed, **more
     )
