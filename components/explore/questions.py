@@ -110,8 +110,6 @@ def question_props(settings: Settings, choices: Choices, problem: Problem | None
         log=not is_counted,
         direction=is_dose or is_plain or settings.direction,
         placement=is_plain or settings.placement != "auto",
-        direction=is_dose or settings.direction,
-        placement=is_dose or settings.placement != "auto",
         counts=not is_implied and (is_counted or (series and series.could_be_counts)),
         exposure=is_counted and columns and is_measured,
         effect=settings.intervention,
