@@ -32,7 +32,10 @@ def noise_sigma(data: Data) -> float:
 
 def off_chord(data: Data) -> Floats:
     """How far each inner sample lies off the chord of its neighbours, scaled to the noise's σ."""
-    x, y, variances = data.all_x(), data.y, 1 / data.all_weights()
+    x, y, weights = data.all_x(), data.y, data.all_weights()
+    if weights.min() == weights.max() and np.ptp(np.diff(x)) == 0:  # The usual case, and quicker.
+        return np.diff(y, 2) / (-2 * np.sqrt(1.5 / weights[0]))
+    variances = 1 / weights
     share = (x[1:-1] - x[:-2]) / (x[2:] - x[:-2])
     off = (y[1:-1] - y[:-2]) - share * (y[2:] - y[:-2])
     variance = variances[1:-1] + (1 - share) ** 2 * variances[:-2] + share**2 * variances[2:]

@@ -33,8 +33,11 @@ def unbiased(phi: float, parameters: int, n: int) -> float:
 
 
 def innovations(residuals: Floats, phi: float) -> Floats:
-    first = math.sqrt(1 - phi * phi) * residuals[0]
-    return np.concatenate(([first], residuals[1:] - phi * residuals[:-1]))
+    shocks = np.empty(len(residuals))
+    shocks[0] = math.sqrt(1 - phi * phi) * residuals[0]
+    np.multiply(residuals[:-1], -phi, out=shocks[1:])
+    shocks[1:] += residuals[1:]
+    return shocks
 
 
 def looks_white(residuals: Floats, points: Points) -> bool:

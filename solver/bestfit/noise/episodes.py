@@ -7,6 +7,7 @@ from solver.bestfit.noise.tails import Tails, thinned
 from solver.bestfit.trend.points import Points
 from solver.checkpoints import checkpoint
 from solver.compiled import Flags, Floats, Indices
+from solver.medians import running_median
 from solver.spline import with_ends
 
 LONGEST_OUTLIER = 2
@@ -37,16 +38,18 @@ def departures(values: Floats, sqrt_weights: Floats, tails: Tails, unit: float) 
         sqrt_weights = (
             np.maximum(sqrt_weights**-2, ndimage.uniform_filter1d(sqrt_weights**-2, 5)) ** -0.5
         )
+    samples = np.arange(n)
     for width in _widths(n) if n >= _FEWEST else ():
         # How far the noise strays at this distance; if autocorrelated, the more the farther.
-        at = thinned(np.arange(width, n - width))
+        at = thinned(samples[width:-width])
         chords = (
             (values[at] - (values[at - width] + values[at + width]) / 2)
             * sqrt_weights[at]
             / 1.5**0.5
         )
         threshold = max(tails.threshold(chords, n), 1.5 * unit)
-        off = (values - _running_median(values, width)) * sqrt_weights
+        off = values - _running_median(values, width)
+        off *= sqrt_weights
         for first, stop in _wild_runs(off, threshold):
             checkpoint()
             if not wild[first:stop].all() and _returns(values, first, stop, width):
@@ -111,7 +114,9 @@ def _widths(n: int) -> list[int]:
 
 def _running_median(values: Floats, width: int) -> Floats:
     stride = max(width // _MEDIAN_OF, 1)
-    medians = ndimage.median_filter(values[::stride], 2 * -(-width // stride) + 1, mode="mirror")
+    medians = running_median(values[::stride], 2 * -(-width // stride) + 1)
+    if stride == 1:
+        return medians
     return np.repeat(np.append(medians, medians[-1]), stride)[stride // 2 :][: len(values)]
 
 

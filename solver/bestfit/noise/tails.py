@@ -5,13 +5,14 @@ from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
-from scipy import ndimage, special
+from scipy import special
 
 from solver.bestfit.noise import ar1
 from solver.bestfit.noise.binned import MOST_ROWS
 from solver.bestfit.noise.variance import NEGLIGIBLE
 from solver.binning import Bins, bin_width
 from solver.compiled import Flags, Floats
+from solver.medians import baseline
 from solver.monitor import robust_scale
 
 TailKind = Literal["normal", "heavy", "skewed"]
@@ -71,7 +72,7 @@ def find_tails(residuals: Floats, steps: Floats, kept: Flags) -> Tails:
 def _shocks(residuals: Floats, steps: Floats, phi: float) -> Floats:
     """The AR(1) innovations, less a running median for any trend that is still in them."""
     shocks = ar1.innovations(residuals, phi) + phi * steps
-    return shocks - ndimage.median_filter(shocks, _NEARBY, mode="mirror")
+    return shocks - baseline(shocks, _NEARBY)
 
 
 def _of(shocks: Floats) -> Tails:

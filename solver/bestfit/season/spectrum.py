@@ -3,9 +3,10 @@
 import math
 
 import numpy as np
-from scipy import fft, ndimage
+from scipy import fft
 
 from solver.compiled import Floats
+from solver.medians import baseline
 
 _FEWEST_CYCLES = 4
 _BAND = 1.45  # The ratio of the highest frequency to the lowest, in one loose cycle.
@@ -41,7 +42,7 @@ def strong_cycle(x: Floats, values: Floats) -> float | None:
     steps = np.diff(even)  # Differences flatten the spectrum of a trend.
     size = 1 << (len(steps) - 1).bit_length()
     power = np.abs(np.fft.rfft((steps - steps.mean()) * np.hanning(len(steps)), size)) ** 2
-    floor = ndimage.median_filter(power, 41, mode="mirror") + 1e-6 * power.max()
+    floor = baseline(power, 41) + 1e-6 * power.max()
     lowest = math.ceil(2 * _FEWEST_CYCLES * size / n)
     sharp = np.flatnonzero(power[lowest:] > 4 * math.log(20 * n) * floor[lowest:])
     if not len(sharp):
