@@ -82,6 +82,8 @@ def question_props(settings: Settings, choices: Choices, problem: Problem | None
     axis = problem.series.axis if problem and problem.form.has_corners else None
     is_dose = axis and (not is_time(axis) or settings.placement == "anywhere")
     is_plain = axis and not axis.is_calendar  # A time of growth, say, may be a dose all the same.
+    has_shape = settings.flat or settings.direction or settings.placement == "anywhere"
+    is_series = settings.source != "generate" and choices.y is not None and not has_shape
     props |= {
         control_id("counts"): {"value": ["1"] * is_counted},
         control_id("exposure"): {
@@ -96,8 +98,8 @@ def question_props(settings: Settings, choices: Choices, problem: Problem | None
             else next(iter(settings.control), None),
         },
         "ask-flat": {"hidden": not (is_dose or settings.flat)},
-        "ask-date": {"hidden": settings.source == "generate" or choices.y is None},
-        "ask-ahead": {"hidden": settings.source == "generate" or choices.y is None},
+        "ask-date": {"hidden": not (is_series or settings.intervention)},
+        "ask-ahead": {"hidden": not (is_series or settings.ahead)},
         "ask-control": {"hidden": not rivals},
     }
     if problem:

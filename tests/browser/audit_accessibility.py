@@ -35,6 +35,7 @@ def findings(tab):
         "/?source=example&example=limit&where=city=Control city&counts=1",
         f"{LIMIT}&where=city=With the limit",
         f"{LIMIT}&where=city=With the limit&control=city=Control city&both=1",
+        "/?source=example&example=fertiliser&flat=last",
         "/?lam=0.5&method=plain",
         "/?lam=nan",
         *(f"/learn/{slug}" for slug in BY_SLUG),
