@@ -62,10 +62,26 @@ class BrokenLine:
 
     @cached_property
     def variance(self) -> Variance:
-        """Counts are taken to vary at least as Poisson's do."""
+        """Rows of one x may share an error, such as that of their batch. So only the means count,
+        if they miss the line by more than the replicates explain, or are too few to show that.
+        """
+        pooled, spare = self.pooled_variance, len(self.data) - self.parameters
+        if self.lacks_fit or 0 < spare < len(self.corners) - self.shape.flats:
+            return Variance(
+                max(pooled.value, float(self.residuals @ self.residuals) / spare), spare
+            )
+        return pooled
+
+    @property
+    def pooled_variance(self) -> Variance:
+        """From every row. Counts are taken to vary at least as Poisson's do."""
         dof = self.data.rows - self.parameters
         value = float(self.residuals @ self.residuals + self.data.scatter) / dof
         return Variance(max(value, 1.0 if self.data.counts else self.data.rounding), dof)
+
+    @property
+    def lacks_fit(self) -> bool:
+        return self.p_lack_of_fit < _FIRST
 
     @property
     def p_lack_of_fit(self) -> float:
@@ -250,11 +266,14 @@ class Thresholds:
         rival = BrokenLine(self.data, free.shape, line.corners, True)
         if not held or self.data.rows <= rival.parameters:
             return 1.0
-        if not line.given and 0 < count <= free.most:
+        if not (line.given or self.shape.flats) and line.lacks_fit and free.chosen > count:
+            # The direction has left no use for a corner that the data has.
+            rival, held = free.rough(free.chosen), held + 2 * (free.chosen - count)
+        elif not line.given and 0 < count <= free.most:
             # A corner may follow into a flat side. One that moves away says nothing of that side.
             moves = free.rough(count).corners - line.corners
             if not (
                 (self.shape.flat_first and moves[0] > 0) or (self.shape.flat_last and moves[-1] < 0)
             ):
                 rival = free.rough(count)
-        return rival.variance.f_test(line.deviance - rival.deviance, held)
+        return rival.pooled_variance.f_test(line.deviance - rival.deviance, held)

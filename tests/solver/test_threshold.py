@@ -76,13 +76,14 @@ def test_exact_lines_are_found_exactly(corners, doses):
     assert fits.fit(fits.chosen).line.corners == pytest.approx(corners, abs=1e-5)
 
 
-def test_an_interval_ends_where_the_profile_reaches_the_f_limit():
-    data, shape = trial(1, 12, 4, 0.1), Shape()
+@pytest.mark.parametrize(("noise", "means_only"), [(0.1, True), (0.25, False)])
+def test_an_interval_ends_where_the_profile_reaches_the_f_limit(noise, means_only):
+    data, shape = trial(1, 12, 4, noise), Shape()
     fit = Thresholds(data, shape).fit(1)
-    dof = 48 - 4
-    limit = (fit.line.deviance + data.scatter) * (1 + stats.f.ppf(0.95, 1, dof) / dof)
+    scatter, dof = (0, 12 - 4) if means_only else (data.scatter, 48 - 4)
+    limit = (fit.line.deviance + scatter) * (1 + stats.f.ppf(0.95, 1, dof) / dof)
     for end in (fit.profiles[0].low, fit.profiles[0].high):
-        assert misfit(data, [end], shape) + data.scatter == pytest.approx(limit, rel=1e-3)
+        assert misfit(data, [end], shape) + scatter == pytest.approx(limit, rel=1e-3)
 
 
 def test_a_search_costs_more_than_the_same_corner_given():

@@ -6,6 +6,7 @@ import shlex
 import numpy as np
 import pandas as pd
 import pytest
+from scipy import stats
 
 import trendtube as tt
 from trendtube.analysis.result import Result
@@ -178,3 +179,14 @@ def test_the_example_is_reproduced_from_its_exported_points(workspace):
     options = {flag[2:]: value for flag, value in zip(flags[::2], flags[1::2], strict=True)}
     again = tt.fit(pd.read_csv(io.StringIO("".join(export.points_csv(result)))), **options)
     assert again.to_dict()["change_points"] == export.summary(result)["change_points"]
+
+
+def test_means_that_stray_from_the_lines_are_the_only_observations():
+    dose, random = np.repeat(np.arange(9.0), 20), np.random.default_rng(0)
+    batches = random.normal(size=9)
+    y = dose + np.repeat(batches, 20) + 0.1 * random.normal(size=180)
+    result = tt.fit(pd.DataFrame({"dose": dose, "y": y}), x="dose", y="y", changes=0)
+    known = stats.linregress(dose[::20], y.reshape(9, 20).mean(axis=1))
+    margin = result.segments["slope_high"][0] - result.segments["slope"][0]
+    assert margin == pytest.approx(stats.t.ppf(0.975, 7) * known.stderr)
+    assert "count only the means" in result.warnings[0]

@@ -193,11 +193,11 @@ class ThresholdNarrator(Narrator):
 
     def _misfit(self) -> list[Note]:
         line = self.best.found.line
-        if line.p_lack_of_fit < _CONTRADICTED:
+        if line.lacks_fit:
             text = (
                 "The means stray from these lines by more than the replicates explain "
-                f"({chance(line.p_lack_of_fit)}). The response may curve, so read the intervals as "
-                "rough."
+                f"({chance(line.p_lack_of_fit)}). The response may curve, or the rows of one x may "
+                "share an error, so the tests and intervals count only the means."
             )
             return [Note(text, True)]
         if line.p_autocorrelation < thresholds.PLAINLY:
