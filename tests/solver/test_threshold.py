@@ -76,9 +76,12 @@ def test_exact_lines_are_found_exactly(corners, doses):
     assert fits.fit(fits.chosen).line.corners == pytest.approx(corners, abs=1e-5)
 
 
-@pytest.mark.parametrize(("noise", "means_only"), [(0.1, True), (0.25, False)])
-def test_an_interval_ends_where_the_profile_reaches_the_f_limit(noise, means_only):
-    data, shape = trial(1, 12, 4, noise), Shape()
+@pytest.mark.parametrize("means_only", [False, True])
+def test_an_interval_ends_where_the_profile_reaches_the_f_limit(means_only):
+    x, samples = np.linspace(0, 1, 12), np.repeat(np.arange(12), 4)
+    y = np.abs(x[samples] - 0.4) + np.random.default_rng(0).normal(0, 0.05, 48)
+    data = trial(1, 12, 4, 0.1) if means_only else pooled(x, samples, y, np.ones(48))
+    shape = Shape()
     fit = Thresholds(data, shape).fit(1)
     scatter, dof = (0, 12 - 4) if means_only else (data.scatter, 48 - 4)
     limit = (fit.line.deviance + scatter) * (1 + stats.f.ppf(0.95, 1, dof) / dof)
