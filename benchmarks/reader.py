@@ -82,18 +82,19 @@ def _gathering(path: Path) -> None:
 
 
 def _refusals(path: Path) -> None:
-    cases: dict[str, Callable[[Path], object]] = {
-        f"{limits.FILE_BYTES // _MILLION} MB": _write_large_file,
-        f"{limits.POINTS:,} points": lambda path: _write_series(path, limits.POINTS + 1, "s"),
-        f"{limits.COLUMNS:,} columns": _write_wide_table,
-        f"{limits.UNPACKED_BYTES // 10**9} GB": _write_swelling_workbook,
-        f"unpacks to more than {limits.FILE_BYTES // _MILLION} MB": _write_swelling_gzip,
-        f"{limits.PACKED_FILES:,} files and folders": _write_many_folders,
-        f"{limits.CELLS:,} cells": _write_tiny_records,
-        f"{limits.JSON_LEVELS} levels deep": lambda path: path.write_text("[" * 400 + "]" * 400),
-    }
+    cases: list[tuple[str, Callable[[Path], object]]] = [
+        (f"{limits.FILE_BYTES // _MILLION} MB", _write_large_file),
+        (f"{limits.POINTS:,} points", lambda path: _write_series(path, limits.POINTS + 1, "s")),
+        (f"{limits.POINTS:,} points", _write_long_records),
+        (f"{limits.COLUMNS:,} columns", _write_wide_table),
+        (f"{limits.UNPACKED_BYTES // 10**9} GB", _write_swelling_workbook),
+        (f"unpacks to more than {limits.FILE_BYTES // _MILLION} MB", _write_swelling_gzip),
+        (f"{limits.PACKED_FILES:,} files and folders", _write_many_folders),
+        (f"{limits.CELLS:,} cells", _write_tiny_records),
+        (f"{limits.JSON_LEVELS} levels deep", lambda path: path.write_text("[" * 400 + "]" * 400)),
+    ]
     rows, times, clear = [], [], 0
-    for limit, write in cases.items():
+    for limit, write in cases:
         write(path)
         seconds, added, message = _in_subprocess("command", path)
         clear += message.startswith("error:") and f"{limit}, the limit" in message
@@ -157,6 +158,11 @@ def _write_many_folders(path: Path) -> None:
 
 def _write_tiny_records(path: Path) -> None:
     path.write_bytes(gzip.compress(b"[" + b'{"a":1},' * limits.CELLS + b"{}]", compresslevel=1))
+
+
+def _write_long_records(path: Path) -> None:
+    records = (b'{"t":%d,"v":%d,"unit":"kg"}' % (k, k % 97) for k in range(limits.POINTS + 1))
+    path.write_bytes(gzip.compress(b"[" + b",".join(records) + b"]", compresslevel=1))
 
 
 def _in_subprocess(job: str, path: Path) -> tuple[float, int, str]:

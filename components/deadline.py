@@ -12,8 +12,8 @@ def with_deadline(application: Any, seconds: float) -> WSGIApplication:
     def too_long() -> InputError:
         return InputError(
             f"This needs more than the {seconds:g} s of computing that the server gives "
-            "one request. Use fewer points, a shorter range or a larger λ. The command "
-            "trendtube fit has no such limit, and the host can raise TRENDTUBE_SECONDS."
+            "one request. Use a smaller file, a shorter range or, in the filter, a larger λ. "
+            "The command trendtube fit has no such limit, and the host can raise TRENDTUBE_SECONDS."
         )
 
     def serve(environ: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:

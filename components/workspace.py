@@ -99,6 +99,8 @@ class Workspace:
         upload, token = self.store.save(stream, name, size)
         try:
             self.opened(Settings(source="upload", upload=upload.id))
+        except limits.NeedsGathering:
+            pass  # The page offers that.
         except BaseException as error:
             self.store.delete(upload.id, token)
             if not isinstance(error, InputError):
@@ -108,7 +110,10 @@ class Workspace:
 
     def encoding_for(self, upload_id: str, language: str) -> str | None:
         """The code page of the uploader's language, if it fits and was not the first guess."""
-        guesses = self.opened(Settings(source="upload", upload=upload_id)).grid.code_pages
+        try:
+            guesses = self.opened(Settings(source="upload", upload=upload_id)).grid.code_pages
+        except limits.NeedsGathering:
+            return None
         page = code_pages.of_language(language)
         return page if page in list(guesses)[1:] else None
 
@@ -150,7 +155,9 @@ class Workspace:
                 lambda sheet: 2 * sheet.grid.cells.nbytes + 2 * sheet.grid.characters + 100_000,
             )
 
-        plain = opened(Overrides(given.sheet, table=given.table, encoding=given.encoding))
+        # Gathering lifts a limit, but gives the same cells, and so is no part of the key.
+        unnamed = Overrides(given.sheet, table=given.table, encoding=given.encoding)
+        plain = opened(replace(unnamed, combine=given.combining))
         with suppress(InputError):  # The cells are still there to be seen.
             if not satisfies(plain.table(given.cells), given):
                 return opened(given)

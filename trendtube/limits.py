@@ -4,7 +4,7 @@ import sys
 from collections.abc import Iterable, Iterator
 from typing import TypeVar
 
-from trendtube.errors import InputError
+from trendtube.errors import InputError, Remedy
 
 _Item = TypeVar("_Item")
 
@@ -55,10 +55,18 @@ def check_cells(rows: int, columns: int) -> None:
         )
 
 
-def too_many_points() -> InputError:
-    return InputError(
-        f"The series has more than {POINTS:,} points, the limit. "
-        "Average it to a coarser step, or split it."
+class NeedsGathering(InputError):
+    """There are too many points, but they have dates, and so can be gathered into periods."""
+
+
+def too_many_points(is_dated: bool) -> InputError:
+    said = f"The series has more than {POINTS:,} points, the limit."
+    if not is_dated:
+        return InputError(f"{said} Average it to a coarser step, or split it.")
+    return NeedsGathering(
+        f"{said} Gather its rows into periods, or split it.",
+        Remedy("Average by period", "combine", "mean"),
+        Remedy("Count by period", "combine", "count"),
     )
 
 

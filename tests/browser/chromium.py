@@ -8,7 +8,19 @@ from pathlib import Path
 
 from playwright.sync_api import sync_playwright
 
-_NAMES = ("chromium", "chromium-browser", "google-chrome", "google-chrome-stable")
+# The shell is the same engine without the browser around it, and takes a fifth less processor time.
+_NAMES = (
+    "chromium-headless-shell",
+    "chromium",
+    "chromium-browser",
+    "google-chrome",
+    "google-chrome-stable",
+)
+# A test's page is gone before optimised code, or a thread that collects garbage, would pay.
+FOR_SHORT_VISITS = (
+    "--disable-gpu",
+    "--js-flags=--max-opt=1 --single-threaded --no-flush-bytecode --min-semi-space-size=64",
+)
 
 
 def find(playwright):
@@ -21,17 +33,18 @@ def find(playwright):
     )
 
 
-def launch(playwright):
+def launch(playwright, flags=()):
     path = find(playwright)
     if path is None:
         raise RuntimeError("No Chromium found. Run `make browser`, or set TRENDTUBE_CHROMIUM.")
-    return playwright.chromium.launch(executable_path=path, args=["--disable-quic"])
+    return playwright.chromium.launch(executable_path=path, args=["--disable-quic", *flags])
 
 
 def _install():
     if Path("/etc/debian_version").exists() and os.geteuid() == 0:
         environment = os.environ | {"DEBIAN_FRONTEND": "noninteractive"}
-        for command in ("update", "install -y --no-install-recommends chromium fonts-dejavu-core"):
+        install = "install -y --no-install-recommends chromium-headless-shell fonts-dejavu-core"
+        for command in ("update", install):
             subprocess.run(["apt-get", "-qq", *command.split()], env=environment, check=False)
     if not any(map(shutil.which, _NAMES)):
         subprocess.run([sys.executable, "-m", "playwright", "install", "chromium"], check=True)

@@ -18,7 +18,7 @@ def server(tmp_path_factory):
 @pytest.fixture(scope="session")
 def browser():
     with sync_playwright() as playwright:
-        yield chromium.launch(playwright)
+        yield chromium.launch(playwright, chromium.FOR_SHORT_VISITS)
 
 
 @pytest.fixture(scope="session")

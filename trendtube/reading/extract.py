@@ -57,7 +57,9 @@ def extract(plan: Plan) -> Series:
         as_read = Rows(x, y, np.ones(len(y)) if weights is None else weights)
         x, y, weights, replicates = _sorted_and_averaged(plan, points, weights, notes)
         notes += gathering.offer(plan, points, x)
-    _check_length(plan, len(y))
+    if len(y) > limits.POINTS:
+        raise limits.too_many_points(is_dated=x.dtype.kind == "M")
+    _check_enough(plan, len(y))
 
     layout = table.layout
     skipped = [
@@ -185,7 +187,7 @@ def _with_values(plan: Plan, group: Group) -> list[str]:
     rows = plan.rows[~np.isnan(parsed.values[plan.rows])]
     places = groups.places_of(rows, plan.x.columns)
     if 0 < (count := int(places.max(initial=-1)) + 1) < 3:
-        _check_length(plan, count)
+        _check_enough(plan, count)
     owners = np.unique(codes[rows] * count + places) // max(count, 1)
     return [texts[code] for code in np.flatnonzero(np.bincount(owners) >= 3)]
 
@@ -299,9 +301,7 @@ def _sorted_and_averaged(
     return distinct, means, totals, replicates if np.isfinite(variances).all() else None
 
 
-def _check_length(plan: Plan, count: int) -> None:
-    if count > limits.POINTS:
-        raise limits.too_many_points()
+def _check_enough(plan: Plan, count: int) -> None:
     if count < 3:
         raise InputError(
             f"Column {quoted(plan.y.name)} has {counted(count, 'point')} along "

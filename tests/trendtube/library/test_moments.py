@@ -91,6 +91,12 @@ def test_among_local_days_an_instant_falls_on_its_local_day():
     assert tt.read(series, to=days[9] + pd.Timedelta(hours=22)).index[-1] == days[9]
 
 
+@pytest.mark.parametrize(("zone", "said"), [("Asia/Tokyo", "21:00 UTC on 1"), (None, "06:00 on 2")])
+def test_a_finding_says_when_its_times_are_in_utc(zone, said):
+    hours = pd.date_range("2020-01-01", periods=60, freq="h", tz=zone)
+    assert f"since {said} January" in tt.fit(pd.Series(abs(np.arange(60) - 30), hours)).finding
+
+
 def test_what_is_no_date_is_still_refused_by_name():
     series = pd.Series(Y, pd.date_range("2020-01-01", periods=N, freq="h", tz="Asia/Tokyo"))
     with pytest.raises(tt.InputError, match='Intervention: "soon" is not a position'):

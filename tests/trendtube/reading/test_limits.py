@@ -6,6 +6,7 @@ import json
 import tarfile
 import tracemalloc
 
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -14,6 +15,7 @@ from tests.trendtube.reading.test_archives import TABLE, zipped
 from tests.trendtube.reading.test_workbooks import SHEETS, xlsx
 from trendtube import limits
 from trendtube.errors import InputError
+from trendtube.reading.files import grid
 
 
 def tar_gz(files):
@@ -91,6 +93,7 @@ def test_a_deep_branch_does_not_hide_the_table_beside_it(points):
         lambda: gzip.compress(b"") * 500,
         lambda: tar_gz(dict.fromkeys(map(str, range(500)))),
         lambda: "words only\n" * 200_000,
+        lambda: "[" + "{}," * 200_000 + "broken",
         lambda: json.dumps({f"k{k}": {"a": {"b": 1}} for k in range(500)}),
     ],
 )
@@ -106,15 +109,58 @@ def test_a_time_limit_can_stop_the_reader_early(read, content):
         read(content())
 
 
+DAYS = pd.date_range("2000", periods=3000).strftime("%Y-%m-%d")
+NOISE = np.random.default_rng(0).normal(size=(2, 3000)).round(3)
+ONE_SERIES = pd.DataFrame({"date": DAYS, "v": NOISE[0], "w": NOISE[1], "unit": "kg"})
+WRITERS = {
+    "csv": lambda frame: frame.to_csv(index=False),
+    "records": lambda frame: frame.to_json(orient="records"),
+    "indented": lambda frame: frame.to_json(orient="records", indent=1),
+    "lines": lambda frame: frame.to_json(orient="records", lines=True),
+    "rows": lambda frame: frame.to_json(orient="split", index=False),
+    "arrays": lambda frame: json.dumps(frame.to_dict("list")),
+    "nested": lambda frame: json.dumps([{"at": row} for row in frame.to_dict("records")]),
+    "parquet": lambda frame: frame.to_parquet(),
+}
+
+
+@pytest.fixture
+def unparsed(monkeypatch):
+    """Whatever gets as far as cells fails."""
+    monkeypatch.setattr(grid, "Grid", None)
+
+
+@pytest.mark.parametrize("write", WRITERS.values(), ids=list(WRITERS))
+@pytest.mark.parametrize("width", [2, 4])
+def test_too_long_a_series_is_refused_before_it_is_parsed(
+    read, monkeypatch, unparsed, write, width
+):
+    monkeypatch.setattr(limits, "POINTS", 2999)
+    with pytest.raises(limits.NeedsGathering, match="more than 2,999 points, the limit"):
+        read(write(ONE_SERIES.iloc[:, :width]))
+
+
 @pytest.mark.parametrize("item", ['{"t":1,"v":2},', "[1, 2],", "1,", '{"a":1}\n'])
-def test_too_long_a_list_is_refused_before_it_is_parsed(read, monkeypatch, item):
+def test_a_long_list_without_dates_is_refused_for_good(read, monkeypatch, item):
     monkeypatch.setattr(limits, "POINTS", 100)
-    with pytest.raises(InputError, match="more than 100 points, the limit"):
+    with pytest.raises(InputError, match="more than 100 points, the limit") as refusal:
         read("[" * item.endswith(",") + item * 102 + "broken")
+    assert not refusal.value.remedies
 
 
-@pytest.mark.parametrize("orient", ["records", "list"])
-def test_a_long_list_may_hold_several_series(read, monkeypatch, orient):
-    monkeypatch.setattr(limits, "POINTS", 100)
-    frame = pd.DataFrame({"k": ["a", "b"] * 80, "t": [k // 2 for k in range(160)], "v": range(160)})
-    assert len(read(json.dumps(frame.to_dict(orient)), where=("k=a",))) == 80
+@pytest.mark.parametrize("write", WRITERS.values(), ids=list(WRITERS))
+def test_more_rows_than_points_may_be_groups_or_be_gathered(read, monkeypatch, write):
+    monkeypatch.setattr(limits, "POINTS", 2999)
+    assert len(read(write(ONE_SERIES), every="year", y="v")) == 8
+    for units in (["kg", "lb"] * 1500, ["kg"] * 2000 + ["lb"] * 150 + ["kg"] * 850):
+        pounds = read(write(ONE_SERIES.assign(unit=units)), where=("unit=lb",), y="v")
+        assert len(pounds) == units.count("lb")
+
+
+def test_an_upload_that_can_be_gathered_is_kept(uploaded, monkeypatch):
+    monkeypatch.setattr(limits, "POINTS", 2999)
+    text = ONE_SERIES.to_csv(index=False)
+    with pytest.raises(limits.NeedsGathering) as refusal:
+        uploaded(text)
+    remedy = refusal.value.remedies[0]
+    assert len(uploaded(text, **{remedy.setting: remedy.value}).problem.series) == 98

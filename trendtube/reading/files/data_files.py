@@ -8,6 +8,7 @@ import pandas as pd
 
 from trendtube import limits
 from trendtube.errors import InputError
+from trendtube.reading.files import sizes
 from trendtube.reading.files.grid import Grid, grid_of_columns
 from trendtube.reading.frames import columns_of, frame_table
 
@@ -19,7 +20,7 @@ def is_data_file(raw: bytes) -> bool:
     return bool(_PARQUET.match(raw) or _STATA.match(raw))
 
 
-def grid_of_data_file(raw: bytes) -> Grid:
+def grid_of_data_file(raw: bytes, gathered: bool) -> Grid:
     try:
         frame = _parquet(raw) if _PARQUET.match(raw) else _stata(raw)
     except InputError:
@@ -29,6 +30,7 @@ def grid_of_data_file(raw: bytes) -> Grid:
             "The file is damaged or incomplete. Download it again, or save the table as CSV."
         ) from None
     _check_size(sum(_characters(part) for _, part in frame.items()))
+    sizes.check_frame(frame, gathered)
     index = frame.index
     is_named = any(index.names) or index.dtype.kind not in "iu"
     levels = [index.get_level_values(k) for k in range(index.nlevels)] * is_named

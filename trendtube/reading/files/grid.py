@@ -12,10 +12,9 @@ from propcache.api import cached_property
 
 from trendtube import limits
 from trendtube.errors import InputError, printable
-from trendtube.reading.files import log_lines, separators
+from trendtube.reading.files import log_lines, named_values, separators
 from trendtube.reading.files.ranges import CellRange
-from trendtube.reading.values.cells import is_data
-from trendtube.reading.values.numbers import Strings, is_missing
+from trendtube.reading.values.numbers import Strings
 
 Whole = NDArray[np.int64]
 Mask = NDArray[np.bool_]
@@ -23,9 +22,7 @@ Batch = tuple[list[str], Whole]  # The cells of some rows, and how many each row
 
 _TEXT = np.dtypes.StringDType()
 _BATCH_CELLS = 4000
-_LONGEST_LINE = 200 * limits.COLUMNS
 _CHUNK = 100_000  # Characters.
-_END_ROWS = 1000
 _WIDE_SPACE = re.compile(r"[^\S\0-\x7f]")
 
 
@@ -123,9 +120,8 @@ class Grid:
 
 
 def grid_of_text(text: str) -> Grid:
-    _check_line_lengths(text)
-    is_log = log_lines.is_log(text)
-    text, separator = (log_lines.tabbed(text), "\t") if is_log else (text, separators.sniff(text))
+    tabbed = log_lines.tabbed(text) if log_lines.is_log(text) else named_values.tabbed(text)
+    text, separator = (text, separators.sniff(text)) if tabbed is None else (tabbed, "\t")
     return Grid(*_split(text, separator), separator, len(text))
 
 
@@ -159,41 +155,6 @@ def grid_of_columns(
     )  # fmt: skip
 
 
-def _check_line_lengths(text: str) -> None:
-    for place in range(0, len(text) - _LONGEST_LINE, _LONGEST_LINE):
-        if text.find("\n", place, place + _LONGEST_LINE) < 0:
-            raise limits.too_many_columns()
-
-
-def _check_line_count(text: str, separator: str) -> None:
-    """Refuse before parsing where counting lines is enough to know."""
-    lines = text.count("\n") + (not text.endswith("\n"))
-    if lines <= limits.POINTS:
-        return
-    if lines > limits.ROWS:
-        raise InputError(f"The file has more than {limits.ROWS:,} rows, the limit. Split it.")
-
-    def rows_in(part: str) -> list[list[str]]:
-        return list(separators.rows_of(iter(part.removesuffix("\n").split("\n")), separator, text))
-
-    try:
-        ends = rows_in(text[:_CHUNK]) + rows_in(text[-_CHUNK:])
-        middle = rows_in(text[len(text) // 2 : len(text) // 2 + _CHUNK])[1:-1]
-    except csv.Error:
-        return
-    # A series may be shorter than its file: by titles and footnotes, by gaps, by repeated x.
-    lines -= sum(not _is_point(row) for row in ends[:_END_ROWS] + ends[-_END_ROWS:])
-    gaps = not all(map(_is_point, middle))
-    repeats = any(len(set(column)) <= len(middle) / 2 for column in zip(*middle, strict=False))
-    if lines > limits.POINTS and not gaps and not (repeats and min(map(len, middle)) > 2):
-        raise limits.too_many_points()
-
-
-def _is_point(row: list[str]) -> bool:
-    cells = [cell.strip() for cell in row]
-    return is_data(cells) and not any(map(is_missing, cells[:2]))
-
-
 def _chunks(text: str) -> Iterator[str]:
     """Runs of whole lines, each without its last line ending."""
     start = 0
@@ -210,7 +171,6 @@ def _lines(text: str) -> Iterator[str]:
 
 
 def _split(text: str, separator: str, exact: bool = False) -> tuple[Strings, Whole]:
-    _check_line_count(text, separator)
     is_plain = separator in (",", ";", "\t", "|") and '"' not in text
     cells, lengths = [], [np.zeros(1, np.int64)]
     batches = (

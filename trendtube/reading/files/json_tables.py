@@ -5,7 +5,7 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from itertools import chain, pairwise, zip_longest
+from itertools import chain, count, pairwise, zip_longest
 from typing import Any
 
 from trendtube import limits
@@ -23,9 +23,6 @@ _SPACE = re.compile(r"([\s,]|(//|#|```).*)*+")  # With comments, and the fence o
 _HEADINGS = re.compile(r"(?i)col(umn)?s|column_?names|fields|head(ers?|ings)?|names|keys|schema")
 _DOTNET_DATE = re.compile(r"/Date\((-?\d+)([-+]\d{4})?\)/")
 _LONGEST_LABEL = 80
-# Numbers stay as they were written. As bytes, 1.729 is told from the text "1.729".
-_NOT_PUNCTUATION = bytes(set(range(256)) - set(b"[]{},"))
-_DECODER = json.JSONDecoder(parse_float=str.encode, parse_int=str, parse_constant=str, strict=False)
 
 
 @dataclass(frozen=True)
@@ -86,11 +83,21 @@ def grids_in(text: str) -> Iterator[Grid]:
 
 def _parsed(text: str) -> Any:
     """Several documents in a row, as in JSON Lines, make a list."""
-    _check_size(text)
+    records = count()
+
+    def watched(record: dict[str, Any]) -> dict[str, Any]:
+        if next(records) % 10_000 == 0:
+            limits.checkpoint()
+        return record
+
+    # Numbers stay as they were written. As bytes, 1.729 is told from the text "1.729".
+    decoder = json.JSONDecoder(
+        object_hook=watched, parse_float=str.encode, parse_int=str, parse_constant=str, strict=False
+    )
     documents, place = [], 0
     try:
         while (place := _SPACE.match(text, place).end()) < len(text):  # type: ignore[union-attr]
-            document, place = _DECODER.raw_decode(text, place)
+            document, place = decoder.raw_decode(text, place)
             documents.append(document)
             if len(documents) % 10_000 == 0:
                 limits.check_cells(len(documents), 1)
@@ -103,22 +110,6 @@ def _parsed(text: str) -> Any:
     except RecursionError:
         raise _too_deep() from None
     return documents[0] if len(documents) == 1 else documents
-
-
-def _check_size(text: str) -> None:
-    """From the punctuation alone, before the values take memory."""
-    # Each value is a cell, a list one more, and a record two.
-    cells = text.count(",") + text.count("[") + 2 * text.count("{")
-    limits.check_cells(cells, 1)
-    if cells <= limits.POINTS or '"dimension' in text:  # A cube lists all its series as one.
-        return
-    # One or two fields leave no room for a group's name, so a run of such items is one series.
-    outline = text.encode(errors="replace").translate(None, _NOT_PUNCTUATION)
-    items = [item + end for item in (b"[]", b"[,]", b"{}", b"{,}") for end in (b",", b"")]
-    items += [b","] * (outline.count(b",,]") + outline.count(b",,}") <= 2)  # Parallel arrays.
-    run = limits.POINTS + 1 + text.count("null")
-    if any(len(item) * run <= len(outline) and item * run in outline for item in items):
-        raise limits.too_many_points()
 
 
 def _is_too_deep(document: Any) -> bool:

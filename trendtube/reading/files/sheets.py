@@ -8,7 +8,7 @@ from pathlib import PurePosixPath
 
 from trendtube import limits
 from trendtube.errors import InputError, Remedy, listed, quoted
-from trendtube.reading.files import archives, data_files, json_tables
+from trendtube.reading.files import archives, data_files, json_tables, sizes
 from trendtube.reading.files.decode import decode
 from trendtube.reading.files.grid import Grid, grid_of_sheet, grid_of_text
 from trendtube.reading.files.workbooks import book
@@ -50,7 +50,7 @@ def sheets_of(raw: bytes, overrides: Overrides) -> Generator[Sheet, None, None]:
 
 def _in_file(raw: bytes, overrides: Overrides) -> Generator[Sheet, None, None]:
     if data_files.is_data_file(raw):
-        yield Sheet(lambda: [data_files.grid_of_data_file(raw)])
+        yield Sheet(lambda: [data_files.grid_of_data_file(raw, bool(overrides.combining))])
         return
     if not book.is_workbook(raw):
         yield Sheet(partial(_of_text, raw, overrides))
@@ -67,7 +67,9 @@ def _of_sheet(opened: book.Book, name: str) -> list[Grid]:
 
 def _of_text(raw: bytes, overrides: Overrides) -> list[Grid]:
     text, guesses = decode(raw, overrides.encoding, overrides.words)
-    grids = json_tables.grids_in(text) if json_tables.is_json(text) else [grid_of_text(text)]
+    is_json = json_tables.is_json(text)
+    (sizes.check_json if is_json else sizes.check_text)(text, bool(overrides.combining))
+    grids = json_tables.grids_in(text) if is_json else [grid_of_text(text)]
     is_ascii = text.isascii() and raw.isascii() and b"\0" not in raw[:100]
     return [replace(grid, code_pages=guesses, is_text=True, is_ascii=is_ascii) for grid in grids]
 

@@ -72,7 +72,7 @@ def x_name(axis: Axis) -> str:
 def place(axis: Axis, label: str) -> str:
     """A label in full: "10 March 2020", "day 40" or "Dose = 5"."""
     if axis.is_calendar:
-        return _spelled_out(label)
+        return _spelled_out(axis, label)
     noun = _counted_in(axis)
     return f"{noun} {label}" if noun else f"{x_name(axis)} = {label}"
 
@@ -100,7 +100,7 @@ def during(method: Method, k: int) -> str:
         first, last = (label_at(axis, end) for end in method.pieces.bounds[k : k + 2])
     if not axis.is_calendar:
         return f"between {place(axis, first)} and {last}"
-    start, end = (_spelled_out(label).split() for label in (first, last))
+    start, end = (_spelled_out(axis, label).split() for label in (first, last))
     for word in reversed(end[1:]):  # What the two share is said once.
         if len(start) == 1 or start[-1] != word:
             break
@@ -113,8 +113,8 @@ def _counted_in(axis: Axis) -> str | None:
     return axis.unit if axis.unit in ("sample", "row") else time_unit(axis.unit)
 
 
-def _spelled_out(label: str) -> str:
+def _spelled_out(axis: Axis, label: str) -> str:
     if day := re.fullmatch(r"(\d{4})-(\d\d)-(\d\d) ?(.*)", label):
         date = f"{int(day[3])} {MONTHS[int(day[2]) - 1]} {day[1]}"
-        return f"{day[4]} on {date}" if day[4] else date
+        return f"{day[4]}{' UTC' * axis.utc} on {date}" if day[4] else date
     return " ".join(_SHORT_MONTHS.get(word, word) for word in label.split())
