@@ -1,6 +1,8 @@
 """A repeating pattern of known period as a sum of harmonics, fitted jointly with the trend."""
 
 from dataclasses import dataclass, replace
+from functools import reduce
+from operator import iadd
 
 import numpy as np
 from propcache.api import cached_property
@@ -166,8 +168,7 @@ def joint_coefficients(
 
 
 def _summed(seasons: list[SeasonalTerm], coefficients: list[Floats]) -> Floats:
-    first, *others = map(SeasonalTerm.pattern, seasons, coefficients)
-    return sum(others, first)
+    return reduce(iadd, map(SeasonalTerm.pattern, seasons, coefficients))
 
 
 def _are_whole(x: Floats) -> bool:
