@@ -19,6 +19,7 @@ from trendtube.reading.marks import Marks, marks_of
 from trendtube.reading.opening import Opened, open_sheet, satisfies
 from trendtube.reading.plan import make_plan
 from trendtube.reading.rows import gathering, standardising
+from trendtube.reading.tables import folds
 from trendtube.reading.tables.groups import Group
 from trendtube.reading.tables.table import Table
 from trendtube.series.settings import Overrides, Settings
@@ -36,6 +37,7 @@ class Choices:
     x: str | None = None
     y_options: tuple[str, ...] = ()
     y: str | None = None
+    other_columns: tuple[str, ...] = ()
     se: str | None = None
     exposure: str | None = None
     together: tuple[str, ...] = ()
@@ -188,6 +190,7 @@ class Workspace:
                 replace(kind, chosen=None) if kind.column == attempt.split else kind
                 for kind in gathering.kinds_of_event(plan)
             )
+            folded = [fold.name for fold in folds.folds_in(plan.table)]  # These can only be y.
             with suppress(InputError):  # The message says what is wrong with x.
                 sheets = replace(sheets, suited_period=gathering.suited_period(plan))
             return replace(
@@ -196,6 +199,9 @@ class Workspace:
                 x=plan.x.name,
                 y_options=tuple(plan.y_options),
                 y=plan.y.name,
+                other_columns=tuple(
+                    name for name in plan.y_options if name != plan.y.name and name not in folded
+                ),
                 se=plan.se.name if plan.se else None,
                 exposure=plan.exposure.name if plan.exposure else None,
                 together=tuple(c.name for c in map(plan.table.find, settings.together) if c),

@@ -22,7 +22,8 @@ _FOLDS = 5
 class Synthetic:
     """`controls` has a column for each of `names`. Only the samples before `start` are matched.
 
-    Controls in the `same_unit` are penalised alike. Otherwise each is first standardised.
+    Each control is centred, and divided by its standard deviation. Controls in the `same_unit`
+    share one such scale, and so are penalised alike.
     """
 
     y: Floats
@@ -33,11 +34,11 @@ class Synthetic:
 
     @cached_property
     def weights(self) -> Floats:
-        return self._standard_weights / self._deviations
+        return self._scaled_weights / self._scales
 
     @cached_property
     def values(self) -> Floats:
-        return self.y[: self.start].mean() + self._standard @ self._standard_weights
+        return self.y[: self.start].mean() + self._scaled @ self._scaled_weights
 
     @property
     def error_before(self) -> float:
@@ -53,23 +54,24 @@ class Synthetic:
     def used_parameters(self) -> float:
         return float(self._shrinkage[1].sum())
 
-    @property
+    @cached_property
     def error_sources(self) -> Floats:
         """How each independent error of the weights would move `values`: a column for each."""
         directions, _, precisions = self._shrinkage
         left = max(self.start - 1 - self.used_parameters, 1)
         sigma = self.error_before * np.sqrt(self.start / left)
-        return sigma * self._standard[:, self._used] @ directions / np.sqrt(precisions)
+        return sigma * self._scaled[:, self._used] @ directions / np.sqrt(precisions)
 
     def rank(self, stop: int) -> int:
-        """Of y's gap up to `stop`, from 1, among those that each control gets in its place.
+        """The placebo test of Abadie et al. (2010): y's rank among the controls, from 1.
 
-        Each gap is taken relative to its own size before the date (Abadie et al., 2010).
+        Each control is matched from the others, as y is. They are ranked by the gap from the date
+        up to `stop`, relative to the gap before the date.
         """
-        own, standard, rank = self._ratio(self.y - self.values, stop), self._standard[:stop], 1
-        for k, column in enumerate(standard.T):
+        own, scaled, rank = self._ratio(self.y - self.values, stop), self._scaled[:stop], 1
+        for k, column in enumerate(scaled.T):
             checkpoint()
-            others = np.delete(standard, k, axis=1)
+            others = np.delete(scaled, k, axis=1)
             weights = _weights(column[: self.start], others[: self.start], self._penalty)
             rank += self._ratio(column - others @ weights, stop) >= own
         return rank
@@ -79,27 +81,27 @@ class Synthetic:
         return _root_mean_square(gaps[self.start : stop]) / (before or 1e-300)
 
     @cached_property
-    def _deviations(self) -> Floats:
+    def _scales(self) -> Floats:
         before = self.controls[: self.start]
         variances = before.var(axis=0).mean() if self.same_unit else before.var(axis=0)
         return np.where(np.ptp(before, axis=0) > 0, np.sqrt(variances), np.inf)
 
     @cached_property
-    def _standard(self) -> Floats:
-        return (self.controls - self.controls[: self.start].mean(axis=0)) / self._deviations
+    def _scaled(self) -> Floats:
+        return (self.controls - self.controls[: self.start].mean(axis=0)) / self._scales
 
     @cached_property
-    def _standard_weights(self) -> Floats:
-        return _weights(self.y[: self.start], self._standard[: self.start], self._penalty)
+    def _scaled_weights(self) -> Floats:
+        return _weights(self.y[: self.start], self._scaled[: self.start], self._penalty)
 
     @property
     def _used(self) -> np.ndarray:
-        return self._standard_weights > 0
+        return self._scaled_weights > 0
 
     @cached_property
     def _shrinkage(self) -> tuple[Floats, Floats, Floats]:
         """The used controls' principal axes, the share of each that is kept, and its precision."""
-        used = self._standard[: self.start, self._used]
+        used = self._scaled[: self.start, self._used]
         squares, directions = np.linalg.eigh(used.T @ used)
         precisions = np.maximum(squares, 0) + self._penalty * self.start
         return directions, np.maximum(squares, 0) / precisions, precisions
@@ -107,7 +109,7 @@ class Synthetic:
     @cached_property
     def _penalty(self) -> float:
         """Whole stretches are held out, as neighbouring samples are alike."""
-        y, controls = self.y[: self.start], self._standard[: self.start]
+        y, controls = self.y[: self.start], self._scaled[: self.start]
         errors = np.zeros(len(_PENALTIES))
         for hidden in np.array_split(np.arange(self.start), min(_FOLDS, self.start)):
             checkpoint()
@@ -120,7 +122,7 @@ class Synthetic:
 
 
 def closest(y: Floats, controls: Floats) -> Indices:
-    """The columns worth weighting, in order: of very many, those most correlated with y."""
+    """The controls to use: all, or of very many those most correlated with y. In column order."""
     centred = controls - controls.mean(axis=0)
     likeness = y @ centred / np.maximum(np.linalg.norm(centred, axis=0), 1e-300)
     return np.sort(np.argsort(-likeness, kind="stable")[:_MOST_CONTROLS])

@@ -51,6 +51,15 @@ def about(setting: str) -> Iterator[None]:
         raise
 
 
+@contextmanager
+def within_precision() -> Iterator[None]:
+    """The solver says in an ArithmeticError why data is beyond double precision. Pass that on."""
+    try:
+        yield
+    except ArithmeticError as error:
+        raise InputError(str(error)) from None
+
+
 def printable(text: str) -> str:
     """A name from a file must not steer the terminal."""
     return "".join(c if c.isprintable() else " " for c in text)

@@ -68,10 +68,8 @@ def shape_fields() -> list[Component]:
 
 
 def question_props(settings: Settings, choices: Choices, problem: Problem | None) -> Props:
-    is_counted, columns = (
-        settings.overrides.is_counted,
-        [c for c in choices.y_options if c not in (choices.y, choices.age)],
-    )
+    is_counted = settings.overrides.is_counted
+    columns = [name for name in choices.other_columns if name != choices.age]
     is_measured = settings.combine != "count"
     is_implied = settings.age or not is_measured
     series = (*problem.series.both, problem.series)[0] if problem else None

@@ -98,7 +98,7 @@ def spelling_fields() -> list[Component]:
 
 
 def reading_props(settings: Settings, choices: Choices, problem: Problem | None) -> Props:
-    others = tuple(name for name in choices.y_options if name != choices.y)
+    others = choices.other_columns
     menus = {
         "sheet": (choices.sheets, choices.sheet),
         "x": (choices.x_options, choices.x),

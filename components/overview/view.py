@@ -10,12 +10,13 @@ from dash.development.base_component import Component
 from components.explore import controls
 from components.explore.sidebar import sidebar_props
 from components.overview.run import Run, run_of
-from components.widgets import action, attributes
+from components.widgets import action, attributes, note
 from components.workspace import Workspace
 from solver.bestfit.inference.p_values import CLEAR
 from trendtube.analysis.panels.panel import name_of, value_columns
 from trendtube.analysis.result import Result
 from trendtube.errors import InputError
+from trendtube.reading.rows import gathering
 from trendtube.reading.tables import names
 from trendtube.reports.figures.trend import Look
 from trendtube.reports.many import overlay, report
@@ -32,7 +33,10 @@ def opening(workspace: Workspace, settings: Settings, each_column: bool) -> dict
     sidebar |= controls.shown_if(y=not each_column, per=has_rates, together=False, adjust=False)
     per = None if settings.per == "auto" else settings.per
     sidebar[controls.control_id("per")] = {"value": per, "placeholder": "Auto"}
-    sidebar["preview"] = {"children": [html.P(panel.understood.text), *_unseen(panel.settings)]}
+    offers = [note(n) for n in panel.first.series.notes if n.text == gathering.OFFER]
+    sidebar["preview"] = {
+        "children": [html.P(panel.understood.text), *offers, *_unseen(panel.settings)]
+    }
     sidebar["to-overview"] = {"children": links(workspace, settings, not each_column)}
     return {
         "link": panel.settings.to_link() + f"&{EACH_COLUMN}" * each_column,

@@ -1,9 +1,11 @@
 """The best fit on noise as real data has it: what it claims, and what it sets apart."""
 
 import numpy as np
+import pandas as pd
 import pytest
 from scipy import stats
 
+import trendtube as tt
 from solver import detect
 from solver.bestfit.model import fit_model
 from solver.inputs import checked_data
@@ -102,6 +104,20 @@ def test_a_burst_is_an_episode_and_no_change():
 def test_a_long_departure_is_two_changes():
     result = detect(6.0 * ((T >= 300) & (T < 360)) + noise(0))
     assert (result.change_points.tolist(), result.episodes) == ([300, 360], ())
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("decades", [10 * t / 200, 16 * t / 200, 10 * (t > 90)])
+def test_weights_may_grow_by_many_decades(decades):
+    weights = 10.0**decades
+    result = detect(abs(t - 140) + noise(0, 200) / np.sqrt(weights), weights=weights)
+    assert finds_clearly(result, [140], 1)
+
+
+def test_weights_beyond_double_precision_are_refused_in_words():
+    errors = np.r_[1e8, np.ones(199)]
+    with pytest.raises(tt.InputError, match="Leave out the least precise"):
+        tt.fit(pd.DataFrame({"y": t + errors * noise(0, 200), "se": errors}), y="y", se="se")
 
 
 def test_an_unfinished_last_day_is_no_trend():

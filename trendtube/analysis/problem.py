@@ -25,7 +25,7 @@ from trendtube.analysis.forms import Form, form_of
 from trendtube.analysis.studies.control import compared
 from trendtube.analysis.studies.known_date import given_point
 from trendtube.analysis.studies.rates import as_rates, without_zeros
-from trendtube.errors import InputError, Remedy, about, quoted
+from trendtube.errors import InputError, Remedy, about, quoted, within_precision
 from trendtube.reading import positions
 from trendtube.reading.extract import extract
 from trendtube.reading.plan import Plan, make_plan
@@ -104,24 +104,19 @@ class Problem(HasCache):
         return monitor.noise_level(self.data, self.sigma, self.order)
 
     def fit(self, lam: float) -> Fit:
-        try:
+        with within_precision():
             if self.companions:
                 together = partial(conic.fit_together, self.data, self.columns[0], lam)
                 return self.answers.get(("fit", lam), together, lambda _: 1)
             fit = solve(self.data, lam, self.order, self._start)
-        except ArithmeticError as error:
-            raise InputError(str(error)) from None
         self._start = start_from(fit)
         return fit
 
     def model(self, settings: Settings) -> Model:
         def compute() -> Model:
-            return fit_model(
+            return _model_fitter(settings)(
                 self.data,
                 self._periods(settings.period),
-                optional_periods=settings.period == "auto",
-                noise=settings.noise,
-                keep_outliers=settings.keep_outliers,
                 counts=self.series.counts,
                 intervention=given_point(self.series, settings),
                 replicates=self._replicates,
@@ -131,6 +126,7 @@ class Problem(HasCache):
 
         return self.answers.get(("model", *model_key(settings)), compute, lambda _: 2)
 
+    @within_precision()
     def best(self, settings: Settings) -> Segmentation:
         at = self.given_points(settings, most_points(len(self.series)))
         self._check_room(at, settings)
@@ -142,22 +138,17 @@ class Problem(HasCache):
         """From the samples before `stop`, with the season and the points of the whole series."""
         return Projection(self.model(settings), self.best(settings), self.log, stop)
 
+    @within_precision()
     def projection_before(self, settings: Settings, stop: int) -> Projection:
         """From a fit that has seen only the samples before `stop`."""
-        data, counts, replicates = (
-            self.data.window(0, stop - 1),
-            self.series.counts,
-            self._replicates,
-        )
+        data, counts = self.data.window(0, stop - 1), self.series.counts
+        replicates = self._replicates
         if counts is not None:
             counts = counts.before(stop)
             data = counts.working(counts.pilot, data.x)
-        model = fit_model(
+        model = _model_fitter(settings)(
             data,
             self.periods_before(settings, stop),
-            optional_periods=settings.period == "auto",
-            noise=settings.noise,
-            keep_outliers=settings.keep_outliers,
             counts=counts,
             replicates=replicates and Replicates(replicates[0][:stop], replicates[1][:stop]),
         )
@@ -276,6 +267,15 @@ class Problem(HasCache):
                     f"bend. Give a position from {axis.at(1)} to {axis.at(len(axis) - 2)}."
                 )
         return np.unique(points)
+
+
+def _model_fitter(settings: Settings) -> partial[Model]:
+    return partial(
+        fit_model,
+        optional_periods=settings.period == "auto",
+        noise=settings.noise,
+        keep_outliers=settings.keep_outliers,
+    )
 
 
 def read_problem(table: Table, settings: Settings) -> Problem:

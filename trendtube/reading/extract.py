@@ -1,5 +1,6 @@
 """From a plan to the series: parsed, checked, sorted, and with repeats averaged."""
 
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -56,7 +57,7 @@ def extract(plan: Plan) -> Series:
         weights = None if plan.se is None else measurements.weights_of(plan, plan.se, rows, notes)
         as_read = Rows(x, y, np.ones(len(y)) if weights is None else weights)
         x, y, weights, replicates = _sorted_and_averaged(plan, points, weights, notes)
-        notes += gathering.offer(plan, points, x)
+        notes += gathering.offer(plan, points.x)
     if len(y) > limits.POINTS:
         raise limits.too_many_points(is_dated=x.dtype.kind == "M")
     _check_enough(plan, len(y))
@@ -169,12 +170,25 @@ def _check_group_chosen(plan: Plan) -> None:
     if plan.groups and (group := plan.groups[-1]).chosen is None:
         usable = _with_values(plan, group)
         offered = usable if len(group.values) <= _OFFERED else usable[:1]
+        events = _events_in_groups(plan)
         raise Question(
             f"The table holds {len(group.values):,} series, told apart by {quoted(group.column)}: "
-            f"{listed(group.values, _OFFERED)}. Which one?",
+            f"{listed(group.values, _OFFERED)}. Which one?"
+            + "".join(f" {note.text}" for note in events),
             *(Remedy(value or "(blank)", "where", f"{group.column}={value}") for value in offered),
             Remedy(every(plan.overrides), "where", f"{group.column}={groups.EVERY}"),
+            *(remedy for note in events for remedy in note.remedies),
         )
+
+
+def _events_in_groups(plan: Plan) -> list[Note]:
+    """The offer to gather rows, unless the groups are series side by side."""
+    if groups.is_panel(plan.rows, plan.x.columns, plan.table.column(plan.groups[-1].column)):
+        return []
+    with suppress(InputError):  # The question of the group comes first.
+        x = plan.x.parse(plan.table, plan.overrides.order_of_dates, plan.overrides.decimal)
+        return gathering.offer(plan, x.values[plan.rows])
+    return []
 
 
 def _with_values(plan: Plan, group: Group) -> list[str]:

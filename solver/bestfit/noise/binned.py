@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from solver.bestfit.noise.kalman import Rows
+from solver.bestfit.noise.kalman import WIDEST_RATIO, Rows
 from solver.bestfit.trend.least_squares import fitted_nodes, lines_through
 from solver.bestfit.trend.points import END_SPACING, SPACING, Points
 from solver.bestfit.trend.series import StandardizedSeries
@@ -45,6 +45,7 @@ class BinnedSeries:
         steps = np.maximum(np.rint(widths / step), 1).astype(np.int64)
         self.duration = int(steps.sum())
         variances = np.interp(self.x, self.x[self.seen], 1 / bins.weights[self.seen])
+        variances = np.maximum(variances, variances.max() / WIDEST_RATIO)
         self._rows = (widths, steps, variances, self.seen)
 
     def __len__(self) -> int:

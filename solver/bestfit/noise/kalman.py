@@ -10,6 +10,7 @@ import numpy as np
 from solver.compiled import Flags, Floats, Indices, kernel, lanes
 
 _VAGUE = 1e7
+WIDEST_RATIO = 1e13  # Between two variances. Rounding in the larger would swamp a finer one.
 
 # For each row: the distance in x and in noise steps from the last, its variance, and if it is seen.
 Rows = tuple[Floats, Indices, Floats, Flags]
@@ -62,6 +63,7 @@ def forward(y: Floats, rows: Rows, shocks: Flags, noises: Noises, history: Float
     covariance = np.zeros((m, m + 1, count))  # The state's covariance, and beside it its mean.
     covariance[2:, 2:m] = start * variances[0]
     cross, scratch, rss = np.empty((m + 1, count)), np.empty(count), np.zeros(count)
+    vaguest = WIDEST_RATIO * variances.min()
     for t in range(len(y)):
         if t:
             width = widths[t]
@@ -75,10 +77,10 @@ def forward(y: Floats, rows: Rows, shocks: Flags, noises: Noises, history: Float
                 _advance(covariance, ar, scratch)
                 _advance_columns(covariance, ar, ma, variances[t], scratch)
         if shocks[0, t]:
-            covariance[0, 0] += _VAGUE * variances[t]
+            covariance[0, 0] += min(_VAGUE * variances[t], vaguest)
         if shocks[1, t]:
             ahead = widths[min(t + 1, len(y) - 1)]
-            covariance[1, 1] += _VAGUE * variances[t] / (ahead * ahead) / 100
+            covariance[1, 1] += min(_VAGUE * variances[t], vaguest) / (ahead * ahead) / 100
         if not seen[t]:
             continue
         for b in lanes(m + 1):

@@ -240,7 +240,13 @@ class MarginalLikelihood:
         for family in self.families:
             history = family.empty_history(len(binned))
             kalman.forward(*binned.for_filter(Points(), self._window), family.arrays, history)
-            parts.append(family.log_prior + np.log(history[binned.seen, -1]).sum(axis=0) / 2)
+            precisions = history[binned.seen, -1]
+            if not (precisions > 0).all():
+                raise ArithmeticError(
+                    "The weights differ by too many powers of ten for double precision. "
+                    "Leave out the least precise samples."
+                )
+            parts.append(family.log_prior + np.log(precisions).sum(axis=0) / 2)
         return np.concatenate(parts)
 
 

@@ -157,6 +157,16 @@ def test_only_events_get_the_offer_with_a_period_that_suits(read):
     assert not read(ones(pd.bdate_range("2020-01-01", "2021-01-01"))).notes
 
 
+def test_events_of_several_kinds_on_whole_days_get_the_offer_and_a_panel_does_not(read):
+    log = events().assign(when=lambda rows: rows["when"].dt.date)
+    days = pd.DataFrame({"when": log["when"].unique(), "amount": 1})
+    panel = pd.concat([days.assign(kind="a"), days[::2].assign(kind="b"), days.assign(kind="c")])
+    for rows, is_offered in ((log, True), (panel, False)):
+        with pytest.raises(InputError, match="Which one") as asked:
+            read(csv(rows))
+        assert ("Count by week" in [remedy.label for remedy in asked.value.remedies]) == is_offered
+
+
 def test_a_slip_in_a_date_is_not_hidden_by_zeros(read):
     content = csv(events()) + "1921-03-04 10:00:00,a,5\n"
     assert "x jumps from 1921-03-01" in said(read(content, every="month", combine="count"))

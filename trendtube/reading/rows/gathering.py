@@ -18,6 +18,7 @@ from trendtube.series.axis import Floats
 
 VERBS = {"count": "counted", "sum": "added up", "mean": "averaged"}
 _HOUR = np.timedelta64(1, "h")
+OFFER = "If each row is an event, gather them into periods."
 _PROBED_ROWS = 5000
 _FEWEST_TO_GATHER = 50
 
@@ -56,19 +57,21 @@ def kinds_of_event(plan: Plan) -> list[groups.Group]:
     return []
 
 
-def offer(plan: Plan, points: Points, distinct: np.ndarray) -> list[Note]:
-    """A note for rows that were read as a series, but look like events."""
-    if distinct.dtype.kind != "M" or len(distinct) < 3 or plan.se:
+def offer(plan: Plan, moments: np.ndarray) -> list[Note]:
+    """A note for rows that were not gathered, but look like events."""
+    if moments.dtype.kind != "M" or plan.se or plan.overrides.combining:
         return []
-    early = points.x[points.x <= distinct[:_PROBED_ROWS][-1]]
-    if not coverage.look_like_events(early):
+    distinct = coverage.distinct_of(moments)
+    if len(distinct) < 3 or not coverage.look_like_events(
+        moments[moments <= distinct[:_PROBED_ROWS][-1]]
+    ):
         return []
-    period = calendar.suited_to(distinct, len(points.x))
+    period = calendar.suited_to(distinct, len(moments))
     remedies = (
         Remedy(f"Count by {period}", "combine", "count"),
         Remedy(f"Add up by {period}", "combine", "sum"),
     )
-    return [Note("If each row is an event, gather them into periods.", remedies=remedies)]
+    return [Note(OFFER, remedies=remedies)]
 
 
 def periods_of(plan: Plan, points: Points, notes: list[Note]) -> Periods:
