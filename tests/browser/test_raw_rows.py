@@ -13,6 +13,10 @@ def test_events_are_counted_and_rates_standardised_where_the_file_calls_for_it(t
     expect(tab["#set-age"]).to_be_hidden()
     assert sorted(tab.click("text=See all series").fitted()) == ["a", "b", "c"]
 
+    on_whole_days = events(count=3000).assign(when=lambda rows: rows["when"].dt.date)
+    tab.upload(csv(on_whole_days)).fitted()
+    assert tab.click("#preview >> text=Count by week").trace("Data", "y").sum() > 2900
+
     tab.upload(csv(table(["0-39", "40-64", "65+"]))).fitted()
     expect(tab["#ask-period"]).to_be_hidden()
     tab.pick("#set-age", "age").click("#message button:text('people')")

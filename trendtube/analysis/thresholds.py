@@ -25,7 +25,9 @@ _DIRECTIONS = {None: 0, "rising": 1, "falling": -1}
 def is_time(axis: Axis) -> bool:
     """Whether x is a time, or counts the rows or steps of a record."""
     by_name = names.is_elapsed(axis.name) or time_unit(axis.name) or time_unit(axis.unit)
-    is_dated = axis.is_calendar or (1500 <= axis.values[0] < axis.values[-1] <= 2200)
+    is_dated = axis.is_calendar or (
+        1500 <= axis.values[0] < axis.values[-1] <= 2100 and axis.step <= 10
+    )
     return bool(is_dated or by_name or axis.unit in ("row", "sample"))
 
 

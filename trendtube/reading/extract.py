@@ -163,7 +163,8 @@ def _with_unit(column: Column) -> str:
 def _look_like_years(x: np.ndarray, name: str) -> bool:
     if x.dtype.kind != "f" or x[0] < 1500 or x[-1] > 2200:
         return False
-    return names.is_temporal(name) or not names.is_abscissa(name)
+    is_yearly = x[-1] <= 2100 and (len(x) < 2 or np.median(np.diff(x)) <= 10)
+    return names.is_temporal(name) or (bool(is_yearly) and not names.is_abscissa(name))
 
 
 def _check_group_chosen(plan: Plan) -> None:

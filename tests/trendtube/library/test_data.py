@@ -123,7 +123,7 @@ def test_read_gives_a_series_that_fits_as_its_file_does(tmp_path):
 @pytest.mark.parametrize(
     ("data", "said"),
     [
-        ([1.5, 2.5, -999, 3.5, 4.5], r"may be a code for missing. \(missing=-999.0\)"),
+        ([1.5, 2.5, -999, 3.5, 4.5], r"may be a code for missing. \(missing=-999\)"),
         (pd.Series([1, 2, 3, 4], [1, 1, 2, 3]), "pass the data itself to fit"),
     ],
 )

@@ -216,6 +216,7 @@ def test_the_methods_paragraph_says_how_rows_were_gathered(tmp_path, capsys):
     ("header", "line", "errors"),
     [
         ("", "{0} {1} request {2} {3}done\n", "2=ERROR"),
+        ("", "{0} {1} request took {2} ms\n", "2=ERROR"),
         ("", '[{0},123] app.web [{1}] "GET", {2} {3}\n  File "a.py", line 3\n', "2=ERROR"),
         ("at,level,host,text\n", '{0},{1},web-1,"request {2} {3}failed, retry"\n', "level=ERROR"),
     ],

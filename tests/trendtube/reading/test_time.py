@@ -173,7 +173,7 @@ def test_mm_after_the_hour_is_the_minute(read):
     rows = [f"2023 02 01 00 {k}0 {speed:4}" for k, speed in enumerate([5.1, 99.0, 6.2, 7.0])]
     series = read("\n".join(["#YY  MM DD hh mm WSPD", "#yr  mo dy hr mn  m/s", *rows]))
     assert (series.axis.at(3), series.name) == ("2023-02-01T00:30:00", "WSPD (m/s)")
-    assert series.notes[0].text.startswith("99 occurs 1 time")
+    assert series.notes[0].text.startswith("99 occurs once")
 
 
 @pytest.mark.parametrize("number", ["{}.0", "{:,}", "{:.9e}"])
@@ -317,3 +317,19 @@ def test_groups_named_by_a_letter_and_a_number_are_no_part_of_the_date(points, l
     rows = [f"{letter}{k + 1},{year},{k}.5" for k in range(count) for year in years]
     found = points("\n".join(["unit,year,v", *rows]), where=(f"unit={letter}3",))
     assert found == (list(years), [2.5] * 6)
+
+
+@pytest.mark.parametrize(
+    ("digits", "first"),
+    [((20204, 20211, 20212), "2020-10-01"), ((202052, 202053, 202101), "2020-12-21")],
+)
+def test_a_few_quarters_or_weeks_named_date_are_no_day_numbers(points, digits, first):
+    assert points("date,v\n" + "".join(f"{x},{x % 7}\n" for x in digits))[0][0] == first
+
+
+@pytest.mark.parametrize(
+    ("name", "step", "are_years"), [("rpm", 25, False), ("census", 10, True), ("year", 25, True)]
+)
+def test_numbers_like_years_need_a_step_or_a_name_to_match(read, name, step, are_years):
+    rows = "".join(f"{x},{x % 7}\n" for x in range(1800, 2020, step))
+    assert read(f"{name},v\n{rows}").axis.years == are_years

@@ -15,12 +15,13 @@ _LONGEST_MESSAGE = 200
 
 
 def is_log(text: str) -> bool:
-    """Whether most lines are entries, in free words. Words that line up with values are a table."""
+    """Whether most lines are entries, in free words. Values that line up are a table."""
     lines = [line for line in text[:_PROBE].split("\n") if line[:1].strip()]
     messages = [entry[4].split() for entry in map(_ENTRY.match, lines) if entry]
     if 2 * len(messages) <= len(lines):
         return False
-    return len(set(map(len, messages))) > 1 or not any(map(is_value, messages[0]))
+    values = sum(map(is_value, messages[0]))
+    return len(set(map(len, messages))) > 1 or not values or 2 * values < len(messages[0])
 
 
 def tabbed(text: str) -> str:

@@ -129,9 +129,10 @@ def _compact_form(column: Column) -> re.Pattern[str] | None:
         return _COMPACT_DAY
     in_months = all(map(_COMPACT_MONTH.fullmatch, cells))
     if all(map(_COMPACT_WEEK.fullmatch, cells)) and (names.is_week(column.name) or not in_months):
-        return _COMPACT_WEEK if names.is_week(column.name) or _counts_on(column, 20) else None
+        named = names.is_week(column.name) or names.is_date(column.name)
+        return _COMPACT_WEEK if named or _counts_on(column, 20) else None
     if all(map(_COMPACT_QUARTER.fullmatch, cells)) and not in_months:
-        named = names.part_of_date(column.name) == "quarter"
+        named = names.part_of_date(column.name) == "quarter" or names.is_date(column.name)
         return _COMPACT_QUARTER if named or _counts_on(column, 8) else None
     if not in_months:
         return None

@@ -61,14 +61,16 @@ def weights_of(plan: Plan, column: Column, rows: Whole, notes: list[Note]) -> ND
 def sentinel_warnings(y: NDArray[np.float64]) -> list[Note]:
     if not len(y) or (code := numbers.sentinel(y)) is None:
         return []
-    text = f"{code:.10g}"
+    text, count = f"{code:.10g}", int((y == code).sum())
     why = "and no other value is negative" if code in (-1, -9) else "far from all other values"
     return [
         Note(
-            f"{text} occurs {counted(int((y == code).sum()), 'time')}, {why}. "
+            f"{text} occurs {'once' if count == 1 else f'{count:,} times'}, {why}. "
             "It may be a code for missing.",
             warning=True,
-            remedies=(Remedy(f"Treat {text} as missing", "missing", repr(code)),),
+            remedies=(
+                Remedy(f"Treat {text} as missing", "missing", repr(code).removesuffix(".0")),
+            ),
         )
     ]
 
