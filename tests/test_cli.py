@@ -3,8 +3,10 @@ import errno
 import io
 import json
 import os
+import re
 import socket
 import sys
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -92,6 +94,18 @@ def test_groups_columns_and_python_give_the_same_numbers(run, tmp_path):
     assert "<h3>&lt;b&gt;</h3>" in report
     assert "A change is clear in 2 of 3 series" in report
     assert report.count('r="3" class="clear"') == sum(int(row["clear_changes"]) for row in rows) > 0
+
+
+def test_a_printed_finding_says_when_the_correction_for_many_series_undoes_it(tmp_path, capsys):
+    nile = tt.read(Path(cli.__file__).parent / "trendtube/examples/data/nile.csv")
+    noise = np.random.default_rng(0).normal(size=(100, 5))
+    pd.DataFrame(noise, nile.index.rename("year")).add_prefix("v").assign(nile=nile).to_csv(
+        tmp_path / "a.csv"
+    )
+    assert cli.main(["fit", str(tmp_path / "a.csv"), "--each-column"]) == 0
+    said = capsys.readouterr()
+    assert "clear in 0 of 6 series" in said.err
+    assert re.search(r"is clear \(p = 0.0\d+\). Among so many series, though", said.out)
 
 
 def test_a_summary_tells_an_intervention_from_the_changes_that_were_found(run):

@@ -85,7 +85,7 @@ def pieces_of_trend(
     if problem.form.has_levels:
         starts = np.concatenate(([0], points))
         levels = np.add.reduceat(trend, starts) / np.diff(starts, append=len(trend))
-        slopes, jumps = 0 * slopes, np.diff(levels)
+        slopes, jumps = np.zeros_like(slopes), np.diff(levels)
     unit, per_unit = slope_unit(problem, slopes)
     beside = tuple(per_unit * slopes_between(problem, other, bounds) for other in others)
     span = problem.span(settings)

@@ -80,7 +80,7 @@ def test_a_level_stretch_has_no_slope(uploaded, method, level):
 
 
 def test_numbers_that_may_be_years_get_no_separator(uploaded):
-    assert "Rising from x = 2005 on, by 1 for each 1 of x" in words.finding(
+    assert "Rising from x = 2005 on, by 1 for each unit of x" in words.finding(
         uploaded(table(YEARS.copy(), abs(YEARS - 2005)))
     )
 

@@ -69,7 +69,13 @@ class Printout:
                 for label, document in self._labelled()
             ]
             return export.as_json(documents).decode() + "\n"
-        return "\n\n".join(part for _, part in self._labelled()) + "\n"
+        summary = rows.Summary(self._rows)
+        reports = (
+            part.replace(row["finding"], row["finding"] + summary.caveat(k), 1)
+            for k, (part, row) in enumerate(zip(self._parts, self._rows, strict=True))
+            if part is not None
+        )
+        return "\n\n".join(reports) + "\n"
 
     def _labelled(self) -> Iterator[tuple[rows.Label, Any]]:
         pairs = zip(self._panel.labels, self._parts, strict=True)

@@ -99,11 +99,17 @@ class Summary:
             "intervention_q_value": self.effects.q_values[k],
             "intervention_clear": self.effects.is_clear(row["intervention_p_value"]),
         }
-        # The finding is that of the series alone, and must not contradict the row.
-        for lead, what in (("intervention_", "effect"), ("", "change")):
-            if row[f"{lead}clear"] is False and row[f"{lead}p_value"] < CLEAR:
-                row["finding"] += f" Among so many series, though, the {what} may be chance."
+        row["finding"] += self.caveat(k)
         return {name: row[name] for name in self.fields}
+
+    def caveat(self, k: int) -> str:
+        """A finding is that of its series alone. This follows it where the correction disagrees."""
+        families = (("effect", self.effects, "intervention_"), ("change", self.changes, ""))
+        return "".join(
+            f" Among so many series, though, the {what} may be chance."
+            for what, found, lead in families
+            if found.is_clear(p := self._rows[k][f"{lead}p_value"]) is False and p < CLEAR
+        )
 
     def clear_changes(self, k: int) -> list[bool]:
         """Whether each change of series k is significant. True if it was not tested."""

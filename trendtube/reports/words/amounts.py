@@ -78,7 +78,7 @@ def rate_unit(result: Result, length: float = math.inf) -> tuple[str, float]:
     span = len(axis) - 1 if unit == "row" else float(np.ptp(axis.values))
     size = 10.0 ** math.floor(math.log10(min(span / 5, 0.999 * length)))
     if unit not in ("sample", "row"):
-        return f"for each {number(size)} of {x_name(axis)}", size
+        return f"for each {'unit' if size == 1 else number(size)} of {x_name(axis)}", size
     if size <= 1:
         return f"per {unit}" * (length > 1.001), 1.0
     return f"for each {number(size)} {unit}s", size

@@ -28,7 +28,7 @@ _DIRECTION = {"rising": "never falling", "falling": "never rising"}
 
 
 def threshold_story(result: Result) -> str:
-    """As in "Yield rises by 28 for each 1 of NF up to 7.7 (5.8 to 10.6), then stays at 350.\""""
+    """As in "Yield rises by 28 for each unit of NF up to 7.7 (6 to 11), then stays at 350.\""""
     name, count = result.problem.series.name, len(result.points)
     name = name if len(name) <= _LONGEST_NAME else "it"
     is_word = len(name) > 1 and name[:2].islower()  # Not "y" or "pH".
