@@ -73,7 +73,8 @@ class User:
         reply: Any = orjson.loads(self._fetch(kind, f"/api/{route}", orjson.dumps({"link": link})))
         if "figure" not in reply:
             raise ValueError(f"{route} was refused: {reply}")
-        [trend] = [trace["y"] for trace in reply["figure"]["data"] if trace.get("name") == "Filter"]
+        drawn = {trace.get("name"): trace.get("y") for trace in reply["figure"]["data"]}
+        trend = drawn["Filter" if "lam=" in link else "Best fit"]
         level = np.frombuffer(base64.b64decode(trend["bdata"]), trend["dtype"]).mean()
         name = reply["figure"]["layout"]["yaxis"]["title"]["text"]
         if name != self._name or abs(level - self._level) > 100:

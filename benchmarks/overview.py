@@ -175,3 +175,5 @@ def _command(path: Path) -> None:
     title = f"{_MANY:,} series, of which {straight.sum():,} are straight"
     table(title, ("Rule", "Series called", "Straight ones among them"), rows)
     target("percent of the clear that are straight", 100 * straight[rules["Clear"]].mean(), most=5)
+    # Calling nothing clear would meet that target too.
+    target("percent of the bent that are clear", 100 * rules["Clear"][~straight].mean(), least=10)

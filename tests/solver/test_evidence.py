@@ -120,6 +120,12 @@ def test_weights_beyond_double_precision_are_refused_in_words():
         tt.fit(pd.DataFrame({"y": t + errors * noise(0, 200), "se": errors}), y="y", se="se")
 
 
+def test_a_plain_corner_in_a_short_series_is_mostly_clear_even_among_many():
+    """The false discovery rate asks for about this much, if a tenth of the series change."""
+    corner = 0.4 * np.maximum(t[:60] - 30, 0)
+    assert np.median([detect(corner + noise(s, 60)).p_value for s in range(10)]) < 0.005
+
+
 def test_an_unfinished_last_day_is_no_trend():
     def right(seed):
         y = 1000 + 2 * t + 30 * noise(seed, 200)

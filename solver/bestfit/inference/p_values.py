@@ -31,14 +31,18 @@ _DETECTABLE = 4.0  # Standard errors: a change of this size is called clear four
 
 
 def calibrated(log_bayes_factor: float, observations: int) -> float:
-    """The p-value. Beyond the table, it changes in inverse proportion to the Bayes factor."""
+    """The p-value. Beyond the table, it changes in inverse proportion to the Bayes factor.
+
+    It is at most 1 / BF, by Markov's inequality. The table's far tail is set by the few draws that
+    no noise model explains, and would hold every strong change near p = 0.01.
+    """
     if math.isnan(log_bayes_factor):
         return 1.0
     size = math.log(max(observations, 1))
     factors = [np.interp(size, np.log(SIZES), row) for row in QUANTILES.values()]
     inside = float(np.clip(log_bayes_factor, factors[0], factors[-1]))
     log_p = np.interp(inside, factors, np.log(list(QUANTILES))) + inside - log_bayes_factor
-    return max(math.exp(min(log_p, 0)), _SMALLEST)
+    return max(math.exp(min(log_p, -log_bayes_factor, 0)), _SMALLEST)
 
 
 class ChangeTest:

@@ -21,6 +21,7 @@ from trendtube.reading.values.numbers import is_missing
 _LONGEST_LINE = 200 * limits.COLUMNS
 _STRETCHES = 64  # Evenly spread, so that no sizeable group lies between two of them.
 _STRETCH = 5000  # Characters.
+_PART = 1_000_000  # Characters.
 _END_ROWS = 1000
 _LONGEST_OUTLINE = 60  # Of one JSON item. The limit on cells leaves room for no more.
 _NOT_PUNCTUATION = bytes(set(range(256)) - set(b"[]{},"))
@@ -63,7 +64,7 @@ def check_json(text: str, gathered: bool) -> None:
     limits.check_cells(cells, 1)
     if cells <= limits.POINTS or gathered or '"dimension' in text:  # A cube is many series.
         return
-    outline = text.encode(errors="replace").translate(None, _NOT_PUNCTUATION)
+    outline = _outline(text)
     item = _repeated_item(outline)
     run = limits.POINTS + 1 + text.count("null")
     # The last item has no comma after it.
@@ -104,6 +105,12 @@ def _stretches(text: str, start: int = 0, stop: int | None = None) -> Iterator[s
     step = (stop - start) // _STRETCHES + 1
     for place in range(start + step // 2, stop - step // 2, step):
         yield text[place : min(place + min(step, _STRETCH), stop)]
+
+
+def _outline(text: str) -> bytes:
+    """Only the brackets and commas. It goes in parts, so as not to copy the whole text twice."""
+    parts = (text[start : start + _PART] for start in range(0, len(text), _PART))
+    return b"".join(p.encode(errors="replace").translate(None, _NOT_PUNCTUATION) for p in parts)
 
 
 def _repeated_item(outline: bytes) -> bytes:
