@@ -121,9 +121,9 @@ def test_weights_beyond_double_precision_are_refused_in_words():
 
 
 def test_a_plain_corner_in_a_short_series_is_mostly_clear_even_among_many():
-    """The false discovery rate asks for about this much, if a tenth of the series change."""
+    """The false discovery rate asks for about this much, if one series in 25 changes."""
     corner = 0.4 * np.maximum(t[:60] - 30, 0)
-    assert np.median([detect(corner + noise(s, 60)).p_value for s in range(10)]) < 0.005
+    assert np.median([detect(corner + noise(s, 60)).p_value for s in range(10)]) < 0.002
 
 
 def test_an_unfinished_last_day_is_no_trend():
