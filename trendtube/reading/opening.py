@@ -55,7 +55,7 @@ class Opened:
         found = self.found
         with about("cells"):
             table = catalogue.table_at(self.grid, ranges.parse(cells))
-        table = replace(table, notes=(*_on_encoding(self.grid), *table.notes))
+        table = replace(table, notes=(*_on_cells(self.grid), *table.notes))
         if isinstance(found, Table) and self.grid.is_json:  # Each of its tables has its own cells.
             return replace(table, siblings=found.siblings, number=found.number)
         return table
@@ -93,7 +93,7 @@ def _chosen(tables: list[Table], notes: list[Note], overrides: Overrides) -> Tab
         )
     table = tables[number - 1]
     limits.checkpoint()  # An earlier one may have been taken for the fault of a lesser table.
-    notes += _on_encoding(table.grid)
+    notes += _on_cells(table.grid)
     if not notes and not labels:
         return table
     return replace(table, notes=(*notes, *table.notes), siblings=labels, number=number)
@@ -195,6 +195,11 @@ def _of_several(labels: tuple[str, ...]) -> Note:
 def _numbered(labels: tuple[str, ...], most: int = 4) -> str:
     shown = ", ".join(f"{k} {quoted(label, 40)}" for k, label in enumerate(labels[:most], 1))
     return shown + (f" and {len(labels) - most:,} more" if len(labels) > most else "")
+
+
+def _on_cells(grid: Grid) -> list[Note]:
+    picked = "The lines are no table, so their values were picked out. Check which is x and y."
+    return _on_encoding(grid) + [Note(picked, warning=True)] * grid.only_values
 
 
 def _on_encoding(grid: Grid) -> list[Note]:

@@ -12,8 +12,9 @@ from propcache.api import cached_property
 
 from trendtube import limits
 from trendtube.errors import InputError, printable
-from trendtube.reading.files import log_lines, named_values, separators
+from trendtube.reading.files import log_lines, named_values, separators, worded_lines
 from trendtube.reading.files.ranges import CellRange
+from trendtube.reading.values.cells import is_value
 from trendtube.reading.values.numbers import Strings
 
 Whole = NDArray[np.int64]
@@ -34,7 +35,7 @@ class Grid:
     workbook does. `typed` marks those that it stores as numbers, and `is_headed` a first row that
     it stores as names. `merged` has the first row, the last row and the column of cells that span
     rows. `code_pages` are the guesses at the encoding, the one that was taken first, each with a
-    word as it reads there.
+    word as it reads there. It has `only_values` if they were picked out of lines of words.
     """
 
     cells: Strings
@@ -51,6 +52,7 @@ class Grid:
     sheets: tuple[str, ...] = ()
     typed: Mask | None = None
     is_headed: bool = False
+    only_values: bool = False
     cut_from: "Grid | None" = None
 
     def __len__(self) -> int:
@@ -122,7 +124,11 @@ class Grid:
 def grid_of_text(text: str) -> Grid:
     tabbed = log_lines.tabbed(text) if log_lines.is_log(text) else named_values.tabbed(text)
     text, separator = (text, separators.sniff(text)) if tabbed is None else (tabbed, "\t")
-    return Grid(*_split(text, separator), separator, len(text))
+    cells, starts = _split(text, separator)
+    ends = chain(cells[:_BATCH_CELLS], cells[-_BATCH_CELLS:])
+    if not any(map(is_value, ends)) and (values := worded_lines.tabbed(text)):
+        return Grid(*_split(values, "\t"), "\t", len(values), only_values=True)
+    return Grid(cells, starts, separator, len(text))
 
 
 def grid_of_sheet(text: str, merged: list[list[int]], typed: bytes) -> Grid:

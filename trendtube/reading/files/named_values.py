@@ -15,6 +15,7 @@ Record = dict[str, str]
 # A comma between two digits belongs to the value.
 _PAIR = re.compile(r'(?<![^\s,;&|])([^\W\d][\w.-]{0,60})=("[^"]*"|(?:[^\s,;&|]|(?<=\d),(?=\d))*)')
 _LINE = re.compile(r"\s*(?:- )?([^\W\d][^:=,;\t]{0,40}?)\s*[:=]\s*(.*)")
+_SECTION = re.compile(r"^\[(.+)\]\s*$")  # As in an INI file.
 _PROBE = 40_000  # Characters.
 _FEWEST = 3
 
@@ -42,6 +43,7 @@ def _are_blocks(lines: list[str]) -> bool:
         return False
     record = records[1]
     has_x = any(map(names.is_abscissa, record)) or "date" in map(kind_of, record.values())
+    has_x = has_x or kind_of(record.get("Section", "")) == "number"
     return len(record) > 1 and has_x
 
 
@@ -56,7 +58,7 @@ def _of_blocks(lines: Iterable[str]) -> Iterator[Record]:
     """A block ends at a blank line, or where one of its names comes again."""
     record: Record = {}
     for line in lines:
-        named = _LINE.match(line)
+        named = _LINE.match(_SECTION.sub(r"Section: \1", line))
         if record and (named[1] in record if named else not any(map(str.isalnum, line))):
             yield record
             record = {}

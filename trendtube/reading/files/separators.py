@@ -30,6 +30,7 @@ def sniff(text: str) -> str:
     alone = np.mean(list(map(_is_one_cell, whole))) if whole else 1.0
     if alone > scores[best] / 0.9 or (alone > 0.9 and not _has_two_columns(lines, best)):
         return NONE
+    best = spaced.SPACES if best == spaced.GAPS and _are_numbered_years(lines) else best
     return "\t" if best in spaced.WORDS and _are_tabbed(lines[len(lines) // 2 :], best) else best
 
 
@@ -50,6 +51,14 @@ def usual_width(text: str, separator: str) -> int:
 def looks_like_row(line: str, separator: str, width: int) -> bool:
     cells = [cell.strip(' "') for cell in line.split(separator or "\0")]
     return len(cells) >= width and is_data(cells)
+
+
+def _are_numbered_years(lines: list[str]) -> bool:
+    """R prints "1 2011" above "2 2012": row numbers and years, which would pass for months."""
+    starts = [match for line in lines if (match := re.match(r" *(\d\d?) ([12]\d{3})\b", line))]
+    return len(starts) > 2 and all(
+        int(b[1]) - int(a[1]) == 1 and a[2] != b[2] for a, b in pairwise(starts)
+    )
 
 
 def _is_one_cell(line: str) -> bool:

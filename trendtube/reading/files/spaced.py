@@ -22,7 +22,10 @@ _FUSED = re.compile(r"(?<=\.\d)(?=-\d)|(?<=\.\d\d)(?=-\d)")  # A wide value: 0.4
 
 
 def split(line: str, separator: str) -> list[str]:
-    return [word.strip('"') for word in WORDS[separator].findall(line)]
+    words = [word.strip('"') for word in WORDS[separator].findall(line)]
+    if len(words) > 1 and words[0][-1:] == ":" and kind_of(words[0][:-1]) == "date":
+        words[0] = words[0][:-1]
+    return words
 
 
 @dataclass(frozen=True)
