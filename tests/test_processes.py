@@ -4,10 +4,14 @@ import os
 import signal
 import subprocess
 import sys
+import threading
+import time
 
 import pytest
+from loky.backend.queues import Queue
 
 from tests.browser.server import ROOT, Server
+from trendtube.analysis.panels.workers import Workers
 
 # Ctrl+C comes while the workers are still starting, as it does to a terminal's whole group.
 INTERRUPTED = """
@@ -40,6 +44,21 @@ def test_workers_ignore_the_current_folder_and_an_early_ctrl_c(tmp_path):
         start_new_session=True,
     )
     assert (done.stdout, done.stderr) == ("0\n", "")
+
+
+def test_closing_waits_for_the_thread_that_frees_the_pools_locks(monkeypatch):
+    """If the program ended in the midst of that, it would end with a warning of leaked locks."""
+    feed, feeders = Queue._feed, []
+
+    def slow_to_end(*arguments):
+        feeders.append(threading.current_thread())
+        feed(*arguments)
+        time.sleep(0.2)
+
+    monkeypatch.setattr(Queue, "_feed", slow_to_end)
+    with Workers(2) as workers:
+        workers.start().result()
+    assert [feeder.is_alive() for feeder in feeders] == [False]
 
 
 @pytest.mark.parametrize("value", ["two", "1.5", "-1"])

@@ -25,6 +25,7 @@ from trendtube.processes import SAFE_PATH, end_with, started_apart
 SETTING = "TRENDTUBE_PROCESSES"
 _WORTH_SECONDS = 4.0  # About what a process takes to load the solver.
 _IDLE_SECONDS = 120.0
+_FEEDER_SECONDS = 2.0  # It may be stuck on a pipe to a process that was killed.
 _AHEAD = 4  # Chunks for each process: enough that none waits, and memory stays flat.
 _CHUNK_SECONDS, _LARGEST_CHUNK = 0.2, 16  # To send a chunk costs about a millisecond.
 _BLAS = ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
@@ -96,7 +97,11 @@ class Workers:
         with self._lock:
             pool, self._pool, self._ready = self._pool, None, None
         if pool:
+            feeder = getattr(pool._call_queue, "_thread", None)
             pool.shutdown(kill_workers=True)
+            # loky leaves this thread to free the locks. An exit meanwhile would warn of a leak.
+            if feeder:
+                feeder.join(_FEEDER_SECONDS)
 
     def __enter__(self) -> Self:
         return self
