@@ -149,9 +149,10 @@ def test_a_long_list_without_dates_is_refused_for_good(read, monkeypatch, item):
 
 
 @pytest.mark.parametrize("write", WRITERS.values(), ids=list(WRITERS))
-def test_more_rows_than_points_may_be_groups_or_be_gathered(read, monkeypatch, write):
+def test_more_rows_than_points_may_be_gathered_averaged_or_in_groups(read, monkeypatch, write):
     monkeypatch.setattr(limits, "POINTS", 2999)
     assert len(read(write(ONE_SERIES), every="year", y="v")) == 8
+    assert len(read(write(ONE_SERIES.assign(date=DAYS[:300].repeat(10), w=0)), y="v")) == 300
     for units in (["kg", "lb"] * 1500, ["kg"] * 2000 + ["lb"] * 150 + ["kg"] * 850):
         pounds = read(write(ONE_SERIES.assign(unit=units)), where=("unit=lb",), y="v")
         assert len(pounds) == units.count("lb")

@@ -81,18 +81,23 @@ def check_frame(frame: pd.DataFrame, gathered: bool) -> None:
 
 
 def _refuse_one_series(columns: Iterable[Sequence[str]]) -> None:
-    """Several series need three columns that vary: x, y, and one whose labels repeat."""
+    """Unless x repeats, so that rows are averaged, or a column beside x and y may name groups."""
     varying = [cells for cells in columns if len(set(cells)) > 1]
-    if len(varying) < 3 or not any(map(_may_be_labels, varying)):
-        raise limits.too_many_points(
-            any(kind_of(cells[0].strip('"')) == "date" for cells in varying)
-        )
+    dates = [cells for cells in varying if kind_of(cells[0].strip('"')) == "date"]
+    x_repeats = len(varying) > 1 and _repeats((dates or varying)[0])
+    has_groups = len(varying) > 2 and any(map(_may_be_labels, varying))
+    if not (x_repeats or has_groups):
+        raise limits.too_many_points(is_dated=bool(dates))
+
+
+def _repeats(cells: Sequence[str]) -> bool:
+    return len(set(cells)) <= len(cells) / 2
 
 
 def _may_be_labels(cells: Sequence[str]) -> bool:
-    distinct = set(cells)
-    is_measured = len(distinct) > 100 and all(map(_DECIMAL.fullmatch, list(distinct)[:100]))
-    return len(distinct) <= len(cells) / 2 and not is_measured
+    distinct = list(set(cells))
+    is_measured = len(distinct) > 100 and all(map(_DECIMAL.fullmatch, distinct[:100]))
+    return _repeats(cells) and not is_measured
 
 
 def _is_gap(row: list[str]) -> bool:
