@@ -140,6 +140,14 @@ def test_too_long_a_series_is_refused_before_it_is_parsed(
         read(write(ONE_SERIES.iloc[:, :width]))
 
 
+@pytest.mark.parametrize("write", WRITERS.values(), ids=list(WRITERS))
+def test_values_that_repeat_are_not_taken_for_an_x_that_does(read, monkeypatch, unparsed, write):
+    monkeypatch.setattr(limits, "POINTS", 2999)
+    for size in range(3000, 3100, 10):  # The samples then start at different fields.
+        with pytest.raises(InputError, match="more than 2,999 points, the limit"):
+            read(write(pd.DataFrame({"t": range(size), "v": np.arange(size) % 7, "u": 1})))
+
+
 @pytest.mark.parametrize("item", ['{"t":1,"v":2},', "[1, 2],", "1,", '{"a":1}\n'])
 def test_a_long_list_without_dates_is_refused_for_good(read, monkeypatch, item):
     monkeypatch.setattr(limits, "POINTS", 100)

@@ -136,7 +136,8 @@ def _is_one_item(outline: bytes) -> bool:
 def _records(text: str) -> Iterable[list[str]]:
     columns = defaultdict(list)
     for part in _stretches(text):
-        for name, cell in _FIELD.findall(part):
+        # From the start of a record, so that the columns come in the file's order.
+        for name, cell in _FIELD.findall(part.partition("{")[2]):
             columns[name].append(cell)
     return columns.values()
 
