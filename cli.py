@@ -123,7 +123,7 @@ def _fit(options: argparse.Namespace) -> int:
 def _fit_many(options: argparse.Namespace) -> int:
     if options.format == "methods":
         raise InputError("The methods paragraph describes one series. Pick it with --where or --y.")
-    settings, table = _settings(options), _table(options)
+    settings, table = _settings(options), _table(options, in_groups=bool(options.by))
     from trendtube.analysis.panels.panel import Panel
     from trendtube.reports.many.printing import Printout
 
@@ -146,10 +146,10 @@ def _settings(options: argparse.Namespace) -> Settings:
     )
 
 
-def _table(options: argparse.Namespace) -> "Table":
+def _table(options: argparse.Namespace, in_groups: bool = False) -> "Table":
     from trendtube.reading.opening import open_table
 
-    return open_table(_bytes_of(options.file), _settings(options).overrides)
+    return open_table(_bytes_of(options.file), _settings(options).overrides, in_groups=in_groups)
 
 
 def _bytes_of(name: str) -> bytes:

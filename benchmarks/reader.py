@@ -161,7 +161,7 @@ def _write_tiny_records(path: Path) -> None:
 
 
 def _write_long_records(path: Path) -> None:
-    records = (b'{"t":%d,"v":%d,"unit":"kg"}' % (k, k % 97) for k in range(limits.POINTS + 1))
+    records = (b'{"t":%d,"v":%d,"w":%d}' % (k, k % 97, k % 13) for k in range(limits.POINTS + 1))
     path.write_bytes(gzip.compress(b"[" + b",".join(records) + b"]", compresslevel=1))
 
 

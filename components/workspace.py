@@ -101,9 +101,9 @@ class Workspace:
         upload, token = self.store.save(stream, name, size)
         try:
             self.opened(Settings(source="upload", upload=upload.id))
-        except limits.NeedsGathering:
-            pass  # The page offers that.
         except BaseException as error:
+            if isinstance(error, limits.TooManyPoints) and error.usable:
+                return upload.id, token
             self.store.delete(upload.id, token)
             if not isinstance(error, InputError):
                 raise
@@ -114,7 +114,7 @@ class Workspace:
         """The code page of the uploader's language, if it fits and was not the first guess."""
         try:
             guesses = self.opened(Settings(source="upload", upload=upload_id)).grid.code_pages
-        except limits.NeedsGathering:
+        except limits.TooManyPoints:
             return None
         page = code_pages.of_language(language)
         return page if page in list(guesses)[1:] else None
@@ -159,7 +159,12 @@ class Workspace:
 
         # Gathering lifts a limit, but gives the same cells, and so is no part of the key.
         unnamed = Overrides(given.sheet, table=given.table, encoding=given.encoding)
-        plain = opened(replace(unnamed, combine=given.combining))
+        try:
+            plain = opened(replace(unnamed, combine=given.combining))
+        except limits.TooManyPoints:
+            if not (given.columns or given.cells):
+                raise
+            return opened(given)
         with suppress(InputError):  # The cells are still there to be seen.
             if not satisfies(plain.table(given.cells), given):
                 return opened(given)

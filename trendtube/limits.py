@@ -13,7 +13,7 @@ POINTS = 5_000_000
 ROWS = 20_000_000  # A long table may hold many series.
 COLUMNS = 20_000
 UNPACKED_BYTES = 10**9  # Of a workbook.
-CELLS = 30_000_000  # Of a sheet or of JSON, empty ones included. They take about 1 GB.
+CELLS = 30_000_000  # Of a sheet or of JSON, empty ones included. They take 1 to 3 GB.
 PACKED_FILES = 1000  # Folders and hidden files count.
 JSON_LEVELS = 12
 TABLES = 500
@@ -55,19 +55,38 @@ def check_cells(rows: int, columns: int) -> None:
         )
 
 
-class NeedsGathering(InputError):
-    """There are too many points, but they have dates, and so can be gathered into periods."""
+def check_text(text: str) -> None:
+    """Parsing millions of rows takes many seconds, and counting them does not."""
+    longest_line = 200 * COLUMNS
+    for place in range(0, len(text) - longest_line, longest_line):
+        if text.find("\n", place, place + longest_line) < 0:
+            raise too_many_columns()
+    if text.count("\n") + (not text.endswith("\n")) > ROWS:
+        raise InputError(f"The file has more than {ROWS:,} rows, the limit. Split it.")
 
 
-def too_many_points(is_dated: bool) -> InputError:
+def check_json(text: str) -> None:
+    """Each value is a cell, a list one more, and a record two."""
+    check_cells(text.count(",") + text.count("[") + 2 * text.count("{"), 1)
+
+
+class TooManyPoints(InputError):
+    """The file is `usable` all the same if its rows can be gathered, or a group of them picked."""
+
+    usable = False
+
+
+def too_many_points(is_dated: bool, has_groups: bool = False) -> TooManyPoints:
     said = f"The series has more than {POINTS:,} points, the limit."
-    if not is_dated:
-        return InputError(f"{said} Average it to a coarser step, or split it.")
-    return NeedsGathering(
-        f"{said} Gather its rows into periods, or split it.",
-        Remedy("Average by period", "combine", "mean"),
-        Remedy("Count by period", "combine", "count"),
-    )
+    refusal = TooManyPoints(f"{said} Average it to a coarser step, or split it.")
+    if is_dated:
+        refusal = TooManyPoints(
+            f"{said} Gather its rows into periods, or split it.",
+            Remedy("Average by period", "combine", "mean"),
+            Remedy("Count by period", "combine", "count"),
+        )
+    refusal.usable = is_dated or has_groups
+    return refusal
 
 
 def too_many_columns() -> InputError:

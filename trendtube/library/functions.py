@@ -146,7 +146,7 @@ def fit_each(
     results: dict[Hashable, Result] = {}
     failures: dict[Hashable, str] = {}
     with _naming_keywords(), one_blas_thread():
-        source = open_source(data, options)
+        source = open_source(data, options, in_groups=bool(columns))
         panel = Panel(source.table, source.settings, columns, each_column)
         originals = [source.labels_of(name) for name in panel.by]
         originals += [_column_labels(data)] * each_column

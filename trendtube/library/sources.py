@@ -59,10 +59,14 @@ class Source:
 
 
 def open_source(
-    data: Data, given: Mapping[str, Any], options: Iterable[Option] = OPTIONS
+    data: Data,
+    given: Mapping[str, Any],
+    options: Iterable[Option] = OPTIONS,
+    *,
+    in_groups: bool = False,
 ) -> Source:
     given = {keyword: foreign.as_keyword(value) for keyword, value in given.items()}
-    source = _opened(foreign.as_pandas(data), given, options)
+    source = _opened(foreign.as_pandas(data), given, options, in_groups)
     exact = with_exact_moments(source.settings, given, source.table, source.zones)
     if isinstance(where := given.get("where"), Mapping):
         cells = {column: _cell_of(source, str(column), value) for column, value in where.items()}
@@ -76,10 +80,13 @@ def _cell_of(source: Source, column: str, value: object) -> object:
     return next((text for text, label in labels.items() if label == value), value)
 
 
-def _opened(data: Any, given: Mapping[str, Any], options: Iterable[Option]) -> Source:
+def _opened(
+    data: Any, given: Mapping[str, Any], options: Iterable[Option], in_groups: bool
+) -> Source:
     if isinstance(data, str | os.PathLike):
         settings, path = settings_from(given, options), Path(data).expanduser()
-        return Source(open_table(disk.bytes_at(path), settings.overrides), settings, path)
+        table = open_table(disk.bytes_at(path), settings.overrides, in_groups=in_groups)
+        return Source(table, settings, path)
     if isinstance(data, pd.DataFrame):
         # A column under several levels of headings is named by a tuple.
         labels = {

@@ -31,7 +31,7 @@ _PERIODS = {0: "day", 1: "month", 3: "quarter", 6: "half-year", 12: "year"}
 
 
 def extract(plan: Plan) -> Series:
-    _check_group_chosen(plan)
+    check_group_chosen(plan)
     table, overrides = plan.table, plan.overrides
     parsed = plan.x.parse(table, overrides.order_of_dates, overrides.decimal)
     notes = [*table.notes, *parsed.notes, *doubts.warnings(plan)]
@@ -167,7 +167,7 @@ def _look_like_years(x: np.ndarray, name: str) -> bool:
     return names.is_temporal(name) or (bool(is_yearly) and not names.is_abscissa(name))
 
 
-def _check_group_chosen(plan: Plan) -> None:
+def check_group_chosen(plan: Plan) -> None:
     if plan.groups and (group := plan.groups[-1]).chosen is None:
         usable = _with_values(plan, group)
         offered = usable if len(group.values) <= _OFFERED else usable[:1]

@@ -13,10 +13,12 @@ from typing import Any, TypeVar
 
 from trendtube import limits
 from trendtube.errors import InputError, Note, Remedy, about, counted, listed, printable, quoted
+from trendtube.reading import length
 from trendtube.reading.files import code_pages, ranges
 from trendtube.reading.files.decode import NoTable
+from trendtube.reading.files.excerpts import LongTable
 from trendtube.reading.files.grid import Grid
-from trendtube.reading.files.sheets import Sheet, sheets_of
+from trendtube.reading.files.sheets import LengthCheck, Sheet, sheets_of
 from trendtube.reading.tables import catalogue, contents, folds, groups, names
 from trendtube.reading.tables.shapes import shaped
 from trendtube.reading.tables.table import Table
@@ -61,14 +63,23 @@ class Opened:
         return table
 
 
-def open_table(raw: bytes, overrides: Overrides) -> Table:
-    return open_sheet(raw, overrides).table(overrides.cells)
+def open_table(raw: bytes, overrides: Overrides, *, in_groups: bool = False) -> Table:
+    return open_sheet(raw, overrides, in_groups=in_groups).table(overrides.cells)
 
 
-def open_sheet(raw: bytes, overrides: Overrides) -> Opened:
+def open_sheet(raw: bytes, overrides: Overrides, *, in_groups: bool = False) -> Opened:
+    """A table that is to be split `in_groups` may have more rows than a series has points."""
+
+    def table_in(grids: list[Grid]) -> Table:
+        return _chosen(catalogue.tables_in(grids), [], overrides)
+
+    def check_length(long: LongTable) -> None:
+        if not (in_groups or overrides.combining or overrides.cells):
+            length.check(long, table_in, overrides)
+
     unread: list[Grid] = []
     try:
-        tables, notes = _of_best_sheet(raw, overrides, unread)
+        tables, notes = _of_best_sheet(raw, overrides, check_length, unread)
     except InputError as error:
         limits.checkpoint()  # A lack of time is no fault of the layout.
         if not unread:
@@ -106,7 +117,7 @@ def satisfies(table: Table, overrides: Overrides) -> bool:
 
 
 def _of_best_sheet(
-    raw: bytes, overrides: Overrides, unread: list[Grid]
+    raw: bytes, overrides: Overrides, check_length: LengthCheck, unread: list[Grid]
 ) -> tuple[list[Table], list[Note]]:
     """Its tables, and a warning if an earlier sheet may hold the data but could not be read.
 
@@ -114,7 +125,7 @@ def _of_best_sheet(
     """
     best: list[Table] = []
     highest, failures = None, []
-    with closing(sheets_of(raw, overrides)) as sheets:
+    with closing(sheets_of(raw, overrides, check_length)) as sheets:
         for sheet in islice(sheets, limits.TABLES):
             limits.checkpoint()
             if overrides.sheet is not None or len(sheet.all_names) < 2:

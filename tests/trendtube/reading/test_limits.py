@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+import trendtube as tt
 from solver.checkpoints import watched_by
 from tests.trendtube.reading.test_archives import TABLE, zipped
 from tests.trendtube.reading.test_workbooks import SHEETS, xlsx
@@ -126,8 +127,14 @@ WRITERS = {
 
 @pytest.fixture
 def unparsed(monkeypatch):
-    """Whatever gets as far as cells fails."""
-    monkeypatch.setattr(grid, "Grid", None)
+    """Only an excerpt of a table of 3,000 rows gets as far as cells."""
+    whole = grid.Grid
+
+    def excerpt(cells, starts, *rest, **named):
+        assert len(starts) < 2500
+        return whole(cells, starts, *rest, **named)
+
+    monkeypatch.setattr(grid, "Grid", excerpt)
 
 
 @pytest.mark.parametrize("write", WRITERS.values(), ids=list(WRITERS))
@@ -136,24 +143,68 @@ def test_too_long_a_series_is_refused_before_it_is_parsed(
     read, monkeypatch, unparsed, write, width
 ):
     monkeypatch.setattr(limits, "POINTS", 2999)
-    with pytest.raises(limits.NeedsGathering, match="more than 2,999 points, the limit"):
+    with pytest.raises(limits.TooManyPoints, match="more than 2,999 points, the limit"):
         read(write(ONE_SERIES.iloc[:, :width]))
 
 
 @pytest.mark.parametrize("write", WRITERS.values(), ids=list(WRITERS))
-def test_values_that_repeat_are_not_taken_for_an_x_that_does(read, monkeypatch, unparsed, write):
+def test_the_limit_on_points_is_exact_whatever_else_repeats(read, monkeypatch, write, request):
+    t = np.arange(3000)
+    content = write(pd.DataFrame({"t": t, "v": t % 7, "w": t % 13, "unit": "kg"}))
+    monkeypatch.setattr(limits, "POINTS", 3000)
+    assert len(read(content)) == 3000
     monkeypatch.setattr(limits, "POINTS", 2999)
-    for size in range(3000, 3100, 10):  # The samples then start at different fields.
-        with pytest.raises(InputError, match="more than 2,999 points, the limit"):
-            read(write(pd.DataFrame({"t": range(size), "v": np.arange(size) % 7, "u": 1})))
+    assert len(read(content, x="w", y="v")) == 13
+    request.getfixturevalue("unparsed")
+    with pytest.raises(InputError, match="more than 2,999 points, the limit"):
+        read(content)
+
+
+@pytest.mark.parametrize(
+    "frame",
+    [
+        ONE_SERIES.assign(v=ONE_SERIES["v"].mask(NOISE[1] > 2)),
+        ONE_SERIES.sample(frac=1, random_state=0),
+        ONE_SERIES[::-1].assign(unit=["kg", "lb", "st"] * 1000),
+        ONE_SERIES.assign(date=[*DAYS[:1500].repeat(2)[:100], *DAYS[100:]]),
+    ],
+    ids=["gaps", "shuffled", "newest first", "a few repeats"],
+)
+def test_an_untidy_series_that_is_too_long_is_not_parsed(read, monkeypatch, unparsed, frame):
+    monkeypatch.setattr(limits, "POINTS", 2800)
+    with pytest.raises(InputError, match="more than 2,800 points, the limit"):
+        read(frame.to_csv(index=False))
 
 
 @pytest.mark.parametrize("item", ['{"t":1,"v":2},', "[1, 2],", "1,", '{"a":1}\n'])
-def test_a_long_list_without_dates_is_refused_for_good(read, monkeypatch, item):
-    monkeypatch.setattr(limits, "POINTS", 100)
-    with pytest.raises(InputError, match="more than 100 points, the limit") as refusal:
-        read("[" * item.endswith(",") + item * 102 + "broken")
+def test_a_long_list_without_dates_is_refused_for_good(read, monkeypatch, unparsed, item):
+    monkeypatch.setattr(limits, "POINTS", 2999)
+    with pytest.raises(InputError, match="more than 2,999 points, the limit") as refusal:
+        read(f"[{(item * 3000)[:-1]}]" if item.endswith(",") else item * 3000)
     assert not refusal.value.remedies
+    assert not refusal.value.usable
+
+
+def test_records_of_several_lines_count_as_one_point_each(read, monkeypatch):
+    monkeypatch.setattr(limits, "POINTS", 3000)
+    assert len(read("".join(f"Date: {day}\nRain: {k % 9}\n" for k, day in enumerate(DAYS)))) == 3000
+
+
+def test_groups_one_after_another_are_asked_about(read, monkeypatch):
+    monkeypatch.setattr(limits, "POINTS", 2000)
+    frame = ONE_SERIES.assign(date=[*DAYS[:1500]] * 2, unit=np.repeat(["kg", "lb"], 1500))
+    with pytest.raises(InputError, match="2 series, told apart by"):
+        read(frame.to_csv(index=False))
+
+
+def test_groups_that_take_turns_can_be_fitted_or_picked(uploaded, monkeypatch, tmp_path):
+    monkeypatch.setattr(limits, "POINTS", 100)
+    path = tmp_path / "turns.csv"
+    pd.DataFrame({"t": range(150), "v": NOISE[0, :150], "at": [*"ab"] * 75}).to_csv(
+        path, index=False
+    )
+    assert list(tt.fit_each(path, by="at")) == ["a", "b"]
+    assert len(uploaded(path.read_text(), where=("at=b",)).problem.series) == 75
 
 
 @pytest.mark.parametrize("write", WRITERS.values(), ids=list(WRITERS))
@@ -169,7 +220,7 @@ def test_more_rows_than_points_may_be_gathered_averaged_or_in_groups(read, monke
 def test_an_upload_that_can_be_gathered_is_kept(uploaded, monkeypatch):
     monkeypatch.setattr(limits, "POINTS", 2999)
     text = ONE_SERIES.to_csv(index=False)
-    with pytest.raises(limits.NeedsGathering) as refusal:
+    with pytest.raises(limits.TooManyPoints) as refusal:
         uploaded(text)
     remedy = refusal.value.remedies[0]
     assert len(uploaded(text, **{remedy.setting: remedy.value}).problem.series) == 98

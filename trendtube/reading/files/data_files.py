@@ -2,13 +2,14 @@
 
 import io
 import re
+from collections.abc import Callable
 
 import numpy as np
 import pandas as pd
 
 from trendtube import limits
 from trendtube.errors import InputError
-from trendtube.reading.files import sizes
+from trendtube.reading.files.excerpts import LongTable
 from trendtube.reading.files.grid import Grid, grid_of_columns
 from trendtube.reading.frames import columns_of, frame_table
 
@@ -20,7 +21,7 @@ def is_data_file(raw: bytes) -> bool:
     return bool(_PARQUET.match(raw) or _STATA.match(raw))
 
 
-def grid_of_data_file(raw: bytes, gathered: bool) -> Grid:
+def grid_of_data_file(raw: bytes, check_length: Callable[[LongTable], None]) -> Grid:
     try:
         frame = _parquet(raw) if _PARQUET.match(raw) else _stata(raw)
     except InputError:
@@ -30,7 +31,12 @@ def grid_of_data_file(raw: bytes, gathered: bool) -> Grid:
             "The file is damaged or incomplete. Download it again, or save the table as CSV."
         ) from None
     _check_size(sum(_characters(part) for _, part in frame.items()))
-    sizes.check_frame(frame, gathered)
+    if len(frame) > limits.POINTS:
+        check_length(LongTable(len(frame), lambda kept: [_grid(frame.iloc[np.concatenate(kept)])]))
+    return _grid(frame)
+
+
+def _grid(frame: pd.DataFrame) -> Grid:
     index = frame.index
     is_named = any(index.names) or index.dtype.kind not in "iu"
     levels = [index.get_level_values(k) for k in range(index.nlevels)] * is_named

@@ -8,11 +8,13 @@ from pathlib import PurePosixPath
 
 from trendtube import limits
 from trendtube.errors import InputError, Remedy, listed, quoted
-from trendtube.reading.files import archives, data_files, json_tables, sizes
+from trendtube.reading.files import archives, data_files, excerpts, json_tables
 from trendtube.reading.files.decode import decode
 from trendtube.reading.files.grid import Grid, grid_of_sheet, grid_of_text
 from trendtube.reading.files.workbooks import book
 from trendtube.series.settings import Overrides
+
+LengthCheck = Callable[[excerpts.LongTable], None]
 
 
 @dataclass(frozen=True)
@@ -24,12 +26,15 @@ class Sheet:
     all_names: tuple[str, ...] = ()
 
 
-def sheets_of(raw: bytes, overrides: Overrides) -> Generator[Sheet, None, None]:
-    """The sheet that is asked for, or else all that there are to choose from."""
+def sheets_of(raw: bytes, overrides: Overrides, check: LengthCheck) -> Generator[Sheet, None, None]:
+    """The sheet that is asked for, or else all that there are to choose from.
+
+    `check` is given any long table before that is parsed, and may refuse it.
+    """
     limits.check_file_size(len(raw))
     files = archives.unpacked(raw)
     if len(files) == 1:
-        yield from _in_file(files.popitem()[1], overrides)
+        yield from _in_file(files.popitem()[1], overrides, check)
         return
     names, wanted, inner = tuple(files), overrides.sheet, None
     # A workbook among the files has sheets of its own, named as in "prices.xlsx/Data".
@@ -38,7 +43,7 @@ def sheets_of(raw: bytes, overrides: Overrides) -> Generator[Sheet, None, None]:
     # Their order tells nothing, and what describes the data is smaller than the data.
     by_size = sorted(names, key=lambda name: -len(files[name]))
     for name in by_size if wanted is None else [_named(names, wanted, "file")]:
-        with closing(_in_file(files[name], replace(overrides, sheet=inner))) as sheets:
+        with closing(_in_file(files[name], replace(overrides, sheet=inner), check)) as sheets:
             try:
                 for sheet in sheets:
                     own = tuple(f"{name}/{inside}" for inside in sheet.all_names)
@@ -48,12 +53,12 @@ def sheets_of(raw: bytes, overrides: Overrides) -> Generator[Sheet, None, None]:
                 yield Sheet(partial(_fail, error), name, names)
 
 
-def _in_file(raw: bytes, overrides: Overrides) -> Generator[Sheet, None, None]:
+def _in_file(raw: bytes, overrides: Overrides, check: LengthCheck) -> Generator[Sheet, None, None]:
     if data_files.is_data_file(raw):
-        yield Sheet(lambda: [data_files.grid_of_data_file(raw, bool(overrides.combining))])
+        yield Sheet(lambda: [data_files.grid_of_data_file(raw, check)])
         return
     if not book.is_workbook(raw):
-        yield Sheet(partial(_of_text, raw, overrides))
+        yield Sheet(partial(_of_text, raw, overrides, check))
         return
     with book.opened(raw) as opened:
         wanted = overrides.sheet
@@ -65,13 +70,19 @@ def _of_sheet(opened: book.Book, name: str) -> list[Grid]:
     return [grid_of_sheet(*opened.sheet(name))]
 
 
-def _of_text(raw: bytes, overrides: Overrides) -> list[Grid]:
+def _of_text(raw: bytes, overrides: Overrides, check: LengthCheck) -> list[Grid]:
     text, guesses = decode(raw, overrides.encoding, overrides.words)
     is_json = json_tables.is_json(text)
-    (sizes.check_json if is_json else sizes.check_text)(text, bool(overrides.combining))
-    grids = json_tables.grids_in(text) if is_json else [grid_of_text(text)]
     is_ascii = text.isascii() and raw.isascii() and b"\0" not in raw[:100]
-    return [replace(grid, code_pages=guesses, is_text=True, is_ascii=is_ascii) for grid in grids]
+
+    def parse(text: str) -> list[Grid]:
+        grids = json_tables.grids_in(text) if is_json else [grid_of_text(text)]
+        return [replace(g, code_pages=guesses, is_text=True, is_ascii=is_ascii) for g in grids]
+
+    (limits.check_json if is_json else limits.check_text)(text)
+    if long := excerpts.long_table(text, is_json, parse):
+        check(long)
+    return parse(text)
 
 
 def _fail(error: InputError) -> list[Grid]:

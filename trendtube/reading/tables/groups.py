@@ -50,7 +50,7 @@ def narrow(table: Table, conditions: tuple[str, ...]) -> tuple[Whole, list[Group
 
 def explaining_repeats(rows: Whole, x_columns: list[Column], others: list[Column]) -> Group | None:
     """The first of `others` that tells apart rows with the same x."""
-    candidates = [column for column in others if _may_be_category(column)]
+    candidates = [column for column in others if may_be_category(column)]
     if not candidates or not x_columns:
         return None
     places = places_of(rows, x_columns)
@@ -105,7 +105,7 @@ def _is_free_text(column: Column, rows: Whole, coverage: float) -> bool:
     return names.is_free_text(column.name) or bool(phrases and one_offs)
 
 
-def _may_be_category(column: Column) -> bool:
+def may_be_category(column: Column) -> bool:
     if column.kind == "number":
         values = column.sample_values
         few = len(set(values)) <= 0.8 * len(values) or names.is_identifier(column.name)
