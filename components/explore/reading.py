@@ -17,6 +17,7 @@ from trendtube.reading.extract import every
 from trendtube.reading.files import code_pages
 from trendtube.reading.opening import PICK_TABLE
 from trendtube.reading.tables.groups import EVERY, Group
+from trendtube.reading.tables.stacking import EVERY_SHEET
 from trendtube.series.settings import Settings
 
 _MOST_OPTIONS = 5000
@@ -100,7 +101,6 @@ def spelling_fields() -> list[Component]:
 def reading_props(settings: Settings, choices: Choices, problem: Problem | None) -> Props:
     others = choices.other_columns
     menus = {
-        "sheet": (choices.sheets, choices.sheet),
         "x": (choices.x_options, choices.x),
         "y": (choices.y_options, choices.y),
         "se": (others, choices.se),
@@ -110,6 +110,8 @@ def reading_props(settings: Settings, choices: Choices, problem: Problem | None)
         control_id(name): {"options": widgets.options([(v, v) for v in values]), "value": chosen}
         for name, (values, chosen) in menus.items()
     }
+    sheets = [*((name, name) for name in choices.sheets), (EVERY_SHEET, "All, one under another")]
+    props[control_id("sheet")] = {"options": widgets.options(sheets), "value": choices.sheet}
     tables = [(str(k), f"{k}. {label}") for k, label in enumerate(choices.tables, 1)]
     props[control_id("table")] = {"options": widgets.options(tables), "value": str(choices.table)}
     encoding = settings.encoding or choices.guessed_encoding

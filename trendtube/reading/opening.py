@@ -5,8 +5,8 @@ one with the columns that they name, and otherwise the largest table of the firs
 A range of cells is taken from that sheet.
 """
 
-from collections.abc import Callable, Hashable
-from contextlib import closing
+from collections.abc import Callable, Hashable, Iterator
+from contextlib import closing, suppress
 from dataclasses import dataclass, field, replace
 from itertools import islice
 from typing import Any, TypeVar
@@ -19,7 +19,7 @@ from trendtube.reading.files.decode import NoTable
 from trendtube.reading.files.excerpts import LongTable
 from trendtube.reading.files.grid import Grid
 from trendtube.reading.files.sheets import LengthCheck, Sheet, sheets_of
-from trendtube.reading.tables import catalogue, contents, folds, groups, names
+from trendtube.reading.tables import catalogue, contents, folds, groups, names, stacking
 from trendtube.reading.tables.shapes import shaped
 from trendtube.reading.tables.table import Table
 from trendtube.reading.time import abscissa
@@ -58,8 +58,8 @@ class Opened:
         with about("cells"):
             table = catalogue.table_at(self.grid, ranges.parse(cells))
         table = replace(table, notes=(*_on_cells(self.grid), *table.notes))
-        if isinstance(found, Table) and self.grid.is_json:  # Each of its tables has its own cells.
-            return replace(table, siblings=found.siblings, number=found.number)
+        if isinstance(found, Table) and found.has_own_cells:
+            return replace(table, siblings=found.siblings, number=found.number, has_own_cells=True)
         return table
 
 
@@ -79,7 +79,8 @@ def open_sheet(raw: bytes, overrides: Overrides, *, in_groups: bool = False) -> 
 
     unread: list[Grid] = []
     try:
-        tables, notes = _of_best_sheet(raw, overrides, check_length, unread)
+        read = _of_every_sheet if overrides.sheet == stacking.EVERY_SHEET else _of_best_sheet
+        tables, notes = read(raw, overrides, check_length, unread)
     except InputError as error:
         limits.checkpoint()  # A lack of time is no fault of the layout.
         if not unread:
@@ -107,6 +108,7 @@ def _chosen(tables: list[Table], notes: list[Note], overrides: Overrides) -> Tab
     notes += _on_cells(table.grid)
     if not notes and not labels:
         return table
+    table = replace(table, has_own_cells=len({other.grid.whole for other in tables}) > 1)
     return replace(table, notes=(*notes, *table.notes), siblings=labels, number=number)
 
 
@@ -124,7 +126,7 @@ def _of_best_sheet(
     The cells of the first sheet whose layout is at fault are put in `unread`.
     """
     best: list[Table] = []
-    highest, failures = None, []
+    highest, failures, seen = None, [], []
     with closing(sheets_of(raw, overrides, check_length)) as sheets:
         for sheet in islice(sheets, limits.TABLES):
             limits.checkpoint()
@@ -139,7 +141,9 @@ def _of_best_sheet(
             rank_of = max(map(contents.rank_of, tables))
             if highest is None or (named, rank_of) > highest:
                 best, highest = tables, (named, rank_of)
+            seen.append(_largest(tables))
             if named and rank_of.is_sure:
+                seen += _sequel(sheet, sheets)
                 break
     broken = [
         f"{quoted(name)} could not be read. {error}"
@@ -153,7 +157,37 @@ def _of_best_sheet(
             f"There is no table of numbers in {listed(name for name, _ in failures)}. "
             "Give a table with a column of numbers."
         )
-    return best, [Note(text, warning=True) for text in broken[:1]]
+    notes = [Note(text, warning=True) for text in broken[:1]]
+    return best, notes + stacking.continuation(_largest(best), seen)
+
+
+def _sequel(sheet: Sheet, rest: Iterator[Sheet]) -> list[Table]:
+    """The next sheet's table. To read it takes time, so its name must suggest that it belongs."""
+    with suppress(InputError):
+        return [
+            _largest(_tables(following, []))
+            for following in islice(rest, 1)
+            if stacking.are_numbered_alike(sheet.name, following.name)
+        ]
+    return []
+
+
+def _of_every_sheet(
+    raw: bytes, overrides: Overrides, check_length: LengthCheck, unread: list[Grid]
+) -> tuple[list[Table], list[Note]]:
+    overrides, tables, cells = replace(overrides, sheet=None), [], 0
+    with closing(sheets_of(raw, overrides, check_length)) as sheets:
+        for sheet in sheets:
+            with suppress(NoTable):
+                tables.append(_largest(_tables(sheet, unread)))
+                limits.check_cells(cells := cells + len(tables[-1].grid.cells), 1)
+    if len(tables) < 2:
+        return _of_best_sheet(raw, overrides, check_length, unread)
+    return catalogue.tables_in([stacking.stacked(tables)]), []
+
+
+def _largest(tables: list[Table]) -> Table:
+    return max(tables, key=catalogue.size)
 
 
 def _likeliest(tables: list[Table], overrides: Overrides) -> int:
@@ -209,8 +243,7 @@ def _numbered(labels: tuple[str, ...], most: int = 4) -> str:
 
 
 def _on_cells(grid: Grid) -> list[Note]:
-    picked = "The lines are no table, so their values were picked out. Check which is x and y."
-    return _on_encoding(grid) + [Note(picked, warning=True)] * grid.only_values
+    return [*_on_encoding(grid), *grid.notes]
 
 
 def _on_encoding(grid: Grid) -> list[Note]:

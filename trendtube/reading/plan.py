@@ -95,6 +95,7 @@ def make_plan(source: Table, overrides: Overrides, labels: tuple[str, ...] = ())
     if pending := unsettled(table, overrides, rows, keys, others):
         chosen.append(pending)
     y_options = y_options or [f.name for f in folds.folds_in(table)] + [c.name for c in measured]
+    y_options = y_options + [c.name for c in others if c.kind == "time"]
     return Plan(
         table, overrides, x, y, se, rows, chosen,
         list(dict.fromkeys([option.name for option in options] + [x.name])),

@@ -71,3 +71,12 @@ def test_a_folded_series_warns_and_its_remedy_unfolds_it(read, points, layout):
 )
 def test_separate_series_are_left_in_peace(read, text):
     assert not any(note.warning for note in read(text).notes)
+
+
+def test_an_even_first_column_is_the_x_of_unnamed_values_that_run_on(read, points):
+    values = [50 + k + k % 3 for k in range(30)]
+    text = "".join(
+        f"{400 + 4 * k} {' '.join(map(str, values[k : k + 5]))}\n" for k in range(0, 30, 5)
+    )
+    [warning] = [note for note in read(text).notes if note.warning]
+    assert points(text, y=warning.remedies[0].value) == (list(range(400, 520, 4)), values)

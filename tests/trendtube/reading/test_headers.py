@@ -125,3 +125,13 @@ def test_a_unit_keeps_its_own_brackets(read):
 def test_a_bare_value_takes_the_name_of_its_indicator(read):
     text = "Country,Indicator Name,2001,2002,2003\nPeru,GDP per head,1,2,4\nChad,GDP per head,2,3,5"
     assert read(text, where=("Country=Peru",)).name == "GDP per head"
+
+
+def test_names_stay_over_their_columns_where_one_in_the_middle_has_none(read):
+    rows = "".join(f"{2020 + k}    {k + 7:2}     {k + 1.5:6}     {k + 2.5:6}\n" for k in range(4))
+    assert read("Year           Night      Later\n" + rows, y="Night").y.tolist() == [
+        1.5,
+        2.5,
+        3.5,
+        4.5,
+    ]

@@ -286,3 +286,26 @@ def test_minus_one_among_counts_may_be_a_code(read):
 @pytest.mark.parametrize("name", ["unc", "Std. Error", "sdev", "standard_deviation"])
 def test_an_error_bar_is_not_the_default_y(read, name):
     assert read(f"year,{name},rate\n2001,0.1,5\n2002,0.3,7\n2003,0.2,6\n").name == "rate"
+
+
+@pytest.mark.parametrize(
+    "margin", [" ± 0.2", "+/-2%", " (0.4)", " (-1.5, 9.5)", " [1 to 9]", " (4%)"]
+)
+def test_a_margin_after_a_value_is_passed_over(points, margin):
+    text = "year\tmean\n" + "".join(
+        f"{2020 + k}\t{y}{margin}\n" for k, y in enumerate((3.5, -1, 8))
+    )
+    assert points(text)[1] == [3.5, -1, 8]
+
+
+def test_debits_among_credits_are_negative(read):
+    series = read("year,Balance\n2020,5.5 Cr\n2021,2 Dr\n2022,0\n2023,7 Cr\n2024,8 Cr\n")
+    assert (series.name, series.y.tolist()) == ("Balance (Cr)", [5.5, -2, 0, 7, 8])
+
+
+def test_durations_are_values_once_they_are_picked(read):
+    text = "year,km,lap\n2021,5,5:30\n2022,6,--\n2023,7,59:45\n2024,9,1:02:15\n"
+    assert read(text).name == "km"
+    laps = read(text, y="lap")
+    assert laps.y.tolist() == [5.5, 59.75, 62.25]
+    assert laps.notes[0].text == '"5:30" is read as 5.5.'

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from propcache.api import cached_property
 
 from trendtube import limits
-from trendtube.errors import InputError, printable
+from trendtube.errors import InputError, Note, printable
 from trendtube.reading.files import log_lines, named_values, separators, worded_lines
 from trendtube.reading.files.ranges import CellRange
 from trendtube.reading.values.cells import is_value
@@ -25,6 +25,9 @@ _TEXT = np.dtypes.StringDType()
 _BATCH_CELLS = 4000
 _CHUNK = 100_000  # Characters.
 _WIDE_SPACE = re.compile(r"[^\S\0-\x7f]")
+_PICKED = Note(
+    "The lines are no table, so their values were picked out. Check which is x and y.", warning=True
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,7 +38,7 @@ class Grid:
     workbook does. `typed` marks those that it stores as numbers, and `is_headed` a first row that
     it stores as names. `merged` has the first row, the last row and the column of cells that span
     rows. `code_pages` are the guesses at the encoding, the one that was taken first, each with a
-    word as it reads there. It has `only_values` if they were picked out of lines of words.
+    word as it reads there. `notes` say how the cells differ from those of the file.
     """
 
     cells: Strings
@@ -52,7 +55,7 @@ class Grid:
     sheets: tuple[str, ...] = ()
     typed: Mask | None = None
     is_headed: bool = False
-    only_values: bool = False
+    notes: tuple[Note, ...] = ()
     cut_from: "Grid | None" = None
 
     def __len__(self) -> int:
@@ -127,7 +130,7 @@ def grid_of_text(text: str) -> Grid:
     cells, starts = _split(text, separator)
     ends = chain(cells[:_BATCH_CELLS], cells[-_BATCH_CELLS:])
     if not any(map(is_value, ends)) and (values := worded_lines.tabbed(text)):
-        return Grid(*_split(values, "\t"), "\t", len(values), only_values=True)
+        return Grid(*_split(values, "\t"), "\t", len(values), notes=(_PICKED,))
     return Grid(cells, starts, separator, len(text))
 
 

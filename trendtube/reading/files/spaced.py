@@ -154,8 +154,13 @@ def _spans(lines: list[str], words: re.Pattern[str]) -> list[tuple[int, int]]:
 
 
 def _sits_on(line: str, spans: list[tuple[int, int]]) -> bool:
-    """Whether the line is spaced like a header: text over every column, and wide gaps."""
-    return "  " in line.strip() and all(line[start:stop].strip() for start, stop in spans)
+    """Whether the line is spaced like a header: wide gaps, and text over the columns.
+
+    Of several columns, one may lack a name.
+    """
+    bare = sum(not line[start:stop].strip() for start, stop in spans[1:-1])
+    ends = all(line[start:stop].strip() for start, stop in (spans[0], spans[-1]))
+    return "  " in line.strip() and ends and bare <= (len(spans) > 3)
 
 
 def _placed(line: str, words: re.Pattern[str], spans: list[tuple[int, int]]) -> list[str]:

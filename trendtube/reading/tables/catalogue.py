@@ -1,6 +1,7 @@
 """All the tables in a sheet, how much each holds, and what to call it."""
 
 import difflib
+from contextlib import suppress
 from dataclasses import replace
 from itertools import takewhile
 
@@ -8,7 +9,7 @@ from trendtube import limits
 from trendtube.errors import InputError, Note
 from trendtube.reading.files.grid import Grid, Whole
 from trendtube.reading.files.ranges import CellRange
-from trendtube.reading.tables import blocks, margins, respelling, sections, shapes, spans
+from trendtube.reading.tables import blocks, margins, respelling, sections, shapes, sideways, spans
 from trendtube.reading.tables.table import Table, read_table
 from trendtube.reading.values.cells import is_comment
 
@@ -20,6 +21,15 @@ def tables_in(grids: list[Grid]) -> list[Table]:
     """The tables of the grids. Those too short for a series count only if there is no other."""
     if grids[0].is_headed:
         return [table_at(grids[0], CellRange(0, 0, len(grids[0]) - 1, grids[0].width - 1))]
+    if (turned := sideways.upright(grids[0])) is None:
+        return _tables_in(grids)
+    with suppress(InputError):  # Blocks that stand apart can still be picked one by one.
+        if len(apart := _tables_in(grids)) > 1:
+            return [*apart, *_tables_in([turned])]
+    return _tables_in([turned])
+
+
+def _tables_in(grids: list[Grid]) -> list[Table]:
     parts = [part for grid in grids for part in blocks.parted(grid)]
     tables: list[Table] = []
     failures: list[tuple[int, InputError]] = []

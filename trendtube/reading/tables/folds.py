@@ -20,6 +20,7 @@ from trendtube.reading.time import abscissa
 from trendtube.reading.values.numbers import Strings
 
 _FEWEST = 7  # Fewer numbered columns are likelier to be channels or replicates.
+_FEWEST_UNNAMED = 4
 _HEAD = 200
 _DAY = np.timedelta64(1, "D")
 
@@ -87,15 +88,25 @@ def _in_parts(table: Table) -> list[Fold]:
 def _along_rows(table: Table) -> list[Fold]:
     """Columns named alike but for a number, whose values run on from one row into the next."""
     x = abscissa.likeliest(table)
-    taken = x.columns if abscissa.is_known(table, x) else []
+    taken = x.columns if abscissa.is_known(table, x) or _opens_with_x(table) else []
     numeric = [c for c in table.columns if c.kind in ("number", "missing") and c not in taken]
     runs = (list(run) for _, run in groupby(numeric, lambda c: re.sub(r"\d+", "0", c.name)))
     return [
         Fold(run, [])
         for run in runs
-        if len(run) >= _FEWEST and table.in_file and not names.is_identifier(run[0].name)
-        if _runs_on(run)
+        if len(run) >= (_FEWEST if run[0].has_name else _FEWEST_UNNAMED) and table.in_file
+        if not names.is_identifier(run[0].name) and _runs_on(run)
     ]
+
+
+def _opens_with_x(table: Table) -> bool:
+    """Whether the first column is evenly spaced, and far from the values beside it."""
+    rows = np.arange(min(len(table) - 1, _HEAD))  # The last row may be short.
+    leading = [column.values_at(rows) for column in table.columns[:3]]
+    if len(rows) < 3 or list(map(len, leading)) != [len(rows)] * 3:
+        return False
+    steps, (apart, usual) = np.diff(leading[0]), np.median(np.abs(np.diff(leading, axis=0)), axis=1)
+    return bool(np.allclose(steps, steps[0], rtol=0.02) and apart > 3 * usual)
 
 
 def _runs_on(columns: list[Column]) -> bool:

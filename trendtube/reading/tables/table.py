@@ -8,6 +8,7 @@ from functools import cache, partial
 from typing import Any, TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 
 from trendtube.errors import InputError, Note, Question, Remedy, listed, quoted
 from trendtube.reading.files import separators
@@ -16,7 +17,7 @@ from trendtube.reading.files.ranges import CellRange
 from trendtube.reading.tables.column import Column, Locate
 from trendtube.reading.tables.layout import Layout, find_layout, given_layout
 from trendtube.reading.tables.row_profile import cell_at
-from trendtube.reading.values import magnitudes, numbers
+from trendtube.reading.values import durations, magnitudes, numbers
 from trendtube.reading.values.cells import is_value, is_written_as
 from trendtube.reading.values.numbers import Mark, Numbers, Strings
 
@@ -27,7 +28,8 @@ _Value = TypeVar("_Value")
 class Table:
     """Where a sheet holds several, `siblings` names them all, and this is the `number`th.
 
-    `sibling_rows` are the rows of data of all in its grid, even those too short for a series.
+    `sibling_rows` are the rows of data of all in its grid, even those too short for a series. It
+    `has_own_cells` if they are not all in one grid, as those of JSON are not.
     """
 
     grid: Grid
@@ -37,6 +39,7 @@ class Table:
     siblings: tuple[str, ...] = ()
     number: int = 1
     sibling_rows: tuple[Whole, ...] = ()
+    has_own_cells: bool = False
     _kept: dict[Hashable, Any] = field(default_factory=dict, init=False)
 
     def __len__(self) -> int:
@@ -99,7 +102,10 @@ class Table:
             if column.floats:
                 return numbers.checked(column.floats())
             cells = column.cells()
+            if column.kind == "time":
+                return durations.parse(cells)
             if column.suffix:
+                cells, signs = _in_one_direction(cells, column.suffix)
                 carries = np.strings.endswith(cells, column.suffix)
                 suffix = np.array(column.suffix, cells.dtype)
                 bare = np.strings.rstrip(np.strings.rpartition(cells, suffix)[0])
@@ -119,6 +125,7 @@ class Table:
             if column.suffix:  # Among 12 kg and 34 kg, a bare 950 may be in another unit.
                 unlike = ~carries & (np.abs(parsed.values) > 0)
                 parsed.values[unlike], parsed.bad[unlike] = np.nan, True
+                parsed.values[:] *= signs
             return parsed
 
         return self.kept(("numbers", column.name, decimal), parse)
@@ -190,6 +197,15 @@ class Table:
 
 
 _MARKS: dict[str, Mark] = {"point": ".", "comma": ","}
+_OPPOSITES = {"Cr": "Dr", "Dr": "Cr", "CR": "DR", "DR": "CR"}
+
+
+def _in_one_direction(cells: Strings, suffix: str) -> tuple[Strings, NDArray[np.int64] | int]:
+    """Among credits, a debit is a negative credit, and the reverse. Returns the signs too."""
+    if (opposite := _OPPOSITES.get(suffix)) is None:
+        return cells, 1
+    signs = np.where(np.strings.endswith(cells, opposite), -1, 1)
+    return np.strings.replace(cells, opposite, suffix), signs
 
 
 def read_table(grid: Grid, notes: Sequence[Note] = (), given: CellRange | None = None) -> Table:

@@ -42,6 +42,11 @@ def values_of(plan: Plan, column: Column, rows: Whole, notes: list[Note]) -> NDA
         )
     if bounded.any():
         notes.append(_bounds_warning(column.cells(rows[bounded]).tolist()))
+    if column.kind == "time" and (known := np.flatnonzero(values > 0)).size:
+        cell, value = column.cells(rows[known[:1]])[0], values[known[0]]
+        notes.append(
+            Note(f"{quoted(cell)} is read as {value:.4g}{' minutes' * (cell.count(':') > 1)}.")
+        )
     if plan.overrides.decimal is None:
         notes += plan.table.kept(("thousands", column.name), lambda: _on_points(column, parsed))
     return values

@@ -80,7 +80,7 @@ class Settings:
         str,
         "Sheet",
         "file",
-        reading_option("NAME", "a workbook's sheet or an archive's file, by name or position"),
+        reading_option("NAME", "a sheet or an archive's file, by name or position; * for all"),
     )
     table: int | None = setting(
         None,

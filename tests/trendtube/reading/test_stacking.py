@@ -1,0 +1,44 @@
+import pytest
+
+from tests.trendtube.reading.test_archives import zipped
+from tests.trendtube.reading.test_workbooks import xlsx
+from trendtube.errors import Question
+
+
+def month(number, header=("Date", "Takings")):
+    days = [[f"2024-{number:02}-{day:02}", number + day / 8] for day in range(1, 6)]
+    return [[f"Shop, month {number}"], list(header), *days, ["Total", 99]]
+
+
+MONTHS = {"March": month(3), "April": month(4), "May": month(5)}
+TAKINGS = [number + day / 8 for number in (3, 4, 5) for day in range(1, 6)]
+
+
+def as_files(sheets):
+    texts = ("\n".join(",".join(map(str, row)) for row in rows) for rows in sheets.values())
+    return zipped({f"{name}.csv": text for name, text in zip(sheets, texts, strict=True)})
+
+
+@pytest.mark.parametrize("save", [xlsx, as_files])
+def test_a_series_that_goes_on_in_the_next_sheet_warns_and_can_be_read_whole(read, save):
+    content = save(MONTHS)
+    [warning] = [note for note in read(content).notes if note.warning]
+    whole, alone = (read(content, sheet=remedy.value) for remedy in warning.remedies)
+    assert (whole.y.tolist(), alone.y.tolist()) == (TAKINGS, TAKINGS[:5])
+    assert not any(note.warning for note in whole.notes + alone.notes)
+
+
+def test_sheets_with_other_columns_are_left_out_by_name(read):
+    sheets = {"About": [["Kept by the shop"]], "Stock": month(1, ("Date", "Items")), **MONTHS}
+    series = read(xlsx(sheets), sheet="*")
+    assert series.y.tolist() == TAKINGS
+    assert '"About", "Stock"' in series.notes[0].text
+
+
+def test_sheets_over_the_same_dates_are_groups(read):
+    second = [*month(3)[:2], *([day, 2 * value] for day, value in month(3)[2:])]
+    content = xlsx({"Site 1": month(3), "Site 2": second})
+    assert not any(note.warning for note in read(content).notes)
+    with pytest.raises(Question, match='told apart by "Sheet"'):
+        read(content, sheet="*")
+    assert read(content, sheet="*", where=("Sheet=Site 2",)).y[0] == 2 * TAKINGS[0]
