@@ -10,6 +10,7 @@ import time
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cache, update_wrapper
+from operator import attrgetter
 from types import FunctionType
 from typing import Any, TypeVar, cast
 
@@ -54,16 +55,15 @@ class Kernel:
     """Runs compiled code if the cache has it, or if the work is large. Otherwise, plain Python."""
 
     plain_seconds = 0.0  # Of all kernels. Threads may lose a little of it, which does no harm.
+    __call__ = property(attrgetter("_run"))  # So that no Python runs before compiled code.
 
     def __init__(self, function: Any, **options: object) -> None:
         update_wrapper(self, function)
         self.function, self.options = function, options
-        self._ready: Callable[..., Any] | None = None
+        self._run: Callable[..., Any] = self._chosen
         self._seconds = self._next_look = 0.0
 
-    def __call__(self, *arguments: Any) -> Any:
-        if self._ready:
-            return self._ready(*arguments)
+    def _chosen(self, *arguments: Any) -> Any:
         if jit.is_disabled():
             return self.plain(*arguments)
         if jit.is_eager():
@@ -86,7 +86,7 @@ class Kernel:
         with _lock:
             function = _compiled_module(self.function.__module__)[self.function.__name__]
         outcome = function(*arguments)
-        self._ready = function
+        self._run = function
         return outcome
 
     def plain(self, *arguments: Any) -> Any:
