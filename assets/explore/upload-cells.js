@@ -4,6 +4,8 @@ window.trendtube.cells = (() => {
   const { element, make, show, onClick } = core;
   const MEANINGS = { header: "Header", x: "x", y: "y", skipped: "Skipped", stray: "Left over" };
   const SHORTCUTS = { x: "x", y: "y", h: "starting", e: "ending" };
+  const TO_PICK = ["first x", "second x", "first y", "second y"];
+  let picked = null; // The cells picked so far, while the user gives a series by example.
   let reading = null; // The link of the reading on show.
   let isOpen = false;
   let corner = []; // The first row and column asked for. With none, the server chooses.
@@ -54,7 +56,7 @@ window.trendtube.cells = (() => {
     const [hadFocus, hasMoved] = [grid.contains(focused), String(reply.corner) !== String(shown?.corner)];
     shown = reply;
     corner = reply.corner;
-    element("cells-account").textContent = reply.account;
+    prompt();
     element("cells-warnings").replaceChildren(...reply.warnings.map(([text, remedies]) => make(
       "p", { class: "note warning" }, text, ...remedies.map(([label, changes]) => setter(label, changes, { class: "link" })))));
     element("cells-pager").replaceChildren(...pager("rows", 0), ...pager("columns", 1));
@@ -106,7 +108,7 @@ window.trendtube.cells = (() => {
     const isSameFile = link !== null && now.get("upload") === before.get("upload");
     if (!isSameFile) ["cells-grid", "cells-account", "cells-warnings"].forEach((id) => element(id).replaceChildren());
     if (!isSameFile || inDoubt || ["sheet", "table", "where"].some((name) => String(now.getAll(name)) !== String(before.getAll(name)))) corner = [];
-    reading = link;
+    [reading, picked] = [link, null];
     toggle(Boolean(inDoubt) || (isOpen && isSameFile));
   }
 
@@ -122,10 +124,30 @@ window.trendtube.cells = (() => {
   /** Make this row the first or the last of the table. */
   function setEdge(row, edge) {
     const cells = shown.rows.find(({ number }) => number === row)?.[edge];
-    if (!cells) return;
+    if (cells) read(cells);
+  }
+
+  function read(cells) {
     element("cells-range").value = cells;
     typed();
     element("cells-read").click();
+  }
+
+  function prompt() {
+    element("cells-account").textContent = picked ? `Click the ${TO_PICK[picked.length]}, or press Enter on it.` : shown.account;
+    element("cells-pick").textContent = picked ? "Stop picking" : "Pick cell by cell";
+    element("cells-grid").classList.toggle("picking", Boolean(picked));
+  }
+
+  function pick(cell) {
+    const { letters } = shown.columns.find(({ number }) => number === Number(cell.dataset.column));
+    picked.push(`${letters}${Number(cell.dataset.row) + 1}`);
+    cell.className = picked.length > 2 ? "y" : "x";
+    if (picked.length < TO_PICK.length) return prompt();
+    const cells = `x=${picked.slice(0, 2)} y=${picked.slice(2)}`;
+    picked = null;
+    prompt();
+    read(cells);
   }
 
   function keyed(event) {
@@ -151,6 +173,7 @@ window.trendtube.cells = (() => {
     };
     const shortcut = SHORTCUTS[event.key.toLowerCase()];
     if (moves[event.key]) moves[event.key]();
+    else if (event.key === "Enter" && picked && at.matches("td")) pick(at);
     else if (shortcut === "x" || shortcut === "y") stopAt(-1, column, shortcut)?.click();
     else if (shortcut) setEdge(row, shortcut);
     else return;
@@ -173,11 +196,17 @@ window.trendtube.cells = (() => {
       cursor = [target.dataset.row, target.dataset.column, target.dataset.kind];
     });
     grid.addEventListener("click", (event) => {
+      if (picked && event.target.matches("td[data-row]")) pick(event.target);
       if (!event.shiftKey || event.target.dataset.column !== "-1") return;
       event.stopPropagation();
       setEdge(Number(event.target.dataset.row), "ending");
     });
     onClick("[data-turn][aria-disabled=false]", (button) => turn(...JSON.parse(button.dataset.turn)));
+    onClick("#cells-pick", () => {
+      if (!shown) return;
+      picked = picked ? null : [];
+      draw(shown, false);
+    });
     onClick("#see-file", () => toggle(!isOpen));
     onClick("#cells-close", () => {
       toggle(false);

@@ -65,8 +65,8 @@ def _start(asked: int | None, interest: int, size: int, whole: int) -> int:
 
 def _columns(marks: Marks, settings: Settings, shown: list[int]) -> list[dict[str, Any]]:
     """Each with the settings that make it x or y, where it can be. Neither can be both."""
-    plan = marks.plan
-    columns = {column.place: column for column in marks.table.columns} if marks.table else {}
+    plan, whole = marks.plan, marks.table.columns if marks.table else []
+    columns = {column.place: column for column in whole if column.position}
     of_x = {column.place for column in plan.x.columns if column.position} if plan else set()
     of_y = set(plan.y_places.tolist()) if plan else set()
     found = []

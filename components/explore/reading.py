@@ -175,6 +175,7 @@ def file_panel() -> Component:
     )
     buttons = [
         html.Button("Read", id="cells-read"),
+        html.Button("Pick cell by cell", id="cells-pick", className="link", type="button"),
         html.Button("Reset", id="cells-reset", className="link", type="button"),
     ]
     foot = [

@@ -26,3 +26,14 @@ def test_a_doubt_opens_the_cells_and_keys_and_clicks_put_it_right(tab):
     tab.click("#cells-close")
     expect(tab["#file-cells"]).to_be_hidden()
     expect(tab["#see-file"]).to_be_focused()
+
+    tab.upload("Year,Heat\n,Rain\n" + "".join(f"{2000 + k},{k}\n,{k % 5}\n" for k in range(12)))
+    tab["#cells-pick"].click()
+    cell = "#cells-grid td[data-row='{}'][data-column='{}']".format
+    for row, column in ((2, 0), (4, 0), (3, 1)):
+        tab[cell(row, column)].click()
+    expect(tab["#cells-account"]).to_contain_text("second y")
+    tab[cell(5, 1)].press("Enter")
+    expect(tab["#cells-account"]).to_contain_text("12 values are used. They follow the pattern")
+    assert tab.settle().link["cells"] == "x=A3,A5 y=B4,B6"
+    expect(tab[cell(7, 1)]).to_have_class("y")

@@ -62,6 +62,8 @@ def left_over(table: Table) -> LeftOver:
 
     def count() -> LeftOver:
         layout = table.layout
+        if layout.example:
+            return LeftOver(0, 0, [], [])
         grid = table.grid if layout.given else table.grid.whole
         is_outside = np.zeros(len(grid), bool)
         is_outside[grid.filled_rows] = True

@@ -81,8 +81,8 @@ def extract(plan: Plan) -> Series:
         skipped.append("endings such as K and M multiplied out")
     if table.grid.code_pages:
         skipped.append(f"text read as {next(iter(table.grid.code_pages))}")
-    if overrides.cells and layout.given:
-        skipped.append(f"cells {layout.given}")
+    if overrides.cells and (given := layout.given or layout.example):
+        skipped.append(f"cells {given}")
     if table.siblings:
         skipped.append(f"table {table.number:,} of {len(table.siblings):,}")
     if len(table.grid.sheets) > 1 and overrides.sheet is None:

@@ -103,6 +103,8 @@ class Marks:
             if count
         ]
         rest = f"Not used: {', '.join(unused)}." if unused else "Nothing is left over."
+        if table.layout.example:
+            rest = "They follow the pattern of the first two."
         return f"{counted(len(self.used), 'value is', 'values are')} used. {rest}"
 
 

@@ -41,6 +41,11 @@ class _Columns:
         """The cells of a line with too few or too many words, if it belongs to the table."""
         if _has_remark(cells, self.width):
             return [*cells[: self.width], " ".join(cells[self.width :])]
+        lacks_one = len(cells) == self.width - 1 > 2 and _bare_columns(line, self.spans) == 1
+        if above_data and lacks_one and "#" not in line:
+            placed = _placed(line.expandtabs(), WORDS[self.separator], self.spans)
+            if placed.count("") == 1 and placed[-1]:
+                return placed
         if len(other := split(line, GAPS if self.separator == SPACES else SPACES)) == self.width:
             return other
         if len(other := split(_FUSED.sub("  ", line), self.separator)) == self.width:
@@ -154,13 +159,12 @@ def _spans(lines: list[str], words: re.Pattern[str]) -> list[tuple[int, int]]:
 
 
 def _sits_on(line: str, spans: list[tuple[int, int]]) -> bool:
-    """Whether the line is spaced like a header: wide gaps, and text over the columns.
+    """Whether the line is spaced like a header: text over every column, and wide gaps."""
+    return "  " in line.strip() and not _bare_columns(line, spans)
 
-    Of several columns, one may lack a name.
-    """
-    bare = sum(not line[start:stop].strip() for start, stop in spans[1:-1])
-    ends = all(line[start:stop].strip() for start, stop in (spans[0], spans[-1]))
-    return "  " in line.strip() and ends and bare <= (len(spans) > 3)
+
+def _bare_columns(line: str, spans: list[tuple[int, int]]) -> int:
+    return sum(not line[start:stop].strip() for start, stop in spans)
 
 
 def _placed(line: str, words: re.Pattern[str], spans: list[tuple[int, int]]) -> list[str]:

@@ -8,8 +8,17 @@ from itertools import takewhile
 from trendtube import limits
 from trendtube.errors import InputError, Note
 from trendtube.reading.files.grid import Grid, Whole
-from trendtube.reading.files.ranges import CellRange
-from trendtube.reading.tables import blocks, margins, respelling, sections, shapes, sideways, spans
+from trendtube.reading.files.ranges import CellRange, Example
+from trendtube.reading.tables import (
+    blocks,
+    by_example,
+    margins,
+    respelling,
+    sections,
+    shapes,
+    sideways,
+    spans,
+)
 from trendtube.reading.tables.table import Table, read_table
 from trendtube.reading.values.cells import is_comment
 
@@ -57,7 +66,9 @@ def _tables_in(grids: list[Grid]) -> list[Table]:
     ]
 
 
-def table_at(grid: Grid, area: CellRange) -> Table:
+def table_at(grid: Grid, area: CellRange | Example) -> Table:
+    if isinstance(area, Example):
+        return by_example.table_from(grid, area)
     return _table(grid.within(area), [], area)
 
 

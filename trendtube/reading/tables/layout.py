@@ -8,7 +8,7 @@ from trendtube import limits
 from trendtube.errors import InputError, Note, counted
 from trendtube.reading.files.decode import NoTable
 from trendtube.reading.files.grid import Grid, Whole
-from trendtube.reading.files.ranges import FIND_THE_TABLE, CellRange
+from trendtube.reading.files.ranges import FIND_THE_TABLE, CellRange, Example
 from trendtube.reading.tables.header import (
     HEAD,
     Header,
@@ -31,7 +31,8 @@ from trendtube.reading.values.cells import is_comment, is_value, kind_of
 class Layout:
     """`names` and `units` are by grid column; only `columns` hold anything.
 
-    `head` runs from the header to the data. `given` is the range, where it was no guess.
+    `head` runs from the header to the data. `given` is the range, where it was no guess. With
+    an `example` there is no rectangle, and only `body` means anything.
     """
 
     body: Whole
@@ -44,6 +45,7 @@ class Layout:
     notes: tuple[Note, ...]
     head: range = range(0)
     given: CellRange | None = None
+    example: Example | None = None
 
 
 def find_layout(whole: Grid) -> Layout:

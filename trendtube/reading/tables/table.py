@@ -78,7 +78,7 @@ class Table:
     def column(self, wanted: str) -> Column:
         column = self.find(wanted)
         if column is None:
-            empty = {str(j + 1) for j in range(self.layout.columns[-1])}
+            empty = {str(j + 1) for j in range(max(self.layout.columns, default=0))}
             empty -= {str(j + 1) for j in self.layout.columns}
             fault = "Column {} is empty" if wanted in empty else "There is no column {}"
             raise InputError(

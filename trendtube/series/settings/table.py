@@ -94,7 +94,11 @@ class Settings:
         str,
         "Cells",
         "file",
-        reading_option("A5:F120", "the table's range, with the header first; A5 runs to the end"),
+        reading_option(
+            "A5:F120",
+            "the table's range, with the header first; A5 runs to the end; "
+            "or the first two cells of x and of y, as in 'x=A2,A4 y=B3,B5'",
+        ),
     )
     encoding: str | None = setting(
         None, str, "Encoding", "file", reading_option("NAME", "the text's encoding, such as cp1251")
