@@ -53,7 +53,7 @@ def about(setting: str) -> Iterator[None]:
 
 @contextmanager
 def within_precision() -> Iterator[None]:
-    """The solver says in an ArithmeticError why data is beyond double precision. Pass that on."""
+    """Turn the solver's ArithmeticError, for data beyond double precision, into an InputError."""
     try:
         yield
     except ArithmeticError as error:

@@ -62,6 +62,7 @@ window.trendtube.cells = (() => {
     element("cells-pager").replaceChildren(...pager("rows", 0), ...pager("columns", 1));
     element("cells-range").value = reply.cells;
     typed();
+    element("cells-help").hidden = reply.cells.includes("="); // An example has no columns to pick.
     element("cells-reset").hidden = !reply.cells;
     element("cells-reset").dataset.set = JSON.stringify(range(""));
     grid.replaceChildren(make(

@@ -16,7 +16,6 @@ from solver.bestfit.inference.p_values import CLEAR
 from trendtube.analysis.panels.panel import name_of, value_columns
 from trendtube.analysis.result import Result
 from trendtube.errors import InputError
-from trendtube.reading.rows import gathering
 from trendtube.reading.tables import names
 from trendtube.reports.figures.trend import Look
 from trendtube.reports.many import overlay, report
@@ -33,7 +32,11 @@ def opening(workspace: Workspace, settings: Settings, each_column: bool) -> dict
     sidebar |= controls.shown_if(y=not each_column, per=has_rates, together=False, adjust=False)
     per = None if settings.per == "auto" else settings.per
     sidebar[controls.control_id("per")] = {"value": per, "placeholder": "Auto"}
-    offers = [note(n) for n in panel.first.series.notes if n.text == gathering.OFFER]
+    offers = [
+        note(offer)
+        for offer in panel.first.series.notes
+        if any(remedy.setting == "combine" for remedy in offer.remedies)
+    ]
     sidebar["preview"] = {
         "children": [html.P(panel.understood.text), *offers, *_unseen(panel.settings)]
     }

@@ -13,7 +13,7 @@ from trendtube.analysis.slope_units import time_unit
 from trendtube.errors import InputError, Remedy, about, quoted
 from trendtube.reading import positions
 from trendtube.reading.tables import names
-from trendtube.series.axis import Axis
+from trendtube.series.axis import Axis, could_be_years
 from trendtube.series.series import Rows
 from trendtube.series.settings import Settings
 
@@ -25,9 +25,7 @@ _DIRECTIONS = {None: 0, "rising": 1, "falling": -1}
 def is_time(axis: Axis) -> bool:
     """Whether x is a time, or counts the rows or steps of a record."""
     by_name = names.is_elapsed(axis.name) or time_unit(axis.name) or time_unit(axis.unit)
-    is_dated = axis.is_calendar or (
-        1500 <= axis.values[0] < axis.values[-1] <= 2100 and axis.step <= 10
-    )
+    is_dated = axis.is_calendar or could_be_years(axis.values)
     return bool(is_dated or by_name or axis.unit in ("row", "sample"))
 
 

@@ -17,5 +17,5 @@ def one_blas_thread() -> AbstractContextManager[object]:
 
 @lru_cache(maxsize=1)
 def _libraries(_modules: int) -> ThreadpoolController:
-    """The search takes as long as a short fit, and only an import can add to what it finds."""
+    """The loaded BLAS libraries. Finding them is slow, so it is redone only after an import."""
     return ThreadpoolController()

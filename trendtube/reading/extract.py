@@ -21,7 +21,7 @@ from trendtube.reading.time.periods import MOST_PER_YEAR, PER_YEAR
 from trendtube.reading.values import measurements, numbers
 from trendtube.reading.values.cells import is_summary, is_value
 from trendtube.reading.values.counts import added_up
-from trendtube.series.axis import Axis, Floats
+from trendtube.series.axis import Axis, Floats, could_be_years
 from trendtube.series.series import Rows, Series
 from trendtube.series.settings import Overrides
 
@@ -163,8 +163,7 @@ def _with_unit(column: Column) -> str:
 def _look_like_years(x: np.ndarray, name: str) -> bool:
     if x.dtype.kind != "f" or x[0] < 1500 or x[-1] > 2200:
         return False
-    is_yearly = x[-1] <= 2100 and (len(x) < 2 or np.median(np.diff(x)) <= 10)
-    return names.is_temporal(name) or (bool(is_yearly) and not names.is_abscissa(name))
+    return names.is_temporal(name) or (could_be_years(x) and not names.is_abscissa(name))
 
 
 def check_group_chosen(plan: Plan) -> None:
@@ -271,7 +270,8 @@ def _placed_rows(plan: Plan, parsed: ParsedX, notes: list[Note]) -> Whole:
         cells = [column.cells(np.array([row]))[0] for column in plan.x.columns]
         if not any(is_summary(cell) or cell in plan.overrides.missing for cell in cells):
             word = next((cell for cell in cells[::-1] if not is_value(cell)), cells[0])
-            what = "a date" if parsed.values.dtype.kind == "M" else "a number or a date"
+            what = "a number, as the others are" if is_value(word) else "a number or a date"
+            what = "a date" if parsed.values.dtype.kind == "M" else what
             rest = "".join(f"with {quoted(cell)} " for cell in cells[1:])
             raise table.fault(
                 plan.x.columns[0],

@@ -22,6 +22,11 @@ _MONTHLY = {1: "monthly", 3: "quarterly", 6: "half-yearly", 12: "yearly"}
 _CADENCES = {"hour": "hourly", "day": "daily", "week": "weekly", "year": "yearly"}
 
 
+def could_be_years(x: Floats) -> bool:
+    """Whether these ascending numbers lie where years do, at most a decade apart."""
+    return bool(1500 <= x[0] <= x[-1] <= 2100 and (len(x) < 2 or np.median(np.diff(x)) <= 10))
+
+
 @dataclass(frozen=True, eq=False)
 class Axis:
     """Ascending numbers or datetimes.

@@ -110,3 +110,11 @@ def test_groups_keep_the_values_that_the_frame_has():
 def test_it_is_an_error_if_no_group_can_be_fitted():
     with pytest.raises(tt.InputError, match=r"No group could be fitted\. For 'Chad': The chosen"):
         tt.fit_each(PANEL, "land", y="v", to=1991)
+
+
+def test_the_group_that_is_the_control_is_not_fitted_against_itself():
+    noise = np.random.default_rng(0).normal(size=60)
+    frame = pd.DataFrame({"city": [*"abc"] * 20, "year": np.arange(60) // 3 + 2000, "v": noise})
+    results = tt.fit_each(frame, by="city", control="city=b")
+    assert list(results) == ["a", "c"]
+    assert not results.failures

@@ -242,3 +242,9 @@ def test_a_grid_of_months_is_named_by_its_title_and_not_by_its_columns(read, abo
 def test_a_grid_of_quarters_is_not_named_by_its_columns(read):
     text = "Year,Q1,Q2,Q3,Q4\n" + "".join(f"{2000 + k},1,{k},3,4\n" for k in range(4))
     assert read(text).name == "Value by quarter"
+
+
+def test_actual_and_estimated_years_over_one_row_or_down_a_column_of_dates(points):
+    expected = ([2021, 2022, 2023, 2024], [1, 2, 4, 7])
+    assert points("Item,2021A,2022A,2023E,2024E\nSales,1,2,4,7\n") == expected
+    assert points("date,v\n2021A,1\n2022A,2\n2023A,4\n2024E,7\n") == expected

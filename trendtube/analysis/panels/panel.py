@@ -11,12 +11,12 @@ from propcache.api import cached_property
 from trendtube.analysis import thresholds
 from trendtube.analysis.panels.timeline import Timeline, timeline_of
 from trendtube.analysis.problem import Problem, problem_of
-from trendtube.errors import InputError, Note, Remedy, counted, listed, quoted
+from trendtube.errors import InputError, Note, Remedy, about, counted, listed, quoted
 from trendtube.reading import positions
 from trendtube.reading.files.grid import Whole
 from trendtube.reading.plan import Plan, make_plan, unsettled
 from trendtube.reading.rows import gathering
-from trendtube.reading.tables import names
+from trendtube.reading.tables import groups, names
 from trendtube.reading.tables.column import Column
 from trendtube.reading.tables.groups import EVERY, Group
 from trendtube.reading.tables.table import Table
@@ -56,7 +56,7 @@ class Panel:
             )
         self.settings, self.each_column = settings, each_column
         plan = make_plan(table, settings.overrides, labels=tuple(by))
-        self._rows = plan.rows
+        rows = plan.rows
         # With no y, a grid of months would be read as one series.
         reading = replace(settings, y=plan.y_options[-1]) if each_column else settings
         self.by = list(dict.fromkeys(plan.table.column(name).name for name in by))
@@ -64,7 +64,7 @@ class Panel:
         while and_others and (further := _unsettled(plan)):
             self.by.append(further.column)
             plan = _taken_together(table, reading, self.by)
-        self._plan = plan
+        self._plan, self._rows = plan, _without_controls(replace(plan, rows=rows), self.by)
         self._further = (further := _unsettled(plan)) and plan.table.column(further.column)
         self._by = [plan.table.column(name) for name in self.by]
         self._columns = self._each_column() if each_column else [plan.y]
@@ -215,6 +215,18 @@ def per_of(series: Series) -> float:
 
 def name_of(label: Sequence[object]) -> str:
     return ", ".join(str(part) or "(blank)" for part in label)
+
+
+def _without_controls(plan: Plan, by: Sequence[str]) -> Whole:
+    """The rows to fit. A group that is the others' control cannot be set against itself."""
+    table, rows = plan.table, plan.rows
+    for control in plan.overrides.control:
+        if "=" in control and not table.find(control):
+            with about("control"):
+                own, [group] = groups.narrow(table, (control,))
+            if group.chosen != EVERY and table.find(group.column) in map(table.find, by):
+                rows = np.setdiff1d(rows, own, assume_unique=True)
+    return rows if len(rows) else plan.rows
 
 
 def _taken_together(table: Table, settings: Settings, by: list[str]) -> Plan:

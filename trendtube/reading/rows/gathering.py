@@ -18,7 +18,6 @@ from trendtube.series.axis import Floats
 
 VERBS = {"count": "counted", "sum": "added up", "mean": "averaged"}
 _HOUR = np.timedelta64(1, "h")
-OFFER = "If each row is an event, gather them into periods."
 _PROBED_ROWS = 5000
 _FEWEST_TO_GATHER = 50
 
@@ -71,7 +70,7 @@ def offer(plan: Plan, moments: np.ndarray) -> list[Note]:
         Remedy(f"Count by {period}", "combine", "count"),
         Remedy(f"Add up by {period}", "combine", "sum"),
     )
-    return [Note(OFFER, remedies=remedies)]
+    return [Note("If each row is an event, gather them into periods.", remedies=remedies)]
 
 
 def periods_of(plan: Plan, points: Points, notes: list[Note]) -> Periods:

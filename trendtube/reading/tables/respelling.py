@@ -38,9 +38,8 @@ def with_dates(table: Table) -> Table:
 
 
 def _holds_labels(column: Column) -> bool:
-    is_worded = column.kind == "text" or (
-        bool(column.suffix) and names.part_of_date(column.name) == "year"
-    )
+    is_calendar = names.part_of_date(column.name) == "year" or "date" in column.name.casefold()
+    is_worded = column.kind == "text" or (bool(column.suffix) and is_calendar)
     is_time = is_worded and names.is_temporal(column.name)
     return is_time and labels.are_dates(column.sample, column.name)
 

@@ -99,6 +99,8 @@ def profile_of(grid: Grid) -> RowProfile:
             filled.update(j for j, cell in enumerate(row) if cell)
             for j, kind in enumerate(row_kinds):
                 lead[j] += {"text": -1, "missing": 0}.get(kind, 1)
+    # In a table of one row, each heading cancels the value under it.
+    lead.update(j for j, cell in enumerate(rows[-1]) if filled[j] == 2 and is_value(cell))
     valued = [j for j in sorted(lead) if lead[j] > 0] or [max(lead, key=lambda j: lead[j])]
     last = [row for row, count in zip(rows, values, strict=True) if count >= least][-5:]
     vacant = [j for j in range(valued[0]) if not any(cell_at(row, j) for row in last)]

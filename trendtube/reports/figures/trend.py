@@ -98,11 +98,7 @@ def draw(result: Result, look: Look) -> Drawing:
     most = 18 if len(everything) > 1 else 30 if look.width < _NARROW else 36
     height = 1.4 if look.sums else 2.2 / len(everything) ** 0.5
     panels = [
-        canvas.panel(
-            height,
-            style.escaped(s.name, most),
-            **value_axis(problem, s),
-        )
+        canvas.panel(height, style.escaped(s.name, most), **value_axis(problem, s))
         for s in everything
     ]
     hp = hp_overlay(result) if settings.hp and offers_hp(problem) else None

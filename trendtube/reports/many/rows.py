@@ -103,7 +103,7 @@ class Summary:
         return {name: row[name] for name in self.fields}
 
     def caveat(self, k: int) -> str:
-        """A finding is that of its series alone. This follows it where the correction disagrees."""
+        """A sentence to add if a finding is clear alone, but not at the false discovery rate."""
         families = (("effect", self.effects, "intervention_"), ("change", self.changes, ""))
         return "".join(
             f" Among so many series, though, the {what} may be chance."
