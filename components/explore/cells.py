@@ -26,7 +26,7 @@ def window(marks: Marks, settings: Settings, top: int | None, left: int | None) 
     columns = np.arange(left, min(left + COLUMNS, grid.width))
     roles = marks.roles(np.array(rows), columns).tolist()
     # A range is of the sheet on show. Naming the table also drops the choices made in the old one.
-    place = {"table": str(table.number) if table and table.has_own_cells else ""}
+    place = {"table": str(table.number) if table and table.siblings and grid.is_json else ""}
     place |= {"sheet": grid.sheet or ""} if len(grid.sheets) > 1 else {}
     return {
         "size": [len(grid), grid.width],

@@ -24,7 +24,12 @@ _STRETCH_ROWS = 10
 
 
 def check(long: LongTable, table_in: Callable[[list[Grid]], Table], overrides: Overrides) -> None:
-    """Where the excerpt leaves a doubt, the points are counted after parsing."""
+    """Where the excerpt leaves a doubt, the points are counted after parsing.
+
+    Titles and footnotes cost rows only once, so the two ends are also read alone. What the
+    stretches between them add to that gives the share of rows that are `lost`. Twice that share,
+    for safety, is then assumed of the `unseen` rows.
+    """
     first, *stretches, last = _sample(long.rows)
     try:
         table = table_in(long.excerpt([first, *stretches, last]))
@@ -46,7 +51,7 @@ def check(long: LongTable, table_in: Callable[[list[Grid]], Table], overrides: O
     # An x that is out of order may repeat far apart, as in one group after another.
     is_sorted = (x[1:] >= x[:-1]).all() or (x[1:] <= x[:-1]).all()
     is_sure = is_sorted or not (lost or may_be_grouped)
-    if is_sure and seen + unseen * (1 - 2 * lost) > limits.POINTS:  # Twice, as a margin.
+    if is_sure and seen + unseen * (1 - 2 * lost) > limits.POINTS:
         raise limits.too_many_points(x.dtype.kind == "M", may_be_grouped)
 
 

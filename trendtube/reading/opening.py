@@ -58,8 +58,8 @@ class Opened:
         with about("cells"):
             table = catalogue.table_at(self.grid, ranges.parse(cells))
         table = replace(table, notes=(*_on_cells(self.grid), *table.notes))
-        if isinstance(found, Table) and found.has_own_cells:
-            return replace(table, siblings=found.siblings, number=found.number, has_own_cells=True)
+        if isinstance(found, Table) and self.grid.is_json:  # Each of its tables has its own cells.
+            return replace(table, siblings=found.siblings, number=found.number)
         return table
 
 
@@ -108,7 +108,6 @@ def _chosen(tables: list[Table], notes: list[Note], overrides: Overrides) -> Tab
     notes += _on_cells(table.grid)
     if not notes and not labels:
         return table
-    table = replace(table, has_own_cells=len({other.grid.whole for other in tables}) > 1)
     return replace(table, notes=(*notes, *table.notes), siblings=labels, number=number)
 
 
@@ -183,7 +182,7 @@ def _of_every_sheet(
                 limits.check_cells(cells := cells + len(tables[-1].grid.cells), 1)
     if len(tables) < 2:
         return _of_best_sheet(raw, overrides, check_length, unread)
-    return catalogue.tables_in([stacking.stacked(tables)]), []
+    return catalogue.tables_in([stacking.stacked(tables, overrides.decimal)]), []
 
 
 def _largest(tables: list[Table]) -> Table:

@@ -99,7 +99,9 @@ def make_plan(source: Table, overrides: Overrides, labels: tuple[str, ...] = ())
     if pending := unsettled(table, overrides, rows, keys, others):
         chosen.append(pending)
     y_options = y_options or [f.name for f in folds.folds_in(table)] + [c.name for c in measured]
-    y_options = y_options + [c.name for c in others if c.kind == "time"]
+    y_options = y_options + [
+        c.name for c in others[:50] if c.kind != "number" and c.holds_durations
+    ]
     return Plan(
         table, overrides, x, y, se, rows, chosen,
         list(dict.fromkeys([option.name for option in options] + [x.name])),

@@ -5,6 +5,9 @@ from trendtube.errors import InputError
 WRAPPED = "year,heat\n,rain\n" + "".join(f"{2020 + k},{k}\n,{10 * k + 0.5}\n" for k in range(4))
 RECORDS = "fee,1\nbal,2020,5\nfee,2\nfee,3\nbal,2021,7\nbal,2022,6\nfee,9\nbal,2023,8\nend\n"
 PAIRS = "tag,year,kg,year,kg,year,kg\nAsh,2020,1,2021,2,2022,3\nElm,2020,4,2022,6,2023,9\n"
+BLOCKS = "Year,2020,2021,2022\nRye,1,2,3\nOats,0,0,0\n\nYear,2023,2024\nRye,5,4\nOats,0,0\n"
+UNEVEN = "day,1\nhum,60\nheat,5\nday,2\nheat,7\nday,3\nhum,61\nheat,6\n"
+SKIES = "sky,year,v,n\nsun,FY20,800K,1\nsun,FY21,900K,2\nrain,FY22,1.5M,2\n"
 BAND = "year,a,b,c\n2020,1,,\n2021,2,5,\n2022,3,6,7\n2023,,8,9\n"
 
 
@@ -16,8 +19,20 @@ BAND = "year,a,b,c\n2020,1,,\n2021,2,5,\n2022,3,6,7\n2023,,8,9\n"
         (RECORDS, "x=B2,B5 y=C2,C5", "bal", [2020, 2021, 2022, 2023], [5, 7, 6, 8]),
         (PAIRS, "X=b3,d3; Y=$C$3,E3", "Elm", [2020, 2022, 2023], [4, 6, 9]),
         (BAND, "x=A2,A3 y=B2,C3", "y", [2020, 2021, 2022], [1, 5, 7]),
+        (BLOCKS, "x=B1,C1 y=B2,C2", "Rye", [2020, 2021, 2022, 2023, 2024], [1, 2, 3, 5, 4]),
+        (UNEVEN, "x=B1,B4 y=B3,B5", "heat", [1, 2, 3], [5, 7, 6]),
+        (SKIES, "x=B2,B3 y=C2,C3", "v", [2020, 2021, 2022], [8e5, 9e5, 1.5e6]),
     ],
-    ids=["every second row", "upwards", "rows with a label", "along a row", "diagonal"],
+    ids=[
+        "every second row",
+        "upwards",
+        "rows with a label",
+        "along a row",
+        "diagonal",
+        "blocks",
+        "records of uneven length",
+        "a label by chance",
+    ],
 )
 def test_the_first_two_cells_are_continued(read, text, cells, name, x, y):
     series = read(text, cells=cells)

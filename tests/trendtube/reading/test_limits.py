@@ -224,3 +224,9 @@ def test_an_upload_that_can_be_gathered_is_kept(uploaded, monkeypatch):
         uploaded(text)
     remedy = refusal.value.remedies[0]
     assert len(uploaded(text, **{remedy.setting: remedy.value}).problem.series) == 98
+
+
+def test_two_tables_that_are_too_long_only_together(read, monkeypatch):
+    monkeypatch.setattr(limits, "POINTS", 3000)
+    first, second = ("".join(f"{t + k},{t % 7}\n" for t in range(2000)) for k in (0, 2000))
+    assert len(read(f"t,v\n{first}\nt,w\n{second}")) == 2000

@@ -32,7 +32,22 @@ def test_sheets_with_other_columns_are_left_out_by_name(read):
     sheets = {"About": [["Kept by the shop"]], "Stock": month(1, ("Date", "Items")), **MONTHS}
     series = read(xlsx(sheets), sheet="*")
     assert series.y.tolist() == TAKINGS
-    assert '"About", "Stock"' in series.notes[0].text
+    [warning] = [note.text for note in series.notes if note.warning]
+    assert '"Stock"' in warning
+
+
+def test_files_go_by_name_and_each_has_its_own_columns_and_decimal_mark(read):
+    files = {
+        "day 10.csv": "v,w\n5.125,0\n6.125,0\n7.125,0\n8.125,0\n",
+        "day 9.csv": "w;v\n0;1,125\n0;2,125\n0;3,125\n",
+    }
+    series = read(zipped(files), sheet="*", y="v", x="Row number")
+    assert series.y.tolist() == [k + 0.125 for k in (1, 2, 3, 5, 6, 7, 8)]
+
+
+def test_sheets_whose_times_lie_between_each_other_are_no_sequels(read):
+    runs = {f"Run {k}": [["Time", "v"], *([t + k / 10, t] for t in range(9))] for k in (1, 2)}
+    assert not any(note.warning for note in read(xlsx(runs)).notes)
 
 
 def test_sheets_over_the_same_dates_are_groups(read):

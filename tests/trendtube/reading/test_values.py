@@ -308,4 +308,20 @@ def test_durations_are_values_once_they_are_picked(read):
     assert read(text).name == "km"
     laps = read(text, y="lap")
     assert laps.y.tolist() == [5.5, 59.75, 62.25]
-    assert laps.notes[0].text == '"5:30" is read as 5.5.'
+    assert laps.notes[0].text == '"5:30" is read as 5.5 minutes.'
+    assert laps.notes[0].warning
+    assert read("n,lap\n1,1:10.5\n2,1:12.0\n3,0:45.0\n", y="lap").y.tolist() == [1.175, 1.2, 0.75]
+
+
+@pytest.mark.parametrize(
+    ("name", "cells", "is_y"),
+    [
+        ("issue", ["10 (2)", "11 (1)", "11 (4)"], False),
+        ("share", ["10 (2%)", "11 (1%)", "12 (4%)"], False),
+        ("Num", [1041, 1042, 1043], False),
+        ("Num", [41, 48, 45], True),
+    ],
+)
+def test_labels_and_serial_numbers_are_passed_over_for_y(read, name, cells, is_y):
+    rows = "".join(f"{2020 + k},{cell},{k * k}.5\n" for k, cell in enumerate(cells))
+    assert read(f"year,{name},v\n{rows}").name == (name if is_y else "v")

@@ -201,6 +201,7 @@ def value_columns(table: Table, y_options: Sequence[str]) -> list[Column]:
         column
         for column in table.columns
         if column.name in offered
+        and not column.holds_durations
         and not (names.part_of_date(column.name) or abscissa.is_counter(column))
         and not (names.is_date(column.name) and column.is_sorted)
     ]

@@ -35,6 +35,8 @@ def long_table(text: str, is_json: bool, parse: Callable[[str], list[Grid]]) -> 
         return None
     if is_json and '"dimension' in text:  # The values of a cube make sense only all together.
         return None
+    if not is_json and text.find("\n\n", len(text) // 10, -len(text) // 10) >= 0:
+        return None  # Another table may begin there.
     outline = _Outline(text, b"[]{}," if is_json else b"\n")
     row = _repeated(outline.marks)
     runs = _runs(outline.marks, row) if row else []

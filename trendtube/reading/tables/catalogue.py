@@ -1,7 +1,6 @@
 """All the tables in a sheet, how much each holds, and what to call it."""
 
 import difflib
-from contextlib import suppress
 from dataclasses import replace
 from itertools import takewhile
 
@@ -16,7 +15,6 @@ from trendtube.reading.tables import (
     respelling,
     sections,
     shapes,
-    sideways,
     spans,
 )
 from trendtube.reading.tables.table import Table, read_table
@@ -30,15 +28,6 @@ def tables_in(grids: list[Grid]) -> list[Table]:
     """The tables of the grids. Those too short for a series count only if there is no other."""
     if grids[0].is_headed:
         return [table_at(grids[0], CellRange(0, 0, len(grids[0]) - 1, grids[0].width - 1))]
-    if (turned := sideways.upright(grids[0])) is None:
-        return _tables_in(grids)
-    with suppress(InputError):  # Blocks that stand apart can still be picked one by one.
-        if len(apart := _tables_in(grids)) > 1:
-            return [*apart, *_tables_in([turned])]
-    return _tables_in([turned])
-
-
-def _tables_in(grids: list[Grid]) -> list[Table]:
     parts = [part for grid in grids for part in blocks.parted(grid)]
     tables: list[Table] = []
     failures: list[tuple[int, InputError]] = []
@@ -68,7 +57,7 @@ def _tables_in(grids: list[Grid]) -> list[Table]:
 
 def table_at(grid: Grid, area: CellRange | Example) -> Table:
     if isinstance(area, Example):
-        return by_example.table_from(grid, area)
+        return respelling.with_dates(by_example.table_from(grid, area))
     return _table(grid.within(area), [], area)
 
 

@@ -13,7 +13,7 @@ from propcache.api import cached_property
 from trendtube import limits
 from trendtube.reading.files.grid import Grid, Mask, Whole
 from trendtube.reading.tables import names
-from trendtube.reading.values import magnitudes, numbers
+from trendtube.reading.values import durations, magnitudes, numbers
 from trendtube.reading.values.cells import Kind, kind_of
 from trendtube.reading.values.numbers import Strings
 
@@ -116,6 +116,10 @@ class Column:
             bare = (cell.partition(" [")[0] for cell in self.sample if kind_of(cell) == "number")
             return "date" if all(re.fullmatch(r"[12]\d{3}[a-z*]?", c) for c in bare) else "number"
         return usual
+
+    @cached_property
+    def holds_durations(self) -> bool:
+        return 2 * sum(map(durations.is_duration, self.sample)) > len(self.sample)
 
     @cached_property
     def bare_sample(self) -> list[str]:

@@ -88,13 +88,14 @@ def _in_parts(table: Table) -> list[Fold]:
 def _along_rows(table: Table) -> list[Fold]:
     """Columns named alike but for a number, whose values run on from one row into the next."""
     x = abscissa.likeliest(table)
-    taken = x.columns if abscissa.is_known(table, x) or _opens_with_x(table) else []
+    is_wrapped = not table.columns[-1].has_name and _opens_with_x(table)
+    taken = x.columns if abscissa.is_known(table, x) or is_wrapped else []
     numeric = [c for c in table.columns if c.kind in ("number", "missing") and c not in taken]
     runs = (list(run) for _, run in groupby(numeric, lambda c: re.sub(r"\d+", "0", c.name)))
     return [
         Fold(run, [])
         for run in runs
-        if len(run) >= (_FEWEST if run[0].has_name else _FEWEST_UNNAMED) and table.in_file
+        if len(run) >= (_FEWEST_UNNAMED if is_wrapped else _FEWEST) and table.in_file
         if not names.is_identifier(run[0].name) and _runs_on(run)
     ]
 

@@ -50,7 +50,7 @@ _FRONT_MATTER = re.compile(
     r"|legend|definitions|glossary|licen[cs]e|inhalt\w*|sommaire|[íi]ndice|содержание)\b|目次|目录"
 )
 _IDENTIFIER = re.compile(
-    r"(.* )?(id|objectid|code|index|idx|no\.?|nr\.?|num|row|obs|rownames|#)|unnamed: \d+"
+    r"(.* )?(id|objectid|code|index|idx|no\.?|nr\.?|row|obs|rownames|#)|unnamed: \d+"
 )
 _UNIT = re.compile(
     r"[(\[].*[)\]]|.*[%°$€£²³/].*|(yy|dd|mm)[ymdhs:. -]*|units?|utc|(in|per) .*|\d+[sdn]"

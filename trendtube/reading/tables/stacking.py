@@ -1,46 +1,70 @@
 """One table from the like tables of several sheets or files, such as one for each month."""
 
 import re
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
 from trendtube import limits
-from trendtube.errors import Note, Remedy, counted, listed, quoted
-from trendtube.reading.files.grid import Grid, grid_of_columns
+from trendtube.errors import InputError, Note, Question, Remedy, listed, quoted
+from trendtube.reading.files.grid import Grid, Mask, grid_of_columns
+from trendtube.reading.tables.column import Column
 from trendtube.reading.tables.table import Table
 from trendtube.reading.time import abscissa
 from trendtube.reading.time.date_spellings import month_number
+from trendtube.reading.values.numbers import Strings
 
 EVERY_SHEET = "*"
 
 
-def stacked(tables: list[Table]) -> Grid:
-    """Those with the commonest columns, one under another, and a last column to name the sheet."""
-    headings = max(map(_headings, tables), key=list(map(_headings, tables)).count)
-    alike = [table for table in tables if _headings(table) == headings]
-    limits.check_cells(sum(map(len, alike)), len(headings) + 1)
+def stacked(tables: list[Table], decimal: str | None) -> Grid:
+    """One under another, with a last column to name the sheet.
+
+    Where their columns differ, those that have the most rows between them are taken.
+    """
+    kinds: dict[frozenset[str], list[Table]] = {}
+    for table in sorted(tables, key=_place_in_archive):
+        kinds.setdefault(frozenset(_by_heading(table)), []).append(table)
+    alike = max(kinds.values(), key=lambda kind: sum(map(len, kind)))
+    limits.check_cells(sum(map(len, alike)), len(alike[0].columns) + 1)
     cells, typed = [], []
-    for columns in zip(*(table.columns for table in alike), strict=True):
-        name = columns[0].name + f" ({columns[0].unit})" * bool(columns[0].unit)
-        cells.append(np.insert(np.concatenate([c.cells() for c in columns]), 0, name))
-        typed.append([False, *np.concatenate([c.typed(np.arange(c.length)) for c in columns])])
+    for heading, first in _by_heading(alike[0]).items():
+        parts = [_with_points(table, _by_heading(table)[heading], decimal) for table in alike]
+        name = first.name + f" ({first.unit})" * bool(first.unit)
+        cells.append(np.insert(np.concatenate([part for part, _ in parts]), 0, name))
+        typed.append([False, *np.concatenate([is_typed for _, is_typed in parts])])
     sheets = ["Sheet", *(table.grid.sheet or "" for table in alike for _ in range(len(table)))]
-    first = alike[0].grid
-    left_out = set(first.sheets) - {table.grid.sheet for table in alike}
-    said = (
-        f"The rows of {counted(len(alike), 'sheet or file', 'sheets or files')} are put together."
-    )
-    said += (
-        f" Left out, for lack of those columns: {listed(sorted(left_out), 3)}." if left_out else ""
-    )
+    notes = [Note(f"The rows are those of {listed(t.grid.sheet or '' for t in alike)}.")]
+    if others := [table.grid.sheet or "" for table in tables if table not in alike]:
+        notes.append(Note(f"Left out, as their columns differ: {listed(others)}.", warning=True))
     return replace(
         grid_of_columns("", [*cells, sheets], [*typed, [False]], is_headed=True),
-        separator=first.separator,
+        separator=alike[0].grid.separator,
         sheet=EVERY_SHEET,
-        sheets=first.sheets,
-        notes=(Note(said),),
+        sheets=alike[0].grid.sheets,
+        notes=tuple(notes),
     )
+
+
+def _place_in_archive(table: Table) -> str:
+    """A sort key: files go by name, with 9 before 10, and a workbook's sheets keep their order."""
+    name = table.grid.sheet or ""
+    file = name if table.grid.is_text or table.grid.is_headed else name.rpartition("/")[0]
+    return re.sub(r"\d+", lambda digits: digits[0].zfill(20), file)
+
+
+def _with_points(table: Table, column: Column, decimal: str | None) -> tuple[Strings, Mask]:
+    """The cells, and which count as stored numbers. Each file settles its own decimal mark."""
+    cells, typed = column.cells().copy(), column.typed(np.arange(column.length))
+    if column.kind == "number" and not (column.suffix or column.is_shortened):
+        with suppress(Question):  # It is asked again if this column is used.
+            values, _, bounded = table.numbers(column, decimal)
+            is_plain = ~np.isnan(values) & ~bounded
+            is_marked = (np.strings.find(cells, ",") >= 0) | (np.strings.find(cells, ".") >= 0)
+            cells[is_plain & is_marked] = values[is_plain & is_marked].astype(cells.dtype)
+            typed = typed | is_plain
+    return cells, typed
 
 
 def are_numbered_alike(first: str | None, second: str | None) -> bool:
@@ -58,7 +82,7 @@ def continuation(table: Table, others: list[Table]) -> list[Note]:
         other
         for other in others
         if are_numbered_alike(table.grid.sheet, other.grid.sheet)
-        if _headings(table) == _headings(other) and not _times(table) & _times(other)
+        if _by_heading(table).keys() == _by_heading(other).keys() and _are_apart(table, other)
     )
     other = next(sequels, None)
     if other is None or not abscissa.is_known(table, abscissa.likeliest(table)):
@@ -74,10 +98,15 @@ def continuation(table: Table, others: list[Table]) -> list[Note]:
     return [Note(text, True, remedies)]
 
 
-def _times(table: Table) -> set[tuple[str, ...]]:
-    """A sample of x."""
-    return set(zip(*(column.sample for column in abscissa.likeliest(table).columns), strict=False))
+def _are_apart(*tables: Table) -> bool:
+    """Whether the x of one ends before that of the other begins."""
+    with suppress(InputError):
+        first, second = (abscissa.likeliest(t).parse(t, None, None).values for t in tables)
+        first, second = first[~np.isnan(first)], second[~np.isnan(second)]
+        if len(first) and len(second) and first.dtype.kind == second.dtype.kind:
+            return bool(first.max() < second.min() or second.max() < first.min())
+    return False
 
 
-def _headings(table: Table) -> list[tuple[str, str]]:
-    return [(column.name.casefold(), column.unit) for column in table.columns]
+def _by_heading(table: Table) -> dict[str, Column]:
+    return {f"{column.name.casefold()} ({column.unit})": column for column in table.columns}

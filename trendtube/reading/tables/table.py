@@ -28,8 +28,7 @@ _Value = TypeVar("_Value")
 class Table:
     """Where a sheet holds several, `siblings` names them all, and this is the `number`th.
 
-    `sibling_rows` are the rows of data of all in its grid, even those too short for a series. It
-    `has_own_cells` if they are not all in one grid, as those of JSON are not.
+    `sibling_rows` are the rows of data of all in its grid, even those too short for a series.
     """
 
     grid: Grid
@@ -39,7 +38,6 @@ class Table:
     siblings: tuple[str, ...] = ()
     number: int = 1
     sibling_rows: tuple[Whole, ...] = ()
-    has_own_cells: bool = False
     _kept: dict[Hashable, Any] = field(default_factory=dict, init=False)
 
     def __len__(self) -> int:
@@ -102,7 +100,7 @@ class Table:
             if column.floats:
                 return numbers.checked(column.floats())
             cells = column.cells()
-            if column.kind == "time":
+            if column.holds_durations:
                 return durations.parse(cells)
             if column.suffix:
                 cells, signs = _in_one_direction(cells, column.suffix)
@@ -197,12 +195,12 @@ class Table:
 
 
 _MARKS: dict[str, Mark] = {"point": ".", "comma": ","}
-_OPPOSITES = {"Cr": "Dr", "Dr": "Cr", "CR": "DR", "DR": "CR"}
+OPPOSITES = {"Cr": "Dr", "Dr": "Cr", "CR": "DR", "DR": "CR"}
 
 
 def _in_one_direction(cells: Strings, suffix: str) -> tuple[Strings, NDArray[np.int64] | int]:
     """Among credits, a debit is a negative credit, and the reverse. Returns the signs too."""
-    if (opposite := _OPPOSITES.get(suffix)) is None:
+    if (opposite := OPPOSITES.get(suffix)) is None:
         return cells, 1
     signs = np.where(np.strings.endswith(cells, opposite), -1, 1)
     return np.strings.replace(cells, opposite, suffix), signs

@@ -14,7 +14,7 @@ from trendtube.reading.tables.table import Table
 from trendtube.reading.time import abscissa, stamps
 from trendtube.reading.time.abscissa import Abscissa
 from trendtube.reading.time.date_spellings import spelled_date
-from trendtube.reading.values.numbers import is_missing
+from trendtube.reading.values.numbers import has_margin, is_missing
 
 _PROBED_GROUPS = 30
 _PROBED_ROWS = 3000
@@ -40,6 +40,7 @@ def first_measured(table: Table, columns: list[Column], x: Abscissa, rows: Whole
         )
         if len(set(column.sample)) > 1 and not numbers_groups and not _restates(table, column, x):
             is_aside = names.is_bookkeeping(column.name) or _looks_like_flags(column)
+            is_aside = is_aside or _is_serial_number(column) or has_margin(column.sample[0])
             if not is_aside and (column is columns[-1] or not _describes_groups(table, column, x)):
                 return column
             doubtful.append(column)
@@ -91,6 +92,13 @@ def _describes_groups(table: Table, column: Column, x: Abscissa) -> bool:
 def _looks_like_flags(column: Column) -> bool:
     values = column.sample_values
     return len(values) >= 12 and len(set(values)) <= 3 and set(values) <= set(range(-1, 11))
+
+
+def _is_serial_number(column: Column) -> bool:
+    """Such as an invoice's. By its name alone, "num" might be a count."""
+    if not re.fullmatch(r"(?i)(.* )?num(ber)?", column.name):
+        return False
+    return bool((np.diff(column.values_at(np.arange(min(column.length, _PROBED_ROWS)))) == 1).all())
 
 
 def _restates(table: Table, column: Column, x: Abscissa) -> bool:

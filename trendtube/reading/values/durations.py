@@ -11,6 +11,10 @@ from trendtube.reading.values.numbers import Numbers, Strings
 _DURATION = re.compile(r"(?:([0-9]{1,4}):)?([0-9]{1,4}):([0-5][0-9](?:[.,][0-9]+)?)")
 
 
+def is_duration(cell: str) -> bool:
+    return _DURATION.fullmatch(cell) is not None
+
+
 def parse(cells: Strings) -> Numbers:
     """In minutes. With two parts that may as well be hours: 5:30 is 5.5 either way."""
     values, bad = np.full(len(cells), np.nan), np.zeros(len(cells), bool)

@@ -9,7 +9,8 @@ from trendtube.errors import InputError, Note, Remedy, counted, listed, printabl
 from trendtube.reading.files.grid import Whole
 from trendtube.reading.plan import Plan
 from trendtube.reading.tables.column import Column
-from trendtube.reading.values import numbers
+from trendtube.reading.tables.table import OPPOSITES
+from trendtube.reading.values import durations, numbers
 
 _ANY_WORD = "*"
 
@@ -42,11 +43,7 @@ def values_of(plan: Plan, column: Column, rows: Whole, notes: list[Note]) -> NDA
         )
     if bounded.any():
         notes.append(_bounds_warning(column.cells(rows[bounded]).tolist()))
-    if column.kind == "time" and (known := np.flatnonzero(values > 0)).size:
-        cell, value = column.cells(rows[known[:1]])[0], values[known[0]]
-        notes.append(
-            Note(f"{quoted(cell)} is read as {value:.4g}{' minutes' * (cell.count(':') > 1)}.")
-        )
+    notes += plan.table.kept(("units", column.name), lambda: _on_units(column))
     if plan.overrides.decimal is None:
         notes += plan.table.kept(("thousands", column.name), lambda: _on_points(column, parsed))
     return values
@@ -78,6 +75,21 @@ def sentinel_warnings(y: NDArray[np.float64]) -> list[Note]:
             ),
         )
     ]
+
+
+def _on_units(column: Column) -> list[Note]:
+    """How durations, and debits among credits, became numbers."""
+    if opposite := OPPOSITES.get(column.suffix):
+        is_mixed = np.strings.endswith(column.cells(), opposite).any()
+        return [Note(f"Amounts in {opposite} count as negative.")] * bool(is_mixed)
+    if column.floats or not column.holds_durations:
+        return []
+    by_colons = {c.count(":"): c for c in column.sample[::-1] if durations.is_duration(c)}
+    cell = by_colons[min(by_colons)]
+    value = durations.parse(np.array([cell])).values[0]
+    unit = " minutes" if 2 in by_colons else ", in the unit of its first part"
+    # Beside 7:05:00, 7:30 may as well be hours and minutes.
+    return [Note(f"{quoted(cell)} is read as {value:.4g}{unit}.", warning=len(by_colons) > 1)]
 
 
 def _on_points(column: Column, parsed: numbers.Numbers) -> list[Note]:

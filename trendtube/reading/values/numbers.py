@@ -22,13 +22,17 @@ _MISSING = re.compile(
 _CURRENCY = (
     r"(?:(?:[A-Z]{1,2})?[$€£¥₹₩₽₺₪฿¢]|USD|EUR|GBP|JPY|CHF|CNY|CAD|AUD|SEK|NOK|DKK|INR|kr\.?|zł|Kč)"
 )
+# After a value: ± 2, (0.4) or [1 to 9]. A lone whole number in brackets is likelier a label's.
+_MARGIN = (
+    r"\s*(?:±|\+/-)\s*[0-9][0-9.,]*%?|\s+[(\[](?![0-9]+[)\]])[-±]?[0-9](?:[-0-9.,;%\s]|to)*[)\]]"
+)
 _NUMBER = re.compile(
     rf"""(?:[<>≤≥]=?\s*)? (?P<open>\()? (?P<sign>[-+])?\s* (?:{_CURRENCY}\s*)?
     (?P<late_open>\()? (?P<late_sign>[-+])?
     (?P<digits>[0-9](?:[0-9.,' ]*[0-9.,])? | [.,][0-9]+) (?P<exponent>[eE][-+]?[0-9]+)?
     (?P<last_sign>-)? \s*(?:[%‰]|{_CURRENCY})? (?P<close>\))?
     (?:\s*[*†\#]+ | (?<!\b10)\s*⁽?[¹²³⁴-⁹][⁰¹²³⁴-⁹,]*⁾? | \s*\[(?i:note)\s?\d+\]
-    | \s*(?:±|\+/-)\s*[0-9][0-9.,]*%? | \s+[(\[]\s*[-±]?[0-9](?:[-0-9.,;%\s]|to)*[)\]]
+    | (?P<margin>{_MARGIN})
     | \s[bcdeprsu]{{1,3}} | [pre] | \s*[(\[][a-zA-Z]{{1,2}}[)\]])?""",
     re.VERBOSE,
 )
@@ -62,6 +66,10 @@ def is_missing(cell: str) -> bool:
 
 def is_number(cell: str) -> bool:
     return to_number(cell, ".") is not None or to_number(cell, ",") is not None
+
+
+def has_margin(cell: str) -> bool:
+    return bool((match := _match(cell)) and match["margin"])
 
 
 def is_bound(cell: str) -> bool:
