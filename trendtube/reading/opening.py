@@ -27,6 +27,7 @@ from trendtube.series.settings import Overrides
 
 PICK_TABLE = Remedy("", "table", None)
 _RIVALS = 2
+_SHORT = 100_000  # Rows. After a longer sheet, the next would take too long to look into.
 _Value = TypeVar("_Value")
 
 
@@ -142,7 +143,7 @@ def _of_best_sheet(
                 best, highest = tables, (named, rank_of)
             seen.append(_largest(tables))
             if named and rank_of.is_sure:
-                seen += _sequel(sheet, sheets)
+                seen += _sequel(sheet, sheets) if len(seen[-1]) <= _SHORT else []
                 break
     broken = [
         f"{quoted(name)} could not be read. {error}"

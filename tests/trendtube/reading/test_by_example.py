@@ -1,6 +1,12 @@
+import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 from trendtube.errors import InputError
+from trendtube.reading.marks import marks_of
+from trendtube.reading.opening import open_sheet
+from trendtube.series.settings import Overrides
 
 WRAPPED = "year,heat\n,rain\n" + "".join(f"{2020 + k},{k}\n,{10 * k + 0.5}\n" for k in range(4))
 RECORDS = "fee,1\nbal,2020,5\nfee,2\nfee,3\nbal,2021,7\nbal,2022,6\nfee,9\nbal,2023,8\nend\n"
@@ -53,3 +59,14 @@ def test_an_example_that_leads_nowhere_can_be_undone(read, cells):
 def test_a_fault_names_its_row_in_the_file(read):
     with pytest.raises(InputError, match='row 6: "dry" is not a number'):
         read(WRAPPED.replace("10.5", "dry"), cells="x=A3,A5 y=B4,B6")
+
+
+PLACES = st.lists(st.tuples(st.sampled_from("ABCDE"), st.integers(1, 9)), min_size=4, max_size=4)
+
+
+@given(st.sampled_from([WRAPPED, RECORDS, PAIRS, BAND, BLOCKS, UNEVEN]), PLACES)
+def test_any_example_marks_as_many_values_as_it_uses_or_is_refused_in_words(text, places):
+    cells = "x={},{} y={},{}".format(*(f"{column}{row}" for column, row in places))
+    marks = marks_of(open_sheet(text.encode(), Overrides()), Overrides(cells=cells))
+    roles = marks.roles(np.arange(len(marks.grid)), np.arange(marks.grid.width))
+    assert marks.refusal or np.isin(roles, ["x", "y"]).sum() >= len(marks.used) >= 3

@@ -8,6 +8,7 @@ import re
 
 import numpy as np
 
+from trendtube import limits
 from trendtube.errors import InputError, Note, quoted
 from trendtube.reading.files.grid import Grid, Whole
 from trendtube.reading.files.ranges import FIND_THE_TABLE, Example
@@ -22,7 +23,7 @@ _HEADING_DEPTH = 20  # Rows above a cell in which its name is sought.
 def table_from(grid: Grid, example: Example) -> Table:
     """Its columns are x, if that is given, and y. Places are arrays of (row, column)."""
     y = _continued(grid, np.array(example.y))
-    places = [_beside(grid, np.array(example.x), y), y] if example.x else [y]
+    places = [_beside(grid, example, y), y] if example.x else [y]
     inside = np.all([_is_inside(grid, part) for part in places], axis=0)
     cells = grid.take(*y[inside].T).tolist()
     count = next((k for k in range(len(cells), 0, -1) if re.search(r"\d", cells[k - 1])), 0)
@@ -53,18 +54,21 @@ def _continued(grid: Grid, given: Whole) -> Whole:
     if len(rows) < 2:
         return places
     columns = places[_is_inside(grid, places), 1]
+    limits.check_cells(len(rows), len(columns))
     places = np.column_stack((np.repeat(rows, len(columns)), np.tile(columns, len(rows))))
     return places[grid.take(*places.T) != ""]  # A block may be narrower than the widest.
 
 
-def _beside(grid: Grid, given: Whole, y: Whole) -> Whole:
+def _beside(grid: Grid, example: Example, y: Whole) -> Whole:
     """The places of x, one for each y."""
+    given, (first_y, second_y) = np.array(example.x), np.array(example.y)
     step, rows = given[1] - given[0], _rows_like(grid, given)
-    if step[0] and len(rows) > 1 and given[0, 0] < y[0, 0]:  # The nearest row above with its label.
+    if step[0] and len(rows) > 1 and given[0, 0] < first_y[0] < second_y[0]:
+        # The nearest row above that has the label of x.
         above = rows[np.searchsorted(rows, y[:, 0], "right") - 1]
         return np.column_stack((above, np.full(len(y), given[0, 1])))
-    if np.array_equal(step, y[1] - y[0]):
-        return y + given[0] - y[0]
+    if np.array_equal(step, second_y - first_y):
+        return y + given[0] - first_y
     return given[0] + np.outer(range(len(y)), step)
 
 
