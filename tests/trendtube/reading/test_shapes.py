@@ -248,3 +248,11 @@ def test_actual_and_estimated_years_over_one_row_or_down_a_column_of_dates(point
     expected = ([2021, 2022, 2023, 2024], [1, 2, 4, 7])
     assert points("Item,2021A,2022A,2023E,2024E\nSales,1,2,4,7\n") == expected
     assert points("date,v\n2021A,1\n2022A,2\n2023A,4\n2024E,7\n") == expected
+
+
+@pytest.mark.parametrize("total", ["Total", "Insgesamt", "Totaal", "Итого"])
+def test_months_down_and_years_across_with_a_total(read, total):
+    rows = "".join(
+        f"{month};{k + 7};{k + 4};{k + 1}\n" for k, month in enumerate(("Jan", "Feb", "Mar"))
+    )
+    assert read(f"Monat;2024;2023;2022\n{rows}{total};24;15;6\n").y.tolist() == [*range(1, 10)]

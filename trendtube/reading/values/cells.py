@@ -12,7 +12,8 @@ Kind = Literal["missing", "number", "date", "time", "text"]
 
 _PLAIN_NUMBER = re.compile(r"-?[0-9]+(\.[0-9]+)?")
 _SUMMARY = re.compile(
-    r"\b(total|sum|summe|average|mean|median|avg|min(imum)?|max(imum)?|all|annual|overall|ytd)\b",
+    r"\b(total|sum|summe|average|mean|median|avg|min(imum)?|max(imum)?|all|annual|overall|ytd"
+    r"|(ins)?gesamt|zusammen|totaal|totale|totalt|razem|всего|итого)\b",
     re.IGNORECASE,
 )
 _VERB = re.compile(r"\b(is|are|was|were|be|been|has|have|not|this|these|see|please)\b", re.I)
