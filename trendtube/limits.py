@@ -56,7 +56,7 @@ def check_cells(rows: int, columns: int) -> None:
 
 
 def check_text(text: str) -> None:
-    """Parsing millions of rows takes many seconds, and counting them does not."""
+    """Refuse too many rows or columns by counting line breaks, before the slow parse."""
     longest_line = 200 * COLUMNS
     for place in range(0, len(text) - longest_line, longest_line):
         if text.find("\n", place, place + longest_line) < 0:

@@ -66,6 +66,6 @@ def _sample(rows: int) -> list[range]:
 
 
 def _x_of(plan: Plan) -> np.ndarray:
-    """Of the rows that have a value, in the file's order."""
+    """The x of each row that has a value, in the file's order."""
     check_group_chosen(plan)
     return points_of(plan, []).x

@@ -16,9 +16,9 @@ from trendtube.errors import InputError, Note, Remedy, about, counted, listed, p
 from trendtube.reading import length
 from trendtube.reading.files import code_pages, ranges
 from trendtube.reading.files.decode import NoTable
-from trendtube.reading.files.excerpts import LongTable
+from trendtube.reading.files.excerpts import LengthCheck, LongTable
 from trendtube.reading.files.grid import Grid
-from trendtube.reading.files.sheets import LengthCheck, Sheet, sheets_of
+from trendtube.reading.files.sheets import Sheet, sheets_of
 from trendtube.reading.tables import catalogue, contents, folds, groups, names, stacking
 from trendtube.reading.tables.shapes import shaped
 from trendtube.reading.tables.table import Table

@@ -2,14 +2,13 @@
 
 import io
 import re
-from collections.abc import Callable
 
 import numpy as np
 import pandas as pd
 
 from trendtube import limits
 from trendtube.errors import InputError
-from trendtube.reading.files.excerpts import LongTable
+from trendtube.reading.files.excerpts import LengthCheck, LongTable
 from trendtube.reading.files.grid import Grid, grid_of_columns
 from trendtube.reading.frames import columns_of, frame_table
 
@@ -21,7 +20,7 @@ def is_data_file(raw: bytes) -> bool:
     return bool(_PARQUET.match(raw) or _STATA.match(raw))
 
 
-def grid_of_data_file(raw: bytes, check_length: Callable[[LongTable], None]) -> Grid:
+def grid_of_data_file(raw: bytes, check_length: LengthCheck) -> Grid:
     try:
         frame = _parquet(raw) if _PARQUET.match(raw) else _stata(raw)
     except InputError:

@@ -21,13 +21,16 @@ _LONGEST_PATTERN = 60  # The limit on cells leaves room for no more.
 
 @dataclass(frozen=True)
 class LongTable:
-    """One with more rows than a series may have points. `excerpt` parses only the given rows.
+    """A table, not yet parsed, that has more rows than a series may have points.
 
-    These are in order, and include the first and the last.
+    `excerpt` parses only some runs of rows. They must be in order, and include both ends.
     """
 
     rows: int
     excerpt: Callable[[Sequence[range]], list[Grid]]
+
+
+LengthCheck = Callable[[LongTable], None]  # It raises to refuse the table.
 
 
 def long_table(text: str, is_json: bool, parse: Callable[[str], list[Grid]]) -> LongTable | None:

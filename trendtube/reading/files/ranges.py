@@ -6,8 +6,8 @@ from typing import NamedTuple
 from trendtube.errors import InputError, Remedy, quoted
 
 FIND_THE_TABLE = Remedy("Let the reader find the table", "cells", "")
-_RANGE = re.compile(r"([A-Z]{1,4})([1-9]\d{0,8})(?::([A-Z]{1,4})([1-9]\d{0,8})?)?", re.ASCII)
 _CELL = r"([A-Z]{1,4})([1-9]\d{0,8})"
+_RANGE = re.compile(rf"{_CELL}(?::{_CELL}?)?", re.ASCII)  # The last row is optional.
 _EXAMPLE = re.compile(rf"(?:X={_CELL},{_CELL}[,;]?)?Y={_CELL},{_CELL}", re.ASCII)
 
 Cell = tuple[int, int]  # Its row and column, counted from 0.
@@ -28,7 +28,7 @@ class CellRange(NamedTuple):
 
 
 class Example(NamedTuple):
-    """The first two cells of y, and of x or none."""
+    """A series given by its first two cells of x and of y. `x` is empty if rows are numbered."""
 
     x: tuple[Cell, ...]
     y: tuple[Cell, ...]

@@ -10,11 +10,10 @@ from trendtube import limits
 from trendtube.errors import InputError, Remedy, listed, quoted
 from trendtube.reading.files import archives, data_files, excerpts, json_tables
 from trendtube.reading.files.decode import decode
+from trendtube.reading.files.excerpts import LengthCheck
 from trendtube.reading.files.grid import Grid, grid_of_sheet, grid_of_text
 from trendtube.reading.files.workbooks import book
 from trendtube.series.settings import Overrides
-
-LengthCheck = Callable[[excerpts.LongTable], None]
 
 
 @dataclass(frozen=True)

@@ -21,7 +21,7 @@ EVERY_SHEET = "*"
 def stacked(tables: list[Table], decimal: str | None) -> Grid:
     """One under another, with a last column to name the sheet.
 
-    Where their columns differ, those that have the most rows between them are taken.
+    If the tables have different columns, only one kind is kept: that with the most rows in all.
     """
     kinds: dict[frozenset[str], list[Table]] = {}
     for table in sorted(tables, key=_place_in_archive):
@@ -29,8 +29,9 @@ def stacked(tables: list[Table], decimal: str | None) -> Grid:
     alike = max(kinds.values(), key=lambda kind: sum(map(len, kind)))
     limits.check_cells(sum(map(len, alike)), len(alike[0].columns) + 1)
     cells, typed = [], []
-    for heading, first in _by_heading(alike[0]).items():
-        parts = [_with_points(table, _by_heading(table)[heading], decimal) for table in alike]
+    columns_of = {table: _by_heading(table) for table in alike}
+    for heading, first in columns_of[alike[0]].items():
+        parts = [_with_decimal_points(t, columns_of[t][heading], decimal) for t in alike]
         name = first.name + f" ({first.unit})" * bool(first.unit)
         cells.append(np.insert(np.concatenate([part for part, _ in parts]), 0, name))
         typed.append([False, *np.concatenate([is_typed for _, is_typed in parts])])
@@ -54,8 +55,8 @@ def _place_in_archive(table: Table) -> str:
     return re.sub(r"\d+", lambda digits: digits[0].zfill(20), file)
 
 
-def _with_points(table: Table, column: Column, decimal: str | None) -> tuple[Strings, Mask]:
-    """The cells, and which count as stored numbers. Each file settles its own decimal mark."""
+def _with_decimal_points(table: Table, column: Column, decimal: str | None) -> tuple[Strings, Mask]:
+    """The cells, respelled by their own file's decimal mark, and which of them are numbers."""
     cells, typed = column.cells().copy(), column.typed(np.arange(column.length))
     if column.kind == "number" and not (column.suffix or column.is_shortened):
         with suppress(Question):  # It is asked again if this column is used.

@@ -16,7 +16,7 @@ def is_duration(cell: str) -> bool:
 
 
 def parse(cells: Strings) -> Numbers:
-    """In minutes. With two parts that may as well be hours: 5:30 is 5.5 either way."""
+    """1:05:30 is 65.5 minutes. 5:30 is 5.5, whether it means minutes or hours."""
     values, bad = np.full(len(cells), np.nan), np.zeros(len(cells), bool)
     for k, cell in enumerate(limits.watched(cells.tolist())):
         if match := _DURATION.fullmatch(cell):
