@@ -14,6 +14,7 @@ ROWS = 20_000_000  # A long table may hold many series.
 COLUMNS = 20_000
 UNPACKED_BYTES = 10**9  # Of a workbook.
 CELLS = 30_000_000  # Of a sheet or of JSON, empty ones included. They take 1 to 3 GB.
+EXAMPLE_CELLS = 5_000_000  # Each is looked at singly.
 PACKED_FILES = 1000  # Folders and hidden files count.
 JSON_LEVELS = 12
 TABLES = 500

@@ -4,8 +4,7 @@ window.trendtube.cells = (() => {
   const { element, make, show, onClick } = core;
   const MEANINGS = { header: "Header", x: "x", y: "y", skipped: "Skipped", stray: "Left over" };
   const SHORTCUTS = { x: "x", y: "y", h: "starting", e: "ending" };
-  const TO_PICK = ["first x", "second x", "first y", "second y"];
-  let picked = null; // The cells picked so far, while the user gives a series by example.
+  let picked = null; // While the user gives a series by example: its cells, and the role that a click gives.
   let reading = null; // The link of the reading on show.
   let isOpen = false;
   let corner = []; // The first row and column asked for. With none, the server chooses.
@@ -26,16 +25,18 @@ window.trendtube.cells = (() => {
     return make("th", { scope: "col" }, make("div", {}, make("span", {}, letters), ...buttons));
   }
 
-  function line({ number, texts, roles, starting }) {
+  function line({ number, texts, pieces, roles, starting }) {
     const isNames = number === shown.header;
     const button = setter(String(number + 1), range(starting), {
       ...stop(number, -1), "aria-pressed": isNames, "aria-label": `Row ${number + 1} as the header`, title: "Make this row the header",
     });
-    const isTitle = roles[0] === "skipped" && texts[0] && !texts.slice(1).some(Boolean);
+    const isTitle = roles.length > 1 && texts[0] && (roles[0] === "skipped" || texts[0].length > 20) && !texts.slice(1).some(Boolean);
     const cells = roles.slice(0, isTitle ? 1 : undefined).map((role, k) => {
       const text = texts[k] ?? "";
       const title = [MEANINGS[role], text.length > 20 && text].filter(Boolean).join(": ");
-      return make("td", { ...stop(number, shown.columns[k].number), class: role, title, ...isTitle && { colspan: roles.length } }, text);
+      const { number: column, letters } = shown.columns[k];
+      const parts = pieces[k]?.length ? pieces[k].map((part, i) => (i % 2 ? make("span", {}, part) : part)) : [text];
+      return make("td", { ...stop(number, column), "data-cell": `${letters}${number + 1}`, class: role, title, ...isTitle && { colspan: roles.length } }, ...parts);
     });
     return make("tr", { "aria-rowindex": number + 2, class: isNames ? "names" : shown.doubted.includes(number) ? "doubted" : "" }, make("th", { scope: "row" }, button), ...cells);
   }
@@ -56,19 +57,19 @@ window.trendtube.cells = (() => {
     const [hadFocus, hasMoved] = [grid.contains(focused), String(reply.corner) !== String(shown?.corner)];
     shown = reply;
     corner = reply.corner;
-    prompt();
+    element("cells-account").textContent = reply.account;
     element("cells-warnings").replaceChildren(...reply.warnings.map(([text, remedies]) => make(
       "p", { class: "note warning" }, text, ...remedies.map(([label, changes]) => setter(label, changes, { class: "link" })))));
     element("cells-pager").replaceChildren(...pager("rows", 0), ...pager("columns", 1));
     element("cells-range").value = reply.cells;
     typed();
-    element("cells-help").hidden = reply.cells.includes("="); // An example has no columns to pick.
     element("cells-reset").hidden = !reply.cells;
     element("cells-reset").dataset.set = JSON.stringify(range(""));
     grid.replaceChildren(make(
       "table", { role: "grid", "aria-label": "The file’s cells", "aria-describedby": "cells-help", "aria-rowcount": reply.size[0] + 1 },
       make("thead", {}, make("tr", { "aria-rowindex": 1 }, make("td"), ...reply.columns.map(heading))),
       make("tbody", {}, ...reply.rows.map(line))));
+    showPicking();
     const interest = stopAt(...reply.interest) ?? stopAt(reply.interest[0], -1);
     const current = (!isFresh && cursor && (stopAt(...cursor) ?? stopAt(cursor[0], -1))) || (isFresh && interest) || stopAt(corner[0], -1);
     current.tabIndex = 0;
@@ -108,8 +109,10 @@ window.trendtube.cells = (() => {
     const [now, before] = [link, reading].map((text) => new URLSearchParams(text ?? ""));
     const isSameFile = link !== null && now.get("upload") === before.get("upload");
     if (!isSameFile) ["cells-grid", "cells-account", "cells-warnings"].forEach((id) => element(id).replaceChildren());
-    if (!isSameFile || inDoubt || ["sheet", "table", "where"].some((name) => String(now.getAll(name)) !== String(before.getAll(name)))) corner = [];
-    [reading, picked] = [link, null];
+    const isOtherTable = ["sheet", "table", "where"].some((name) => String(now.getAll(name)) !== String(before.getAll(name)));
+    if (!isSameFile || !picked?.asked.has(now.get("cells") ?? "")) picked = null;
+    if (!picked && (!isSameFile || inDoubt || isOtherTable)) corner = [];
+    reading = link;
     toggle(Boolean(inDoubt) || (isOpen && isSameFile));
   }
 
@@ -134,21 +137,37 @@ window.trendtube.cells = (() => {
     element("cells-read").click();
   }
 
-  function prompt() {
-    element("cells-account").textContent = picked ? `Click the ${TO_PICK[picked.length]}, or press Enter on it.` : shown.account;
-    element("cells-pick").textContent = picked ? "Stop picking" : "Pick cell by cell";
+  function showPicking() {
+    const { example } = window.trendtube;
+    show({
+      "cells-picking": { hidden: !picked },
+      "cells-help": { hidden: Boolean(picked) || shown.cells.includes("=") }, // An example has no columns to pick.
+      "pick-y": { "aria-pressed": String(picked?.role === "y") },
+      "pick-x": { "aria-pressed": String(picked?.role === "x") },
+    });
+    element("cells-pick").textContent = picked ? "Stop picking" : "Pick by example";
+    element("pick-prompt").textContent = picked ? example.prompt(picked, picked.role) : "";
     element("cells-grid").classList.toggle("picking", Boolean(picked));
+    for (const cell of element("cells-grid").querySelectorAll("[data-cell]")) {
+      const piece = picked && example.pieceIn(picked[picked.role], cell.dataset.cell);
+      [cell, ...cell.children].forEach((part, k) => part.toggleAttribute("data-picked", k === piece));
+    }
   }
 
-  function pick(cell) {
-    const { letters } = shown.columns.find(({ number }) => number === Number(cell.dataset.column));
-    picked.push(`${letters}${Number(cell.dataset.row) + 1}`);
-    cell.className = picked.length > 2 ? "y" : "x";
-    if (picked.length < TO_PICK.length) return prompt();
-    const cells = `x=${picked.slice(0, 2)} y=${picked.slice(2)}`;
-    picked = null;
-    prompt();
-    read(cells);
+  /** Add the cell to the example, or end the series there. Two values are enough to read. */
+  function pick(cell, isEnd) {
+    const { example } = window.trendtube;
+    if (isEnd) picked.area = `A1:${cell.dataset.cell}`;
+    else picked[picked.role] = example.clicked(picked[picked.role], cell.dataset.cell, cell.children.length);
+    showPicking();
+    if (picked.y.length < 2) return;
+    picked.asked.add(example.spell(picked)); // Any other change of the cells ends the picking.
+    read(example.spell(picked));
+  }
+
+  function pickAs(role) {
+    picked = role && { ...window.trendtube.example.parse(shown.cells), asked: new Set([shown.cells]), ...picked, role };
+    showPicking();
   }
 
   function keyed(event) {
@@ -174,7 +193,7 @@ window.trendtube.cells = (() => {
     };
     const shortcut = SHORTCUTS[event.key.toLowerCase()];
     if (moves[event.key]) moves[event.key]();
-    else if (event.key === "Enter" && picked && at.matches("td")) pick(at);
+    else if (picked && at.matches("td") && (event.key === "Enter" || shortcut === "ending")) pick(at, Boolean(shortcut));
     else if (shortcut === "x" || shortcut === "y") stopAt(-1, column, shortcut)?.click();
     else if (shortcut) setEdge(row, shortcut);
     else return;
@@ -197,17 +216,16 @@ window.trendtube.cells = (() => {
       cursor = [target.dataset.row, target.dataset.column, target.dataset.kind];
     });
     grid.addEventListener("click", (event) => {
-      if (picked && event.target.matches("td[data-row]")) pick(event.target);
+      const cell = event.target.closest("[data-cell]");
+      if (picked && cell) pick(cell, event.shiftKey);
       if (!event.shiftKey || event.target.dataset.column !== "-1") return;
       event.stopPropagation();
       setEdge(Number(event.target.dataset.row), "ending");
     });
     onClick("[data-turn][aria-disabled=false]", (button) => turn(...JSON.parse(button.dataset.turn)));
-    onClick("#cells-pick", () => {
-      if (!shown) return;
-      picked = picked ? null : [];
-      draw(shown, false);
-    });
+    onClick("#cells-pick", () => shown && pickAs(picked ? null : "y"));
+    onClick("#pick-y", () => pickAs("y"));
+    onClick("#pick-x", () => pickAs("x"));
     onClick("#see-file", () => toggle(!isOpen));
     onClick("#cells-close", () => {
       toggle(false);

@@ -1,5 +1,6 @@
 """A window on a file's own cells: what each was taken for, and the settings that a click gives."""
 
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -7,6 +8,7 @@ import numpy as np
 from trendtube.errors import printable
 from trendtube.reading.files.ranges import CellRange, letters
 from trendtube.reading.marks import Marks
+from trendtube.reading.values.pieces import pieces_of
 from trendtube.series.settings import Settings
 
 ROWS, COLUMNS = 60, 80
@@ -50,12 +52,22 @@ def window(marks: Marks, settings: Settings, top: int | None, left: int | None) 
             {
                 "number": r,
                 "texts": [printable(c[:_LONGEST]) for c in grid.row(r)[left : left + COLUMNS]],
+                "pieces": [
+                    _in_pieces(cell[:_LONGEST]) for cell in grid.row(r)[left : left + COLUMNS]
+                ],
                 "roles": own,
                 **_ranges(marks, r),
             }
             for r, own in zip(rows, roles, strict=True)
         ],
     }
+
+
+def _in_pieces(cell: str) -> list[str]:
+    """The text cut before and after each piece, unless that is all of it."""
+    cuts = [at for piece in pieces_of(cell) for at in (piece.start, piece.start + len(piece.text))]
+    is_whole = cuts in ([], [0, len(cell)])
+    return [] if is_whole else [printable(cell[a:b]) for a, b in pairwise([0, *cuts, len(cell)])]
 
 
 def _start(asked: int | None, interest: int, size: int, whole: int) -> int:

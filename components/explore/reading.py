@@ -175,7 +175,7 @@ def file_panel() -> Component:
     )
     buttons = [
         html.Button("Read", id="cells-read"),
-        html.Button("Pick cell by cell", id="cells-pick", className="link", type="button"),
+        html.Button("Pick by example", id="cells-pick", className="link", type="button"),
         html.Button("Reset", id="cells-reset", className="link", type="button"),
     ]
     foot = [
@@ -185,9 +185,12 @@ def file_panel() -> Component:
         html.Div(id="cells-pager", className="buttons"),
         html.Form(buttons, id="cells-form", className="buttons"),
     ]
+    steps = [html.Button("1. Values", id="pick-y"), html.Button("2. Their x", id="pick-x")]
+    picking = [html.Div(steps, className="buttons"), html.Small(id="pick-prompt", role="status")]
     parts = [
         html.Div(head, className="cells-bar"),
         html.Div(id="cells-warnings"),
+        html.Div(picking, id="cells-picking", className="cells-bar", hidden=True),
         html.Div(id="cells-grid"),
         html.Div(foot, className="cells-bar"),
     ]

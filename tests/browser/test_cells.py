@@ -27,13 +27,22 @@ def test_a_doubt_opens_the_cells_and_keys_and_clicks_put_it_right(tab):
     expect(tab["#file-cells"]).to_be_hidden()
     expect(tab["#see-file"]).to_be_focused()
 
-    tab.upload("Year,Heat\n,Rain\n" + "".join(f"{2000 + k},{k}\n,{k % 5}\n" for k in range(12)))
+    tab.upload(
+        "Rain in 2024\nDay,Apr,May\n" + "".join(f"{d},{d % 5}/9,{d % 3}/8\n" for d in range(1, 7))
+    )
+    tab.click("#see-file")
     tab["#cells-pick"].click()
-    cell = "#cells-grid td[data-row='{}'][data-column='{}']".format
-    for row, column in ((2, 0), (4, 0), (3, 1)):
-        tab[cell(row, column)].click()
-    expect(tab["#cells-account"]).to_contain_text("second y")
-    tab[cell(5, 1)].press("Enter")
-    expect(tab["#cells-account"]).to_contain_text("12 values are used. They follow the pattern")
-    assert tab.settle().link["cells"] == "x=A3,A5 y=B4,B6"
-    expect(tab[cell(7, 1)]).to_have_class("y")
+    cell = "[data-cell='{}']".format
+    for name in ("B3", "B3", "B3", "B3", "B3"):  # All of it, each of its pieces, none, and all.
+        tab[cell(name)].click()
+    expect(tab["#pick-prompt"]).to_contain_text("second value")
+    tab[cell("B4")].press("Enter")
+    expect(tab["#cells-account"]).to_contain_text("6 values are used. They follow the pattern")
+    tab[cell("C3")].click()
+    tab["#pick-x"].click()
+    for name in ("A3", "B2", "A1"):
+        tab[cell(name)].click()
+    tab[cell("C7")].click(modifiers=["Shift"])
+    expect(tab["#cells-account"]).to_contain_text("10 values are used")
+    assert tab.settle().link["cells"] == "A1:C7 x=A3+B2+A1 y=B3,B4,C3"
+    expect(tab[cell("C6")]).to_have_class("y")

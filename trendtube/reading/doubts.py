@@ -30,7 +30,7 @@ def warnings(plan: Plan) -> list[Note]:
     if plan.overrides.combining:  # Events are a list, and of many kinds.
         return found
     found += [] if plan.age else _mixed_series(plan)
-    if plan.overrides.x is not None:
+    if plan.overrides.x is not None or table.layout.example:
         return found
     if plan.overrides.y is None and not x.columns:
         _check_y_is_no_time(table, plan.y)
@@ -115,7 +115,7 @@ def _about_x(table: Table, x: Abscissa) -> list[Note]:
         return [
             _warning(
                 f"Column {quoted(unread.name)}{fault}, so x is {quoted(x.name)}. "
-                "Write dates like 2020-01-31 to use them."
+                "Write dates like 2020-01-31, or pick them by example."
             )
         ]
     numeric = sum(column.kind == "number" for column in table.columns)

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from trendtube import limits
 from trendtube.errors import InputError, Note, Question, Remedy, counted, listed, quoted
-from trendtube.reading import account, doubts, no_effect
+from trendtube.reading import account, doubts, no_effect, unused_time
 from trendtube.reading.account import Points
 from trendtube.reading.files.grid import Whole
 from trendtube.reading.plan import Plan
@@ -114,7 +114,10 @@ def extract(plan: Plan) -> Series:
         standard=standard,
         crude=crude,
     )
-    return replace(series, notes=(*notes, *account.warnings(plan, points, series)))
+    notes += account.warnings(plan, points, series)
+    if not any(note.warning for note in notes):
+        notes += unused_time.warnings(plan)
+    return replace(series, notes=tuple(notes))
 
 
 def points_of(plan: Plan, notes: list[Note]) -> Points:

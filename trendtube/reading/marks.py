@@ -104,7 +104,7 @@ class Marks:
         ]
         rest = f"Not used: {', '.join(unused)}." if unused else "Nothing is left over."
         if table.layout.example:
-            rest = "They follow the pattern of the first two."
+            rest = "They follow the pattern of the example."
         return f"{counted(len(self.used), 'value is', 'values are')} used. {rest}"
 
 

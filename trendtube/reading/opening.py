@@ -14,12 +14,15 @@ from typing import Any, TypeVar
 from trendtube import limits
 from trendtube.errors import InputError, Note, Remedy, about, counted, listed, printable, quoted
 from trendtube.reading import length
+from trendtube.reading.by_example import notation
+from trendtube.reading.by_example.table import table_from
 from trendtube.reading.files import code_pages, ranges
 from trendtube.reading.files.decode import NoTable
 from trendtube.reading.files.excerpts import LengthCheck, LongTable
 from trendtube.reading.files.grid import Grid
 from trendtube.reading.files.sheets import Sheet, sheets_of
 from trendtube.reading.tables import catalogue, contents, folds, groups, names, stacking
+from trendtube.reading.tables.row_profile import has_digits
 from trendtube.reading.tables.shapes import shaped
 from trendtube.reading.tables.table import Table
 from trendtube.reading.time import abscissa
@@ -57,7 +60,10 @@ class Opened:
     def _in_range(self, cells: str) -> Table:
         found = self.found
         with about("cells"):
-            table = catalogue.table_at(self.grid, ranges.parse(cells))
+            if "=" in cells:
+                table = table_from(self.grid, notation.parse(cells))
+            else:
+                table = catalogue.table_at(self.grid, ranges.parse(cells))
         table = replace(table, notes=(*_on_cells(self.grid), *table.notes))
         if isinstance(found, Table) and self.grid.is_json:  # Each of its tables has its own cells.
             return replace(table, siblings=found.siblings, number=found.number)
@@ -97,7 +103,7 @@ def _chosen(tables: list[Table], notes: list[Note], overrides: Overrides) -> Tab
     labels = catalogue.labels(tables) if count > 1 else ()
     if number is None:
         number = _likeliest(tables, overrides) if labels else 1
-        notes += [_of_several(labels)] if labels else []
+        notes += [_of_several(labels, tables, number)] if labels else []
     elif number > count:
         there = f": {_numbered(labels)}" if labels else ""
         raise InputError(
@@ -208,7 +214,8 @@ def _tables(sheet: Sheet, unread: list[Grid]) -> list[Table]:
     try:
         return catalogue.tables_in(grids)
     except InputError as error:
-        if not unread and not isinstance(error, NoTable):
+        is_main = len(sheet.all_names) < 2 or not names.is_front_matter(sheet.name or "")
+        if not unread and (not isinstance(error, NoTable) or (is_main and has_digits(grids[0]))):
             unread.append(grids[0])
         raise
 
@@ -233,8 +240,12 @@ def _has_groups(table: Table, overrides: Overrides) -> bool:
     )
 
 
-def _of_several(labels: tuple[str, ...]) -> Note:
-    return Note(f"There are {len(labels):,} tables: {_numbered(labels)}.", remedies=(PICK_TABLE,))
+def _of_several(labels: tuple[str, ...], tables: list[Table], number: int) -> Note:
+    text = f"There are {len(labels):,} tables: {_numbered(labels)}."
+    if not stacking.goes_on_in(tables[number - 1], tables):
+        return Note(text, remedies=(PICK_TABLE,))
+    text += " If one series runs through them, pick it by example."
+    return Note(text, True, (Remedy("Only this one", "table", str(number)), PICK_TABLE))
 
 
 def _numbered(labels: tuple[str, ...], most: int = 4) -> str:

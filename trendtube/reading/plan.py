@@ -43,9 +43,7 @@ class Plan:
 def make_plan(source: Table, overrides: Overrides, labels: tuple[str, ...] = ()) -> Plan:
     """`labels` names further columns that tell groups apart, and so are neither x nor y."""
     if source.layout.example:
-        *x_name, y_name = (column.name for column in source.columns)
-        x_name = x_name or [abscissa.ROW_NUMBER]
-        overrides = replace(overrides, x=overrides.x or x_name[0], y=overrides.y or y_name)
+        overrides = replace(overrides, y=overrides.y or source.columns[-1].name)
     table, default_y, y_options = shaped(source, overrides)
     options = table.kept("x options", lambda: abscissa.options(table))
     with about("y"):

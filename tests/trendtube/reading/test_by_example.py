@@ -15,22 +15,40 @@ BLOCKS = "Year,2020,2021,2022\nRye,1,2,3\nOats,0,0,0\n\nYear,2023,2024\nRye,5,4\
 UNEVEN = "day,1\nhum,60\nheat,5\nday,2\nheat,7\nday,3\nhum,61\nheat,6\n"
 SKIES = "sky,year,v,n\nsun,FY20,800K,1\nsun,FY21,900K,2\nrain,FY22,1.5M,2\n"
 BAND = "year,a,b,c\n2020,1,,\n2021,2,5,\n2022,3,6,7\n2023,,8,9\n"
+LEAGUE = "rank,2020,,2021,,2022,\n1,Peru,9,Chad,8,Chad,9\n2,Chad,7,Peru,6,Peru,5\n"
+PAGED = "Page 1\nt,a\n1,5\n0,50\n2,6\n0,60\n\nPage 2\nt,a\nunit,m\n3,7\n0,70\n"
+CELLS = "row,col,value\n2,1,2020\n2,2,5\n2,3,50\n3,1,2021\n3,2,6\n4,1,2022\n4,2,7\n4,3,70\n"
+LISTS = "at,10,20,30,40\n\nv,5,6\n,7,8\n"
+LOG = "run 4 step 1 loss=0.5\nsaved 2 files\nstep 2 acc=9 loss=0.4\nstep 3 loss=0.2\n"
+RAGGED = "1 10 11 12\n2 13 14 15\n3 16 17 18\n4 19 20\n5 21 22 23\n"
+YEARS = [2020, 2021, 2022]
 
 
 @pytest.mark.parametrize(
     ("text", "cells", "name", "x", "y"),
     [
-        (WRAPPED, "x=A3,A5 y=B4,B6", "rain", [2020, 2021, 2022, 2023], [0.5, 10.5, 20.5, 30.5]),
+        (WRAPPED, "x=A3 y=B4,B6", "rain", [*YEARS, 2023], [0.5, 10.5, 20.5, 30.5]),
+        (WRAPPED, "x=A3,A5 y=B3,B5", "heat", [*YEARS, 2023], [0, 1, 2, 3]),
+        (WRAPPED, "A1:B8 x=A3 y=B4,B6", "rain", YEARS, [0.5, 10.5, 20.5]),
         (WRAPPED, "y=B10,B8", "rain", [1, 2, 3, 4], [30.5, 20.5, 10.5, 0.5]),
-        (RECORDS, "x=B2,B5 y=C2,C5", "bal", [2020, 2021, 2022, 2023], [5, 7, 6, 8]),
-        (PAIRS, "X=b3,d3; Y=$C$3,E3", "Elm", [2020, 2022, 2023], [4, 6, 9]),
-        (BAND, "x=A2,A3 y=B2,C3", "y", [2020, 2021, 2022], [1, 5, 7]),
-        (BLOCKS, "x=B1,C1 y=B2,C2", "Rye", [2020, 2021, 2022, 2023, 2024], [1, 2, 3, 5, 4]),
-        (UNEVEN, "x=B1,B4 y=B3,B5", "heat", [1, 2, 3], [5, 7, 6]),
-        (SKIES, "x=B2,B3 y=C2,C3", "v", [2020, 2021, 2022], [8e5, 9e5, 1.5e6]),
+        (RECORDS, "x=B2 y=C2,C5", "bal", [*YEARS, 2023], [5, 7, 6, 8]),
+        (PAIRS, "X=b3,d3; Y=$C$3,E3", "Elm kg", [2020, 2022, 2023], [4, 6, 9]),
+        (BAND, "x=A2 y=B2,C3", "Value", YEARS, [1, 5, 7]),
+        (BLOCKS, "x=B1 y=B2,C2,B6", "Rye", [*YEARS, 2023, 2024], [1, 2, 3, 5, 4]),
+        (UNEVEN, "x=B1 y=B3,B5", "heat", [1, 2, 3], [5, 7, 6]),
+        (SKIES, "x=B2 y=C2,C3", "v", YEARS, [8e5, 9e5, 1.5e6]),
+        (LEAGUE, "x=B1 y=C3,E2", "Chad", YEARS, [7, 8, 9]),
+        (PAGED, "x=A3 y=B4,B6", "a", [1, 2, 3], [50, 60, 70]),
+        (CELLS, "x=C2 y=C3,C6", "value", YEARS, [5, 6, 7]),
+        (LISTS, "x=B1,C1,D1 y=B3,C3,B4", "Value", [10, 20, 30, 40], [5, 6, 7, 8]),
+        (LISTS, "x=0.1,0.2 y=B3,C3,B4", "Value", [0.1, 0.2, 0.3, 0.4], [5, 6, 7, 8]),
+        (LOG, "y=A1.3,A3.3,A4.2", "loss", [1, 2, 3], [0.5, 0.4, 0.2]),
+        (RAGGED, "x=A1 y=B1,B2", "Value", [1, 2, 3, 4, 5], [10, 13, 16, 19, 21]),
     ],
     ids=[
         "every second row",
+        "the first line of each record",
+        "within a range",
         "upwards",
         "rows with a label",
         "along a row",
@@ -38,35 +56,140 @@ BAND = "year,a,b,c\n2020,1,,\n2021,2,5,\n2022,3,6,7\n2023,,8,9\n"
         "blocks",
         "records of uneven length",
         "a label by chance",
+        "a label that moves",
+        "page breaks",
+        "a number as the label",
+        "a list of x and one of y",
+        "typed x",
+        "a value after a word",
+        "lines in no columns",
     ],
 )
-def test_the_first_two_cells_are_continued(read, text, cells, name, x, y):
+def test_the_examples_are_continued(read, text, cells, name, x, y):
     series = read(text, cells=cells)
     assert (series.axis.exact(slice(None)), series.y.tolist()) == (x, y)
     assert series.name == name
     assert not any(note.warning for note in series.notes)
 
 
+YEARBOOK = '"Flow, Dec 2022 to Jan 2023"\nDay,Dec,Jan,Mean\n30,1,3,2\n31,2,e4,3\nTotal,3,7,5\n'
+CALENDAR = (
+    "April 2024\nMon,Tue,Wed,Sum\n,23,24\n,5,6,11\n29,30\n7,8,,15\n\n"
+    "May 2024\nMon,Tue,Wed,Sum\n,,1\n,,9,9\n"
+)
+TIDES = (
+    "Tides for May 2024\nWed 1\tHigh 03:10 4.7m\tLow 09:20 0.9m\tHigh 15:30 4.6m\n"
+    "Thu 2\tLow 00:15 0.8m\tHigh 06:20 4.9m\tLow 12:40 0.7m\nFri 3\tLow 01:05 0.9m\t\t\n"
+)
+ACCOUNTS = (
+    ",2023,,,,2024\n,Nov,,Dec,,Jan,,Total\nItem,Plan,Real,Plan,Real,Plan,Real,Plan,Real\n"
+    "Rent,1,2,3,4,5,6,9,12\n"
+)
+BULLETIN = "Period,Rate\n2023 Dec. 22,1\n29,2\n2024 Jan. 26,3\nFeb. 2,4\n"
+NIGHT = "Started on 2024-03-01\nTime,Level\n22:00,1\n23:30,2\n01:00,3\n"
+RUNS = "On 5 Feb 2024\nsalt,9\nsugar,1\nOn 6 Feb 2024\nsugar,2\nOn 8 Feb 2024\nsugar,3\n"
+QUARTERS = "Year,2023\nQuarter,2,3,4\nSales,1,2,3\n"
+
+
 @pytest.mark.parametrize(
-    "cells", ["y=B2,B2", "x=A2,A3", "y=Z90,Z91", "x=A90,A91 y=B2,B3", "y=D2,A9"]
+    ("text", "cells", "x", "y"),
+    [
+        (
+            YEARBOOK,
+            "x=A1+B2+A3 y=B3,B4,C4",
+            "2022-12-30 2022-12-31 2023-01-30 2023-01-31",
+            "1 2 3 4",
+        ),
+        (
+            CALENDAR,
+            "x=A1+B3 y=B4,C4,A6",
+            "2024-04-23 2024-04-24 2024-04-29 2024-04-30 2024-05-01",
+            "5 6 7 8 9",
+        ),
+        (
+            TIDES,
+            "x=B2+A2+A1 y=B2,D2",
+            "2024-05-01T03:10 2024-05-01T15:30 2024-05-02T06:20",
+            "4.7 4.6 4.9",
+        ),
+        (ACCOUNTS, "x=B1+B2 y=C4,E4", "2023-11 2023-12 2024-01", "2 4 6"),
+        (
+            BULLETIN,
+            "x=A2.1+A2.2+A2.3 y=B2,B3",
+            "2023-12-22 2023-12-29 2024-01-26 2024-02-02",
+            "1 2 3 4",
+        ),
+        (NIGHT, "x=A1+A3 y=B3,B4", "2024-03-01T22:00 2024-03-01T23:30 2024-03-02T01:00", "1 2 3"),
+        (NIGHT, "x=2024-11,2025-01 y=B3,B4", "2024-11 2025-01 2025-03", "1 2 3"),
+        (RUNS, "x=A1 y=B3,B5", "2024-02-05 2024-02-06 2024-02-08", "1 2 3"),
+        (QUARTERS, "x=1999+B2 y=B3,C3", "1999-04 1999-07 1999-10", "1 2 3"),
+    ],
+    ids=[
+        "days down and months across",
+        "calendar",
+        "several values in a cell",
+        "merged headings",
+        "dates that give only what changes",
+        "past midnight",
+        "typed months",
+        "a date in each title",
+        "a typed year, and a number named by its stub",
+    ],
+)
+def test_x_is_put_together_from_its_parts(read, text, cells, x, y):
+    series = read(text, cells=cells)
+    assert series.axis.values.tolist() == np.array(x.split(), "M8[us]").tolist()
+    assert series.y.tolist() == list(map(float, y.split()))
+    assert not any(note.warning for note in series.notes)
+
+
+@pytest.mark.parametrize(
+    ("text", "cells", "message"),
+    [
+        (BLOCKS + "Rye,6,7\n", "x=B1 y=B2,C2,B6", "values of x repeat"),
+        (NIGHT + "late,4\n02:00,5\n", "x=A1+A3 y=B3,B4", "1 row with no x left out (first: row 6)"),
+    ],
+)
+def test_a_value_without_an_x_of_its_own_is_told(read, text, cells, message):
+    assert [message in n.text for n in read(text, cells=cells).notes if n.warning] == [True]
+
+
+def test_a_date_without_a_year_asks_for_one(read):
+    with pytest.raises(InputError, match='"Dec 30", which has no year'):
+        read(YEARBOOK, cells="x=B2+A3 y=B3,B4,C3")
+
+
+@pytest.mark.parametrize(
+    "cells",
+    [
+        "y=B2,B2",
+        "x=A2,A3",
+        "y=Z90,Z91",
+        "x=A90,A91 y=B2,B3",
+        "y=D2,A9",
+        "x=5 y=B2,B3",
+        "x=oak y=B2,B3",
+        "y=B2.2,B3",
+    ],
 )
 def test_an_example_that_leads_nowhere_can_be_undone(read, cells):
-    with pytest.raises(InputError, match="first two cells of x and of y") as refusal:
+    with pytest.raises(InputError) as refusal:
         read(BAND, cells=cells)
     assert [(r.setting, r.value) for r in refusal.value.remedies] == [("cells", "")]
 
 
 def test_a_fault_names_its_row_in_the_file(read):
-    with pytest.raises(InputError, match='row 6: "dry" is not a number'):
-        read(WRAPPED.replace("10.5", "dry"), cells="x=A3,A5 y=B4,B6")
+    with pytest.raises(InputError, match='row 7: "dry" is not a number'):
+        read(WRAPPED.replace("2022,2", "2022,dry"), cells="x=A3 y=B3,B5")
 
 
-PLACES = st.lists(st.tuples(st.sampled_from("ABCDE"), st.integers(1, 9)), min_size=4, max_size=4)
+CELL = st.builds("{}{}{}".format, *map(st.sampled_from, ("ABCD", "123456", ["", "", ".1", ".2"])))
+TEXTS = [WRAPPED, RECORDS, PAIRS, BLOCKS, LEAGUE, YEARBOOK, CALENDAR, TIDES, BULLETIN, NIGHT, RUNS]
 
 
-@given(st.sampled_from([WRAPPED, RECORDS, PAIRS, BAND, BLOCKS, UNEVEN]), PLACES)
-def test_any_example_marks_as_many_values_as_it_uses_or_is_refused_in_words(text, places):
-    cells = "x={},{} y={},{}".format(*(f"{column}{row}" for column, row in places))
+@given(st.sampled_from(TEXTS), st.lists(CELL, max_size=3), st.lists(CELL, min_size=2, max_size=3))
+def test_any_example_marks_as_many_values_as_it_uses_or_is_refused_in_words(text, x, y):
+    cells = f"x={'+'.join(x)} y={','.join(y)}"
     marks = marks_of(open_sheet(text.encode(), Overrides()), Overrides(cells=cells))
     roles = marks.roles(np.arange(len(marks.grid)), np.arange(marks.grid.width))
     assert marks.refusal or np.isin(roles, ["x", "y"]).sum() >= len(marks.used) >= 3

@@ -58,7 +58,7 @@ def test_values_are_picked_out_of_lines_worded_alike_with_a_warning(read, line):
 
 
 def test_prose_with_numbers_in_it_is_still_no_table(read):
-    with pytest.raises(InputError, match="holds no numbers"):
+    with pytest.raises(InputError, match="numbers only among words"):
         read("This is version 2 of the data.\nIt was made in 2020 by us.\nSee page 3 for more.\n")
 
 

@@ -12,7 +12,7 @@ from propcache.api import cached_property
 
 from trendtube import limits
 from trendtube.errors import InputError, Note, printable
-from trendtube.reading.files import log_lines, named_values, separators, worded_lines
+from trendtube.reading.files import log_lines, named_values, separators, spaced, worded_lines
 from trendtube.reading.files.ranges import CellRange
 from trendtube.reading.values.cells import is_value
 from trendtube.reading.values.numbers import Strings
@@ -38,7 +38,8 @@ class Grid:
     workbook does. `typed` marks those that it stores as numbers, and `is_headed` a first row that
     it stores as names. `merged` has the first row, the last row and the column of cells that span
     rows. `code_pages` are the guesses at the encoding, the one that was taken first, each with a
-    word as it reads there. `notes` say how the cells differ from those of the file.
+    word as it reads there. `notes` say how the cells differ from those of the file. With a `fault`
+    they are in no columns, and only an example can be read from them.
     """
 
     cells: Strings
@@ -56,6 +57,7 @@ class Grid:
     typed: Mask | None = None
     is_headed: bool = False
     notes: tuple[Note, ...] = ()
+    fault: Note | None = None
     cut_from: "Grid | None" = None
 
     def __len__(self) -> int:
@@ -127,7 +129,12 @@ class Grid:
 def grid_of_text(text: str) -> Grid:
     tabbed = log_lines.tabbed(text) if log_lines.is_log(text) else named_values.tabbed(text)
     text, separator = (text, separators.sniff(text)) if tabbed is None else (tabbed, "\t")
-    cells, starts = _split(text, separator)
+    try:
+        cells, starts = _split(text, separator)
+    except spaced.RaggedRow as error:
+        lines = limits.watched(line.replace("\t", " ") for line in _lines(text))
+        words = "\n".join("\t".join(spaced.split(line, separator)) for line in lines)
+        return Grid(*_split(words, "\t"), "\t", len(text), fault=Note(str(error), row=error.row))
     ends = chain(cells[:_BATCH_CELLS], cells[-_BATCH_CELLS:])
     if not any(map(is_value, ends)) and (values := worded_lines.tabbed(text)):
         return Grid(*_split(values, "\t"), "\t", len(values), notes=(_PICKED,))

@@ -1,4 +1,4 @@
-"""Ranges of cells as a spreadsheet writes them, such as A5:F120, and single cells."""
+"""Ranges of cells as a spreadsheet writes them, such as A5:F120."""
 
 import re
 from typing import NamedTuple
@@ -6,11 +6,8 @@ from typing import NamedTuple
 from trendtube.errors import InputError, Remedy, quoted
 
 FIND_THE_TABLE = Remedy("Let the reader find the table", "cells", "")
-_CELL = r"([A-Z]{1,4})([1-9]\d{0,8})"
-_RANGE = re.compile(rf"{_CELL}(?::{_CELL}?)?", re.ASCII)  # The last row is optional.
-_EXAMPLE = re.compile(rf"(?:X={_CELL},{_CELL}[,;]?)?Y={_CELL},{_CELL}", re.ASCII)
-
-Cell = tuple[int, int]  # Its row and column, counted from 0.
+CELL = r"([A-Z]{1,4})([1-9]\d{0,8})"
+_RANGE = re.compile(rf"{CELL}(?::{CELL}?)?", re.ASCII)  # The last row is optional.
 
 
 class CellRange(NamedTuple):
@@ -27,29 +24,12 @@ class CellRange(NamedTuple):
         return f"{letters(self.left)}{self.top + 1}{end}"
 
 
-class Example(NamedTuple):
-    """A series given by its first two cells of x and of y. `x` is empty if rows are numbered."""
-
-    x: tuple[Cell, ...]
-    y: tuple[Cell, ...]
-
-    def __str__(self) -> str:
-        spelled = (",".join(f"{letters(j)}{r + 1}" for r, j in cells) for cells in self)
-        return " ".join(f"{role}={text}" for role, text in zip("xy", spelled, strict=True) if text)
-
-
-def parse(text: str) -> CellRange | Example:
-    bare = re.sub(r"[\s$]", "", text.upper())
-    if _EXAMPLE.fullmatch(bare):
-        cells = [(int(row) - 1, column_number(name) - 1) for name, row in re.findall(_CELL, bare)]
-        if cells[0] != cells[1] and cells[-2] != cells[-1]:
-            return Example(tuple(cells[:-2]), tuple(cells[-2:]))
-    match = _RANGE.fullmatch(bare)
+def parse(text: str) -> CellRange:
+    match = _RANGE.fullmatch(re.sub(r"[\s$]", "", text.upper()))
     if match is None:
         raise InputError(
             f"Cells cannot be {quoted(text)}. Give a range such as A5:F120, with the header in its "
-            "first row, or just its first cell. Or give the first two cells of x and of y, as in "
-            "x=A2,A4 y=B3,B5.",
+            "first row, or just its first cell. Or give an example, as in x=A2 y=B2,B4.",
             FIND_THE_TABLE,
         )
     rows = sorted(int(row) - 1 for row in match.group(2, 4) if row)

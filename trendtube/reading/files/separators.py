@@ -15,6 +15,7 @@ from trendtube.reading.values.numbers import unit_suffix
 NONE = ""
 _WORDED_DATE = re.compile(r"[^\W\d]{3}.*[ ,](19|20)\d\d(\W+\d+:.*)?$")
 _DATED_WORDS = 0.5  # Rows of events may hold only a date among words, and still beat spaces.
+_WORDED_VALUE = 0.6  # What a cell such as "High 4.7 m" counts for, in rows of one length.
 _PROBE = 40_000  # Characters, at each of three places.
 
 
@@ -96,9 +97,12 @@ def _score(lines: list[str], separator: str) -> float:
     agreeing = Counter(map(len, split)).most_common(1)[0][1]
     cells = [cell for row in split for cell in row[:12] + row[12:][-12:] if cell]
     kinds = Counter("number" if unit_suffix(cell) else kind_of(cell) for cell in cells)
-    if kinds.total() == kinds["text"] + kinds["missing"]:
+    is_regular = agreeing > 0.7 * len(rows) and (separator == "\t" or len(split[-1]) > 2)
+    with_digits = sum(kind_of(cell) == "text" and any(map(str.isdigit, cell)) for cell in cells)
+    worded = _WORDED_VALUE * with_digits * (is_regular and separator not in spaced.WORDS)
+    if kinds.total() == kinds["text"] + kinds["missing"] and not worded:
         return 0.0
-    share = 1 - kinds["text"] / kinds.total()
+    share = 1 - max(kinds["text"] - worded, 0) / kinds.total()
     if separator not in spaced.WORDS and all("date" in map(kind_of, row[:12]) for row in split[1:]):
         share = max(share, _DATED_WORDS * (len(split) > 1))
     return (agreeing + len(split)) / (2 * len(rows)) * share

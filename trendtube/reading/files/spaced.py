@@ -21,6 +21,10 @@ _COMMENT = re.compile(r"\s*(#+|[%;!@]+(?=\s)|//) *")
 _FUSED = re.compile(r"(?<=\.\d)(?=-\d)|(?<=\.\d\d)(?=-\d)")  # A wide value: 0.4-999.9
 
 
+class RaggedRow(InputError):
+    """A line of values that fit no columns."""
+
+
 def split(line: str, separator: str) -> list[str]:
     words = [word.strip('"') for word in WORDS[separator].findall(line)]
     if len(words) > 1 and words[0][-1:] == ":" and kind_of(words[0][:-1]) == "date":
@@ -81,10 +85,11 @@ def rows_of(lines: Iterator[str], separator: str, probe: list[str]) -> Iterator[
             elif above_data or len(cells) < 2 or not all(map(is_value, cells)):
                 cells = [line.strip()]
             else:
-                raise InputError(
+                raise RaggedRow(
                     f"Row {number:,} has {len(cells)} values where the others have "
                     f"{columns.width}, and spaces do not show which is which. "
-                    "Write NA for a missing value."
+                    "Write NA for a missing value.",
+                    row=number - 1,
                 )
         above_data = above_data and not (len(cells) == columns.width and is_data(cells))
         after_blank = not cells

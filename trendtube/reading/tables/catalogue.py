@@ -7,16 +7,8 @@ from itertools import takewhile
 from trendtube import limits
 from trendtube.errors import InputError, Note
 from trendtube.reading.files.grid import Grid, Whole
-from trendtube.reading.files.ranges import CellRange, Example
-from trendtube.reading.tables import (
-    blocks,
-    by_example,
-    margins,
-    respelling,
-    sections,
-    shapes,
-    spans,
-)
+from trendtube.reading.files.ranges import CellRange
+from trendtube.reading.tables import blocks, margins, respelling, sections, shapes, spans
 from trendtube.reading.tables.table import Table, read_table
 from trendtube.reading.values.cells import is_comment
 
@@ -26,6 +18,7 @@ _LONG_TITLE = 30
 
 def tables_in(grids: list[Grid]) -> list[Table]:
     """The tables of the grids. Those too short for a series count only if there is no other."""
+    _check_columns(grids[0])
     if grids[0].is_headed:
         return [table_at(grids[0], CellRange(0, 0, len(grids[0]) - 1, grids[0].width - 1))]
     parts = [part for grid in grids for part in blocks.parted(grid)]
@@ -55,10 +48,14 @@ def tables_in(grids: list[Grid]) -> list[Table]:
     ]
 
 
-def table_at(grid: Grid, area: CellRange | Example) -> Table:
-    if isinstance(area, Example):
-        return respelling.with_dates(by_example.table_from(grid, area))
+def table_at(grid: Grid, area: CellRange) -> Table:
+    _check_columns(grid)
     return _table(grid.within(area), [], area)
+
+
+def _check_columns(grid: Grid) -> None:
+    if grid.fault:
+        raise InputError(f"{grid.fault.text} Or pick the series by example.", row=grid.fault.row)
 
 
 def _table(grid: Grid, notes: list[Note], given: CellRange | None = None) -> Table:

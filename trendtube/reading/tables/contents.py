@@ -1,4 +1,4 @@
-"""Narrator a sheet of data from the contents, notes and lists that come with it."""
+"""Telling a sheet of data from the contents, notes and lists that come with it."""
 
 from typing import NamedTuple
 

@@ -6,9 +6,10 @@ import numpy as np
 
 from trendtube import limits
 from trendtube.errors import InputError, Note, counted
+from trendtube.reading.by_example.notation import Example
 from trendtube.reading.files.decode import NoTable
 from trendtube.reading.files.grid import Grid, Whole
-from trendtube.reading.files.ranges import FIND_THE_TABLE, CellRange, Example
+from trendtube.reading.files.ranges import FIND_THE_TABLE, CellRange
 from trendtube.reading.tables.header import (
     HEAD,
     Header,
@@ -32,7 +33,8 @@ class Layout:
     """`names` and `units` are by grid column; only `columns` hold anything.
 
     `head` runs from the header to the data. `given` is the range, where it was no guess. With
-    an `example` there is no rectangle, and only `body` means anything.
+    an `example` there is no rectangle, and only `body` means anything. The table then begins
+    with a column for each of the `x_roles`.
     """
 
     body: Whole
@@ -46,6 +48,7 @@ class Layout:
     head: range = range(0)
     given: CellRange | None = None
     example: Example | None = None
+    x_roles: tuple[str, ...] = ()
 
 
 def find_layout(whole: Grid) -> Layout:

@@ -87,8 +87,10 @@ def profile_of(grid: Grid) -> RowProfile:
     kinds = [[kind_of(cell) for cell in row] for row in rows]
     values = [sum(kind not in ("text", "missing") for kind in row) for row in kinds]
     if not any(values):
-        what = "holds no numbers" if any(map(any, rows)) else "is empty"
         place = f"Sheet {quoted(grid.sheet)}" if grid.sheet else "The file"
+        if has_digits(grid):
+            raise NoTable(f"{place} has numbers only among words. Pick the series by example.")
+        what = "holds no numbers" if any(map(any, rows)) else "is empty"
         raise NoTable(f"{place} {what}. Give a table with a column of numbers.")
     # Lines such as "Latitude,52.5" hold one value, and must not outvote a short table.
     least = 2 if sum(count >= 2 for count in values) >= 3 else 1
@@ -105,6 +107,11 @@ def profile_of(grid: Grid) -> RowProfile:
     last = [row for row, count in zip(rows, values, strict=True) if count >= least][-5:]
     vacant = [j for j in range(valued[0]) if not any(cell_at(row, j) for row in last)]
     return RowProfile(sorted(filled), valued, vacant)
+
+
+def has_digits(grid: Grid) -> bool:
+    """Whether enough rows do for an example to make a series of them."""
+    return sum(any(map(str.isdigit, "".join(row))) for row in sampled_rows(grid)) >= 3
 
 
 def sampled_rows(grid: Grid) -> list[list[str]]:

@@ -35,6 +35,8 @@ class _YearGrid(NamedTuple):
 def shaped(table: Table, overrides: Overrides = _GUESSED) -> tuple[Table, Column | None, list[str]]:
     """The table in long form, its column of values if it was melted, and the names open for y."""
     y = overrides.y
+    if table.layout.example:
+        return table, None, []
     if across := period_columns(table):
         first = spelled_date(next(iter(across.values())))
         label = "Date" if first and first.second else "Year"

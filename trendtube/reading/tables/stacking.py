@@ -9,6 +9,7 @@ import numpy as np
 from trendtube import limits
 from trendtube.errors import InputError, Note, Question, Remedy, listed, quoted
 from trendtube.reading.files.grid import Grid, Mask, grid_of_columns
+from trendtube.reading.tables import shapes
 from trendtube.reading.tables.column import Column
 from trendtube.reading.tables.table import Table
 from trendtube.reading.time import abscissa
@@ -97,6 +98,20 @@ def continuation(table: Table, others: list[Table]) -> list[Note]:
         Remedy("Only this one", "sheet", table.grid.sheet),
     )
     return [Note(text, True, remedies)]
+
+
+def goes_on_in(table: Table, others: list[Table]) -> bool:
+    """Whether a table with the same columns may hold more of the series, and not another one.
+
+    It may if it has other times, or if x is no time, so that the titles may give it.
+    """
+    headings = _by_heading(table).keys()
+    alike = [
+        other for other in others if other is not table and _by_heading(other).keys() == headings
+    ]
+    if not alike or shapes.has_time_across(table):
+        return False
+    return not abscissa.is_dated(table, abscissa.likeliest(table)) or _are_apart(table, alike[0])
 
 
 def _are_apart(*tables: Table) -> bool:

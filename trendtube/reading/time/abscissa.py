@@ -46,6 +46,11 @@ class Abscissa:
 
 def options(table: Table) -> list[Abscissa]:
     """Every way to get x, the likeliest first."""
+    if table.layout.example:
+        return [
+            Abscissa(dict(zip(table.layout.x_roles, table.columns, strict=False))),
+            Abscissa({}),
+        ]
     usable = [column for column in table.columns if column.kind in ("date", "number", "time")]
     numeric = [column for column in usable if column.kind == "number"]
     dated = [column for column in usable if _is_dated(column, len(usable) > 1)]

@@ -73,6 +73,8 @@ def with_clock(table: Table, parts: Parts) -> Parts:
 
 def part_numbers(role: str, column: Column) -> NDArray[np.float64]:
     """NaN for a missing cell or a row of totals, and −1 for a cell that is no such part."""
+    if role == "time" and column.floats:
+        return column.floats()
     codes, texts = column.levels
     return np.array([_part_number(role, text) for text in texts], float)[codes]
 

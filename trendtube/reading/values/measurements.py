@@ -9,7 +9,7 @@ from trendtube.errors import InputError, Note, Remedy, counted, listed, printabl
 from trendtube.reading.files.grid import Whole
 from trendtube.reading.plan import Plan
 from trendtube.reading.tables.column import Column
-from trendtube.reading.tables.table import OPPOSITES
+from trendtube.reading.tables.table import OPPOSITES, Table
 from trendtube.reading.values import durations, numbers
 
 _ANY_WORD = "*"
@@ -46,6 +46,7 @@ def values_of(plan: Plan, column: Column, rows: Whole, notes: list[Note]) -> NDA
     notes += plan.table.kept(("units", column.name), lambda: _on_units(column))
     if plan.overrides.decimal is None:
         notes += plan.table.kept(("thousands", column.name), lambda: _on_points(column, parsed))
+        notes += plan.table.kept(("commas", column.name), lambda: _on_commas(plan.table, column))
     return values
 
 
@@ -100,6 +101,21 @@ def _on_points(column: Column, parsed: numbers.Numbers) -> list[Note]:
         return []
     text = f"{quoted(unclear)} is read as {value:g}, as the file seems to use decimal commas."
     return [Note(text, remedies=(Remedy("The point marks decimals", "decimal", "point"),))]
+
+
+def _on_commas(table: Table, column: Column) -> list[Note]:
+    """Where commas part the cells and other columns have decimal points, 12,5 may be a pair."""
+    if table.grid.separator != "," or numbers.decimal_evidence(column.written_sample)[0] != ",":
+        return []
+    numeric = (other for other in table.columns[:50] if other.kind == "number")
+    if all(numbers.decimal_evidence(other.written_sample)[0] != "." for other in numeric):
+        return []
+    cell = next(cell for cell in column.written_sample if "," in cell)
+    text = (
+        f"{quoted(cell)} is read with a decimal comma, though other columns have points. "
+        "If it is two numbers, pick one by example."
+    )
+    return [Note(text, True, (Remedy("The comma marks decimals", "decimal", "comma"),))]
 
 
 def _not_numbers(plan: Plan, column: Column, rows: Whole) -> InputError:

@@ -97,7 +97,7 @@ class Settings:
         reading_option(
             "A5:F120",
             "the table's range, with the header first; A5 runs to the end; "
-            "or the first two cells of x and of y, as in 'x=A2,A4 y=B3,B5'",
+            "or an example of the first x and the first values, as in 'x=A2 y=B2,B4'",
         ),
     )
     encoding: str | None = setting(

@@ -1,0 +1,36 @@
+// A series given by example, as `cells` spells it: "A1:G30 x=A3+B5 y=B6,C6.2".
+window.trendtube.example = (() => {
+  const SPELLING = /^([^=]*?)\s*(?:x\s*=([^=]*?)[,;]?\s*)?y\s*=([^=]*)$/i;
+  const ADDRESS = /^([A-Z]+\d+)(?:\.(\d+))?$/i;
+
+  function parse(cells) {
+    const [, area = "", x = "", y = ""] = SPELLING.exec(cells) ?? [];
+    const parted = (text, mark) => text.split(mark).map((part) => part.trim()).filter(Boolean);
+    return { area, x: parted(x, "+"), y: parted(y, ",") };
+  }
+
+  const spell = ({ area, x, y }) => [area, x.length && `x=${x.join("+")}`, `y=${y}`].filter(Boolean).join(" ");
+  const indexIn = (parts, cell) => parts.findIndex((part) => ADDRESS.exec(part)?.[1].toUpperCase() === cell);
+
+  /** Which piece of the cell is picked: 0 for all of it, and null if it is not among the parts. */
+  function pieceIn(parts, cell) {
+    const index = indexIn(parts, cell);
+    return index < 0 ? null : Number(ADDRESS.exec(parts[index])[2] ?? 0);
+  }
+
+  /** The parts after a click, which takes the cell, then each of its pieces, and then drops it. */
+  function clicked(parts, cell, pieces) {
+    const [index, piece] = [indexIn(parts, cell), pieceIn(parts, cell)];
+    if (index < 0) return [...parts.filter((part) => !part.includes(",")), cell];
+    return piece < pieces ? parts.with(index, `${cell}.${piece + 1}`) : parts.toSpliced(index, 1);
+  }
+
+  function prompt({ x, y }, role) {
+    if (role === "y" && y.length < 2) return `Click the ${y.length ? "second" : "first"} value. Click a cell again for a part of it.`;
+    if (role === "y") return "Click a value that is missed, or go on to x. Shift-click (or E) ends the series at a cell.";
+    if (x.length) return "Click any other part of that x, such as its year. Click a cell again for a part of it.";
+    return `Click the date or x of ${y[0] ?? "the first value"}. If none is given, type two in the box, as in x=2020-01,2020-02.`;
+  }
+
+  return { parse, spell, pieceIn, clicked, prompt };
+})();

@@ -1,0 +1,47 @@
+"""A reading that is only a slice of the series is told, and an ordinary one is not."""
+
+import pytest
+
+from trendtube.errors import InputError
+
+
+def rows(pattern, count=9):
+    return "".join(pattern.format(k + 1, 7 * k % 5 + 0.5, k % 4 + 2.25) for k in range(count))
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("Day,Apr,May\n" + rows("{},{},{}\n"), 'may go on in "May"'),
+        ("Week,Fri,Sat\n" + rows("{},{},{}\n"), 'may go on in "Sat"'),
+        ("Date,Level,Level\n" + rows("2024-01-0{},{},{}\n"), 'may go on in "Level (2)"'),
+        ("Date,08:00,16:00\n" + rows("2024-01-0{},{},{}\n"), 'may go on in "16:00"'),
+        ("Visit,Mass\n" + rows("Seen on {} May 2024,{}\n"), '"Seen on 1 May 2024" are not used'),
+        (rows("Run {0}\nPeak,Area\n1,{1}\n2,{2}\n3,4\n\n", 3), "one series runs through them"),
+        ("Date,Height,Heat\n" + rows('2024-01-0{0},1.5,"+00{0}0,5"\n'), "If it is two numbers"),
+    ],
+)
+def test_a_slice_is_told_until_the_user_settles_it(read, text, message):
+    (warning,) = (note for note in read(text).notes if note.warning)
+    assert message in warning.text
+    setting, value = warning.remedies[0].setting, warning.remedies[0].value
+    settled = read(text, **{setting: int(value) if setting == "table" else value})
+    assert not any(note.warning for note in settled.notes)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Date,Sensor 1,Sensor 2\n" + rows("2024-01-0{},{},{}\n"),
+        "Made 2024-01-05 10:30\nChanged 2024-02-01\nDose,Effect\n" + rows("{},{}\n"),
+        "".join(f"{site}\nYear,Flow\n" + rows("200{},{}\n") + "\n" for site in ("Mill", "Dock")),
+    ],
+    ids=["numbered columns", "dates in titles", "a table for each site"],
+)
+def test_an_ordinary_file_is_left_in_peace(read, text):
+    assert not any(note.warning for note in read(text).notes)
+
+
+def test_lines_that_fit_no_columns_are_refused_in_a_range_too(read):
+    with pytest.raises(InputError, match=r"Row 4 has 3 values.*by example"):
+        read("1 10 11 12\n2 3 14 15\n3 16 170 18\n4 19 20\n5 21 22 2\n", cells="A1")
