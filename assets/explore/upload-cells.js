@@ -158,7 +158,7 @@ window.trendtube.cells = (() => {
   function pick(cell, isEnd) {
     const { example } = window.trendtube;
     if (isEnd) picked.area = `A1:${cell.dataset.cell}`;
-    else picked[picked.role] = example.clicked(picked[picked.role], cell.dataset.cell, cell.children.length);
+    else Object.assign(picked, example.afterClick(picked, cell.dataset.cell, cell.children.length, cell.matches(".y") && shown.cells.includes("=")));
     showPicking();
     if (picked.y.length < 2) return;
     picked.asked.add(example.spell(picked)); // Any other change of the cells ends the picking.

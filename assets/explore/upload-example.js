@@ -1,15 +1,15 @@
-// A series given by example, as `cells` spells it: "A1:G30 x=A3+B5 y=B6,C6.2".
+// A series given by example, as `cells` spells it: "A1:G30 x=A3+B5 y=B6,C6.2 not=H6".
 window.trendtube.example = (() => {
-  const SPELLING = /^([^=]*?)\s*(?:x\s*=([^=]*?)[,;]?\s*)?y\s*=([^=]*)$/i;
+  const SPELLING = /^([^=]*?)\s*(?:x\s*=([^=]*?)[,;]?\s*)?y\s*=([^=]*?)(?:\s+not\s*=([^=]*))?$/i;
   const ADDRESS = /^([A-Z]+\d+)(?:\.(\d+))?$/i;
 
   function parse(cells) {
-    const [, area = "", x = "", y = ""] = SPELLING.exec(cells) ?? [];
+    const [, area = "", x = "", y = "", not = ""] = SPELLING.exec(cells) ?? [];
     const parted = (text, mark) => text.split(mark).map((part) => part.trim()).filter(Boolean);
-    return { area, x: parted(x, "+"), y: parted(y, ",") };
+    return { area, x: parted(x, "+"), y: parted(y, ","), not: parted(not, ",") };
   }
 
-  const spell = ({ area, x, y }) => [area, x.length && `x=${x.join("+")}`, `y=${y}`].filter(Boolean).join(" ");
+  const spell = ({ area, x, y, not }) => [area, x.length && `x=${x.join("+")}`, `y=${y}`, not.length && `not=${not}`].filter(Boolean).join(" ");
   const indexIn = (parts, cell) => parts.findIndex((part) => ADDRESS.exec(part)?.[1].toUpperCase() === cell);
 
   /** Which piece of the cell is picked: 0 for all of it, and null if it is not among the parts. */
@@ -25,12 +25,19 @@ window.trendtube.example = (() => {
     return piece < pieces ? parts.with(index, `${cell}.${piece + 1}`) : parts.toSpliced(index, 1);
   }
 
+  /** Once the pattern is on show, a click on a value that it took leaves that out. */
+  function afterClick(picked, cell, pieces, isTaken) {
+    const { role, y, not } = picked;
+    const isUnwanted = role === "y" && y.length > 1 && indexIn(y, cell) < 0 && (isTaken || not.includes(cell));
+    return isUnwanted ? { not: clicked(not, cell, 0) } : { [role]: clicked(picked[role], cell, pieces) };
+  }
+
   function prompt({ x, y }, role) {
     if (role === "y" && y.length < 2) return `Click the ${y.length ? "second" : "first"} value. Click a cell again for a part of it.`;
-    if (role === "y") return "Click a value that is missed, or go on to x. Shift-click (or E) ends the series at a cell.";
+    if (role === "y") return "Click a value that is missed or wrongly taken, or go on to x. Shift-click (or E) ends the series at a cell.";
     if (x.length) return "Click any other part of that x, such as its year. Click a cell again for a part of it.";
     return `Click the date or x of ${y[0] ?? "the first value"}. If none is given, type two in the box, as in x=2020-01,2020-02.`;
   }
 
-  return { parse, spell, pieceIn, clicked, prompt };
+  return { parse, spell, pieceIn, afterClick, prompt };
 })();

@@ -45,4 +45,7 @@ def test_a_doubt_opens_the_cells_and_keys_and_clicks_put_it_right(tab):
     tab[cell("C7")].click(modifiers=["Shift"])
     expect(tab["#cells-account"]).to_contain_text("10 values are used")
     assert tab.settle().link["cells"] == "A1:C7 x=A3+B2+A1 y=B3,B4,C3"
+    tab["#pick-y"].click()
     expect(tab[cell("C6")]).to_have_class("y")
+    tab[cell("C6")].click()
+    expect(tab[cell("C6")]).to_have_class("skipped")

@@ -53,6 +53,7 @@ def warnings(plan: Plan, points: Points, series: Series) -> list[Note]:
         *in_rows(plan.table),
         *(_in_columns(plan) if plan.y.position else _among_periods(plan)),
         *_jump(plan, points, series),
+        *_fresh_start(plan, points),
         *_constant(plan, series),
     ]
 
@@ -228,6 +229,28 @@ def _jump(plan: Plan, points: Points, series: Series) -> list[Note]:
         "of it spans. If that is a slip, correct it or restrict the range."
     )
     return [Note(text, True, row=row)]
+
+
+def _fresh_start(plan: Plan, points: Points) -> list[Note]:
+    """x is in order but for going back after a heading or a total, to times that it has passed."""
+    is_plain = plan.y.position and plan.table.in_file and not plan.groups
+    if not is_plain or plan.overrides.x is not None or plan.overrides.combining:
+        return []
+    way = 1 if (points.x[1:] >= points.x[:-1]).mean() > 0.5 else -1
+    x = points.x[::way]
+    backs = np.flatnonzero(x[1:] < x[:-1])
+    if not 0 < len(backs) < len(x) / 3:
+        return []
+    rows = plan.y.locate(points.rows[::way])[0]
+    is_overlap = x[np.append(backs, len(x) - 1)[1]] > x[0]
+    if not is_overlap or (np.abs(np.diff(rows))[backs] == 1).any():
+        return []
+    row = int(rows[backs[0] : backs[0] + 2].max())
+    text = (
+        f"x starts over in row {row + 1:,}, so these may be several series, mixed up. "
+        "If so, give the cells of one."
+    )
+    return [Note(text, True, (Remedy("It is one series", "x", plan.x.name), _GIVE_CELLS), row)]
 
 
 def _constant(plan: Plan, series: Series) -> list[Note]:

@@ -21,6 +21,8 @@ CELLS = "row,col,value\n2,1,2020\n2,2,5\n2,3,50\n3,1,2021\n3,2,6\n4,1,2022\n4,2,
 LISTS = "at,10,20,30,40\n\nv,5,6\n,7,8\n"
 LOG = "run 4 step 1 loss=0.5\nsaved 2 files\nstep 2 acc=9 loss=0.4\nstep 3 loss=0.2\n"
 RAGGED = "1 10 11 12\n2 13 14 15\n3 16 17 18\n4 19 20\n5 21 22 23\n"
+ANNUAL = ",,,To date,,To date\nYear,2020,2021,2021,2022,2022\nSales,1,2,3,4,7\n"
+PARTS = "".join(f"Part {k}\nPilot\nx,0\nd,1{k}\nBore\nx,0\nd,2{k}\n" for k in (1, 2, 3))
 YEARS = [2020, 2021, 2022]
 
 
@@ -43,6 +45,9 @@ YEARS = [2020, 2021, 2022]
         (LISTS, "x=B1,C1,D1 y=B3,C3,B4", "Value", [10, 20, 30, 40], [5, 6, 7, 8]),
         (LISTS, "x=0.1,0.2 y=B3,C3,B4", "Value", [0.1, 0.2, 0.3, 0.4], [5, 6, 7, 8]),
         (LOG, "y=A1.3,A3.3,A4.2", "loss", [1, 2, 3], [0.5, 0.4, 0.2]),
+        (ANNUAL, "x=B2 y=B3,C3 not=D3", "Sales", YEARS, [1, 2, 4]),
+        (WRAPPED, "x=A3 y=B3,B5 not=B7", "heat", [2020, 2021, 2023], [0, 1, 3]),
+        (PARTS, "x=A1 y=B7,B14", "d", [1, 2, 3], [21, 22, 23]),
         (RAGGED, "x=A1 y=B1,B2", "Value", [1, 2, 3, 4, 5], [10, 13, 16, 19, 21]),
     ],
     ids=[
@@ -62,6 +67,9 @@ YEARS = [2020, 2021, 2022]
         "a list of x and one of y",
         "typed x",
         "a value after a word",
+        "not this and its like",
+        "not this alone",
+        "not what is passed over",
         "lines in no columns",
     ],
 )
@@ -122,6 +130,7 @@ QUARTERS = "Year,2023\nQuarter,2,3,4\nSales,1,2,3\n"
         (NIGHT, "x=A1+A3 y=B3,B4", "2024-03-01T22:00 2024-03-01T23:30 2024-03-02T01:00", "1 2 3"),
         (NIGHT, "x=2024-11,2025-01 y=B3,B4", "2024-11 2025-01 2025-03", "1 2 3"),
         (RUNS, "x=A1 y=B3,B5", "2024-02-05 2024-02-06 2024-02-08", "1 2 3"),
+        ("2023,III,1\n,IV,2\n,V,3\n", "x=A1+B1 y=C1,C2", "2023-03 2023-04 2023-05", "1 2 3"),
         (QUARTERS, "x=1999+B2 y=B3,C3", "1999-04 1999-07 1999-10", "1 2 3"),
     ],
     ids=[
@@ -133,6 +142,7 @@ QUARTERS = "Year,2023\nQuarter,2,3,4\nSales,1,2,3\n"
         "past midnight",
         "typed months",
         "a date in each title",
+        "Roman months",
         "a typed year, and a number named by its stub",
     ],
 )

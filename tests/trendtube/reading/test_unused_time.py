@@ -18,6 +18,10 @@ def rows(pattern, count=9):
         ("Date,08:00,16:00\n" + rows("2024-01-0{},{},{}\n"), 'may go on in "16:00"'),
         ("Visit,Mass\n" + rows("Seen on {} May 2024,{}\n"), '"Seen on 1 May 2024" are not used'),
         (rows("Run {0}\nPeak,Area\n1,{1}\n2,{2}\n3,4\n\n", 3), "one series runs through them"),
+        (
+            "Date,Cost\nRent\n" + rows("2024-0{}-01,{}\n") + "Gas\n" + rows("2024-0{}-17,{}\n"),
+            "x starts over in row 13",
+        ),
         ("Date,Height,Heat\n" + rows('2024-01-0{0},1.5,"+00{0}0,5"\n'), "If it is two numbers"),
     ],
 )

@@ -1,4 +1,4 @@
-"""How an example is written: `x=A3+B5+A6 y=B6,B7,C6`, perhaps after a range."""
+"""How an example is written: `x=A3+B5+A6 y=B6,B7,C6 not=N6`, perhaps after a range."""
 
 import re
 from typing import NamedTuple
@@ -8,7 +8,7 @@ from trendtube.reading.files import ranges
 from trendtube.reading.files.ranges import CELL, FIND_THE_TABLE, CellRange
 from trendtube.reading.values.cells import is_value
 
-_EXAMPLE = re.compile(r"(?i)([^=]*?) ?(?:x ?=([^=]*?)[,;]? ?)?y ?=([^=]*)")
+_EXAMPLE = re.compile(r"(?i)([^=]*?) ?(?:x ?=([^=]*?)[,;]? ?)?y ?=([^=]*?)(?: not ?=([^=]*))?")
 _ADDRESS = re.compile(rf"{CELL}(?:\.([1-9]\d?))?", re.ASCII)
 _LONGEST = 500  # Characters.
 
@@ -30,28 +30,35 @@ class Example(NamedTuple):
     x: tuple[tuple[Address | str, ...], ...]
     y: tuple[Address, ...]
     area: CellRange | None = None
+    unwanted: tuple[Address, ...] = ()
 
     def __str__(self) -> str:
         x = ",".join("+".join(map(str, parts)) for parts in self.x)
-        y = ",".join(map(str, self.y))
-        return " ".join(filter(None, (str(self.area or ""), x and f"x={x}", f"y={y}")))
+        y, unwanted = (",".join(map(str, cells)) for cells in (self.y, self.unwanted))
+        parts = (str(self.area or ""), x and f"x={x}", f"y={y}", unwanted and f"not={unwanted}")
+        return " ".join(filter(None, parts))
 
 
 def parse(text: str) -> Example:
-    match = _EXAMPLE.fullmatch(" ".join(text[:_LONGEST].replace("$", "").split()))
-    area, of_x, of_y = match.groups("") if match and len(text) <= _LONGEST else ("", "", "")
+    match = len(text) <= _LONGEST and _EXAMPLE.fullmatch(" ".join(text.replace("$", "").split()))
+    area, of_x, of_y, of_not = match.groups("") if match else ("",) * 4
     x = tuple(tuple(map(_part, one.split("+"))) for one in of_x.split(",") if of_x)
-    y = tuple(part for part in map(_part, of_y.split(",")) if isinstance(part, Address))
+    y, unwanted = _addresses(of_y), _addresses(of_not)
+    cells = {cell[:2] for cell in (*y, *unwanted)}
+    is_listed = len(cells) == len(of_y.split(",")) + len(of_not.split(",")) * bool(of_not)
     typed = [part for parts in x for part in parts if isinstance(part, str)]
-    kinds = {tuple(map(type, parts)) for parts in x}
-    has_values = len({cell[:2] for cell in y}) == len(of_y.split(",")) >= max(len(x), 2)
-    if not has_values or len(kinds) > 1 or not all(map(is_value, typed)):
+    is_x_clear = len({tuple(map(type, parts)) for parts in x}) < 2 and all(map(is_value, typed))
+    if not (is_listed and is_x_clear and len(y) >= max(len(x), 2)):
         raise InputError(
             f"Cells cannot be {quoted(text)}. Give the x of the first value, and then at least "
             "two values, as in x=A2 y=B2,B4. Join the parts of a date with +.",
             FIND_THE_TABLE,
         )
-    return Example(x, y, ranges.parse(area) if area else None)
+    return Example(x, y, ranges.parse(area) if area else None, unwanted)
+
+
+def _addresses(text: str) -> tuple[Address, ...]:
+    return tuple(part for part in map(_part, text.split(",")) if isinstance(part, Address))
 
 
 def _part(text: str) -> Address | str:

@@ -12,6 +12,7 @@ from trendtube.reading.values import numbers
 from trendtube.reading.values.cells import kind_of
 from trendtube.reading.values.pieces import Piece, PieceKind, has_day, pieces_of, wording
 
+ROMAN_MONTHS = ("I", "II", "III", "IV", "V", "VI", "VII", "VIII", "IX", "X", "XI", "XII")
 _NUMBERS = ("number", "year")
 
 
@@ -40,6 +41,11 @@ class Pick:
     def of(self, piece: Piece, cell: str) -> "Pick":
         """The pick that takes this very piece from this cell."""
         return replace(self, after=list(filter(self.fits, pieces_of(cell))).index(piece))
+
+
+class RomanMonth(Pick):
+    def __call__(self, cell: str) -> str:
+        return str(ROMAN_MONTHS.index(cell) + 1) if cell in ROMAN_MONTHS else ""
 
 
 def for_y(given: list[tuple[Address, str]]) -> Pick:

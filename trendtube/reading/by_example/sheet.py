@@ -55,7 +55,9 @@ class Sheet(NamedTuple):
         return np.column_stack((rows, columns.max(axis=1, initial=NOWHERE)))
 
     def stub(self, row: int, column: int) -> str:
-        return self.text(row, np.flatnonzero(self.is_word[row, :column]).max(initial=NOWHERE))
+        """As `stubs`, but passing over marks and units, such as $ and (%)."""
+        words = (self.text(row, j) for j in np.flatnonzero(self.is_word[row, :column])[::-1])
+        return next((word for word in words if word[0].isalnum()), "")
 
 
 def sheet_of(grid: Grid) -> Sheet:

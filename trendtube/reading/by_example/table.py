@@ -4,8 +4,8 @@ from decimal import Decimal, InvalidOperation
 
 import numpy as np
 
-from trendtube.errors import InputError
-from trendtube.reading.by_example import pattern, picks, x_parts
+from trendtube.errors import InputError, Note
+from trendtube.reading.by_example import exclusion, pattern, picks, x_parts
 from trendtube.reading.by_example.notation import Address, Example
 from trendtube.reading.by_example.sheet import NOWHERE, Places, Sheet, at, sheet_of
 from trendtube.reading.files.grid import Grid, Mask
@@ -26,7 +26,7 @@ def table_from(whole: Grid, example: Example) -> Table:
     given = np.array(example.y)[:, :2]
     pick = picks.for_y([(cell, sheet.text(*cell[:2])) for cell in example.y])
     has_value = sheet.where(pick)
-    y = pattern.continued(sheet, given, has_value)
+    y, on_unwanted = _places_of_y(grid, sheet, example, has_value)
     typed = [part for parts in example.x for part in parts if isinstance(part, str)]
     is_counted_on = len(typed) == sum(map(len, example.x)) > 0
     sources = {} if is_counted_on or not example.x else x_parts.sources_of(sheet, example)
@@ -55,13 +55,26 @@ def table_from(whole: Grid, example: Example) -> Table:
         np.unique(y[:, 0]), [], {}, {}, None, 0, 0, (),
         example=example, x_roles=("x",) if is_counted_on else tuple(sources),
     )  # fmt: skip
-    return Table(grid, layout, uniquely_named(columns[::-1])[::-1], tuple(notes))
+    return Table(grid, layout, uniquely_named(columns[::-1])[::-1], (*on_unwanted, *notes))
 
 
 def _check_inside(sheet: Sheet, example: Example) -> None:
     for cell in (*example.y, *(part for parts in example.x for part in parts)):
         if isinstance(cell, Address) and not sheet.read(np.array([cell[:2]]))[0]:
             raise InputError(f"Cell {cell} is empty. Pick another for the example.", FIND_THE_TABLE)
+
+
+def _places_of_y(
+    grid: Grid, sheet: Sheet, example: Example, has_value: Mask
+) -> tuple[Places, list[Note]]:
+    given, unwanted = (
+        np.array(cells, np.int64).reshape(-1, 3)[:, :2] for cells in (example.y, example.unwanted)
+    )
+    y = pattern.continued(sheet, given, has_value)
+    if not (grid.is_json or grid.width == 1):  # A blank row parts blocks, and is no gap.
+        y = y[np.isin(y[:, 0], grid.filled_rows)]
+    passed_over = exclusion.passed_over(y[at(has_value, y)], given)
+    return exclusion.without(sheet, y, given, np.vstack([passed_over, unwanted]))
 
 
 def _are_points(sheet: Sheet, has_value: Mask, given: Places, y: Places, x: list[Places]) -> Mask:
@@ -117,7 +130,8 @@ def _name(sheet: Sheet, given: Places, y: Places, has_value: Mask) -> str:
     y = y[at(has_value, y)]
     spread = y[np.unique(np.linspace(0, len(y) - 1, _NAMING).astype(int))].tolist()
     stubs = {sheet.stub(row, column) for row, column in spread}
-    stub = stubs.pop() if len(stubs) == 1 else ""
+    is_every_row = given[1, 0] - given[0, 0] == 1  # Then no label was needed to find them.
+    stub = stubs.pop() if len(stubs) == 1 and not is_every_row else ""
     before = 2 * given[:1] - given[1:2]
     if not stub and not np.ptp(given[:, 1]) and at(sheet.is_word, before)[0]:
         return sheet.text(*before[0])  # Records of several lines have a header of as many.

@@ -38,7 +38,10 @@ def sources_of(sheet: Sheet, example: Example) -> dict[str, Source]:
     for given in zip(*example.x, strict=True):
         cells = [part for part in given if isinstance(part, Address)]
         text = sheet.text(*cells[0][:2]) if cells else str(given[0])
-        for pick in picks.for_x(cells[0] if cells else Address(0, 0), text, len(example.x[0]) == 1):
+        found = picks.for_x(cells[0] if cells else Address(0, 0), text, len(example.x[0]) == 1)
+        if text in picks.ROMAN_MONTHS and "V" in sheet.texts:  # Without it they are quarters.
+            found = [picks.RomanMonth(("month",), is_whole=True)]
+        for pick in found:
             name = _name(sheet, cells[0], example.y[0], pick) if cells else ""
             sources.append(Source(pick, text, cells, name))
     if len(sources) == 1 and sources[0].pick.kinds[0] not in ("month", "quarter"):
