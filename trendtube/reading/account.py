@@ -18,7 +18,7 @@ from trendtube.reading.tables.groups import EVERY
 from trendtube.reading.tables.row_profile import cell_at, is_period_header
 from trendtube.reading.tables.table import Table
 from trendtube.reading.time.abscissa import ROW_NUMBER
-from trendtube.reading.values.cells import is_comment, is_summary, is_value
+from trendtube.reading.values.cells import is_comment, is_summary, is_value, kind_of
 from trendtube.series.axis import Floats
 from trendtube.series.series import Series
 
@@ -27,6 +27,7 @@ _SAMPLED_ROWS = 500
 _WIDEST = 200  # Cells of a row that are looked at.
 _FEW_NUMBERS = 8
 _FEW_COLUMNS = 2
+_INTERLEAVED = 4  # Fewer points among earlier ones are late entries.
 _CROWD = 100  # Rows for each x.
 
 
@@ -242,15 +243,19 @@ def _fresh_start(plan: Plan, points: Points) -> list[Note]:
     if not 0 < len(backs) < len(x) / 3:
         return []
     rows = plan.y.locate(points.rows[::way])[0]
-    is_overlap = x[np.append(backs, len(x) - 1)[1]] > x[0]
-    if not is_overlap or (np.abs(np.diff(rows))[backs] == 1).any():
+    grid, (top, bottom) = plan.table.grid, sorted(rows[backs[0] : backs[0] + 2].tolist())
+    is_headed = any(
+        kind_of(c) == "text" for r in range(top + 1, bottom)[:5] for c in grid.row(r)[:2]
+    )
+    second = x[backs[0] + 1 : np.append(backs, len(x) - 1)[1] + 1]
+    is_between = (x[0] < second) & (second < x[backs[0]]) & ~np.isin(second, x[: backs[0]])
+    if not is_headed or is_between.sum() < _INTERLEAVED:
         return []
-    row = int(rows[backs[0] : backs[0] + 2].max())
     text = (
-        f"x starts over in row {row + 1:,}, so these may be several series, mixed up. "
+        f"x starts over in row {bottom + 1:,}, so these may be several series, mixed up. "
         "If so, give the cells of one."
     )
-    return [Note(text, True, (Remedy("It is one series", "x", plan.x.name), _GIVE_CELLS), row)]
+    return [Note(text, True, (Remedy("It is one series", "x", plan.x.name), _GIVE_CELLS), bottom)]
 
 
 def _constant(plan: Plan, series: Series) -> list[Note]:

@@ -103,7 +103,7 @@ def _chosen(tables: list[Table], notes: list[Note], overrides: Overrides) -> Tab
     labels = catalogue.labels(tables) if count > 1 else ()
     if number is None:
         number = _likeliest(tables, overrides) if labels else 1
-        notes += [_of_several(labels, tables, number)] if labels else []
+        notes += [_of_several(labels, tables, number, overrides)] if labels else []
     elif number > count:
         there = f": {_numbered(labels)}" if labels else ""
         raise InputError(
@@ -189,7 +189,8 @@ def _of_every_sheet(
                 limits.check_cells(cells := cells + len(tables[-1].grid.cells), 1)
     if len(tables) < 2:
         return _of_best_sheet(raw, overrides, check_length, unread)
-    return catalogue.tables_in([stacking.stacked(tables, overrides.decimal)]), []
+    unread[:] = [stacking.stacked(tables, overrides.decimal)]
+    return catalogue.tables_in(unread), []
 
 
 def _largest(tables: list[Table]) -> Table:
@@ -240,9 +241,11 @@ def _has_groups(table: Table, overrides: Overrides) -> bool:
     )
 
 
-def _of_several(labels: tuple[str, ...], tables: list[Table], number: int) -> Note:
+def _of_several(
+    labels: tuple[str, ...], tables: list[Table], number: int, overrides: Overrides
+) -> Note:
     text = f"There are {len(labels):,} tables: {_numbered(labels)}."
-    if not stacking.goes_on_in(tables[number - 1], tables):
+    if overrides.x or not stacking.goes_on_in(tables[number - 1], tables):
         return Note(text, remedies=(PICK_TABLE,))
     text += " If one series runs through them, pick it by example."
     return Note(text, True, (Remedy("Only this one", "table", str(number)), PICK_TABLE))

@@ -7,10 +7,10 @@ from trendtube.errors import Note, Remedy, listed, quoted
 from trendtube.reading.plan import Plan
 from trendtube.reading.tables.row_profile import sampled_rows
 from trendtube.reading.time import abscissa
-from trendtube.reading.values.pieces import WEEKDAY, pieces_of, wording
+from trendtube.reading.values.pieces import WEEKDAY, names_a_time, pieces_of, wording
 
 BY_EXAMPLE = Remedy("", "cells", None)
-_FEW_DATES = 4  # A file's titles may well give so many: made, changed, from and to.
+_RECURRING = 4  # Times in cells that are worded alike.
 _WIDEST = 50  # Cells of a row that are looked at.
 
 
@@ -30,13 +30,16 @@ def _across_columns(plan: Plan) -> list[Note]:
     has_own_x = min((len(abscissa.peers(plan.table, c)) for c in plan.x.columns), default=0) > 1
     if has_own_x or not (heading := headings.get(plan.y.place)):
         return []  # Of tables side by side, `folds` knows whether they are one series.
-    is_timed = WEEKDAY.search(heading) or any(p.kind != "number" for p in pieces_of(heading))
+    is_dated, kinds = abscissa.is_dated(plan.table, plan.x), {p.kind for p in pieces_of(heading)}
+    # Over dates, "Mar 2025" is a contract or a release. Over doses, equal headings are replicates.
+    has_time = WEEKDAY.search(heading) or kinds & {"time", "month", "date"}
+    is_timed = has_time and not (is_dated and kinds & {"year", "date"})
     alike = [
         column.name
         for column in plan.table.columns
+        if column is not plan.y and column.kind == "number" and column.unit == plan.y.unit
         if column.position and (other := headings.get(column.place))
-        if other == heading or (is_timed and wording(other) == wording(heading))
-        if column is not plan.y and column.kind == "number"
+        if (wording(other) == wording(heading) if is_timed else is_dated and other == heading)
     ]
     if not alike:
         return []
@@ -48,24 +51,22 @@ def _across_columns(plan: Plan) -> list[Note]:
 
 
 def _in_other_cells(plan: Plan) -> list[Note]:
-    """x is no date, though dates or times recur in headings or among words."""
+    """x is no time or position, though dates or times recur in headings or among words."""
     table, x = plan.table, plan.x
-    if abscissa.is_dated(table, x) or any(column.kind == "time" for column in x.columns):
+    if abscissa.is_known(table, x):
         return []
-    rows = (row[:_WIDEST] for row in sampled_rows(table.grid.whole))
     # A column of dates is on offer as x, and one of durations as y.
     offered = {c.place for c in table.columns if c.position and c.kind in ("date", "time")}
-    cells = (cell for row in rows for j, cell in enumerate(row) if j not in offered)
-    dated = list(dict.fromkeys(filter(_is_dated, cells)))
-    if len(dated) <= _FEW_DATES:
+    by_wording: dict[tuple[str, ...], set[str]] = {}
+    for row in sampled_rows(table.grid.whole):
+        for j, cell in enumerate(row[:_WIDEST]):
+            if j not in offered and names_a_time(cell):
+                by_wording.setdefault(tuple(map(wording, row[: j + 1])), set()).add(cell)
+    dated = sorted(max(by_wording.values(), key=len, default=()))
+    if len(dated) < _RECURRING:
         return []
     text = (
         f"x is {quoted(x.name)}, and times such as {quoted(dated[0])} are not used. "
         "If they are x, pick the series by example."
     )
     return [Note(text, True, (Remedy("It is x", "x", x.name), BY_EXAMPLE))]
-
-
-def _is_dated(cell: str) -> bool:
-    kinds = {piece.kind for piece in pieces_of(cell)}
-    return bool(kinds & {"date", "time"} or (kinds & {"month", "quarter"} and "year" in kinds))

@@ -156,11 +156,12 @@ def test_x_is_put_together_from_its_parts(read, text, cells, x, y):
 @pytest.mark.parametrize(
     ("text", "cells", "message"),
     [
+        (NIGHT + "02:00,e4\n03:00,5\n", "x=A1+A3 y=B3,B4", '"e4" are read without the letter'),
         (BLOCKS + "Rye,6,7\n", "x=B1 y=B2,C2,B6", "values of x repeat"),
         (NIGHT + "late,4\n02:00,5\n", "x=A1+A3 y=B3,B4", "1 row with no x left out (first: row 6)"),
     ],
 )
-def test_a_value_without_an_x_of_its_own_is_told(read, text, cells, message):
+def test_a_doubtful_point_is_told(read, text, cells, message):
     assert [message in n.text for n in read(text, cells=cells).notes if n.warning] == [True]
 
 

@@ -57,3 +57,19 @@ def test_sheets_over_the_same_dates_are_groups(read):
     with pytest.raises(Question, match='told apart by "Sheet"'):
         read(content, sheet="*")
     assert read(content, sheet="*", where=("Sheet=Site 2",)).y[0] == 2 * TAKINGS[0]
+
+
+def test_forms_are_stacked_whole_for_an_example_to_run_through(read):
+    def form(day):
+        return [
+            [f"Return for 2024-04-0{day}"],
+            ["Item", "Count"],
+            ["Trips", 9],
+            ["Fares", day],
+            ["Buses", 4],
+        ]
+
+    content = xlsx({f"Sheet{day}": form(day) for day in (1, 2, 4)})
+    series = read(content, sheet="*", cells="x=A2 y=B5,B11")
+    assert series.axis.exact(slice(None)) == ["2024-04-01", "2024-04-02", "2024-04-04"]
+    assert series.y.tolist() == [1, 2, 4]

@@ -37,10 +37,20 @@ def test_a_slice_is_told_until_the_user_settles_it(read, text, message):
     "text",
     [
         "Date,Sensor 1,Sensor 2\n" + rows("2024-01-0{},{},{}\n"),
+        "Date,Brent Mar 2025,Brent Jun 2025\n" + rows("2024-01-0{},{},{}\n"),
+        "Year,People,Rate\n" + rows("200{0},5.{0}00.000,{1}\n"),
+        "Date,Cost\n" + rows("2024-0{}-01,{}\n") + "Late\n2024-03-17,4\n",
         "Made 2024-01-05 10:30\nChanged 2024-02-01\nDose,Effect\n" + rows("{},{}\n"),
         "".join(f"{site}\nYear,Flow\n" + rows("200{},{}\n") + "\n" for site in ("Mill", "Dock")),
     ],
-    ids=["numbered columns", "dates in titles", "a table for each site"],
+    ids=[
+        "numbered columns",
+        "contracts",
+        "points as thousands",
+        "a late entry",
+        "dates in titles",
+        "a table for each site",
+    ],
 )
 def test_an_ordinary_file_is_left_in_peace(read, text):
     assert not any(note.warning for note in read(text).notes)
@@ -49,3 +59,11 @@ def test_an_ordinary_file_is_left_in_peace(read, text):
 def test_lines_that_fit_no_columns_are_refused_in_a_range_too(read):
     with pytest.raises(InputError, match=r"Row 4 has 3 values.*by example"):
         read("1 10 11 12\n2 3 14 15\n3 16 170 18\n4 19 20\n5 21 22 2\n", cells="A1")
+
+
+def test_marks_within_numbers_part_no_columns_beside_words(points):
+    assert points("Land\tYear\tPeople\n" + rows("Chad\t200{0}\t4,{0}00,000\n", 3))[1] == [
+        4.1e6,
+        4.2e6,
+        4.3e6,
+    ]

@@ -1,10 +1,11 @@
 """The table that an example gives: the parts of x, if there are any, and then y."""
 
+import re
 from decimal import Decimal, InvalidOperation
 
 import numpy as np
 
-from trendtube.errors import InputError, Note
+from trendtube.errors import InputError, Note, quoted
 from trendtube.reading.by_example import exclusion, pattern, picks, x_parts
 from trendtube.reading.by_example.notation import Address, Example
 from trendtube.reading.by_example.sheet import NOWHERE, Places, Sheet, at, sheet_of
@@ -48,7 +49,12 @@ def table_from(whole: Grid, example: Example) -> Table:
         columns = [
             x_parts.column_at(grid, "x", np.full_like(y, NOWHERE), _counted_on(example, len(y)))
         ]
-    values = sheet.read(y, str if pick.is_whole else pick)
+    values = sheet.read(y, _unflagged if pick.is_whole else pick)
+    if pick.is_whole and (is_flagged := values != sheet.read(y)).any():
+        cell = sheet.text(*y[is_flagged.argmax()])
+        notes.append(
+            Note(f"Cells such as {quoted(cell)} are read without the letter.", warning=True)
+        )
     name = pick.label or _name(sheet, given, y, has_value)
     columns.append(x_parts.column_at(grid, name, y, values))
     layout = Layout(
@@ -105,6 +111,10 @@ def _among_totals(sheet: Sheet, given: Places, y: Places, to_x: list[Places]) ->
         follows = np.logical_or.accumulate(is_word, axis)
         found |= at(follows, y) & ~at(follows, given).any()
     return found
+
+
+def _unflagged(cell: str) -> str:
+    return re.sub(r"^[a-zA-Z~*] ?(?=[-.]?\d)", "", cell)
 
 
 def _counted_on(example: Example, count: int) -> np.ndarray:

@@ -15,7 +15,7 @@ from trendtube.reading.values.numbers import unit_suffix
 NONE = ""
 _WORDED_DATE = re.compile(r"[^\W\d]{3}.*[ ,](19|20)\d\d(\W+\d+:.*)?$")
 _DATED_WORDS = 0.5  # Rows of events may hold only a date among words, and still beat spaces.
-_WORDED_VALUE = 0.6  # What a cell such as "High 4.7 m" counts for, in rows of one length.
+_CONVINCING = 0.6  # A score of spaces that no other mark need be weighed against.
 _PROBE = 40_000  # Characters, at each of three places.
 
 
@@ -31,6 +31,8 @@ def sniff(text: str) -> str:
     alone = np.mean(list(map(_is_one_cell, whole))) if whole else 1.0
     if alone > scores[best] / 0.9 or (alone > 0.9 and not _has_two_columns(lines, best)):
         return NONE
+    if (best in spaced.WORDS and scores[best] < _CONVINCING) or not scores[best]:
+        best = next((mark for mark in "\t;|," if _parts_phrases(lines, mark)), best)
     best = spaced.SPACES if best == spaced.GAPS and _are_numbered_years(lines) else best
     return "\t" if best in spaced.WORDS and _are_tabbed(lines[len(lines) // 2 :], best) else best
 
@@ -52,6 +54,15 @@ def usual_width(text: str, separator: str) -> int:
 def looks_like_row(line: str, separator: str, width: int) -> bool:
     cells = [cell.strip(' "') for cell in line.split(separator or "\0")]
     return len(cells) >= width and is_data(cells)
+
+
+def _parts_phrases(lines: list[str], mark: str) -> bool:
+    """Whether it cuts the lines evenly into cells such as "High 4.7 m", and is no punctuation."""
+    cut = [line for line in lines if mark in line]
+    if mark == "," and any(re.search(r", |\d,\d", line) for line in cut):
+        return False
+    counts = Counter(line.count(mark) for line in cut)
+    return any(cuts > 1 and count > 0.7 * len(lines) for cuts, count in counts.items())
 
 
 def _are_numbered_years(lines: list[str]) -> bool:
@@ -97,12 +108,9 @@ def _score(lines: list[str], separator: str) -> float:
     agreeing = Counter(map(len, split)).most_common(1)[0][1]
     cells = [cell for row in split for cell in row[:12] + row[12:][-12:] if cell]
     kinds = Counter("number" if unit_suffix(cell) else kind_of(cell) for cell in cells)
-    is_regular = agreeing > 0.7 * len(rows) and (separator == "\t" or len(split[-1]) > 2)
-    with_digits = sum(kind_of(cell) == "text" and any(map(str.isdigit, cell)) for cell in cells)
-    worded = _WORDED_VALUE * with_digits * (is_regular and separator not in spaced.WORDS)
-    if kinds.total() == kinds["text"] + kinds["missing"] and not worded:
+    if kinds.total() == kinds["text"] + kinds["missing"]:
         return 0.0
-    share = 1 - max(kinds["text"] - worded, 0) / kinds.total()
+    share = 1 - kinds["text"] / kinds.total()
     if separator not in spaced.WORDS and all("date" in map(kind_of, row[:12]) for row in split[1:]):
         share = max(share, _DATED_WORDS * (len(split) > 1))
     return (agreeing + len(split)) / (2 * len(rows)) * share

@@ -9,25 +9,31 @@ import numpy as np
 from trendtube import limits
 from trendtube.errors import InputError, Note, Question, Remedy, listed, quoted
 from trendtube.reading.files.grid import Grid, Mask, grid_of_columns
-from trendtube.reading.tables import shapes
+from trendtube.reading.tables import names, shapes
 from trendtube.reading.tables.column import Column
 from trendtube.reading.tables.table import Table
 from trendtube.reading.time import abscissa
 from trendtube.reading.time.date_spellings import month_number
 from trendtube.reading.values.numbers import Strings
+from trendtube.reading.values.pieces import names_a_time
 
 EVERY_SHEET = "*"
+_TITLES = 20  # Rows above a table, and cells of each, that are looked at.
 
 
 def stacked(tables: list[Table], decimal: str | None) -> Grid:
     """One under another, with a last column to name the sheet.
 
     If the tables have different columns, only one kind is kept: that with the most rows in all.
+    Sheets that are no such tables are kept whole, for an example to run through.
     """
+    tables = sorted(tables, key=_place_in_archive)
     kinds: dict[frozenset[str], list[Table]] = {}
-    for table in sorted(tables, key=_place_in_archive):
+    for table in tables:
         kinds.setdefault(frozenset(_by_heading(table)), []).append(table)
     alike = max(kinds.values(), key=lambda kind: sum(map(len, kind)))
+    if len(kinds) > 2 + len(alike) / 4 or _is_dated_by_title(alike[0]):
+        return _whole_sheets([table.grid.whole for table in tables])
     limits.check_cells(sum(map(len, alike)), len(alike[0].columns) + 1)
     cells, typed = [], []
     columns_of = {table: _by_heading(table) for table in alike}
@@ -46,6 +52,36 @@ def stacked(tables: list[Table], decimal: str | None) -> Grid:
         sheet=EVERY_SHEET,
         sheets=alike[0].grid.sheets,
         notes=tuple(notes),
+    )
+
+
+def _is_dated_by_title(table: Table) -> bool:
+    if abscissa.is_dated(table, abscissa.likeliest(table)):
+        return False
+    above = range(max(table.layout.body[0] - _TITLES, 0), table.layout.body[0])
+    return any(names_a_time(cell) for r in above for cell in table.grid.whole.row(r)[:_TITLES])
+
+
+def _whole_sheets(grids: list[Grid]) -> Grid:
+    """Each after a row with its name."""
+    cells, typed, lengths = [], [], [[0]]
+    for grid in grids:
+        cells += [np.array([grid.sheet or ""], grid.cells.dtype), grid.cells[:-1]]
+        typed += [
+            [False],
+            np.zeros(len(grid.cells) - 1, bool) if grid.typed is None else grid.typed[:-1],
+        ]
+        lengths += [[1], np.diff(grid.starts).tolist()]
+    return replace(
+        grids[0],
+        cells=np.concatenate([*cells, grids[0].cells[-1:]]),
+        starts=np.cumsum(np.concatenate(lengths), dtype=np.int64),
+        typed=np.concatenate([*typed, [False]]),
+        characters=sum(grid.characters for grid in grids),
+        merged=[],
+        is_headed=False,
+        sheet=EVERY_SHEET,
+        notes=(Note("The sheets are set one under another, each after a row with its name."),),
     )
 
 
@@ -103,7 +139,7 @@ def continuation(table: Table, others: list[Table]) -> list[Note]:
 def goes_on_in(table: Table, others: list[Table]) -> bool:
     """Whether a table with the same columns may hold more of the series, and not another one.
 
-    It may if it has other times, or if x is no time, so that the titles may give it.
+    It may if it has other times, or if the titles may give what x lacks.
     """
     headings = _by_heading(table).keys()
     alike = [
@@ -111,7 +147,11 @@ def goes_on_in(table: Table, others: list[Table]) -> bool:
     ]
     if not alike or shapes.has_time_across(table):
         return False
-    return not abscissa.is_dated(table, abscissa.likeliest(table)) or _are_apart(table, alike[0])
+    x = abscissa.likeliest(table)
+    if abscissa.is_dated(table, x):
+        return _are_apart(table, alike[0])
+    is_scale = abscissa.is_known(table, x) or names.is_scale(x.name)
+    return not is_scale or bool(names.part_of_date(x.name)) or _is_dated_by_title(alike[0])
 
 
 def _are_apart(*tables: Table) -> bool:

@@ -105,12 +105,12 @@ def _on_points(column: Column, parsed: numbers.Numbers) -> list[Note]:
 
 def _on_commas(table: Table, column: Column) -> list[Note]:
     """Where commas part the cells and other columns have decimal points, 12,5 may be a pair."""
-    if table.grid.separator != "," or numbers.decimal_evidence(column.written_sample)[0] != ",":
+    cell = next((cell for cell in column.written_sample if "," in cell), None)
+    if table.grid.separator != "," or not cell or numbers.decimal_evidence([cell])[0] != ",":
         return []
-    numeric = (other for other in table.columns[:50] if other.kind == "number")
+    numeric = (other for other in table.columns[1:50] if other.kind == "number")
     if all(numbers.decimal_evidence(other.written_sample)[0] != "." for other in numeric):
         return []
-    cell = next(cell for cell in column.written_sample if "," in cell)
     text = (
         f"{quoted(cell)} is read with a decimal comma, though other columns have points. "
         "If it is two numbers, pick one by example."

@@ -11,13 +11,13 @@ PieceKind = Literal["date", "time", "year", "quarter", "month", "number"]
 
 _KINDS: dict[str | None, PieceKind] = {kind: kind for kind in get_args(PieceKind)}
 _MONTH = "\0"  # Stands in for each letter of a month's name.
-_TIME = r"\d+:\d\d(?::\d\d)?(?:\.\d+)?(?i:\ ?[ap]m\b)?"
+_TIME = r"\d{1,3}:[0-5]\d(?::[0-5]\d)?(?:\.\d+)?(?!:?\d)(?i:\ ?[ap]m\b)?"
 _PIECE = re.compile(
     rf"""(?P<date>(?: \d{{1,4}}([-/.])\d\d?\2(?:\d{{4}}|\d\d?)
         | \d\d?(?:st|nd|rd|th|\.)?[- ]?{_MONTH}+\.?(?:[-, ]*\d{{4}}|-\d\d)
         | {_MONTH}+\.?\ \d\d?(?:st|nd|rd|th)?,?\ \d{{4}}
         )(?!\d)(?:(?:T|,?\ ){_TIME}(?:Z|[-+]\d\d:?\d\d)?)?)
-    | (?P<time>{_TIME})
+    | (?P<time>(?<!\d:){_TIME})
     | (?P<year>(?:1[89]|20)\d\d(?![.,]?\d) | FY\ ?\d\d\b)
     | (?P<quarter>(?<![^\W\d])Q[1-4]\b)
     | (?P<month>{_MONTH}+)
@@ -59,6 +59,12 @@ def wording(cell: str) -> str:
     for piece in reversed(pieces_of(cell)):
         cell = f"{cell[: piece.start]}#{cell[piece.start + len(piece.text) :]}"
     return " ".join(WEEKDAY.sub("#", cell).split())
+
+
+def names_a_time(cell: str) -> bool:
+    """Whether a date or a time stands in it. A year, a month or 1:10 alone says too little."""
+    kinds = {p.kind for p in pieces_of(cell) if p.kind != "time" or len(p.text) > len("1:10")}
+    return bool(kinds & {"date", "time"} or (kinds & {"month", "quarter"} and "year" in kinds))
 
 
 def has_day(cell: str) -> bool:
