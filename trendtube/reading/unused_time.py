@@ -7,7 +7,8 @@ from trendtube.errors import Note, Remedy, listed, quoted
 from trendtube.reading.plan import Plan
 from trendtube.reading.tables.row_profile import sampled_rows
 from trendtube.reading.time import abscissa
-from trendtube.reading.values.pieces import WEEKDAY, names_a_time, pieces_of, wording
+from trendtube.reading.time.periods import WEEKDAY
+from trendtube.reading.values.pieces import names_a_time, pieces_of, wording
 
 BY_EXAMPLE = Remedy("", "cells", None)
 _RECURRING = 4  # Times in cells that are worded alike.

@@ -21,8 +21,15 @@ CELLS = "row,col,value\n2,1,2020\n2,2,5\n2,3,50\n3,1,2021\n3,2,6\n4,1,2022\n4,2,
 LISTS = "at,10,20,30,40\n\nv,5,6\n,7,8\n"
 LOG = "run 4 step 1 loss=0.5\nsaved 2 files\nstep 2 acc=9 loss=0.4\nstep 3 loss=0.2\n"
 RAGGED = "1 10 11 12\n2 13 14 15\n3 16 17 18\n4 19 20\n5 21 22 23\n"
-ANNUAL = ",,,To date,,To date\nYear,2020,2021,2021,2022,2022\nSales,1,2,3,4,7\n"
+ANNUAL = (
+    ",,,To date,,To date,,To date\nYear,2020,2021,2021,2022,2022,2023,2023\nSales,1,2,3,4,7,5,12\n"
+)
 PARTS = "".join(f"Part {k}\nPilot\nx,0\nd,1{k}\nBore\nx,0\nd,2{k}\n" for k in (1, 2, 3))
+SITES = "year,site,v\n" + "".join(
+    f"{2020 + k},{'Mill' if k < 3 else 'Park'},{k + 1}\n{2020 + k},Dock,0\n" for k in range(6)
+)
+NOTED = "".join(f"{2020 + k},{k + 1},{'seen' * (k < 2)}\n{2020 + k},0,\n" for k in range(4))
+SIGNED = "2020\tnet -$200 in all\t0\n2021\tnet 1.2k in all\t0\n2022\tnet –0.5 in all\t0\n"
 YEARS = [2020, 2021, 2022]
 
 
@@ -45,9 +52,19 @@ YEARS = [2020, 2021, 2022]
         (LISTS, "x=B1,C1,D1 y=B3,C3,B4", "Value", [10, 20, 30, 40], [5, 6, 7, 8]),
         (LISTS, "x=0.1,0.2 y=B3,C3,B4", "Value", [0.1, 0.2, 0.3, 0.4], [5, 6, 7, 8]),
         (LOG, "y=A1.3,A3.3,A4.2", "loss", [1, 2, 3], [0.5, 0.4, 0.2]),
-        (ANNUAL, "x=B2 y=B3,C3 not=D3", "Sales", YEARS, [1, 2, 4]),
+        (ANNUAL, "x=B2 y=B3,C3 not=D3,F3", "Sales", [*YEARS, 2023], [1, 2, 4, 5]),
         (WRAPPED, "x=A3 y=B3,B5 not=B7", "heat", [2020, 2021, 2023], [0, 1, 3]),
         (PARTS, "x=A1 y=B7,B14", "d", [1, 2, 3], [21, 22, 23]),
+        (SITES, "x=A2 y=C2,C4", "Mill v", YEARS, [1, 2, 3]),
+        (NOTED, "x=A1 y=B1,B3", "Value", [*YEARS, 2023], [1, 2, 3, 4]),
+        (
+            "1,2,3\n4,,6\n7,8,9\n",
+            "x=10,20 y=A1,B1,A2 not=B3",
+            "Value",
+            [10, 20, 30, 40, 60, 70, 90],
+            [1, 2, 3, 4, 6, 7, 9],
+        ),
+        (SIGNED, "y=B1,B2 x=A1", "net", YEARS, [-200, 1200, -0.5]),
         (RAGGED, "x=A1 y=B1,B2", "Value", [1, 2, 3, 4, 5], [10, 13, 16, 19, 21]),
     ],
     ids=[
@@ -70,6 +87,10 @@ YEARS = [2020, 2021, 2022]
         "not this and its like",
         "not this alone",
         "not what is passed over",
+        "a label that ends",
+        "a note is no label",
+        "gaps keep their steps",
+        "signs and sizes",
         "lines in no columns",
     ],
 )
@@ -131,6 +152,43 @@ QUARTERS = "Year,2023\nQuarter,2,3,4\nSales,1,2,3\n"
         (NIGHT, "x=2024-11,2025-01 y=B3,B4", "2024-11 2025-01 2025-03", "1 2 3"),
         (RUNS, "x=A1 y=B3,B5", "2024-02-05 2024-02-06 2024-02-08", "1 2 3"),
         ("2023,III,1\n,IV,2\n,V,3\n", "x=A1+B1 y=C1,C2", "2023-03 2023-04 2023-05", "1 2 3"),
+        (
+            "Week of,Mon,Tue\n2024-01-01,1,2\n2024-01-08,3,\n",
+            "x=A2+B1 y=B2,C2,B3",
+            "2024-01-01 2024-01-02 2024-01-08",
+            "1 2 3",
+        ),
+        (
+            "Week ending,Mon,Sat,Sun\n2024-01-07,1,2,3\n",
+            "x=A2+B1 y=B2,C2",
+            "2024-01-01 2024-01-06 2024-01-07",
+            "1 2 3",
+        ),
+        (
+            "Year,W1,W2,W3\n2024,1,2,3\n",
+            "x=A2+B1 y=B2,C2",
+            "2024-01-01 2024-01-08 2024-01-15",
+            "1 2 3",
+        ),
+        (
+            "Date,11 AM,12 PM,3 PM\n2024-01-07,1,2,3\n",
+            "x=A2+B1 y=B2,C2",
+            "2024-01-07T11 2024-01-07T12 2024-01-07T15",
+            "1 2 3",
+        ),
+        (
+            "Month,14,15\n2024-01,1,2\n2024-02,3,4\n",
+            "x=A2+B1 y=B2,C2,B3",
+            "2024-01-14 2024-01-15 2024-02-14 2024-02-15",
+            "1 2 3 4",
+        ),
+        (
+            ",,2023,,2024\n,Q3,Q4,Q1,Q2\nv,1,2,3,4\n",
+            "x=C1+B2 y=B3,C3",
+            "2023-07 2023-10 2024-01 2024-04",
+            "1 2 3 4",
+        ),
+        (NIGHT, "x=2024-01-31,2024-02-29 y=B3,B4", "2024-01-31 2024-02-29 2024-03-31", "1 2 3"),
         (QUARTERS, "x=1999+B2 y=B3,C3", "1999-04 1999-07 1999-10", "1 2 3"),
     ],
     ids=[
@@ -143,6 +201,13 @@ QUARTERS = "Year,2023\nQuarter,2,3,4\nSales,1,2,3\n"
         "typed months",
         "a date in each title",
         "Roman months",
+        "weekdays after a date",
+        "weekdays before a date",
+        "weeks by their initial",
+        "hours of the afternoon",
+        "a corner that heads the other part",
+        "years that end their spans",
+        "typed ends of months",
         "a typed year, and a number named by its stub",
     ],
 )
@@ -150,13 +215,18 @@ def test_x_is_put_together_from_its_parts(read, text, cells, x, y):
     series = read(text, cells=cells)
     assert series.axis.values.tolist() == np.array(x.split(), "M8[us]").tolist()
     assert series.y.tolist() == list(map(float, y.split()))
-    assert not any(note.warning for note in series.notes)
+    assert ["new year" in n.text for n in series.notes if n.warning] == [True] * (text == YEARBOOK)
 
 
 @pytest.mark.parametrize(
     ("text", "cells", "message"),
     [
-        (NIGHT + "02:00,e4\n03:00,5\n", "x=A1+A3 y=B3,B4", '"e4" are read without the letter'),
+        (NIGHT + "02:00,e4\n03:00,5\n", "x=A1+A3 y=B3,B4", '"e" before a value'),
+        ("Year,H1,H2\n2023,1,2\n2024,3,4\n", "x=A2+B1 y=B2,C2,B3", "taken for the month"),
+        ("May 2024\n30;1\n31;2\n1;3\n", "x=A1+A2 y=B2,B3", "days start over"),
+        ("1,0,is 900 MB\n2,0,is 950 MB\n3,0,is 1.1 GB\n", "x=A1 y=C1,C2", '"GB", "MB"'),
+        ("1,0,120/80\n2,0,125/82\n3,0,2/130/85\n", "x=A1 y=C1.2,C2.2", "Cell C3"),
+        ("1,2,3\n4,5,6\n7,8\n9,8,7\n", "x=1,2 y=A1,B1,A2", "unequal numbers of values"),
         (BLOCKS + "Rye,6,7\n", "x=B1 y=B2,C2,B6", "values of x repeat"),
         (NIGHT + "late,4\n02:00,5\n", "x=A1+A3 y=B3,B4", "1 row with no x left out (first: row 6)"),
     ],
@@ -179,6 +249,7 @@ def test_a_date_without_a_year_asks_for_one(read):
         "x=A90,A91 y=B2,B3",
         "y=D2,A9",
         "x=5 y=B2,B3",
+        "x=1e999999999,1 y=B2,B3",
         "x=oak y=B2,B3",
         "y=B2.2,B3",
     ],

@@ -1,32 +1,32 @@
-"""Leaving out a cell that the pattern took by mistake, and those that are like it."""
+"""Leaving out the cells that are like some which the pattern took by mistake."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 from itertools import product
 
 import numpy as np
 
 from trendtube import limits
 from trendtube.errors import Note, quoted
-from trendtube.reading.by_example.sheet import Places, Sheet, at
-from trendtube.reading.files.grid import Mask, Whole
+from trendtube.reading.by_example.sheet import Places, Sheet, at, differ
+from trendtube.reading.files.grid import Mask
 
 # Where a label may stand, the nearest first: mostly above a value, or to its left.
 _OFFSETS = sorted(product(range(-12, 2), repeat=2), key=lambda offset: np.abs(offset).sum())
-# It moves with the value, or stays in its row of headings, or in its column of stubs.
-_MOVES = ((1, 1), (0, 1), (1, 0))
+_SAMPLE = 5000  # Values on which the labels are tried.
 
 
 def without(sheet: Sheet, y: Places, given: Places, unwanted: Places) -> tuple[Places, list[Note]]:
-    """Each goes with the fewest others that a word sets apart from the `given` ones, or alone."""
-    notes = []
-    for cell in unwanted:
-        if not (is_cell := (y == cell).all(axis=1)).any():
-            continue
-        groups = (pair for pair in _set_apart(sheet, y, given, cell) if pair[0].sum() > 1)
-        is_dropped, said = min(groups, key=lambda pair: pair[0].sum(), default=(is_cell, ""))
-        notes += [Note(f"{is_dropped.sum():,} values {said} are left out.")] * bool(said)
-        y = y[~is_dropped]
-    return y, notes
+    """Drop the fewest values that one label sets apart with all the `unwanted`, and no `given`."""
+    best = min(
+        (label for label in _labels(sheet, given, unwanted) if label.marks(y[:_SAMPLE]).sum() > 1),
+        key=lambda label: label.marks(y[:_SAMPLE]).sum(),
+        default=None,
+    )
+    if best is None:
+        return y, []
+    is_dropped = best.marks(y)
+    return y[~is_dropped], [Note(f"{is_dropped.sum():,} values {best} are left out.")]
 
 
 def passed_over(y: Places, given: Places) -> Places:
@@ -35,18 +35,39 @@ def passed_over(y: Places, given: Places) -> Places:
     return y[first + 1 : second][:1]
 
 
-def _set_apart(sheet: Sheet, y: Places, given: Places, cell: Whole) -> Iterator[tuple[Mask, str]]:
-    """The values that lack a word of all the examples, or share one of the cell's that none has."""
-    is_grid = np.ptp(given, axis=0).all()
-    for offset, moves in product(_OFFSETS, _MOVES if is_grid else _MOVES[:1]):
+@dataclass(frozen=True, eq=False)
+class _Label:
+    """A text that the unwanted values have, or that they lack.
+
+    Its place is `origin` plus the value's own row and column, as far as it `follows` them: a row of
+    headings follows only the column.
+    """
+
+    sheet: Sheet
+    origin: Places
+    follows: tuple[int, int]
+    text_id: int
+    is_lacked: bool
+
+    def marks(self, y: Places) -> Mask:
+        has_it = at(self.sheet.text_ids, self.origin + y * self.follows) == self.text_id
+        return has_it != self.is_lacked
+
+    def __str__(self) -> str:
+        text = quoted(self.sheet.texts[self.text_id])
+        return f"without {text}" if self.is_lacked else f"with {text}"
+
+
+def _labels(sheet: Sheet, given: Places, unwanted: Places) -> Iterator[_Label]:
+    is_block = differ(given[:, 0]) and differ(given[:, 1])
+    for offset, follows in product(_OFFSETS, [(1, 1), *[(0, 1), (1, 0)] * is_block]):
         limits.checkpoint()
-        origin = cell + offset - cell * moves
-        labels = np.vstack([cell, given]) * moves + origin
-        (own, *wanted), is_word = at(sheet.codes, labels), at(sheet.is_word, labels)
-        if own in wanted:
-            continue
-        if is_word[1] and len(set(wanted)) == 1:
-            said = f"without {quoted(sheet.texts[wanted[0]])}"
-            yield at(sheet.codes, y * moves + origin) != wanted[0], said
-        if is_word[0]:
-            yield at(sheet.codes, y * moves + origin) == own, f"with {quoted(sheet.texts[own])}"
+        origin = given[0] + offset - given[0] * follows
+        for cell, is_lacked in ((unwanted[:1], False), (given[:1], True)):
+            place = origin + cell * follows
+            label = _Label(sheet, origin, follows, at(sheet.text_ids, place)[0], is_lacked)
+            # A number, such as a sensor's, is a label only in the value's own row.
+            is_label = at(sheet.is_word, place)[0] or (offset[0] == 0 > offset[1])
+            is_label = is_label and not sheet.is_blank(place)[0]
+            if is_label and label.marks(unwanted).all() and not label.marks(given).any():
+                yield label

@@ -8,7 +8,7 @@ from trendtube.reading.files import ranges
 from trendtube.reading.files.ranges import CELL, FIND_THE_TABLE, CellRange
 from trendtube.reading.values.cells import is_value
 
-_EXAMPLE = re.compile(r"(?i)([^=]*?) ?(?:x ?=([^=]*?)[,;]? ?)?y ?=([^=]*?)(?: not ?=([^=]*))?")
+_FIELD = re.compile(r"(?i)[,;]? ?\b(x|y|not) ?=")
 _ADDRESS = re.compile(rf"{CELL}(?:\.([1-9]\d?))?", re.ASCII)
 _LONGEST = 500  # Characters.
 
@@ -32,6 +32,12 @@ class Example(NamedTuple):
     area: CellRange | None = None
     unwanted: tuple[Address, ...] = ()
 
+    @property
+    def typed_x(self) -> list[str]:
+        """Its values of x, if they are typed out and not taken from cells."""
+        is_typed = not any(isinstance(part, Address) for parts in self.x for part in parts)
+        return [" ".join(map(str, parts)) for parts in self.x if is_typed]
+
     def __str__(self) -> str:
         x = ",".join("+".join(map(str, parts)) for parts in self.x)
         y, unwanted = (",".join(map(str, cells)) for cells in (self.y, self.unwanted))
@@ -40,15 +46,17 @@ class Example(NamedTuple):
 
 
 def parse(text: str) -> Example:
-    match = len(text) <= _LONGEST and _EXAMPLE.fullmatch(" ".join(text.replace("$", "").split()))
-    area, of_x, of_y, of_not = match.groups("") if match else ("",) * 4
+    area, *rest = _FIELD.split(" ".join(text[:_LONGEST].replace("$", "").split()))
+    fields = {name.lower(): cells for name, cells in zip(rest[::2], rest[1::2], strict=True)}
+    of_x, of_y, of_not = (fields.get(name, "") for name in ("x", "y", "not"))
     x = tuple(tuple(map(_part, one.split("+"))) for one in of_x.split(",") if of_x)
     y, unwanted = _addresses(of_y), _addresses(of_not)
     cells = {cell[:2] for cell in (*y, *unwanted)}
     is_listed = len(cells) == len(of_y.split(",")) + len(of_not.split(",")) * bool(of_not)
     typed = [part for parts in x for part in parts if isinstance(part, str)]
     is_x_clear = len({tuple(map(type, parts)) for parts in x}) < 2 and all(map(is_value, typed))
-    if not (is_listed and is_x_clear and len(y) >= max(len(x), 2)):
+    is_whole = len(text) <= _LONGEST and 2 * len(fields) == len(rest)
+    if not (is_whole and is_listed and is_x_clear and len(y) >= max(len(x), 2)):
         raise InputError(
             f"Cells cannot be {quoted(text)}. Give the x of the first value, and then at least "
             "two values, as in x=A2 y=B2,B4. Join the parts of a date with +.",

@@ -12,7 +12,6 @@ from trendtube.reading.values import numbers
 from trendtube.reading.values.cells import kind_of
 from trendtube.reading.values.pieces import Piece, PieceKind, has_day, pieces_of, wording
 
-ROMAN_MONTHS = ("I", "II", "III", "IV", "V", "VI", "VII", "VIII", "IX", "X", "XI", "XII")
 _NUMBERS = ("number", "year")
 
 
@@ -28,35 +27,38 @@ class Pick:
     label: str | None = None
     is_whole: bool = False
 
-    def __call__(self, cell: str) -> str:
-        """Blank if the cell has no such piece."""
+    def span(self, cell: str) -> slice | None:
         if self.is_whole:
-            return cell if kind_for(cell) in self.kinds else ""
-        found = [piece.text for piece in pieces_of(cell) if self.fits(piece)]
-        return found[self.after] if self.after < len(found) else ""
+            return slice(None) if kind_for(cell) in self.kinds else None
+        piece = self.piece(cell)
+        return slice(piece.start, piece.start + len(piece.text)) if piece else None
 
-    def fits(self, piece: Piece) -> bool:
-        return piece.kind in self.kinds and self.label in (None, piece.label)
+    def piece(self, cell: str) -> Piece | None:
+        found = [] if self.is_whole else self._fitting(cell)
+        return found[self.after] if self.after < len(found) else None
 
-    def of(self, piece: Piece, cell: str) -> "Pick":
-        """The pick that takes this very piece from this cell."""
-        return replace(self, after=list(filter(self.fits, pieces_of(cell))).index(piece))
+    def choices(self, cell: str) -> int:
+        """How many pieces it has to choose from."""
+        return len(self._fitting(cell))
 
+    def aimed_at(self, piece: Piece, cell: str) -> "Pick":
+        return replace(self, after=self._fitting(cell).index(piece))
 
-class RomanMonth(Pick):
-    def __call__(self, cell: str) -> str:
-        return str(ROMAN_MONTHS.index(cell) + 1) if cell in ROMAN_MONTHS else ""
+    def _fitting(self, cell: str) -> list[Piece]:
+        return [
+            p for p in pieces_of(cell) if p.kind in self.kinds and self.label in (None, p.label)
+        ]
 
 
 def for_y(given: list[tuple[Address, str]]) -> Pick:
     """From the examples, each with the text of its cell."""
-    kinds = [kind_for(cell) for _, cell in given]
-    if not any(address.piece for address, _ in given) and {"number", "year", "time"} >= set(kinds):
+    kinds = {kind_for(cell) for _, cell in given}
+    if not any(address.piece for address, _ in given) and kinds <= {*_NUMBERS, "time"}:
         return Pick(("time",) if "time" in kinds else _NUMBERS, is_whole=True)
     pieces = [(_piece(address, cell, (*_NUMBERS, "time")), cell) for address, cell in given]
-    piece, cell = next(pair for pair in pieces if len(pieces_of(pair[1])) > 1 or pair is pieces[-1])
+    piece, cell = max(pieces, key=lambda pair: len(pieces_of(pair[1])) > 1)
     label = piece.label if len({other.label for other, _ in pieces}) == 1 else None
-    return Pick(("time",) if piece.kind == "time" else _NUMBERS, label=label).of(piece, cell)
+    return Pick(("time",) if piece.kind == "time" else _NUMBERS, label=label).aimed_at(piece, cell)
 
 
 def for_x(address: Address, cell: str, is_alone: bool) -> list[Pick]:
@@ -64,7 +66,7 @@ def for_x(address: Address, cell: str, is_alone: bool) -> list[Pick]:
     kind = kind_for(cell)
     if is_alone and not address.piece and kind in ("date", *_NUMBERS):
         return [Pick(("date", "year") if kind_of(cell) == "date" else _NUMBERS, is_whole=True)]
-    if not address.piece and is_one_part(cell):
+    if not address.piece and _is_one_part(cell):
         return [Pick((kind,), is_whole=True)]
     pieces, first = pieces_of(cell), _piece(address, cell, get_args(PieceKind))
     if address.piece:
@@ -73,39 +75,42 @@ def for_x(address: Address, cell: str, is_alone: bool) -> list[Pick]:
         dated = {piece.kind: piece for piece in reversed(pieces) if piece.kind != "number"}
         pieces = list(dated.values()) or [first]
     if is_alone and len(pieces) == 1 and pieces[0].kind == "number":
-        return [Pick(_NUMBERS).of(pieces[0], cell)]
-    return [Pick((piece.kind,)).of(piece, cell) for piece in pieces]
-
-
-def is_one_part(cell: str) -> bool:
-    """Whether all of the cell is one part of a date. "May 2024" is two."""
-    kind = kind_for(cell)
-    return has_day(cell) if kind == "date" else kind != "text" and not numbers.unit_suffix(cell)
-
-
-def _piece(address: Address, cell: str, kinds: tuple[str, ...]) -> Piece:
-    pieces = (
-        pieces_of(cell)[address.piece - 1 : address.piece] if address.piece else pieces_of(cell)
-    )
-    if fitting := [piece for piece in pieces if piece.kind in kinds]:
-        return min(fitting, key=lambda piece: piece.kind == "time")
-    raise InputError(
-        f"Cell {address} {f'({quoted(cell)}) holds no such value' if cell else 'is empty'}. "
-        "Pick another for the example.",
-        FIND_THE_TABLE,
-    )
+        return [Pick(_NUMBERS).aimed_at(pieces[0], cell)]
+    return [Pick((piece.kind,)).aimed_at(piece, cell) for piece in pieces]
 
 
 def kind_for(cell: str) -> str:
-    """As `kind_of`, but 12 kg is a number, and the parts of a year have their own kinds."""
+    """As `kind_of`, but 12 kg is a number, and the parts of a date have their own kinds."""
     kind = kind_of(cell)
-    if kind == "number":
-        return "year" if re.fullmatch(r"(1[89]|20)\d\d", cell) else kind
-    if kind == "date" and fiscal.labelled_year(cell):
+    if kind in ("number", "date") and 1500 <= (fiscal.labelled_year(cell) or 0) < 2200:
         return "year"
     if kind != "text":
         return "text" if kind == "missing" else kind
+    if cell in periods.ROMAN_MONTHS:
+        return "roman"
+    if periods.weekday_number(cell) is not None:
+        return "weekday"
     if periods.first_month(cell):
         return "quarter" if periods.quarter_number(cell) else "month"
-    unit = numbers.unit_suffix(cell)
-    return "number" if unit and not periods.first_month(unit) else kind
+    is_quantity = numbers.unit_suffix(cell) and all(p.kind in _NUMBERS for p in pieces_of(cell))
+    return "number" if is_quantity else kind
+
+
+def _is_one_part(cell: str) -> bool:
+    """Whether all of the cell is one part of a date. "May 2024" is two."""
+    kind = kind_for(cell)
+    if kind == "date":
+        return has_day(cell)
+    return kind_of(cell) == "number" if kind == "number" else kind != "text"
+
+
+def _piece(address: Address, cell: str, kinds: tuple[str, ...]) -> Piece:
+    """The one that the address names, or else the first. A time comes last."""
+    pieces = pieces_of(cell)
+    pieces = pieces[address.piece - 1 : address.piece] if address.piece else pieces
+    if fitting := [piece for piece in pieces if piece.kind in kinds]:
+        return min(fitting, key=lambda piece: piece.kind == "time")
+    raise InputError(
+        f"Cell {address} ({quoted(cell)}) holds no such value. Pick another for the example.",
+        FIND_THE_TABLE,
+    )

@@ -1,149 +1,138 @@
 """The table that an example gives: the parts of x, if there are any, and then y."""
 
 import re
-from decimal import Decimal, InvalidOperation
 
 import numpy as np
 
-from trendtube.errors import InputError, Note, quoted
-from trendtube.reading.by_example import exclusion, pattern, picks, x_parts
+from trendtube.errors import InputError, Note, listed, quoted
+from trendtube.reading.by_example import exclusion, lookup, pattern, picks, points, roles, x_columns
 from trendtube.reading.by_example.notation import Address, Example
-from trendtube.reading.by_example.sheet import NOWHERE, Places, Sheet, at, sheet_of
+from trendtube.reading.by_example.picks import Pick
+from trendtube.reading.by_example.sheet import Places, Sheet, at, differ, sheet_of
 from trendtube.reading.files.grid import Grid, Mask
 from trendtube.reading.files.ranges import FIND_THE_TABLE
 from trendtube.reading.tables.layout import Layout
 from trendtube.reading.tables.table import Table, uniquely_named
-from trendtube.reading.time import dates
-from trendtube.reading.time.date_spellings import spelled_date
-from trendtube.reading.values.cells import is_summary
 
 _NAMING = 20  # Values whose labels are compared to name y.
+_FLAG = re.compile(r"[a-zA-Z~*] ?(?=[-.]?\d)")
+_UNIT = re.compile(r" ?([^\W\d_]{1,3})\b")
 
 
 def table_from(whole: Grid, example: Example) -> Table:
     grid = whole.within(example.area) if example.area else whole
     sheet = sheet_of(grid)
-    _check_inside(sheet, example)
-    given = np.array(example.y)[:, :2]
+    _check_filled(sheet, example)
+    given, unwanted = _places(example.y), _places(example.unwanted)
     pick = picks.for_y([(cell, sheet.text(*cell[:2])) for cell in example.y])
-    has_value = sheet.where(pick)
-    y, on_unwanted = _places_of_y(grid, sheet, example, has_value)
-    typed = [part for parts in example.x for part in parts if isinstance(part, str)]
-    is_counted_on = len(typed) == sum(map(len, example.x)) > 0
-    sources = {} if is_counted_on or not example.x else x_parts.sources_of(sheet, example)
+    has_value = sheet.where(pick.span)
+    y, notes = _continued(grid, sheet, given, unwanted, has_value)
+
+    sources = {} if example.typed_x or not example.x else roles.by_role(sheet, example)
     x = {
-        role: x_parts.places_of(sheet, source, role == list(sources)[-1], given, y)
+        role: lookup.places_of(sheet, source, role == list(sources)[-1], given, y)
         for role, source in sources.items()
     }
-    is_point = _are_points(
-        sheet, has_value, given, y, [x[r] for r, s in sources.items() if s.cells]
-    )
-    if at(has_value, y[is_point]).sum() < 3:
+    if in_cells := [x[role] for role, source in sources.items() if source.cells]:
+        is_point = points.with_x(sheet, has_value, given, y, in_cells)
+    else:
+        is_point = points.without_x(sheet, has_value, given, y)
+    y, x = y[is_point], {role: places[is_point] for role, places in x.items()}
+    if at(has_value, y).sum() < 3:
         raise InputError(
             f"Cells {example} lead to fewer than 3 values. Add a value that was missed.",
             FIND_THE_TABLE,
         )
-    y, x = y[is_point], {role: places[is_point] for role, places in x.items()}
-    columns, notes = x_parts.columns_of(grid, sheet, sources, x)
-    if is_counted_on:
-        columns = [
-            x_parts.column_at(grid, "x", np.full_like(y, NOWHERE), _counted_on(example, len(y)))
-        ]
-    values = sheet.read(y, _unflagged if pick.is_whole else pick)
-    if pick.is_whole and (is_flagged := values != sheet.read(y)).any():
-        cell = sheet.text(*y[is_flagged.argmax()])
-        notes.append(
-            Note(f"Cells such as {quoted(cell)} are read without the letter.", warning=True)
-        )
-    name = pick.label or _name(sheet, given, y, has_value)
-    columns.append(x_parts.column_at(grid, name, y, values))
+
+    columns, on_x = x_columns.of_parts(grid, sheet, sources, x)
+    if example.typed_x:
+        columns = {"x": x_columns.counted_on(grid, example.typed_x, len(y))}
+        on_x = _on_short_rows(given, y)
+    values, on_values = _values(sheet, pick, y, unwanted)
+    on_values += [] if pick.is_whole else _on_unlike_cells(sheet, pick, given, y)
+    name = pick.label or _name(sheet, given, y[at(has_value, y)], has_value)
+    of_y, *of_x = uniquely_named([x_columns.column_at(grid, name, y, values), *columns.values()])
     layout = Layout(
-        np.unique(y[:, 0]), [], {}, {}, None, 0, 0, (),
-        example=example, x_roles=("x",) if is_counted_on else tuple(sources),
-    )  # fmt: skip
-    return Table(grid, layout, uniquely_named(columns[::-1])[::-1], (*on_unwanted, *notes))
+        np.unique(y[:, 0]), [], {}, {}, None, 0, 0, (), example=example, x_roles=tuple(columns)
+    )
+    return Table(grid, layout, [*of_x, of_y], (*notes, *on_x, *on_values))
 
 
-def _check_inside(sheet: Sheet, example: Example) -> None:
+def _places(cells: tuple[Address, ...]) -> Places:
+    return np.array([cell[:2] for cell in cells], np.int64).reshape(-1, 2)
+
+
+def _check_filled(sheet: Sheet, example: Example) -> None:
     for cell in (*example.y, *(part for parts in example.x for part in parts)):
-        if isinstance(cell, Address) and not sheet.read(np.array([cell[:2]]))[0]:
+        if isinstance(cell, Address) and sheet.is_blank(_places((cell,)))[0]:
             raise InputError(f"Cell {cell} is empty. Pick another for the example.", FIND_THE_TABLE)
 
 
-def _places_of_y(
-    grid: Grid, sheet: Sheet, example: Example, has_value: Mask
+def _continued(
+    grid: Grid, sheet: Sheet, given: Places, unwanted: Places, has_value: Mask
 ) -> tuple[Places, list[Note]]:
-    given, unwanted = (
-        np.array(cells, np.int64).reshape(-1, 3)[:, :2] for cells in (example.y, example.unwanted)
-    )
-    y = pattern.continued(sheet, given, has_value)
+    """One unwanted cell may be an outlier, so it takes two to leave out their like."""
+    y, notes = pattern.continued(sheet, given, has_value), []
     if not (grid.is_json or grid.width == 1):  # A blank row parts blocks, and is no gap.
         y = y[np.isin(y[:, 0], grid.filled_rows)]
     passed_over = exclusion.passed_over(y[at(has_value, y)], given)
-    return exclusion.without(sheet, y, given, np.vstack([passed_over, unwanted]))
+    for cells in [passed_over] * len(passed_over) + [unwanted] * (len(unwanted) > 1):
+        y, said = exclusion.without(sheet, y, given, cells)
+        notes += said
+    return y, notes
 
 
-def _are_points(sheet: Sheet, has_value: Mask, given: Places, y: Places, x: list[Places]) -> Mask:
-    """Not headings or totals, but gaps and words that have an x. The last value ends the series."""
-    is_valued, is_x = at(has_value, y), np.zeros_like(has_value)
-    for places in x:
-        is_x[*places[(places != y).any(axis=1) & (places >= 0).all(axis=1)].T] = True
-    is_total = _among_totals(sheet, given, y, [places[0] - y[0] for places in x])
-    if x:
-        is_placed = np.all([places[:, 0] != NOWHERE for places in x], axis=0)
-        each = np.unique(np.hstack(x), axis=0, return_inverse=True)[1]
-        is_placed &= ~(is_total & np.isin(each, each[~is_total]))  # A total borrows its x.
-    else:
-        is_placed = ~is_total & ~sheet.headings(has_value)[y[:, 0].clip(0, len(has_value) - 1)]
-    is_point = (is_placed | (is_valued & ~is_total)) & ~at(is_x, y)
-    return is_point & np.logical_or.accumulate((is_point & is_valued)[::-1])[::-1]
+def _values(sheet: Sheet, pick: Pick, y: Places, unwanted: Places) -> tuple[np.ndarray, list[Note]]:
+    """The cells of y. An unwanted one is left as a gap."""
+    shapes = [sheet.shapes[k] for k in np.unique(at(sheet.shape_ids, y))]
+    values = sheet.read(y, _unflagged if pick.is_whole else pick.span)
+    for cell in unwanted:
+        values[(y == cell).all(axis=1)] = ""
+    if pick.is_whole:
+        flags = sorted({flag[0].strip() for shape in shapes if (flag := _FLAG.match(shape))})
+        text = f"{listed(flags)} before a value is passed over."
+        return values, [Note(text, warning=True)] * bool(flags)
+    ends = (shape[span.stop :] for shape in shapes if (span := pick.span(shape)))
+    units = sorted({unit[1] for end in ends if (unit := _UNIT.match(end))})
+    text = f"The values are followed by {listed(units)}. If those are units, they are mixed."
+    return values, [Note(text, warning=True)] * (len(units) > 1)
 
 
-def _among_totals(sheet: Sheet, given: Places, y: Places, to_x: list[Places]) -> Mask:
-    """Whether a word such as "Total" stands in place of x, or before or above y.
-
-    A word that stands so to the examples too does not count.
-    """
-    is_word, found = sheet.where(is_summary), np.zeros(len(y), bool)
-    for offset in to_x[-1:]:
-        found |= at(is_word, y + offset)
-    for axis in np.flatnonzero(np.ptp(given, axis=0)[::-1]):
-        follows = np.logical_or.accumulate(is_word, axis)
-        found |= at(follows, y) & ~at(follows, given).any()
-    return found
-
-
-def _unflagged(cell: str) -> str:
-    return re.sub(r"^[a-zA-Z~*] ?(?=[-.]?\d)", "", cell)
-
-
-def _counted_on(example: Example, count: int) -> np.ndarray:
-    """x in the step between two typed numbers or dates. Months and years keep to the calendar."""
-    texts = [" ".join(map(str, parts)) for parts in example.x]
-    if len(texts) == 2 and texts[0] != texts[1]:
-        try:
-            first, second = map(Decimal, texts)
-            return np.array([str(first + k * (second - first)) for k in range(count)])
-        except InvalidOperation:
-            if all((date := spelled_date(text)) and date.form == "ymd" for text in texts):
-                ends = dates.parse(np.array(texts, "T"), "x", None).values
-                ends = ends.astype("M8[M]") if (ends == ends.astype("M8[M]")).all() else ends
-                return (ends[0] + np.arange(count) * (ends[1] - ends[0])).astype(str)
-    raise InputError(
-        "To count x on, type its first two values, as in x=400,405 or x=2024-01,2024-02.",
-        FIND_THE_TABLE,
+def _on_unlike_cells(sheet: Sheet, pick: Pick, given: Places, y: Places) -> list[Note]:
+    """Among more numbers than the examples have, or fewer, the wrong one may be picked."""
+    usual = {0, *(pick.choices(sheet.text(*cell)) for cell in given)}
+    is_unlike = at(sheet.where(lambda shape: pick.choices(shape) not in usual), y)
+    if not is_unlike.any():
+        return []
+    cell = Address(*y[is_unlike.argmax()].tolist())
+    text = (
+        f"Cell {cell} ({quoted(sheet.text(*cell[:2]))}) holds more or fewer numbers than the "
+        "examples. Check what is taken from it."
     )
+    return [Note(text, warning=True, row=cell.row)]
+
+
+def _unflagged(cell: str) -> slice:
+    return slice(flag.end() if (flag := _FLAG.match(cell)) else 0, None)
+
+
+def _on_short_rows(given: Places, y: Places) -> list[Note]:
+    """A blank at the end of a row may be a gap, which would put every later x out."""
+    rows, counts = np.unique(y[:, 0 if differ(given[:2, 1]) else 1], return_counts=True)
+    if len(rows) < 3 or not differ(counts[1:-1]):
+        return []
+    text = "The lines hold unequal numbers of values, and x is counted on as if none were lacking."
+    return [Note(text, warning=True)]
 
 
 def _name(sheet: Sheet, given: Places, y: Places, has_value: Mask) -> str:
     """The labels that the values share, such as "Revenue Actual"."""
-    y = y[at(has_value, y)]
     spread = y[np.unique(np.linspace(0, len(y) - 1, _NAMING).astype(int))].tolist()
     stubs = {sheet.stub(row, column) for row, column in spread}
     is_every_row = given[1, 0] - given[0, 0] == 1  # Then no label was needed to find them.
     stub = stubs.pop() if len(stubs) == 1 and not is_every_row else ""
     before = 2 * given[:1] - given[1:2]
-    if not stub and not np.ptp(given[:, 1]) and at(sheet.is_word, before)[0]:
+    if not stub and not differ(given[:, 1]) and at(sheet.is_word, before)[0]:
         return sheet.text(*before[0])  # Records of several lines have a header of as many.
     headers = sheet._replace(is_word=sheet.is_word & sheet.headings(has_value)[:, None])
     headings = {headers.transposed.stub(column, row) for row, column in given.tolist()}

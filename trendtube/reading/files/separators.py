@@ -33,6 +33,8 @@ def sniff(text: str) -> str:
         return NONE
     if (best in spaced.WORDS and scores[best] < _CONVINCING) or not scores[best]:
         best = next((mark for mark in "\t;|," if _parts_phrases(lines, mark)), best)
+    if best in spaced.WORDS and len(lines) > 3 and len(_split(lines[0], best)) == 1:
+        best = next((mark for mark in "\t;|," if _parts_every_line(lines, mark)), best)
     best = spaced.SPACES if best == spaced.GAPS and _are_numbered_years(lines) else best
     return "\t" if best in spaced.WORDS and _are_tabbed(lines[len(lines) // 2 :], best) else best
 
@@ -54,6 +56,10 @@ def usual_width(text: str, separator: str) -> int:
 def looks_like_row(line: str, separator: str, width: int) -> bool:
     cells = [cell.strip(' "') for cell in line.split(separator or "\0")]
     return len(cells) >= width and is_data(cells)
+
+
+def _parts_every_line(lines: list[str], mark: str) -> bool:
+    return mark in lines[0] and len({line.count(mark) for line in lines}) == 1
 
 
 def _parts_phrases(lines: list[str], mark: str) -> bool:

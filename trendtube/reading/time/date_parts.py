@@ -88,9 +88,20 @@ def joined(parts: Parts, days: ParsedX | None) -> ParsedX:
         days = _days(parts["year"], given, ~absent & ~bad)
     else:
         absent |= np.isnat(days.values) & ~days.bad
+    for role in given.keys() & {"weekday", "weekday_before"}:
+        days = replace(days, values=_on_weekday(days.values, given[role], role == "weekday"))
     seconds = sum((given[role] * _CLOCK[role] for role in given if role in _CLOCK), 0.0 * bad)
     values = np.where(absent | bad, NO_DATE, days.values + dates.microseconds(seconds))
     return replace(days, values=values, bad=np.isnat(values) & ~absent)
+
+
+def _on_weekday(
+    days: dates.Moments, weekdays: NDArray[np.float64], is_after: bool
+) -> dates.Moments:
+    """These days of the weeks that begin on `days`, or else end on them."""
+    own = days.astype("M8[D]").view(np.int64) % 7 + 3  # 1970 began on a Thursday.
+    ahead = np.nan_to_num(weekdays).astype(np.int64) - own
+    return days + (ahead % 7 if is_after else -(-ahead % 7)) * np.timedelta64(1, "D")
 
 
 def _days(
@@ -170,6 +181,8 @@ def _part_number(role: str, cell: str) -> float:
     if role == "time":
         seconds = seconds_of_day(cell)
         return seconds if seconds is not None else np.nan if is_missing(cell) else -1
+    if role.startswith("weekday") and (weekday := periods.weekday_number(cell)) is not None:
+        return weekday
     if role == "year" and (year := fiscal.labelled_year(cell)):
         return year
     if role in _BY_NAME and (number := _BY_NAME[role](cell)):

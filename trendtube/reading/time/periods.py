@@ -11,6 +11,9 @@ from trendtube.reading.time.date_spellings import month_number
 
 PER_YEAR = {"month": 12, "week": 52, "day_of_year": 365}
 MOST_PER_YEAR = {"month": 12, "week": 53, "day_of_year": 366}
+ROMAN_MONTHS = ("I", "II", "III", "IV", "V", "VI", "VII", "VIII", "IX", "X", "XI", "XII")
+WEEKDAY = re.compile(r"(?ai)\b(mon|tues?|wed(nes)?|thu(rs?)?|fri|sat(ur)?|sun)(day)?\b")
+_WEEKDAYS = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
 _INITIALS = "djfmamjjasondj"
 _SEASONS = {_INITIALS[month - 1 : month + 2]: month for month in range(1, 13)}
 _ROMAN = {"i": 1, "ii": 2, "iii": 3, "iv": 4}
@@ -27,6 +30,12 @@ def season_number(label: str) -> int | None:
 def quarter_number(label: str) -> int | None:
     match = _QUARTER.fullmatch(label.casefold())
     return int(match[1] or match[2]) if match else _ROMAN.get(label.casefold())
+
+
+def weekday_number(label: str) -> int | None:
+    """0 for Monday."""
+    is_weekday = WEEKDAY.fullmatch(label.rstrip("."))
+    return _WEEKDAYS.index(label[:3].lower()) if is_weekday else None
 
 
 def first_month(label: str) -> int | None:

@@ -5,6 +5,7 @@ from functools import lru_cache
 from typing import Literal, NamedTuple, get_args
 
 from trendtube.reading.time.date_spellings import month_number, spelled_date
+from trendtube.reading.time.periods import WEEKDAY
 from trendtube.reading.values.cells import kind_of
 
 PieceKind = Literal["date", "time", "year", "quarter", "month", "number"]
@@ -17,17 +18,16 @@ _PIECE = re.compile(
         | \d\d?(?:st|nd|rd|th|\.)?[- ]?{_MONTH}+\.?(?:[-, ]*\d{{4}}|-\d\d)
         | {_MONTH}+\.?\ \d\d?(?:st|nd|rd|th)?,?\ \d{{4}}
         )(?!\d)(?:(?:T|,?\ ){_TIME}(?:Z|[-+]\d\d:?\d\d)?)?)
-    | (?P<time>(?<!\d:){_TIME})
+    | (?P<time>(?<!\d:)(?:{_TIME} | \d\d?\ ?(?i:[ap]m)\b))
     | (?P<year>(?:1[89]|20)\d\d(?![.,]?\d) | FY\ ?\d\d\b)
     | (?P<quarter>(?<![^\W\d])Q[1-4]\b)
     | (?P<month>{_MONTH}+)
-    | (?P<number>(?:(?<![\w)-])[-−])?
+    | (?P<number>(?:[<>]\ ?)? (?:(?<![\w)-])[-−–][$€£]?)?
         (?: [1-9]\d{{0,2}}(?:(?:,\d{{3}})+(?:\.\d+)? | (?:\.\d{{3}})+,\d+)(?!\d)
-        | 0\d+(?![.\d]) | \d+(?:[.,]\d+)? | (?<![\w.])\.\d+ )(?:[eE][-+]?\d+)?)""",
+        | 0\d+(?![.\d]) | \d+(?:[.,]\d+)? | (?<![\w.])\.\d+ )(?:[eE][-+]?\d+)?(?:[kKMB]\b)?)""",
     re.VERBOSE,
 )
 _WORD = re.compile(r"[^\W\d_]{3,}")
-WEEKDAY = re.compile(r"(?i)\b(mon|tues?|wed(nes)?|thu(rs?)?|fri|sat(ur)?|sun)(day)?\b")
 _LAST_WORD = re.compile(r"([^\W\d_]+)[\W_]*$")
 _LONGEST = 500  # Characters of a cell that are searched.
 

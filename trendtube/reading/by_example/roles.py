@@ -1,0 +1,99 @@
+"""What part of a date each cell of x is: by its kind, by its label, or by what is still lacking."""
+
+import re
+from typing import NamedTuple
+
+from trendtube.errors import InputError, quoted
+from trendtube.reading.by_example import picks
+from trendtube.reading.by_example.notation import Address, Example
+from trendtube.reading.by_example.picks import Pick
+from trendtube.reading.by_example.sheet import Sheet
+from trendtube.reading.tables import names
+
+_OF_YEAR = ("year", "quarter", "month", "week", "day_of_year", "day")
+_OF_DAY = ("weekday", "weekday_before", "hour", "minute", "time")
+_FOLLOWING = {"x": "hour", "year": "month", "month": "day", "day": "hour", "hour": "minute"}
+_INITIALS = {"q": "quarter", "t": "quarter", "m": "month", "w": "week", "d": "day"}
+
+
+class Source(NamedTuple):
+    """One part of x as the user gave it. It has no `cells` if it was typed.
+
+    It `is_assumed` if it is a bare number, taken for the next finer part.
+    """
+
+    pick: Pick
+    text: str
+    cells: list[Address]
+    name: str
+    is_assumed: bool = False
+
+    @property
+    def first(self) -> str:
+        return self.text[self.pick.span(self.text) or slice(0)]
+
+
+def by_role(sheet: Sheet, example: Example) -> dict[str, Source]:
+    """The coarsest first. A whole date, and an x that is no date, have the role "x"."""
+    sources = _sources(sheet, example)
+    if len(sources) == 1 and sources[0].pick.kinds[0] in ("date", "time", "year", "number"):
+        return {"x": sources[0]}
+    found: dict[str, Source] = {}
+    bare = []
+    # A cell that gives one part overrules a title that gives several.
+    for source in sorted(sources, key=lambda s: (s.pick.kinds[0] == "number", not s.pick.is_whole)):
+        role = _stated_role(sheet, source, sources)
+        if role and role not in found:
+            found[role] = source
+        elif source.pick.kinds[0] == "number":
+            bare.append(source)
+    for source in sorted(bare, key=lambda source: source.pick.is_whole):  # 03 in 2024-03 is first.
+        lacking = (_FOLLOWING[role] for role in _FOLLOWING if role in found)
+        role = next((role for role in lacking if role not in found), "day")
+        found.setdefault(role, source._replace(is_assumed=True))
+    if not found.keys() & {"x", "year"}:
+        raise InputError(
+            f"x begins with {quoted(' '.join(source.first for source in sources))}, which has no "
+            "year. Add the cell that gives the year to x, or type it, as in x=2024+B5+A6."
+        )
+    roles = ("x", *_OF_DAY) if "x" in found else (*_OF_YEAR, *_OF_DAY)
+    return {role: found[role] for role in roles if role in found}
+
+
+def _sources(sheet: Sheet, example: Example) -> list[Source]:
+    sources = []
+    for given in zip(*example.x, strict=True):
+        cells = [part for part in given if isinstance(part, Address)]
+        text = sheet.text(*cells[0][:2]) if cells else str(given[0])
+        for pick in picks.for_x(cells[0] if cells else Address(0, 0), text, len(example.x[0]) == 1):
+            piece = pick.piece(text)
+            name = piece.label if piece else ""
+            name = name or (_heading(sheet, cells[0], example.y[0]) if cells else "")
+            sources.append(Source(pick, text, cells, name))
+    return sources
+
+
+def _heading(sheet: Sheet, cell: Address, y: Address) -> str:
+    """The word above a column of x, or before a row of them."""
+    if cell.row == y.row:
+        return sheet.transposed.stub(cell.column, cell.row)
+    return sheet.stub(cell.row, cell.column)
+
+
+def _stated_role(sheet: Sheet, source: Source, sources: list[Source]) -> str | None:
+    """None for a number whose label does not say what it counts."""
+    match source.pick.kinds[0]:
+        case "date":
+            return "x"
+        case "roman":
+            return "month" if "V" in sheet.texts else "quarter"
+        case "weekday":
+            is_ending = any(re.search(r"(?i)\b(end(ing|ed)?|w/e)\b", s.name) for s in sources)
+            return "weekday_before" if is_ending else "weekday"
+        case "number":
+            role = names.part_of_date(source.name) or _INITIALS.get(source.name.casefold())
+            # A corner cell that says "Month" heads the months, and not the days beside it.
+            is_shared = any(other.name == source.name for other in sources if other is not source)
+            return role if role in (*_OF_YEAR, *_OF_DAY) and not is_shared else None
+        case kind:
+            return kind
