@@ -154,13 +154,14 @@ window.trendtube.cells = (() => {
     }
   }
 
-  /** Add the cell to the example, or end the series there. Two values are enough to read. */
+  /** Add the cell to the example, or end the series there. Two values are enough to read, but a later
+   * stretch waits for its x. */
   function pick(cell, isEnd) {
     const { example } = window.trendtube;
     if (isEnd) picked.area = `A1:${cell.dataset.cell}`;
     else Object.assign(picked, example.afterClick(picked, cell.dataset.cell, cell.children.length, cell.matches(".y") && shown.cells.includes("=")));
     showPicking();
-    if (picked.y.length < 2) return;
+    if (picked.y.length < 2 || (picked.earlier.length && !picked.x.length && shown.cells.includes("x="))) return;
     picked.asked.add(example.spell(picked)); // Any other change of the cells ends the picking.
     read(example.spell(picked));
   }
@@ -225,6 +226,10 @@ window.trendtube.cells = (() => {
     onClick("[data-turn][aria-disabled=false]", (button) => turn(...JSON.parse(button.dataset.turn)));
     onClick("#cells-pick", () => shown && pickAs(picked ? null : "y"));
     onClick("#pick-y", () => pickAs("y"));
+    onClick("#pick-more", () => {
+      Object.assign(picked, window.trendtube.example.extended(picked));
+      pickAs("y");
+    });
     onClick("#pick-x", () => pickAs("x"));
     onClick("#see-file", () => toggle(!isOpen));
     onClick("#cells-close", () => {

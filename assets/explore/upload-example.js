@@ -1,15 +1,24 @@
-// A series given by example, as `cells` spells it: "A1:G30 x=A3+B5 y=B6,C6.2 not=H6".
+// A series given by example, as `cells` spells it: "A1:G30 x=A3+B5 y=B6,C6.2 not=H6". Of several
+// stretches, joined by "and", only the last is edited.
 window.trendtube.example = (() => {
   const SPELLING = /^([^=]*?)\s*(?:x\s*=([^=]*?)[,;]?\s*)?y\s*=([^=]*?)(?:\s+not\s*=([^=]*))?$/i;
   const ADDRESS = /^([A-Z]+\d+)(?:\.(\d+))?$/i;
 
   function parse(cells) {
-    const [, area = "", x = "", y = "", not = ""] = SPELLING.exec(cells) ?? [];
+    const earlier = cells.includes("=") ? cells.split(/\s+and\s+/i) : [];
+    const [, area = "", x = "", y = "", not = ""] = SPELLING.exec(earlier.pop() ?? "") ?? [];
     const parted = (text, mark) => text.split(mark).map((part) => part.trim()).filter(Boolean);
-    return { area, x: parted(x, "+"), y: parted(y, ","), not: parted(not, ",") };
+    return { earlier, area, x: parted(x, "+"), y: parted(y, ","), not: parted(not, ",") };
   }
 
-  const spell = ({ area, x, y, not }) => [area, x.length && `x=${x.join("+")}`, `y=${y}`, not.length && `not=${not}`].filter(Boolean).join(" ");
+  function spell({ earlier, area, x, y, not }) {
+    const parts = [area, x.length && `x=${x.join("+")}`, `y=${y}`, not.length && `not=${not}`];
+    return [...earlier, parts.filter(Boolean).join(" ")].join(" and ");
+  }
+
+  /** Keep what is picked, and begin another stretch of the series. */
+  const extended = (picked) => (picked.y.length < 2 ? {} : { earlier: [spell(picked)], area: "", x: [], y: [], not: [] });
+
   const indexIn = (parts, cell) => parts.findIndex((part) => ADDRESS.exec(part)?.[1].toUpperCase() === cell);
 
   /** Which piece of the cell is picked: 0 for all of it, and null if it is not among the parts. */
@@ -39,5 +48,5 @@ window.trendtube.example = (() => {
     return `Click the date or x of ${y[0] ?? "the first value"}. If none is given, type two in the box, as in x=2020-01,2020-02.`;
   }
 
-  return { parse, spell, pieceIn, afterClick, prompt };
+  return { parse, spell, extended, pieceIn, afterClick, prompt };
 })();

@@ -186,7 +186,11 @@ def file_panel() -> Component:
         html.Form(buttons, id="cells-form", className="buttons"),
     ]
     steps = [html.Button("1. Values", id="pick-y"), html.Button("2. Their x", id="pick-x")]
-    picking = [html.Div(steps, className="buttons"), html.Small(id="pick-prompt", role="status")]
+    picking = [
+        html.Div(steps, className="buttons"),
+        html.Small(id="pick-prompt", role="status"),
+        html.Button("Add a stretch laid out otherwise", id="pick-more", className="link"),
+    ]
     parts = [
         html.Div(head, className="cells-bar"),
         html.Div(id="cells-warnings"),

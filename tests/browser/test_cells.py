@@ -49,3 +49,11 @@ def test_a_doubt_opens_the_cells_and_keys_and_clicks_put_it_right(tab):
     expect(tab[cell("C6")]).to_have_class("y")
     tab[cell("C6")].click()
     expect(tab[cell("C6")]).to_have_class("skipped")
+    tab["#pick-more"].click()
+    for name in ("C7", "C8"):
+        tab[cell(name)].click()
+    tab["#pick-x"].click()
+    for name in ("A7", "C2", "A1"):
+        tab[cell(name)].click()
+    expect(tab[cell("C8")]).to_have_class("y")
+    assert tab.settle().link["cells"].endswith("not=C6 and x=A7+C2+A1 y=C7,C8")

@@ -30,6 +30,7 @@ SITES = "year,site,v\n" + "".join(
 )
 NOTED = "".join(f"{2020 + k},{k + 1},{'seen' * (k < 2)}\n{2020 + k},0,\n" for k in range(4))
 SIGNED = "2020\tnet -$200 in all\t0\n2021\tnet 1.2k in all\t0\n2022\tnet –0.5 in all\t0\n"
+GAMES = "1,Elm,3:2,Ash\n2,Oak,2:1,Elm\n3,Ash,5:5,Oak\n4,Elm,2:4,Oak\n5,Ash,4:0,Elm\n"
 YEARS = [2020, 2021, 2022]
 
 
@@ -65,6 +66,7 @@ YEARS = [2020, 2021, 2022]
             [1, 2, 3, 4, 6, 7, 9],
         ),
         (SIGNED, "y=B1,B2 x=A1", "net", YEARS, [-200, 1200, -0.5]),
+        (GAMES, "x=A1 y=C1.1,C4.1 and x=A2 y=C2.2,C5.2", "Elm", [1, 2, 4, 5], [3, 1, 2, 0]),
         (RAGGED, "x=A1 y=B1,B2", "Value", [1, 2, 3, 4, 5], [10, 13, 16, 19, 21]),
     ],
     ids=[
@@ -91,6 +93,7 @@ YEARS = [2020, 2021, 2022]
         "a note is no label",
         "gaps keep their steps",
         "signs and sizes",
+        "two stretches",
         "lines in no columns",
     ],
 )
@@ -189,6 +192,12 @@ QUARTERS = "Year,2023\nQuarter,2,3,4\nSales,1,2,3\n"
             "1 2 3 4",
         ),
         (NIGHT, "x=2024-01-31,2024-02-29 y=B3,B4", "2024-01-31 2024-02-29 2024-03-31", "1 2 3"),
+        (
+            "n;Hb\n1;9 / 2024-03-05\n2;8 / 2024-02-05\n3;7 / 2024-01-05\n",
+            "x=B2 y=B2,B3",
+            "2024-01-05 2024-02-05 2024-03-05",
+            "7 8 9",
+        ),
         (QUARTERS, "x=1999+B2 y=B3,C3", "1999-04 1999-07 1999-10", "1 2 3"),
     ],
     ids=[
@@ -208,6 +217,7 @@ QUARTERS = "Year,2023\nQuarter,2,3,4\nSales,1,2,3\n"
         "a corner that heads the other part",
         "years that end their spans",
         "typed ends of months",
+        "a date in the value's own cell",
         "a typed year, and a number named by its stub",
     ],
 )
@@ -249,6 +259,7 @@ def test_a_date_without_a_year_asks_for_one(read):
         "x=A90,A91 y=B2,B3",
         "y=D2,A9",
         "x=5 y=B2,B3",
+        "x=A2 y=B2,B3 and y=C3,C4",
         "x=1e999999999,1 y=B2,B3",
         "x=oak y=B2,B3",
         "y=B2.2,B3",

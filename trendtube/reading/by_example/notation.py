@@ -45,8 +45,15 @@ class Example(NamedTuple):
         return " ".join(filter(None, parts))
 
 
-def parse(text: str) -> Example:
-    area, *rest = _FIELD.split(" ".join(text[:_LONGEST].replace("$", "").split()))
+def parse(text: str) -> list[Example]:
+    """One for each stretch of the series. They are joined by "and"."""
+    if len(text) > _LONGEST:
+        raise InputError(f"An example may have {_LONGEST:,} characters at most.", FIND_THE_TABLE)
+    return list(map(_example, re.split(r"(?i)\band\b", text)))
+
+
+def _example(text: str) -> Example:
+    area, *rest = _FIELD.split(" ".join(text.replace("$", "").split()))
     fields = {name.lower(): cells for name, cells in zip(rest[::2], rest[1::2], strict=True)}
     of_x, of_y, of_not = (fields.get(name, "") for name in ("x", "y", "not"))
     x = tuple(tuple(map(_part, one.split("+"))) for one in of_x.split(",") if of_x)
@@ -55,8 +62,7 @@ def parse(text: str) -> Example:
     is_listed = len(cells) == len(of_y.split(",")) + len(of_not.split(",")) * bool(of_not)
     typed = [part for parts in x for part in parts if isinstance(part, str)]
     is_x_clear = len({tuple(map(type, parts)) for parts in x}) < 2 and all(map(is_value, typed))
-    is_whole = len(text) <= _LONGEST and 2 * len(fields) == len(rest)
-    if not (is_whole and is_listed and is_x_clear and len(y) >= max(len(x), 2)):
+    if not (2 * len(fields) == len(rest) and is_listed and is_x_clear and len(y) >= max(len(x), 2)):
         raise InputError(
             f"Cells cannot be {quoted(text)}. Give the x of the first value, and then at least "
             "two values, as in x=A2 y=B2,B4. Join the parts of a date with +.",

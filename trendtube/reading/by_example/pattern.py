@@ -102,7 +102,7 @@ def _evenly_spaced(sheet: Sheet, examples: Whole, is_valued: Mask) -> Mask:
 def _labelled_alike(sheet: Sheet, examples: Whole, column: int, evenly: Mask) -> Mask | None:
     """The rows that share a label with the examples, if the rows passed over have another.
 
-    A word is the best label, then a wording or a date, then a number. Of several, the one that
+    Words are the best label, then the presence of a date, then a number. Of several, the one that
     agrees best with even steps is taken. Where those steps would do, and a label marks only a few
     of them, it may be chance: a number, or a note in a column that is otherwise blank.
     """
@@ -111,8 +111,9 @@ def _labelled_alike(sheet: Sheet, examples: Whole, column: int, evenly: Mask) ->
     near = slice(max(column - _REACH, 0), column + _REACH)
     kinds = np.array([kind_of(sheet.texts[k]) for k in sheet.text_ids[examples[0], near]])
     for ids, wanted in (
+        (sheet.wording_ids, ["text"]),
         (sheet.text_ids, ["text"]),
-        (sheet.wording_ids, ["text", "date", "time"]),
+        (sheet.wording_ids, ["date", "time"]),
         (sheet.text_ids, ["number"]),
     ):
         same = ids[:, near] == ids[examples[0], near]

@@ -2,7 +2,6 @@
 
 import re
 from dataclasses import dataclass, replace
-from typing import get_args
 
 from trendtube.errors import InputError, quoted
 from trendtube.reading.by_example.notation import Address
@@ -10,9 +9,10 @@ from trendtube.reading.files.ranges import FIND_THE_TABLE
 from trendtube.reading.time import fiscal, periods
 from trendtube.reading.values import numbers
 from trendtube.reading.values.cells import kind_of
-from trendtube.reading.values.pieces import Piece, PieceKind, has_day, pieces_of, wording
+from trendtube.reading.values.pieces import Piece, has_day, pieces_of, wording
 
 _NUMBERS = ("number", "year")
+_ANY = (*_NUMBERS, "date", "time", "quarter", "month")
 
 
 @dataclass(frozen=True)
@@ -56,9 +56,17 @@ def for_y(given: list[tuple[Address, str]]) -> Pick:
     if not any(address.piece for address, _ in given) and kinds <= {*_NUMBERS, "time"}:
         return Pick(("time",) if "time" in kinds else _NUMBERS, is_whole=True)
     pieces = [(_piece(address, cell, (*_NUMBERS, "time")), cell) for address, cell in given]
-    piece, cell = max(pieces, key=lambda pair: len(pieces_of(pair[1])) > 1)
-    label = piece.label if len({other.label for other, _ in pieces}) == 1 else None
-    return Pick(("time",) if piece.kind == "time" else _NUMBERS, label=label).aimed_at(piece, cell)
+    first, cell = max(pieces, key=lambda pair: len(pieces_of(pair[1])) > 1)
+    kind = ("time",) if first.kind == "time" else _NUMBERS
+    ways = (Pick(kind, label=first.label), Pick(kind), Pick(_ANY))
+    for pick in (way.aimed_at(first, cell) for way in ways):
+        if all(pick.piece(text) == piece for piece, text in pieces):
+            return pick
+    raise InputError(
+        "The values are in different places within their cells. Give each place a stretch of its "
+        "own, as in x=A2 y=B2.1,B4.1 and x=A3 y=B3.2,B5.2.",
+        FIND_THE_TABLE,
+    )
 
 
 def for_x(address: Address, cell: str, is_alone: bool) -> list[Pick]:
@@ -68,14 +76,15 @@ def for_x(address: Address, cell: str, is_alone: bool) -> list[Pick]:
         return [Pick(("date", "year") if kind_of(cell) == "date" else _NUMBERS, is_whole=True)]
     if not address.piece and _is_one_part(cell):
         return [Pick((kind,), is_whole=True)]
-    pieces, first = pieces_of(cell), _piece(address, cell, get_args(PieceKind))
+    pieces, first = pieces_of(cell), _piece(address, cell, _ANY)
+    is_worded = kind == "text" and re.search(r"[^\W\d_]", wording(cell))
     if address.piece:
         pieces = [first]
-    elif kind == "text" and re.search(r"[^\W\d_]", wording(cell)):  # Other numbers are not x.
+    elif is_worded or any(piece.kind in ("date", "time") for piece in pieces):  # Numbers are not x.
         dated = {piece.kind: piece for piece in reversed(pieces) if piece.kind != "number"}
         pieces = list(dated.values()) or [first]
     if is_alone and len(pieces) == 1 and pieces[0].kind == "number":
-        return [Pick(_NUMBERS).aimed_at(pieces[0], cell)]
+        return [Pick(_ANY if address.piece else _NUMBERS).aimed_at(pieces[0], cell)]
     return [Pick((piece.kind,)).aimed_at(piece, cell) for piece in pieces]
 
 

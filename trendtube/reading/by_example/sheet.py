@@ -18,6 +18,7 @@ Places = Whole  # A (row, column) for each point.
 NOWHERE = -1  # A row and a column that are blank.
 
 _YEAR = re.compile(r"((?<![\d.])(?:1[5-9]|2[01])\d\d(?![.,]?\d)(?: ?[-/–] ?\d+)?)")
+_LONGEST_NAME = 50
 _TO_ONES = str.maketrans("23456789", "1" * 8)
 
 
@@ -68,9 +69,11 @@ class Sheet(NamedTuple):
         return np.column_stack((np.arange(len(columns)), columns.max(axis=1, initial=NOWHERE)))
 
     def stub(self, row: int, column: int) -> str:
-        """As `stubs`, but passing over marks and units, such as $ and (%)."""
+        """As `stubs`, but passing over sentences, and marks such as $ and (%)."""
         words = (self.text(row, j) for j in np.flatnonzero(self.is_word[row, :column])[::-1])
-        return next((word for word in words if word[0].isalnum()), "")
+        return next(
+            (word for word in words if word[0].isalnum() and len(word) <= _LONGEST_NAME), ""
+        )
 
 
 def sheet_of(grid: Grid) -> Sheet:

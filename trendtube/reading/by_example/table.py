@@ -1,6 +1,8 @@
 """The table that an example gives: the parts of x, if there are any, and then y."""
 
 import re
+from functools import lru_cache
+from itertools import chain
 
 import numpy as np
 
@@ -11,6 +13,7 @@ from trendtube.reading.by_example.picks import Pick
 from trendtube.reading.by_example.sheet import Places, Sheet, at, differ, sheet_of
 from trendtube.reading.files.grid import Grid, Mask
 from trendtube.reading.files.ranges import FIND_THE_TABLE
+from trendtube.reading.tables.column import Column
 from trendtube.reading.tables.layout import Layout
 from trendtube.reading.tables.table import Table, uniquely_named
 
@@ -19,9 +22,26 @@ _FLAG = re.compile(r"[a-zA-Z~*] ?(?=[-.]?\d)")
 _UNIT = re.compile(r" ?([^\W\d_]{1,3})\b")
 
 
-def table_from(whole: Grid, example: Example) -> Table:
-    grid = whole.within(example.area) if example.area else whole
-    sheet = sheet_of(grid)
+def table_from(grid: Grid, examples: list[Example]) -> Table:
+    spelled = " and ".join(map(str, examples))
+    sheet_in = lru_cache(1)(lambda area: sheet_of(grid.within(area) if area else grid))
+    parts, notes = zip(*(_stretch(grid, sheet_in(one.area), one) for one in examples), strict=True)
+    if any(part.keys() != parts[0].keys() for part in parts):
+        raise InputError("Give x in the same parts for each stretch of the series.", FIND_THE_TABLE)
+    columns = {role: x_columns.joined(grid, [part[role] for part in parts]) for role in parts[0]}
+    y, *x = uniquely_named([columns.pop("y"), *columns.values()])
+    if (y.cells() != "").sum() < 3:
+        raise InputError(
+            f"Cells {spelled} lead to fewer than 3 values. Add a value that was missed.",
+            FIND_THE_TABLE,
+        )
+    rows = np.unique(y.locate(np.arange(y.length))[0])
+    layout = Layout(rows, [], {}, {}, None, 0, 0, (), example=spelled, x_roles=tuple(columns))
+    return Table(grid, layout, [*x, y], tuple(dict.fromkeys(chain(*notes))))
+
+
+def _stretch(grid: Grid, sheet: Sheet, example: Example) -> tuple[dict[str, Column], list[Note]]:
+    """Its columns by their roles."""
     _check_filled(sheet, example)
     given, unwanted = _places(example.y), _places(example.unwanted)
     pick = picks.for_y([(cell, sheet.text(*cell[:2])) for cell in example.y])
@@ -38,11 +58,8 @@ def table_from(whole: Grid, example: Example) -> Table:
     else:
         is_point = points.without_x(sheet, has_value, given, y)
     y, x = y[is_point], {role: places[is_point] for role, places in x.items()}
-    if at(has_value, y).sum() < 3:
-        raise InputError(
-            f"Cells {example} lead to fewer than 3 values. Add a value that was missed.",
-            FIND_THE_TABLE,
-        )
+    if not at(has_value, y).any():
+        raise InputError(f"Cells {example} lead to no values. Pick others.", FIND_THE_TABLE)
 
     columns, on_x = x_columns.of_parts(grid, sheet, sources, x)
     if example.typed_x:
@@ -51,11 +68,8 @@ def table_from(whole: Grid, example: Example) -> Table:
     values, on_values = _values(sheet, pick, y, unwanted)
     on_values += [] if pick.is_whole else _on_unlike_cells(sheet, pick, given, y)
     name = pick.label or _name(sheet, given, y[at(has_value, y)], has_value)
-    of_y, *of_x = uniquely_named([x_columns.column_at(grid, name, y, values), *columns.values()])
-    layout = Layout(
-        np.unique(y[:, 0]), [], {}, {}, None, 0, 0, (), example=example, x_roles=tuple(columns)
-    )
-    return Table(grid, layout, [*of_x, of_y], (*notes, *on_x, *on_values))
+    columns["y"] = x_columns.column_at(grid, name, y, values)
+    return columns, [*notes, *on_x, *on_values]
 
 
 def _places(cells: tuple[Address, ...]) -> Places:

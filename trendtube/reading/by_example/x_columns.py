@@ -3,6 +3,7 @@
 import re
 from dataclasses import replace
 from decimal import Decimal
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -56,6 +57,14 @@ def column_at(grid: Grid, name: str, places: Places, texts: np.ndarray) -> Colum
     return Column(
         name, "", grid, len(cells), lambda rows: tuple(places[rows].T), derived=cells.__getitem__
     )
+
+
+def joined(grid: Grid, columns: list[Column]) -> Column:
+    """One after another, under the name of the first."""
+    places = np.vstack([np.column_stack(c.locate(np.arange(c.length))) for c in columns])
+    whole = column_at(grid, columns[0].name, places, np.concatenate([c.cells() for c in columns]))
+    seconds = [column.floats() for column in columns if column.floats]
+    return replace(whole, floats=partial(np.concatenate, seconds)) if seconds else whole
 
 
 def _dates_counted_on(typed: list[str], count: int) -> np.ndarray:

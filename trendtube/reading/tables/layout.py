@@ -6,7 +6,6 @@ import numpy as np
 
 from trendtube import limits
 from trendtube.errors import InputError, Note, counted
-from trendtube.reading.by_example.notation import Example
 from trendtube.reading.files.decode import NoTable
 from trendtube.reading.files.grid import Grid, Whole
 from trendtube.reading.files.ranges import FIND_THE_TABLE, CellRange
@@ -47,7 +46,7 @@ class Layout:
     notes: tuple[Note, ...]
     head: range = range(0)
     given: CellRange | None = None
-    example: Example | None = None
+    example: str = ""
     x_roles: tuple[str, ...] = ()
 
 
