@@ -107,7 +107,7 @@ def _check_y_is_no_time(table: Table, y: Column) -> None:
 
 def _about_x(table: Table, x: Abscissa) -> list[Note]:
     """The first warning that applies to a guessed x. One that is plainly a time gets none."""
-    is_known = abscissa.is_known(table, x)
+    is_known = abscissa.is_known(table, x) and not _is_known_by_name_alone(table, x)
     if not is_known and (unread := _unread_dates(table)):
         fault = " is empty"
         if unread.sample:
@@ -150,6 +150,13 @@ def _about_x(table: Table, x: Abscissa) -> list[Note]:
             )
         ]
     return []
+
+
+def _is_known_by_name_alone(table: Table, x: Abscissa) -> bool:
+    """Such as "This month" over the unordered figures of a form, each with its label."""
+    is_plain = len(x.columns) == 1 and not abscissa.is_dated(table, x)
+    is_number = is_plain and x.columns[0].kind == "number"
+    return is_number and not _runs_in_order(x.columns[0]) and _has_named_rows(table)
 
 
 def _unread_dates(table: Table) -> Column | None:

@@ -5,7 +5,7 @@ Such a reading is tidy, and its numbers all belong somewhere, but it may be a sl
 
 from trendtube.errors import Note, Remedy, listed, quoted
 from trendtube.reading.plan import Plan
-from trendtube.reading.tables.row_profile import sampled_rows
+from trendtube.reading.tables.row_profile import cell_at, sampled_rows
 from trendtube.reading.time import abscissa
 from trendtube.reading.time.periods import WEEKDAY
 from trendtube.reading.values.pieces import names_a_time, pieces_of, wording
@@ -27,7 +27,7 @@ def warnings(plan: Plan) -> list[Note]:
 
 def _across_columns(plan: Plan) -> list[Note]:
     """Other columns have the heading of y, or one that differs only by a time."""
-    headings = plan.table.layout.names
+    headings = _headings(plan)
     has_own_x = min((len(abscissa.peers(plan.table, c)) for c in plan.x.columns), default=0) > 1
     if has_own_x or not (heading := headings.get(plan.y.place)):
         return []  # Of tables side by side, `folds` knows whether they are one series.
@@ -49,6 +49,14 @@ def _across_columns(plan: Plan) -> list[Note]:
         "If so, pick it by example."
     )
     return [Note(text, True, (Remedy("It is y", "y", plan.y.name), BY_EXAMPLE))]
+
+
+def _headings(plan: Plan) -> dict[int, str]:
+    """Without those above them, such as "Morning", if a column of x is repeated under each."""
+    layout = plan.table.layout
+    own = [] if layout.header is None else plan.table.grid.row(layout.header)
+    of_x = (cell_at(own, column.place) for column in plan.x.columns if column.position)
+    return dict(enumerate(own)) if any(h and own.count(h) > 1 for h in of_x) else layout.names
 
 
 def _in_other_cells(plan: Plan) -> list[Note]:

@@ -198,6 +198,12 @@ QUARTERS = "Year,2023\nQuarter,2,3,4\nSales,1,2,3\n"
             "2024-01-05 2024-02-05 2024-03-05",
             "7 8 9",
         ),
+        (
+            ",Jan,Feb\nIn 2023\ncod,1,2\nIn 2024 so far\ncod,3,\n",
+            "x=A2+B1 y=B3,C3,B5",
+            "2023-01 2023-02 2024-01",
+            "1 2 3",
+        ),
         (QUARTERS, "x=1999+B2 y=B3,C3", "1999-04 1999-07 1999-10", "1 2 3"),
     ],
     ids=[
@@ -218,6 +224,7 @@ QUARTERS = "Year,2023\nQuarter,2,3,4\nSales,1,2,3\n"
         "years that end their spans",
         "typed ends of months",
         "a date in the value's own cell",
+        "years in titles that differ",
         "a typed year, and a number named by its stub",
     ],
 )

@@ -70,6 +70,7 @@ def test_forms_are_stacked_whole_for_an_example_to_run_through(read):
         ]
 
     content = xlsx({f"Sheet{day}": form(day) for day in (1, 2, 4)})
+    assert any("seems to go on" in note.text for note in read(content).notes if note.warning)
     series = read(content, sheet="*", cells="x=A2 y=B5,B11")
     assert series.axis.exact(slice(None)) == ["2024-04-01", "2024-04-02", "2024-04-04"]
     assert series.y.tolist() == [1, 2, 4]

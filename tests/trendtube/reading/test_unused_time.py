@@ -22,6 +22,15 @@ def rows(pattern, count=9):
             "Date,Cost\nRent\n" + rows("2024-0{}-01,{}\n") + "Gas\n" + rows("2024-0{}-17,{}\n"),
             "x starts over in row 13",
         ),
+        (
+            ",Early,,Late\nDate,Time,Flow,Time,Flow\n"
+            + rows("2024-01-0{0},08:1{0},{1},20:1{0},{2}\n"),
+            'may go on in "Late Flow"',
+        ),
+        (
+            "Item,This month,To date\nLoans,520,900\nFines,7,12\nVisits,697,1400\nTalks,43,80\n",
+            "x is",
+        ),
         ("Date,Height,Heat\n" + rows('2024-01-0{0},1.5,"+00{0}0,5"\n'), "If it is two numbers"),
     ],
 )

@@ -116,14 +116,15 @@ def are_numbered_alike(first: str | None, second: str | None) -> bool:
 
 def continuation(table: Table, others: list[Table]) -> list[Note]:
     """A warning if a sheet of a like name has the same columns over other times."""
+    is_placed = abscissa.is_known(table, abscissa.likeliest(table))
     sequels = (
         other
         for other in others
         if are_numbered_alike(table.grid.sheet, other.grid.sheet)
-        if _by_heading(table).keys() == _by_heading(other).keys() and _are_apart(table, other)
+        if _by_heading(table).keys() == _by_heading(other).keys()
+        if _is_dated_by_title(table) or (is_placed and _are_apart(table, other))
     )
-    other = next(sequels, None)
-    if other is None or not abscissa.is_known(table, abscissa.likeliest(table)):
+    if (other := next(sequels, None)) is None:
         return []
     text = (
         f"Only {quoted(table.grid.sheet or '')} is read, but its series seems to go on in "
