@@ -67,6 +67,13 @@ YEARS = [2020, 2021, 2022]
         ),
         (SIGNED, "y=B1,B2 x=A1", "net", YEARS, [-200, 1200, -0.5]),
         (GAMES, "x=A1 y=C1.1,C4.1 and x=A2 y=C2.2,C5.2", "Elm", [1, 2, 4, 5], [3, 1, 2, 0]),
+        (
+            "".join(f"{k},{'ab'[k // 3 % 2]},{k}\n" for k in range(1, 12)),
+            "x=A1 y=C1,C2 not=C5,C10",
+            "Value",
+            [1, 2, 3, 4, 6, 7, 8, 9, 11],
+            [1, 2, 3, 4, 6, 7, 8, 9, 11],
+        ),
         (RAGGED, "x=A1 y=B1,B2", "Value", [1, 2, 3, 4, 5], [10, 13, 16, 19, 21]),
     ],
     ids=[
@@ -94,6 +101,7 @@ YEARS = [2020, 2021, 2022]
         "gaps keep their steps",
         "signs and sizes",
         "two stretches",
+        "not two that share a label by chance",
         "lines in no columns",
     ],
 )
@@ -204,6 +212,20 @@ QUARTERS = "Year,2023\nQuarter,2,3,4\nSales,1,2,3\n"
             "2023-01 2023-02 2024-01",
             "1 2 3",
         ),
+        (
+            "Poll;Share\n22–23 Oct;1\n30 Oct – 1 Nov;2\n6 Nov;3\n",
+            "x=2024+A2.2+A2.3 y=B2,B3",
+            "2024-10-23 2024-11-01 2024-11-06",
+            "1 2 3",
+        ),
+        (
+            "".join(
+                f"{n} quarter of 2024\nfir,0\noak,{len(n)}\n" for n in ("First", "Second", "Fourth")
+            ),
+            "x=A1 y=B3,B6",
+            "2024-01 2024-04 2024-10",
+            "5 6 6",
+        ),
         (QUARTERS, "x=1999+B2 y=B3,C3", "1999-04 1999-07 1999-10", "1 2 3"),
     ],
     ids=[
@@ -225,6 +247,8 @@ QUARTERS = "Year,2023\nQuarter,2,3,4\nSales,1,2,3\n"
         "typed ends of months",
         "a date in the value's own cell",
         "years in titles that differ",
+        "the ends of intervals",
+        "quarters in words",
         "a typed year, and a number named by its stub",
     ],
 )

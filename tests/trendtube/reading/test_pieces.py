@@ -13,6 +13,7 @@ from trendtube.reading.values.pieces import pieces_of, wording
         ("High 4:12 pm 4.77m", "time 4:12 pm|number 4.77"),
         ("Taken: 2024-02-05 09:30, bay 2", "date 2024-02-05 09:30|number 2"),
         ("from 5. März 2024 to May 6, 2024", "date 5. März 2024|date May 6, 2024"),
+        ("Fourth Quarter 2024", "quarter Fourth Quarter|year 2024"),
         ("Q3 FY24 and Oct. 2023", "quarter Q3|year FY24|month Oct|year 2023"),
     ],
 )

@@ -17,12 +17,19 @@ _SAMPLE = 5000  # Values on which the labels are tried.
 
 
 def without(sheet: Sheet, y: Places, given: Places, unwanted: Places) -> tuple[Places, list[Note]]:
-    """Drop the fewest values that one label sets apart with all the `unwanted`, and no `given`."""
-    best = min(
-        (label for label in _labels(sheet, given, unwanted) if label.marks(y[:_SAMPLE]).sum() > 1),
-        key=lambda label: label.marks(y[:_SAMPLE]).sum(),
-        default=None,
-    )
+    """Drop the fewest values that one label sets apart from the `given` ones.
+
+    The `unwanted` must be the first of them, or they share the label by chance.
+    """
+    head = y[:_SAMPLE]
+    is_unwanted = (head[:, None] == unwanted).all(axis=2).any(axis=1)
+    is_seen = np.arange(len(head)) <= np.flatnonzero(is_unwanted).max(initial=0)
+    counts = {
+        label: marks.sum()
+        for label in _labels(sheet, given, unwanted)
+        if (marks := label.marks(head)).sum() > 1 and not (marks & is_seen & ~is_unwanted).any()
+    }
+    best = min(counts, key=counts.__getitem__, default=None)
     if best is None:
         return y, []
     is_dropped = best.marks(y)

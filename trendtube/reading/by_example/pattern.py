@@ -102,8 +102,8 @@ def _evenly_spaced(sheet: Sheet, examples: Whole, is_valued: Mask) -> Mask:
 def _labelled_alike(sheet: Sheet, examples: Whole, column: int, evenly: Mask) -> Mask | None:
     """The rows that share a label with the examples, if the rows passed over have another.
 
-    Words are the best label, then the presence of a date, then a number. Of several, the one that
-    agrees best with even steps is taken. Where those steps would do, and a label marks only a few
+    Words are the best label, then the presence of a date, then a number. One that marks
+    only some of another's rows gives way to it, and then the best match with even steps wins. Where those steps would do, and a label marks only a few
     of them, it may be chance: a number, or a note in a column that is otherwise blank.
     """
     steps = np.flatnonzero(evenly)
@@ -126,5 +126,8 @@ def _labelled_alike(sheet: Sheet, examples: Whole, column: int, evenly: Mask) ->
         is_label &= ~(is_few & (is_note | (wanted == ["number"])))
         if is_label.any():
             same = same[:, is_label]
+            shared = same.T.astype(np.int64) @ same
+            counts = shared.diagonal()[:, None]
+            same = same[:, ~((shared == counts) & (counts < counts.T)).any(axis=1)]
             return same[:, (same != evenly[:, None]).sum(axis=0).argmin()]
     return None

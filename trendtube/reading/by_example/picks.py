@@ -19,7 +19,7 @@ _ANY = (*_NUMBERS, "date", "time", "quarter", "month")
 class Pick:
     """The whole cell if it is of these kinds, or else a piece that is.
 
-    The piece comes `after` so many others that fit, and has the `label` if one is set.
+    The piece comes `after` so many others that fit (−1 is the last), and has the `label` if one is set.
     """
 
     kinds: tuple[str, ...]
@@ -35,7 +35,7 @@ class Pick:
 
     def piece(self, cell: str) -> Piece | None:
         found = [] if self.is_whole else self._fitting(cell)
-        return found[self.after] if self.after < len(found) else None
+        return found[self.after] if found and self.after < len(found) else None
 
     def choices(self, cell: str) -> int:
         """How many pieces it has to choose from."""
@@ -85,7 +85,10 @@ def for_x(address: Address, cell: str, is_alone: bool) -> list[Pick]:
         pieces = list(dated.values()) or [first]
     if is_alone and len(pieces) == 1 and pieces[0].kind == "number":
         return [Pick(_ANY if address.piece else _NUMBERS).aimed_at(pieces[0], cell)]
-    return [Pick((piece.kind,)).aimed_at(piece, cell) for piece in pieces]
+    found = [Pick((piece.kind,)).aimed_at(piece, cell) for piece in pieces]
+    # The end of "22–23 May" is also that of "30 Oct – 1 Nov", and of "6 May".
+    is_last = found[0].after == found[0].choices(cell) - 1 and address.piece > 1
+    return [replace(found[0], after=-1)] if is_last else found
 
 
 def kind_for(cell: str) -> str:

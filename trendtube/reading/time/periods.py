@@ -17,6 +17,7 @@ _WEEKDAYS = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
 _INITIALS = "djfmamjjasondj"
 _SEASONS = {_INITIALS[month - 1 : month + 2]: month for month in range(1, 13)}
 _ROMAN = {"i": 1, "ii": 2, "iii": 3, "iv": 4}
+_ORDINALS = {"first": "1", "second": "2", "third": "3", "fourth": "4"}
 _QUARTER = re.compile(
     r"(?:q|qtr|quarter|quartal)\.? ?0?([1-4])|([1-4])(?:st|nd|rd|th|\.)? ?(?:q|qtr|quart\w+)"
 )
@@ -28,8 +29,9 @@ def season_number(label: str) -> int | None:
 
 
 def quarter_number(label: str) -> int | None:
-    match = _QUARTER.fullmatch(label.casefold())
-    return int(match[1] or match[2]) if match else _ROMAN.get(label.casefold())
+    label = re.sub("|".join(_ORDINALS), lambda word: _ORDINALS[word[0]], label.casefold())
+    match = _QUARTER.fullmatch(label)
+    return int(match[1] or match[2]) if match else _ROMAN.get(label)
 
 
 def weekday_number(label: str) -> int | None:

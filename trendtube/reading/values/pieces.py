@@ -20,7 +20,8 @@ _PIECE = re.compile(
         )(?!\d)(?:(?:T|,?\ ){_TIME}(?:Z|[-+]\d\d:?\d\d)?)?)
     | (?P<time>(?<!\d:)(?:{_TIME} | \d\d?\ ?(?i:[ap]m)\b))
     | (?P<year>(?:1[89]|20)\d\d(?![.,]?\d) | FY\ ?\d\d\b)
-    | (?P<quarter>(?<![^\W\d])Q[1-4]\b)
+    | (?P<quarter>(?<![^\W\d])Q[1-4]\b
+        | (?i:\b(?:first|second|third|fourth|1st|2nd|3rd|4th)\ quarter\b))
     | (?P<month>{_MONTH}+)
     | (?P<number>(?:[<>]\ ?)? (?:(?<![\w)-])[-−–][$€£]?)?
         (?: [1-9]\d{{0,2}}(?:(?:,\d{{3}})+(?:\.\d+)? | (?:\.\d{{3}})+,\d+)(?!\d)
