@@ -196,3 +196,19 @@ def test_errors(read, text, message):
 )
 def test_any_json_is_a_series_or_a_clear_error(read, document):
     assert is_a_series_or_a_clear_error(read, json.dumps(document))
+
+
+def test_numbers_that_stand_in_no_table_are_told_and_can_be_listed(read):
+    facts = {f"{k}!T": {"sum": [{"n": 100 + k * k, "of": 500 + k}]} for k in range(12)}
+    months = [{"key": k, "month": f"2024-{k + 1:02}"} for k in range(12)]
+    text = json.dumps({"facts": facts, "months": months})
+    (warning,) = (note for note in read(text).notes if note.warning)
+    listed = read(text, sheet=warning.remedies[0].value, cells="x=A2 y=B2,B4")
+    assert listed.y.tolist() == [100 + k * k for k in range(12)]
+
+
+def test_json_without_a_table_can_still_be_read_by_example(read):
+    text = json.dumps({"a": {"b": 5.5}, "c": {"d": {"e": 6.5}}, "f": 8.5})
+    with pytest.raises(InputError, match=r"holds no table.*by example"):
+        read(text)
+    assert read(text, cells="y=B2,B3").y.tolist() == [5.5, 6.5, 8.5]

@@ -102,9 +102,10 @@ def _evenly_spaced(sheet: Sheet, examples: Whole, is_valued: Mask) -> Mask:
 def _labelled_alike(sheet: Sheet, examples: Whole, column: int, evenly: Mask) -> Mask | None:
     """The rows that share a label with the examples, if the rows passed over have another.
 
-    Words are the best label, then the presence of a date, then a number. One that marks
-    only some of another's rows gives way to it, and then the best match with even steps wins. Where those steps would do, and a label marks only a few
-    of them, it may be chance: a number, or a note in a column that is otherwise blank.
+    Words are the best label, then the presence of a date, then a number. One that marks only some
+    of another's rows gives way to it, and then the best match with even steps wins. Where those
+    steps would do, and a label marks only a few of them, it may be chance: a number, or a note in
+    a column that is otherwise blank.
     """
     steps = np.flatnonzero(evenly)
     would_do = np.array_equal(steps[steps >= examples[0]][: len(examples)], examples)

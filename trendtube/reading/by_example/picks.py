@@ -19,7 +19,7 @@ _ANY = (*_NUMBERS, "date", "time", "quarter", "month")
 class Pick:
     """The whole cell if it is of these kinds, or else a piece that is.
 
-    The piece comes `after` so many others that fit (−1 is the last), and has the `label` if one is set.
+    The piece has the `label` if one is set, and comes `after` so many that fit. −1 is the last.
     """
 
     kinds: tuple[str, ...]

@@ -5,12 +5,12 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from itertools import chain, count, pairwise, zip_longest
+from itertools import chain, count, islice, pairwise, zip_longest
 from typing import Any
 
 from trendtube import limits
-from trendtube.errors import InputError
-from trendtube.reading.files import json_cubes
+from trendtube.errors import InputError, Note
+from trendtube.reading.files import json_cubes, json_outline
 from trendtube.reading.files.decode import NoTable
 from trendtube.reading.files.grid import Grid, grid_of_columns
 from trendtube.reading.tables import names
@@ -62,13 +62,18 @@ def grids_in(text: str) -> Iterator[Grid]:
         _Frame((title,), {(str(j), name): values for j, (name, values) in enumerate(columns, 1)})
         for title, columns in json_cubes.long_tables(document)
     ]
+    is_cube = bool(frames)
     frames = [frame for frame in frames or _frames(document, ()) if len(frame)]
     if not frames and _is_too_deep(document):
         raise _too_deep()
     if not frames:
-        raise NoTable(
+        fault = (
             "The JSON holds no table. Give a list of records or of rows, or arrays of one length."
         )
+        yield replace(_outline(document), fault=Note(fault))
+        return
+    in_tables = (column for frame in frames for column in frame.columns.values())
+    notes = () if is_cube else json_outline.on_left_over(document, in_tables)
     shortest = sorted(map(len, frames))[-limits.TABLES :][0]
     for frame in [frame for frame in frames if len(frame) >= shortest][: limits.TABLES]:
         columns = frame.whole()
@@ -78,7 +83,24 @@ def grids_in(text: str) -> Iterator[Grid]:
             named = enumerate(zip(headings, values, strict=True), 1)
             values = [[name or f"Column {j}", *column] for j, (name, column) in named]
         typed = [[type(value) is bytes for value in column] for column in values]
-        yield grid_of_columns(".".join(frame.path), list(map(_cells, values)), typed)
+        grid = grid_of_columns(".".join(frame.path), list(map(_cells, values)), typed)
+        yield replace(grid, notes=notes)
+
+
+def outline_in(text: str) -> Grid:
+    return _outline(_parsed(text))
+
+
+def _outline(document: Any) -> Grid:
+    rows = [("Path", "Value"), *islice(json_outline.leaves(document), json_outline.MOST + 1)]
+    if len(rows) > json_outline.MOST + 1:
+        raise NoTable(
+            f"JSON that is not read as a table may hold {json_outline.MOST:,} values, the limit. "
+            "Give a list of records."
+        )
+    paths, values = zip(*rows, strict=True)
+    typed = [type(value) is bytes for value in values]
+    return grid_of_columns("", [list(paths), _cells(list(values))], [[False], typed])
 
 
 def _parsed(text: str) -> Any:

@@ -8,7 +8,7 @@ from pathlib import PurePosixPath
 
 from trendtube import limits
 from trendtube.errors import InputError, Remedy, listed, quoted
-from trendtube.reading.files import archives, data_files, excerpts, json_tables
+from trendtube.reading.files import archives, data_files, excerpts, json_outline, json_tables
 from trendtube.reading.files.decode import decode
 from trendtube.reading.files.excerpts import LengthCheck
 from trendtube.reading.files.grid import Grid, grid_of_sheet, grid_of_text
@@ -57,7 +57,10 @@ def _in_file(raw: bytes, overrides: Overrides, check: LengthCheck) -> Generator[
         yield Sheet(lambda: [data_files.grid_of_data_file(raw, check)])
         return
     if not book.is_workbook(raw):
-        yield Sheet(partial(_of_text, raw, overrides, check))
+        view = (
+            (overrides.sheet, json_outline.VIEWS) if overrides.sheet in json_outline.VIEWS else ()
+        )
+        yield Sheet(partial(_of_text, raw, overrides, check), *view)
         return
     with book.opened(raw) as opened:
         wanted = overrides.sheet
@@ -75,7 +78,10 @@ def _of_text(raw: bytes, overrides: Overrides, check: LengthCheck) -> list[Grid]
     is_ascii = text.isascii() and raw.isascii() and b"\0" not in raw[:100]
 
     def parse(text: str) -> list[Grid]:
-        grids = json_tables.grids_in(text) if is_json else [grid_of_text(text)]
+        if is_json and overrides.sheet == json_outline.EVERY_VALUE:
+            grids = [json_tables.outline_in(text)]
+        else:
+            grids = list(json_tables.grids_in(text)) if is_json else [grid_of_text(text)]
         return [replace(g, code_pages=guesses, is_text=True, is_ascii=is_ascii) for g in grids]
 
     (limits.check_json if is_json else limits.check_text)(text)

@@ -6,9 +6,11 @@ from itertools import takewhile
 
 from trendtube import limits
 from trendtube.errors import InputError, Note
+from trendtube.reading.files.decode import NoTable
 from trendtube.reading.files.grid import Grid, Whole
 from trendtube.reading.files.ranges import CellRange
 from trendtube.reading.tables import blocks, margins, respelling, sections, shapes, spans
+from trendtube.reading.tables.row_profile import has_digits
 from trendtube.reading.tables.table import Table, read_table
 from trendtube.reading.values.cells import is_comment
 
@@ -54,6 +56,8 @@ def table_at(grid: Grid, area: CellRange) -> Table:
 
 
 def _check_columns(grid: Grid) -> None:
+    if grid.fault and not has_digits(grid):
+        raise NoTable(grid.fault.text)
     if grid.fault:
         raise InputError(f"{grid.fault.text} Or pick the series by example.", row=grid.fault.row)
 

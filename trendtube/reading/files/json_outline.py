@@ -1,0 +1,54 @@
+"""Every value of a JSON document beside its path, for the numbers that stand in no table."""
+
+from collections.abc import Iterable, Iterator
+from itertools import islice
+from typing import Any
+
+from trendtube import limits
+from trendtube.errors import Note, Remedy
+from trendtube.reading.values.cells import kind_of
+
+EVERY_VALUE = "Every value"
+VIEWS = ("Tables", EVERY_VALUE)  # They are chosen as sheets are.
+MOST = 1_000_000  # Values. Each takes a path of its own.
+_COUNTED = 5000  # Values. In a longer document, only the first are accounted for.
+_FEW = 8
+_LONGEST_PATH = 200
+
+
+def leaves(node: Any) -> Iterator[tuple[str, Any]]:
+    """In the order of the document. The items of a list share its path."""
+    waiting: list[Iterator[tuple[str, Any]]] = [iter([("", node)])]
+    while waiting:
+        for path, inner in limits.watched(waiting[-1]):
+            if isinstance(inner, dict | list):
+                waiting.append(_members(path, inner))
+                break
+            yield path, inner
+        else:
+            waiting.pop()
+
+
+def on_left_over(document: Any, columns: Iterable[list[Any]]) -> tuple[Note, ...]:
+    """A note if many numbers are in none of these columns, and a warning if most are."""
+    in_tables = {id(value) for column in columns for value in column[:_COUNTED]}
+    values = (value for _, value in islice(leaves(document), _COUNTED))
+    are_left = [id(value) not in in_tables for value in values if _is_number(value)]
+    left = sum(are_left)
+    if left <= max(_FEW, len(are_left) / 4):
+        return ()
+    text = f"{left / len(are_left):.0%} of the numbers in the JSON stand in no table."
+    remedy = Remedy("List every value", "sheet", EVERY_VALUE)
+    return (Note(text, warning=2 * left > len(are_left), remedies=(remedy,)),)
+
+
+def _members(path: str, node: dict[str, Any] | list[Any]) -> Iterator[tuple[str, Any]]:
+    if isinstance(node, list):
+        return ((path, item) for item in node)
+    return (
+        (f"{path} / {name}"[-_LONGEST_PATH:].removeprefix(" / "), v) for name, v in node.items()
+    )
+
+
+def _is_number(value: Any) -> bool:
+    return isinstance(value, bytes) or (isinstance(value, str) and kind_of(value) == "number")
