@@ -189,7 +189,12 @@ def file_panel() -> Component:
     picking = [
         html.Div(steps, className="buttons"),
         html.Small(id="pick-prompt", role="status"),
-        html.Button("Add a stretch laid out otherwise", id="pick-more", className="link"),
+        html.Button(
+            "Add a stretch",
+            title="For a part of the series that is laid out differently",
+            id="pick-more",
+            className="link",
+        ),
     ]
     parts = [
         html.Div(head, className="cells-bar"),

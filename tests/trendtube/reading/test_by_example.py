@@ -226,6 +226,12 @@ QUARTERS = "Year,2023\nQuarter,2,3,4\nSales,1,2,3\n"
             "2024-01 2024-04 2024-10",
             "5 6 6",
         ),
+        (
+            "".join(f"Run 7 of Aug {d} 02:00 UTC 2024\nfir,0\noak,{d}\n" for d in (5, 6, 10)),
+            "x=A1 y=B3,B6",
+            "2024-08-05T02 2024-08-06T02 2024-08-10T02",
+            "5 6 10",
+        ),
         (QUARTERS, "x=1999+B2 y=B3,C3", "1999-04 1999-07 1999-10", "1 2 3"),
     ],
     ids=[
@@ -249,6 +255,7 @@ QUARTERS = "Year,2023\nQuarter,2,3,4\nSales,1,2,3\n"
         "years in titles that differ",
         "the ends of intervals",
         "quarters in words",
+        "a day beside its month",
         "a typed year, and a number named by its stub",
     ],
 )
@@ -276,7 +283,9 @@ def test_a_doubtful_point_is_told(read, text, cells, message):
     assert [message in n.text for n in read(text, cells=cells).notes if n.warning] == [True]
 
 
-def test_a_date_without_a_year_asks_for_one(read):
+def test_a_date_that_lacks_a_part_asks_for_it(read):
+    with pytest.raises(InputError, match="but no day"):
+        read(TIDES, cells="x=B2+A1 y=B2,D2")
     with pytest.raises(InputError, match='"Dec 30", which has no year'):
         read(YEARBOOK, cells="x=B2+A3 y=B3,B4,C3")
 

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 from trendtube.errors import InputError, quoted
 from trendtube.reading.by_example.notation import Address
@@ -82,7 +83,7 @@ def for_x(address: Address, cell: str, is_alone: bool) -> list[Pick]:
         pieces = [first]
     elif is_worded or any(piece.kind in ("date", "time") for piece in pieces):  # Numbers are not x.
         dated = {piece.kind: piece for piece in reversed(pieces) if piece.kind != "number"}
-        pieces = list(dated.values()) or [first]
+        pieces = [*dated.values(), *_day_beside(dated.get("month"), pieces)] or [first]
     if is_alone and len(pieces) == 1 and pieces[0].kind == "number":
         return [Pick(_ANY if address.piece else _NUMBERS).aimed_at(pieces[0], cell)]
     found = [Pick((piece.kind,)).aimed_at(piece, cell) for piece in pieces]
@@ -106,6 +107,16 @@ def kind_for(cell: str) -> str:
         return "quarter" if periods.quarter_number(cell) else "month"
     is_quantity = numbers.unit_suffix(cell) and all(p.kind in _NUMBERS for p in pieces_of(cell))
     return "number" if is_quantity else kind
+
+
+def _day_beside(month: Piece | None, pieces: list[Piece]) -> list[Piece]:
+    """The 5 of "Aug 5" or of "5th Aug"."""
+    days = [
+        first if second is month else second
+        for first, second in pairwise(pieces)
+        if month in (first, second) and second.start - first.start - len(first.text) <= 3
+    ]
+    return [day for day in days if day.kind == "number" and len(day.text) <= 2][-1:]
 
 
 def _is_one_part(cell: str) -> bool:

@@ -56,6 +56,10 @@ def by_role(sheet: Sheet, example: Example) -> dict[str, Source]:
             f"x begins with {quoted(' '.join(source.first for source in sources))}, which has no "
             "year. Add the cell that gives the year to x, or type it, as in x=2024+B5+A6."
         )
+    if found.keys() & {*_OF_DAY} and not found.keys() & {"x", "day", "day_of_year", "week"}:
+        raise InputError(
+            "x has a time of day or a weekday, but no day. Add the cell that gives it."
+        )
     roles = ("x", *_OF_DAY) if "x" in found else (*_OF_YEAR, *_OF_DAY)
     return {role: found[role] for role in roles if role in found}
 

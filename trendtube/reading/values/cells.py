@@ -12,7 +12,7 @@ Kind = Literal["missing", "number", "date", "time", "text"]
 
 _PLAIN_NUMBER = re.compile(r"-?[0-9]+(\.[0-9]+)?")
 _SUMMARY = re.compile(
-    r"\b(total|sum|summe|average|mean|median|avg|min(imum)?|max(imum)?|all|annual|overall|ytd"
+    r"\b((sub)?total|sum|summe|average|mean|median|avg|min(imum)?|max(imum)?|all|annual|overall|ytd"
     r"|(ins)?gesamt|zusammen|totaal|totale|totalt|razem|всего|итого)\b",
     re.IGNORECASE,
 )
