@@ -8,6 +8,7 @@ from trendtube.reading.plan import Plan
 from trendtube.reading.tables.row_profile import cell_at, sampled_rows
 from trendtube.reading.time import abscissa
 from trendtube.reading.time.periods import WEEKDAY
+from trendtube.reading.values.cells import is_summary, kind_of
 from trendtube.reading.values.pieces import names_a_time, pieces_of, wording
 
 BY_EXAMPLE = Remedy("", "cells", None)
@@ -19,7 +20,9 @@ def warnings(plan: Plan) -> list[Note]:
     table, overrides = plan.table, plan.overrides
     if not table.in_file or table.layout.example or overrides.combining:
         return []
-    across = _across_columns(plan) if overrides.y is None and plan.y.position else []
+    if not plan.y.position:
+        return _between_periods(plan) or _label_of_one_period(plan)
+    across = _across_columns(plan) if overrides.y is None else []
     if across or overrides.x is not None or overrides.cells:
         return across
     return table.kept(("unused dates", plan.x.name), lambda: _in_other_cells(plan))
@@ -51,6 +54,44 @@ def _across_columns(plan: Plan) -> list[Note]:
     return [Note(text, True, (Remedy("It is y", "y", plan.y.name), BY_EXAMPLE))]
 
 
+def _between_periods(plan: Plan) -> list[Note]:
+    """Where time runs across, each period may span further columns, such as Budget and Actual."""
+    places = plan.y_places
+    between = [
+        column.name
+        for column in plan.table.columns
+        if column.position
+        and column.kind == "number"
+        and places.min() < column.place < places.max()
+        if not (is_summary(column.name) or _has_year(column.name))
+    ]
+    if 2 * len(between) < len(places):
+        return []
+    text = (
+        f"Each time has several columns, and only the first is read, not {listed(between, 2)}. "
+        "To take another, pick it by example."
+    )
+    return [Note(text, True, (BY_EXAMPLE,), plan.table.layout.header)]
+
+
+def _label_of_one_period(plan: Plan) -> list[Note]:
+    """In a league table each year has its own names, so a row is a rank and not a country."""
+    for group in (group for group in plan.groups if _has_year(group.column)):
+        alike = [c for c in plan.table.columns if wording(c.name) == wording(group.column)]
+        labels = sorted({column.cells(plan.rows[:1])[0] for column in alike} - {""})
+        if len(alike) > 2 and len(labels) > 1:
+            text = (
+                f"The row that is picked has other names at other times: {listed(labels, 3)}. "
+                "To follow one name, pick it by example."
+            )
+            return [Note(text, True, (BY_EXAMPLE,))]
+    return []
+
+
+def _has_year(name: str) -> bool:
+    return any(piece.kind == "year" for piece in pieces_of(name))
+
+
 def _headings(plan: Plan) -> dict[int, str]:
     """Without those above them, such as "Morning", if a column of x is repeated under each."""
     layout = plan.table.layout
@@ -60,16 +101,17 @@ def _headings(plan: Plan) -> dict[int, str]:
 
 
 def _in_other_cells(plan: Plan) -> list[Note]:
-    """x is no time or position, though dates or times recur in headings or among words."""
+    """x is no date or position, though dates or times recur in headings or among words."""
     table, x = plan.table, plan.x
-    if abscissa.is_known(table, x):
+    is_clock = len(x.columns) == 1 and x.columns[0].kind == "time"
+    if abscissa.is_known(table, x) and not is_clock:
         return []
     # A column of dates is on offer as x, and one of durations as y.
     offered = {c.place for c in table.columns if c.position and c.kind in ("date", "time")}
     by_wording: dict[tuple[str, ...], set[str]] = {}
     for row in sampled_rows(table.grid.whole):
         for j, cell in enumerate(row[:_WIDEST]):
-            if j not in offered and names_a_time(cell):
+            if (j not in offered or kind_of(cell) == "text") and names_a_time(cell):
                 by_wording.setdefault(tuple(map(wording, row[: j + 1])), set()).add(cell)
     dated = sorted(max(by_wording.values(), key=len, default=()))
     if len(dated) < _RECURRING:

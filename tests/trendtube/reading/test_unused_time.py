@@ -76,3 +76,31 @@ def test_marks_within_numbers_part_no_columns_beside_words(points):
         4.2e6,
         4.3e6,
     ]
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (
+            "Court,2001,2002,2003\nNorth,5,6,7\nSouth,1,2,3\n\nCourt,2004,2005,2006\nNorth,8,9,8\nSouth,4,5,6\n",
+            "one series runs through them",
+        ),
+        (
+            ",2023\n,Jan,,Feb,,Mar\nCourt,Plan,Real,Plan,Real,Plan,Real\nNorth,1,2,3,4,5,6\nSouth,7,8,9,8,7,6\n",
+            "Each time has several columns",
+        ),
+        (
+            ",2021,,2022,,2023,\nRank,Land,Sales,Land,Sales,Land,Sales\n1,North,9,South,8,South,9\n2,South,7,North,6,North,5\n",
+            "other names at other times",
+        ),
+    ],
+)
+def test_a_slice_of_time_across_is_told_once_its_row_is_picked(read, text, message):
+    column = "Land 2021" if "Land" in text else "Court"
+    notes = read(text, where=(f"{column}=North",)).notes
+    assert [message in note.text for note in notes if note.warning] == [True]
+
+
+def test_days_without_a_year_are_not_taken_for_years(read):
+    with pytest.raises(InputError, match="have no year"):
+        read("Date,Hours\nSep 8,2.5\nOct 20,1.5\n2024,\nNov 13,1.25\nDec 18,0.5\n")

@@ -142,6 +142,11 @@ def goes_on_in(table: Table, others: list[Table]) -> bool:
 
     It may if it has other times, or if the titles may give what x lacks.
     """
+    if periods := set(shapes.period_columns(table).values()):
+        across = (
+            shapes.period_columns(o) for o in others if o.columns[0].name == table.columns[0].name
+        )
+        return any(other and periods.isdisjoint(other.values()) for other in across)
     headings = _by_heading(table).keys()
     alike = [
         other for other in others if other is not table and _by_heading(other).keys() == headings

@@ -210,8 +210,8 @@ def _resolve(dates: list[DateFields], texts: np.ndarray, name: str, order: str |
     split_years = ((month % 100 == (year + 1) % 100) | (month == 0)) & (year > 999)
     if not day.any() and (split_years.all() or not month.any()):
         return ParsedX(year.astype(np.float64), np.zeros(len(year), bool), tuple(notes))
-    if (year < 100).any():
-        _check_has_years(year, month, day, texts, name)
+    if (is_short := year < 100).any():
+        _check_has_years(year[is_short], month[is_short], day[is_short], texts[is_short], name)
         year = full_years(year)
         span = " to ".join(map(str, sorted({year.min(), year.max()})))
         notes.append(Note(f"Two-digit years are read as {span}."))
@@ -278,12 +278,13 @@ def _unevenness(days: Moments) -> float:
 
 
 def _check_has_years(year: Whole, month: Whole, day: Whole, texts: np.ndarray, name: str) -> None:
-    """In "Jan-30, Jan-31, Feb-01" the number is a day."""
+    """In "Jan-30, Jan-31, Feb-01" the number is a day, and so it is in "Sep 8, Oct 20"."""
     restarts = (np.diff(month) != 0) & (np.abs(np.diff(year)) > 20) & (year[1:] <= 31)
     runs = (np.diff(month) == 0).mean() > 0.5 if len(year) > 1 else False
-    if not day.any() and year.max() <= 31 and runs and restarts.any():
+    is_unpadded = any(re.fullmatch(r"\D*\d\D*", text) for text in texts[:1000])
+    if not day.any() and year.max() <= 31 and (is_unpadded or (runs and restarts.any())):
         raise InputError(
             f"Column {quoted(name)}: dates such as {quoted(texts[0])} have no year. "
-            "Add the year, or use the row number as x.",
+            "Add the year, pick it by example, or use the row number as x.",
             Remedy("Number the rows", "x", "Row number"),
         )
