@@ -154,12 +154,12 @@ window.trendtube.cells = (() => {
     }
   }
 
-  /** Add the cell to the example, or end the series there. Two values are enough to read, but a later
-   * stretch waits for its x. */
+  /** Add the cell to the example, or end the series there. A later stretch is read once it has its x. */
   function pick(cell, isEnd) {
     const { example } = window.trendtube;
+    const isTaken = cell.matches(".y") && shown.cells.includes("=");
     if (isEnd) picked.area = `A1:${cell.dataset.cell}`;
-    else Object.assign(picked, example.afterClick(picked, cell.dataset.cell, cell.children.length, cell.matches(".y") && shown.cells.includes("=")));
+    else Object.assign(picked, example.afterClick(picked, cell.dataset.cell, cell.children.length, isTaken));
     showPicking();
     if (picked.y.length < 2 || (picked.earlier.length && !picked.x.length && shown.cells.includes("x="))) return;
     picked.asked.add(example.spell(picked)); // Any other change of the cells ends the picking.

@@ -10,7 +10,7 @@ import pandas as pd
 
 from trendtube.errors import InputError, Note, quoted
 from trendtube.reading.by_example.roles import Source
-from trendtube.reading.by_example.sheet import NOWHERE, Places, Sheet
+from trendtube.reading.by_example.sheet import NOWHERE, Places, Sheet, differ
 from trendtube.reading.files.grid import Grid, Whole
 from trendtube.reading.files.ranges import FIND_THE_TABLE
 from trendtube.reading.tables.column import Column
@@ -50,6 +50,15 @@ def counted_on(grid: Grid, typed: list[str], count: int) -> Column:
     except (ArithmeticError, ValueError):
         texts = _dates_counted_on(typed, count)
     return column_at(grid, "x", np.full((count, 2), NOWHERE), texts)
+
+
+def on_short_rows(given: Places, y: Places) -> list[Note]:
+    """A blank at the end of a row may be a gap, which would put every later x out."""
+    rows, counts = np.unique(y[:, 0 if differ(given[:2, 1]) else 1], return_counts=True)
+    if len(rows) < 3 or not differ(counts[1:-1]):
+        return []
+    text = "The lines hold unequal numbers of values, and x is counted on as if none were lacking."
+    return [Note(text, warning=True)]
 
 
 def column_at(grid: Grid, name: str, places: Places, texts: np.ndarray) -> Column:
