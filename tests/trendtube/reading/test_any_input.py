@@ -1,6 +1,8 @@
+import json
+
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from trendtube.errors import InputError
@@ -41,6 +43,22 @@ def test_any_table(read, rows, separator):
 @given(st.integers(0, len(SAMPLE)), st.integers(0, 12), st.binary(max_size=4))
 def test_any_damage(read, place, length, filling):
     assert is_a_series_or_a_clear_error(read, SAMPLE[:place] + filling + SAMPLE[place + length :])
+
+
+SCALARS = st.sampled_from([1, 2, 2.5, None, "a", "2020-01-01", 1_700_000_000])
+NAMES = st.sampled_from(["a", "date", "index", "columns", "data", "2020", "2021", "2022"])
+
+
+@given(st.recursive(SCALARS, lambda inner: st.lists(inner) | st.dictionaries(NAMES, inner)))
+@example([[1, 2, 3, 4], []])
+@example({"data": [[1, 2, 3, 4], [5, 7, 6]]})
+def test_any_json(read, document):
+    assert is_a_series_or_a_clear_error(read, json.dumps(document))
+
+
+def test_a_line_of_numbers_is_not_one_number_with_two_decimal_commas(points):
+    lines = "1.998,62.476,1\n2.652,82.304,5\n3.741,74.679,3\n"
+    assert points(f"x,y,n\n{lines}") == ([1.998, 2.652, 3.741], [62.476, 82.304, 74.679])
 
 
 @pytest.mark.parametrize("width", [20_001, 5_000_000])

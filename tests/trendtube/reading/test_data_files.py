@@ -60,3 +60,8 @@ def test_without_pyarrow_the_error_names_the_extra(read, monkeypatch):
     monkeypatch.setitem(sys.modules, "pyarrow.parquet", None)
     with pytest.raises(InputError, match=r"trendtube\[parquet\]"):
         read(raw)
+
+
+def test_times_with_leap_seconds_in_stata_are_times(points):
+    plain = written(DATED.to_stata, write_index=False, convert_dates={"date": "tc"})
+    assert points(plain.replace(b"%tc", b"%tC")) == (DAYS, PRICES)

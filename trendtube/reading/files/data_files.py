@@ -47,6 +47,9 @@ def _grid(frame: pd.DataFrame) -> Grid:
 
 
 def _stata(raw: bytes) -> pd.DataFrame:
+    # pandas leaves times with leap seconds as numbers. As plain times they are 27 s out at most.
+    raw = raw.replace(b"%tC", b"%tc")
+
     def read(with_labels: bool) -> pd.DataFrame:
         with pd.read_stata(io.BytesIO(raw), iterator=True) as reader:
             width = len(reader.variable_labels())

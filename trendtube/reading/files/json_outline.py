@@ -1,5 +1,6 @@
 """Every value of a JSON document beside its path, for the numbers that stand in no table."""
 
+import re
 from collections.abc import Iterable, Iterator
 from itertools import islice
 from typing import Any
@@ -29,17 +30,25 @@ def leaves(node: Any) -> Iterator[tuple[str, Any]]:
             waiting.pop()
 
 
-def on_left_over(document: Any, columns: Iterable[list[Any]]) -> tuple[Note, ...]:
-    """A note if many numbers are in none of these columns, and a warning if most are."""
+def left_over(
+    document: Any, columns: Iterable[list[Any]]
+) -> tuple[tuple[Note, ...], tuple[str, ...]]:
+    """Of the values in none of these columns: a note if many are numbers, and the first time."""
     in_tables = {id(value) for column in columns for value in column[:_COUNTED]}
-    values = (value for _, value in islice(leaves(document), _COUNTED))
-    are_left = [id(value) not in in_tables for value in values if _is_number(value)]
-    left = sum(are_left)
-    if left <= max(_FEW, len(are_left) / 4):
-        return ()
-    text = f"{left / len(are_left):.0%} of the numbers in the JSON stand in no table."
+    values = [value for _, value in islice(leaves(document), _COUNTED)]
+    left = [value for value in values if id(value) not in in_tables]
+    times = tuple(islice((value for value in left if isinstance(value, str) and is_time(value)), 1))
+    count, total = (sum(map(_is_number, some)) for some in (left, values))
+    if count <= max(_FEW, total / 4):
+        return (), times
+    text = f"{count / total:.0%} of the numbers in the JSON stand in no table."
     remedy = Remedy("List every value", "sheet", EVERY_VALUE)
-    return (Note(text, warning=2 * left > len(are_left), remedies=(remedy,)),)
+    return (Note(text, warning=2 * count > total, remedies=(remedy,)),), times
+
+
+def is_time(cell: str) -> bool:
+    """A date, or seconds or milliseconds since 1970."""
+    return kind_of(cell) == "date" or bool(re.fullmatch(r"1\d{9}(\d{3})?", cell))
 
 
 def _members(path: str, node: dict[str, Any] | list[Any]) -> Iterator[tuple[str, Any]]:

@@ -73,7 +73,7 @@ def grids_in(text: str) -> Iterator[Grid]:
         yield replace(_outline(document), fault=Note(fault))
         return
     in_tables = (column for frame in frames for column in frame.columns.values())
-    notes = () if is_cube else json_outline.on_left_over(document, in_tables)
+    notes, times = ((), ()) if is_cube else json_outline.left_over(document, in_tables)
     shortest = sorted(map(len, frames))[-limits.TABLES :][0]
     for frame in [frame for frame in frames if len(frame) >= shortest][: limits.TABLES]:
         columns = frame.whole()
@@ -84,7 +84,7 @@ def grids_in(text: str) -> Iterator[Grid]:
             values = [[name or f"Column {j}", *column] for j, (name, column) in named]
         typed = [[type(value) is bytes for value in column] for column in values]
         grid = grid_of_columns(".".join(frame.path), list(map(_cells, values)), typed)
-        yield replace(grid, notes=notes)
+        yield replace(grid, notes=notes, times_beside=times)
 
 
 def outline_in(text: str) -> Grid:
@@ -168,9 +168,13 @@ def _in_list(items: list[Any], path: Path, wrappers: int = 0) -> list[_Frame]:
         items = [[_only(v) for part in item.values() for v in part] for item in items]
     if all(isinstance(item, list) and all(map(_is_scalar, item)) for item in items):
         # It may be all the x, and then all of each y.
+        longest = max(map(len, items))
         if len(items[0]) <= max(len(items), 2) or not (len(items) <= 2 or _is_time(items[0])):
-            limits.check_cells(len(items), max(map(len, items)))
+            limits.check_cells(len(items), longest)
             items = list(zip_longest(*items))
+        else:
+            limits.check_cells(longest, len(items))
+            items = [values + [None] * (longest - len(values)) for values in items]
         return [_Frame(path, {("",) * (j + 1): list(values) for j, values in enumerate(items)})]
     if len(items) == 1:
         return _frames(items[0], path, wrappers + 1)
@@ -273,9 +277,7 @@ def _headed(frame: _Frame, members: dict[str, Any], path: Path) -> _Frame:
 
 
 def _is_time(values: list[Any]) -> bool:
-    """Dates, or seconds or milliseconds since 1970."""
-    ends = [_cell(values[0]), _cell(values[-1])]
-    return all(kind_of(end) == "date" or re.fullmatch(r"1\d{9}(\d{3})?", end) for end in ends)
+    return all(json_outline.is_time(_cell(end)) for end in (values[0], values[-1]))
 
 
 def _headings(members: dict[str, Any], depth: int = 2) -> Iterator[list[str]]:

@@ -14,7 +14,8 @@ Record = dict[str, str]
 
 # A comma between two digits belongs to the value.
 _PAIR = re.compile(r'(?<![^\s,;&|])([^\W\d][\w.-]{0,60})=("[^"]*"|(?:[^\s,;&|]|(?<=\d),(?=\d))*)')
-_LINE = re.compile(r"\s*(?:- )?([^\W\d][^:=,;\t]{0,40}?)\s*[:=]\s*(.*)")
+# In "Depth:,15" the comma parts two cells of a form.
+_LINE = re.compile(r"\s*(?:- )?([^\W\d][^:=,;\t]{0,40}?)\s*[:=](?![,;])\s*(.*)")
 _SECTION = re.compile(r"^\[(.+)\]\s*$")  # As in an INI file.
 _PROBE = 40_000  # Characters.
 _FEWEST = 3

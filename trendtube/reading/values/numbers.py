@@ -40,9 +40,9 @@ _PLAIN = str.maketrans("−–‒－\xa0\u202f\u2009’", "----   '", "\u200b\u2
 _PLAIN |= {code + 0xFEE0: code for code in range(0x21, 0x7F)}  # Full-width forms.
 _GROUPED = {
     mark: re.compile(
-        rf"(?:\d*|[1-9]\d{{0,2}}(?:(?:,\d\d)*[{other}' ]\d{{3}})+)(?:[{mark}]\d*)?",
+        rf"(?:\d*|[1-9]\d{{0,2}}(?:{lakhs}[{other}' ]\d{{3}})+)(?:[{mark}]\d*)?",
     )
-    for mark, other in (".,", ",.")
+    for mark, other, lakhs in ((".", ",", r"(?:,\d\d)*"), (",", ".", ""))
 }
 _EITHER_WAY = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 _EITHER_WAY_LINE = re.compile(rf"\n(-?{_EITHER_WAY.pattern})(?=\n)")
