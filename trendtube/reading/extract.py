@@ -267,7 +267,8 @@ def _placed_rows(plan: Plan, parsed: ParsedX, notes: list[Note]) -> Whole:
     """The rows that have an x. Headings and totals have none; anything else is an error."""
     rows, table = plan.rows, plan.table
     unplaced = np.isnan(parsed.values[rows])
-    valued = np.array([not numbers.is_missing(c) for c in plan.y.cells(rows[unplaced]).tolist()])
+    cells = plan.y.cells(rows[unplaced]).tolist()
+    valued = np.array([not (numbers.is_missing(c) or c in plan.overrides.missing) for c in cells])
     lost = rows[unplaced][valued.astype(bool)]
     for row in lost[parsed.bad[lost]].tolist():
         cells = [column.cells(np.array([row]))[0] for column in plan.x.columns]

@@ -31,6 +31,8 @@ from trendtube.series.settings import Overrides
 PICK_TABLE = Remedy("", "table", None)
 _RIVALS = 2
 _SHORT = 100_000  # Rows. After a longer sheet, the next would take too long to look into.
+_SMALL = 500_000  # Bytes. In a larger file, only a sheet of a like name is looked into.
+_NEIGHBOURS = 5  # Tables or sheets in which a series is looked for, in case it goes on there.
 _Value = TypeVar("_Value")
 
 
@@ -149,7 +151,8 @@ def _of_best_sheet(
                 best, highest = tables, (named, rank_of)
             seen.append(_largest(tables))
             if named and rank_of.is_sure:
-                seen += _sequel(sheet, sheets) if len(seen[-1]) <= _SHORT else []
+                if len(seen[-1]) <= _SHORT:
+                    seen += _sequels(sheet, sheets, len(raw) <= _SMALL)
                 break
     broken = [
         f"{quoted(name)} could not be read. {error}"
@@ -158,6 +161,8 @@ def _of_best_sheet(
     ]
     if not best and broken:
         raise InputError(broken[0])
+    if not best and len({str(error) for _, error in failures}) == 1:
+        raise InputError(f"In {listed((name for name, _ in failures), 2)}: {failures[0][1]}")
     if not best:
         raise InputError(
             f"There is no table of numbers in {listed(name for name, _ in failures)}. "
@@ -167,15 +172,15 @@ def _of_best_sheet(
     return best, notes + stacking.continuation(_largest(best), seen)
 
 
-def _sequel(sheet: Sheet, rest: Iterator[Sheet]) -> list[Table]:
-    """The next sheet's table. To read it takes time, so its name must suggest that it belongs."""
-    with suppress(InputError):
-        return [
-            _largest(_tables(following, []))
-            for following in islice(rest, 1)
-            if stacking.are_numbered_alike(sheet.name, following.name)
-        ]
-    return []
+def _sequels(sheet: Sheet, rest: Iterator[Sheet], is_small: bool) -> Iterator[Table]:
+    """The tables of the next sheets, up to the first whose name suggests that it belongs."""
+    for following in islice(rest, _NEIGHBOURS):
+        is_like = stacking.are_numbered_alike(sheet.name, following.name)
+        if is_small or is_like:
+            with suppress(InputError):
+                yield _largest(_tables(following, []))
+        if is_like:
+            return
 
 
 def _of_every_sheet(
@@ -245,7 +250,8 @@ def _of_several(
     labels: tuple[str, ...], tables: list[Table], number: int, overrides: Overrides
 ) -> Note:
     text = f"There are {len(labels):,} tables: {_numbered(labels)}."
-    if overrides.x or not stacking.goes_on_in(tables[number - 1], tables):
+    rivals = tables[max(number - 1 - _NEIGHBOURS, 0) : number + _NEIGHBOURS]
+    if overrides.x or not any(stacking.goes_on_in(tables[number - 1], t) for t in rivals):
         return Note(text, remedies=(PICK_TABLE,))
     text += " If one series runs through them, pick it by example."
     return Note(text, True, (Remedy("Only this one", "table", str(number)), PICK_TABLE))

@@ -3,8 +3,11 @@
 Such a reading is tidy, and its numbers all belong somewhere, but it may be a slice of the series.
 """
 
+import re
+
 from trendtube.errors import Note, Remedy, listed, quoted
 from trendtube.reading.plan import Plan
+from trendtube.reading.tables import names
 from trendtube.reading.tables.row_profile import cell_at, sampled_rows
 from trendtube.reading.time import abscissa
 from trendtube.reading.time.periods import WEEKDAY
@@ -14,6 +17,13 @@ from trendtube.reading.values.pieces import names_a_time, pieces_of, wording
 BY_EXAMPLE = Remedy("", "cells", None)
 _RECURRING = 4  # Times in cells that are worded alike.
 _WIDEST = 50  # Cells of a row that are looked at.
+_PART_OF_PERIOD = re.compile(
+    r"\b(?i:winter|spring|summer|autumn|fall|half|morning|(after)?noon|evening|night|[ap]m"
+    r"|(mon|diens|donners|frei|sams|sonn)tag|mittwoch|(lun|mar|mercre|jeu|vendre|same)di|dimanche"
+    r"|lunes|martes|miércoles|jueves|viernes|sábado|domingo)\b|^(Mo|Di|Mi|Do|Fr|Sa|So)$"
+)
+_START = re.compile(r"(?i)start|begin|\b(from|since|first)\b|\d ?(--?|–|to) ?\d{4}")
+_FIRST_OF_A_COUNT = re.compile(r"(?i)[hwd]?0?[01](-\d\d)?( \w\w)?$")  # 00, H1, 1-10 or 1 Th.
 
 
 def warnings(plan: Plan) -> list[Note]:
@@ -34,16 +44,19 @@ def _across_columns(plan: Plan) -> list[Note]:
     has_own_x = min((len(abscissa.peers(plan.table, c)) for c in plan.x.columns), default=0) > 1
     if has_own_x or not (heading := headings.get(plan.y.place)):
         return []  # Of tables side by side, `folds` knows whether they are one series.
-    is_dated, kinds = abscissa.is_dated(plan.table, plan.x), {p.kind for p in pieces_of(heading)}
-    # Over dates, "Mar 2025" is a contract or a release. Over doses, equal headings are replicates.
-    has_time = WEEKDAY.search(heading) or kinds & {"time", "month", "date"}
-    is_timed = has_time and not (is_dated and kinds & {"year", "date"})
+    is_dated = abscissa.is_dated(plan.table, plan.x)
+    is_timed = _tells_when(heading, is_dated, abscissa.is_part_of_date(plan.x))
+
+    def is_alike(other: str) -> bool:
+        if is_timed:
+            return _timeless(other) == _timeless(heading)
+        return is_dated and other == heading  # Over doses, equal headings are replicates.
+
     alike = [
         column.name
         for column in plan.table.columns
         if column is not plan.y and column.kind == "number" and column.unit == plan.y.unit
-        if column.position and (other := headings.get(column.place))
-        if (wording(other) == wording(heading) if is_timed else is_dated and other == heading)
+        if column.position and is_alike(headings.get(column.place, ""))
     ]
     if not alike:
         return []
@@ -52,6 +65,28 @@ def _across_columns(plan: Plan) -> list[Note]:
         "If so, pick it by example."
     )
     return [Note(text, True, (Remedy("It is y", "y", plan.y.name), BY_EXAMPLE))]
+
+
+def _tells_when(heading: str, x_is_dated: bool, x_is_part: bool) -> bool:
+    """Whether it may give a part of the time that x lacks, as "May", "Week 1" and "Night" do."""
+    pieces = pieces_of(heading)
+    kinds = {piece.kind for piece in pieces}
+    if x_is_dated and kinds & {"year", "date"}:  # "Mar 2025" is a contract or a release.
+        return False
+    return bool(
+        kinds & {"time", "month", "quarter", "date"}
+        or WEEKDAY.search(heading)
+        or _PART_OF_PERIOD.search(heading)
+        or any(names.part_of_date(piece.label) for piece in pieces)
+        or ((x_is_dated or x_is_part) and _FIRST_OF_A_COUNT.match(heading))
+        or (x_is_part and "year" in kinds)
+    )
+
+
+def _timeless(heading: str) -> str:
+    """What is left of it without its numbers and its words for times."""
+    left = re.sub(r"(?<=#)(st|nd|rd|th)\b", "", _PART_OF_PERIOD.sub("#", wording(heading)))
+    return re.sub(r"#( ?\w\w\b)?( ?#)*|<\w+>", "#", left)
 
 
 def _between_periods(plan: Plan) -> list[Note]:
@@ -101,7 +136,10 @@ def _headings(plan: Plan) -> dict[int, str]:
 
 
 def _in_other_cells(plan: Plan) -> list[Note]:
-    """x is no date or position, though dates or times recur in headings or among words."""
+    """x is no date or position, though dates or times recur in headings or among words.
+
+    If the rows are only numbered, one time is enough, provided that it may be their start.
+    """
     table, x = plan.table, plan.x
     is_clock = len(x.columns) == 1 and x.columns[0].kind == "time"
     if abscissa.is_known(table, x) and not is_clock:
@@ -109,12 +147,15 @@ def _in_other_cells(plan: Plan) -> list[Note]:
     # A column of dates is on offer as x, and one of durations as y.
     offered = {c.place for c in table.columns if c.position and c.kind in ("date", "time")}
     by_wording: dict[tuple[str, ...], set[str]] = {}
+    starts = list(table.grid.times_beside)
     for row in sampled_rows(table.grid.whole):
         for j, cell in enumerate(row[:_WIDEST]):
             if (j not in offered or kind_of(cell) == "text") and names_a_time(cell):
                 by_wording.setdefault(tuple(map(wording, row[: j + 1])), set()).add(cell)
+                starts += [cell] * bool(_START.search(" ".join(row[: j + 1])))
     dated = sorted(max(by_wording.values(), key=len, default=()))
-    if len(dated) < _RECURRING:
+    dated = dated if len(dated) >= _RECURRING else [] if x.columns else starts
+    if not dated:
         return []
     text = (
         f"x is {quoted(x.name)}, and times such as {quoted(dated[0])} are not used. "

@@ -31,6 +31,10 @@ SITES = "year,site,v\n" + "".join(
 NOTED = "".join(f"{2020 + k},{k + 1},{'seen' * (k < 2)}\n{2020 + k},0,\n" for k in range(4))
 SIGNED = "2020\tnet -$200 in all\t0\n2021\tnet 1.2k in all\t0\n2022\tnet –0.5 in all\t0\n"
 GAMES = "1,Elm,3:2,Ash\n2,Oak,2:1,Elm\n3,Ash,5:5,Oak\n4,Elm,2:4,Oak\n5,Ash,4:0,Elm\n"
+FORMS = "".join(
+    f"Visit:,{k}\nSky:,{sky}\nDepth:,{k}.5\n"
+    for k, sky in enumerate(["wet", "wet", "dry", "wet"], 1)
+)
 YEARS = [2020, 2021, 2022]
 
 
@@ -75,6 +79,7 @@ YEARS = [2020, 2021, 2022]
             [1, 2, 3, 4, 6, 7, 8, 9, 11],
         ),
         (RAGGED, "x=A1 y=B1,B2", "Value", [1, 2, 3, 4, 5], [10, 13, 16, 19, 21]),
+        (FORMS, "x=B1 y=B3,B6", "Depth", [1, 2, 3, 4], [1.5, 2.5, 3.5, 4.5]),
     ],
     ids=[
         "every second row",
@@ -103,6 +108,7 @@ YEARS = [2020, 2021, 2022]
         "two stretches",
         "not two that share a label by chance",
         "lines in no columns",
+        "a remark above the examples is no label",
     ],
 )
 def test_the_examples_are_continued(read, text, cells, name, x, y):
@@ -233,6 +239,67 @@ QUARTERS = "Year,2023\nQuarter,2,3,4\nSales,1,2,3\n"
             "5 6 10",
         ),
         (QUARTERS, "x=1999+B2 y=B3,C3", "1999-04 1999-07 1999-10", "1 2 3"),
+        (
+            "2023,1,1,4\n2023,30,2,5\n2023,31,3,\n",
+            "x=A1+Mar+B1 y=C1,C2,D1",
+            "2023-03-01 2023-03-30 2023-03-31 2023-04-01 2023-04-30",
+            "1 2 3 4 5",
+        ),
+        (
+            "300,20240603,1,2\n400,1,,\n300,20240604,,4\n",
+            "x=B1+00:00,B1+00:30 y=C1,D1,D3",
+            "2024-06-03T00:00 2024-06-03T00:30 2024-06-04T00:30",
+            "1 2 4",
+        ),
+        (
+            "2024-06-03,1\n2024-06-03,2\n2024-06-04,3\n",
+            "x=A1+06:00 y=B1,B2",
+            "2024-06-03T06 2024-06-03T07 2024-06-04T06",
+            "1 2 3",
+        ),
+        (
+            "Year,Spring,Summer,Autumn\n2023,1,2,3\n2024,4\n",
+            "x=A2+Apr,A2+Jul y=B2,C2,B3",
+            "2023-04 2023-07 2023-10 2024-04",
+            "1 2 3 4",
+        ),
+        (
+            "Tydzień,Pn,Wt\n2024-01-01,1,2\n2024-01-08,3,\n",
+            "x=A2+Mon y=B2,C2,B3",
+            "2024-01-01 2024-01-02 2024-01-08",
+            "1 2 3",
+        ),
+        (
+            ",S1,S20,S53\n2019,1,2,-\n2020,3,4,5\n",
+            "x=A2+B1 y=B2,C2,B3",
+            "2018-12-31 2019-05-13 2019-12-30 2020-05-11 2020-12-28",
+            "1 2 3 4 5",
+        ),
+        (
+            "30,1,sun_2024_01.csv\n31,2,sun_2024_01.csv\n1,3,sun_2024_02.csv\n",
+            "x=C1+A1 y=B1,B2",
+            "2024-01-30 2024-01-31 2024-02-01",
+            "1 2 3",
+        ),
+        (
+            "30,1,Dec 23\n31,2,Dec 23\n1,3,Jan 24\n",
+            "x=C1+A1 y=B1,B2",
+            "2023-12-30 2023-12-31 2024-01-01",
+            "1 2 3",
+        ),
+        (
+            "Month:;02.2024\nHour;1;2\n14:00-15:00;1,5;3\n15:00-16:00;2;4\n",
+            "x=B1+B2+A3 y=B3,B4,C3",
+            "2024-02-01T14 2024-02-01T15 2024-02-02T14 2024-02-02T15",
+            "1.5 2 3 4",
+        ),
+        (
+            "Linux 4.18.0 07/15/2024\nTime,v\n01:00,1\n02:00,2\n03:00,3\n",
+            "x=A1+A3 y=B3,B4",
+            "2024-07-15T01 2024-07-15T02 2024-07-15T03",
+            "1 2 3",
+        ),
+        ("2023,IX,1\n,X,2\n,XI,3\n,V,\n", "x=A1+B1 y=C1,C2", "2023-09 2023-10 2023-11", "1 2 3"),
     ],
     ids=[
         "days down and months across",
@@ -257,6 +324,17 @@ QUARTERS = "Year,2023\nQuarter,2,3,4\nSales,1,2,3\n"
         "quarters in words",
         "a day beside its month",
         "a typed year, and a number named by its stub",
+        "months with no header",
+        "half-hours among other records",
+        "hours under a repeated date",
+        "seasons as typed months",
+        "weekdays in another language",
+        "weeks by their range",
+        "a month in the name of a file",
+        "a short year beside its month",
+        "a month in digits, and hours as intervals",
+        "a version is no date",
+        "October as X",
     ],
 )
 def test_x_is_put_together_from_its_parts(read, text, cells, x, y):

@@ -67,3 +67,8 @@ def test_row_numbers_beside_years_are_no_months(points):
     assert points(printed) == ([2011, 2012, 2013], [3, 5, 4])
     months = "month   sales\n11 2011     3\n12 2011     5\n01 2012     4\n"
     assert points(months)[0] == ["2011-11-01", "2011-12-01", "2012-01-01"]
+
+
+def test_the_comma_after_a_label_is_no_decimal_mark(points):
+    form = "".join(f"Date:,2024-01-0{day}\nDepth:,{day}5\n" for day in (1, 2, 3))
+    assert points(form, cells="x=B1 y=B2,B4")[1] == [15, 25, 35]

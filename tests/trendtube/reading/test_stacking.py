@@ -2,7 +2,7 @@ import pytest
 
 from tests.trendtube.reading.test_archives import zipped
 from tests.trendtube.reading.test_workbooks import xlsx
-from trendtube.errors import Question
+from trendtube.errors import InputError, Question
 
 
 def month(number, header=("Date", "Takings")):
@@ -26,6 +26,27 @@ def test_a_series_that_goes_on_in_the_next_sheet_warns_and_can_be_read_whole(rea
     whole, alone = (read(content, sheet=remedy.value) for remedy in warning.remedies)
     assert (whole.y.tolist(), alone.y.tolist()) == (TAKINGS, TAKINGS[:5])
     assert not any(note.warning for note in whole.notes + alone.notes)
+
+
+def test_in_a_small_file_the_series_is_looked_for_under_any_name(read):
+    sheets = {"Archive": month(3), "Stock": month(1, ("Date", "Items")), "Current": month(4)}
+    [warning] = [note.text for note in read(xlsx(sheets)).notes if note.warning]
+    assert 'go on in "Current"' in warning
+
+
+@pytest.mark.parametrize(("x", "cell"), [("Day", "{}"), ("Time", "0{}:00")])
+def test_files_whose_names_complete_x_are_sequels(read, x, cell):
+    table = [[x, "v"], *([cell.format(k), k % 4] for k in range(1, 10))]
+    dated, sites = (
+        as_files(dict.fromkeys(n, table)) for n in (["2024_01", "2024_02"], ["Ash", "Elm"])
+    )
+    assert ["seems to go on" in note.text for note in read(dated).notes if note.warning] == [True]
+    assert not any(note.warning for note in read(sites).notes)
+
+
+def test_files_that_all_fail_alike_say_why(read):
+    with pytest.raises(InputError, match=r'"b\.xml": The file is a web page or XML'):
+        read(zipped(dict.fromkeys(["a.xml", "b.xml"], "<?xml version='1.0'?><v>1</v>")))
 
 
 def test_sheets_with_other_columns_are_left_out_by_name(read):
@@ -74,3 +95,13 @@ def test_forms_are_stacked_whole_for_an_example_to_run_through(read):
     series = read(content, sheet="*", cells="x=A2 y=B5,B11")
     assert series.axis.exact(slice(None)) == ["2024-04-01", "2024-04-02", "2024-04-04"]
     assert series.y.tolist() == [1, 2, 4]
+
+
+def test_an_example_runs_through_stacked_tables_that_are_set_in_halves(read):
+    def halves(base):
+        return [["Day", "Litres"] * 2, *([d, base + d, d + 3, base + d + 3] for d in (1, 2, 3))]
+
+    content = xlsx({"Oct 23": halves(100), "Nov 23": halves(200)})
+    series = read(content, sheet="*", cells="x=E2+A2 y=B2,B3,D2")
+    assert series.y.tolist() == [*range(101, 107), *range(201, 207)]
+    assert series.axis.exact(slice(None))[5:7] == ["2023-10-06", "2023-11-01"]

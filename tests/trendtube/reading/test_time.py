@@ -333,3 +333,42 @@ def test_a_few_quarters_or_weeks_named_date_are_no_day_numbers(points, digits, f
 def test_numbers_like_years_need_a_step_or_a_name_to_match(read, name, step, are_years):
     rows = "".join(f"{x},{x % 7}\n" for x in range(1800, 2020, step))
     assert read(f"{name},v\n{rows}").axis.years == are_years
+
+
+@pytest.mark.parametrize(
+    ("header", "row"), [("Period", "2024-02-01 {}"), ("Date,Time", "2024-02-01,{}")]
+)
+def test_the_end_of_an_hour_is_no_time_zone(points, header, row):
+    hours = range(9, 17)
+    rows = "".join(f"{row.format(f'{h:02}:00-{h + 1:02}:00')},{h % 3}\n" for h in hours)
+    assert points(f"{header},v\n{rows}")[0] == [f"2024-02-01T{h:02}:00:00" for h in hours]
+
+
+def test_a_time_zone_is_no_end_of_an_hour(points):
+    rows = "".join(f"2024-02-01 0{h}:00-05:00,{h}\n" for h in (2, 3, 4))
+    assert [x[11:16] for x in points(f"at,v\n{rows}")[0]] == ["07:00", "08:00", "09:00"]
+
+
+def test_a_thirteenth_month_in_digits_is_the_whole_year(points):
+    rows = "".join(f"{year}{m:02},{m}\n" for year in (2020, 2021) for m in range(1, 14))
+    x, y = points(f"Key,v\n{rows}")
+    assert (x[0], x[-1], y) == ("2020-01-01", "2021-12-01", [*range(1, 13)] * 2)
+
+
+@pytest.mark.parametrize("quarter", ["{} квартал", "{}. Quartal", "{} trimestre"])
+def test_quarters_in_roman_numerals_and_a_word(points, quarter):
+    header = ",".join(map(quarter.format, ("I", "II", "III", "IV")))
+    x, y = points(f"Year,{header}\n2020,1,2,3,4\n2021,5,6,7,8\n")
+    assert (x[-1], y) == ("2021-10-01", [*range(1, 9)])
+
+
+def test_a_code_for_missing_may_stand_under_a_day_that_does_not_exist(points):
+    rows = "".join(f"2023,2,{day},{day if day < 29 else -999}\n" for day in range(26, 32))
+    assert points(f"year,month,day,v\n{rows}", missing=("-999",))[1] == [26, 27, 28]
+
+
+def test_a_financial_year_may_have_a_flag(points):
+    months = "Apr,May,Jun,Jul,Aug,Sep,Oct,Nov,Dec,Jan,Feb,Mar"
+    rows = "".join(f"{year}{',1,2' * 6}\n" for year in ("2021-22", "2022-23", "2023-24 (P)"))
+    x = points(f"Year,{months}\n{rows}")[0]
+    assert (len(x), x[0], x[-1]) == (36, "2021-04-01", "2024-03-01")

@@ -16,6 +16,13 @@ def rows(pattern, count=9):
         ("Week,Fri,Sat\n" + rows("{},{},{}\n"), 'may go on in "Sat"'),
         ("Date,Level,Level\n" + rows("2024-01-0{},{},{}\n"), 'may go on in "Level (2)"'),
         ("Date,08:00,16:00\n" + rows("2024-01-0{},{},{}\n"), 'may go on in "16:00"'),
+        ("Month,Week 1,Week 2\n" + rows("2024-0{},{},{}\n"), 'may go on in "Week 2"'),
+        ("Year,H1,H2\n" + rows("200{},{},{}\n"), 'may go on in "H2"'),
+        ("Year,Spring,Summer\n" + rows("200{},{},{}\n"), 'may go on in "Summer"'),
+        ("Date,Pulse AM,Pulse PM\n" + rows("2024-01-0{},{},{}\n"), 'may go on in "Pulse PM"'),
+        ("Time,1 Th,2 Fr\n" + rows("0{}:00,{},{}\n"), 'may go on in "2 Fr"'),
+        ("Logged from 2024-03-01 08:00\nLevel\n" + rows("{1}\n"), '08:00" are not used'),
+        ('{"start": 1714953600, "step": 60, "v": [4, 6, 5, 7]}', '"1714953600" are not used'),
         ("Visit,Mass\n" + rows("Seen on {} May 2024,{}\n"), '"Seen on 1 May 2024" are not used'),
         (rows("Run {0}\nPeak,Area\n1,{1}\n2,{2}\n3,4\n\n", 3), "one series runs through them"),
         (
@@ -47,6 +54,10 @@ def test_a_slice_is_told_until_the_user_settles_it(read, text, message):
     [
         "Date,Sensor 1,Sensor 2\n" + rows("2024-01-0{},{},{}\n"),
         "Date,Brent Mar 2025,Brent Jun 2025\n" + rows("2024-01-0{},{},{}\n"),
+        "Date,1 Month,3 Month\n" + rows("2024-01-0{},{},{}\n"),
+        "Saved 2024-03-01 08:00\nLevel\n" + rows("{1}\n"),
+        "Date,M1,M2\n" + rows("2024-01-0{},{},{}\n"),
+        '{"made": "2024-05-06", "dose": [1, 2, 3, 4], "v": [4, 6, 5, 7]}',
         "Year,People,Rate\n" + rows("200{0},5.{0}00.000,{1}\n"),
         "Date,Cost\n" + rows("2024-0{}-01,{}\n") + "Late\n2024-03-17,4\n",
         "Made 2024-01-05 10:30\nChanged 2024-02-01\nDose,Effect\n" + rows("{},{}\n"),
@@ -55,6 +66,10 @@ def test_a_slice_is_told_until_the_user_settles_it(read, text, message):
     ids=[
         "numbered columns",
         "contracts",
+        "maturities",
+        "a time that is no start",
+        "measures of money",
+        "a date beside a table with its own x",
         "points as thousands",
         "a late entry",
         "dates in titles",
@@ -82,7 +97,7 @@ def test_marks_within_numbers_part_no_columns_beside_words(points):
     ("text", "message"),
     [
         (
-            "Court,2001,2002,2003\nNorth,5,6,7\nSouth,1,2,3\n\nCourt,2004,2005,2006\nNorth,8,9,8\nSouth,4,5,6\n",
+            "Court,2001,2002,2003\nNorth,5,6,7\nSouth,1,2,3\n\nLater,2004,2005,2006\nNorth,8,9,8\nSouth,4,5,6\n",
             "one series runs through them",
         ),
         (
@@ -104,3 +119,14 @@ def test_a_slice_of_time_across_is_told_once_its_row_is_picked(read, text, messa
 def test_days_without_a_year_are_not_taken_for_years(read):
     with pytest.raises(InputError, match="have no year"):
         read("Date,Hours\nSep 8,2.5\nOct 20,1.5\n2024,\nNov 13,1.25\nDec 18,0.5\n")
+
+
+def test_weeks_across_are_not_cut_off_at_twelve_as_months(read):
+    weeks = range(1, 53)
+    lines = [
+        ["Year", *weeks],
+        *([year, *(w % 7 + year % 3 for w in weeks)] for year in range(2020, 2024)),
+    ]
+    text = "\n".join(",".join(map(str, line)) for line in lines)
+    assert any('"52" may be one series' in note.text for note in read(text).notes if note.warning)
+    assert len(read(text, cells="x=A2+B1 y=B2,C2,B3")) == 4 * 52

@@ -39,7 +39,7 @@ def places_of(sheet: Sheet, source: Source, is_finest: bool, given_y: Places, y:
     given, is_like = np.array(source.cells)[:, :2], sheet.where(source.pick.span)
     if np.array_equal(given, given_y[: len(given)]):  # x is a piece of the value's own cell.
         return np.where(at(is_like, y)[:, None], y, NOWHERE)
-    is_distinctive = source.pick.kinds[0] not in ("number", "year")
+    is_distinctive = source.pick.kinds[0] not in ("number", "year") and not source.pick.digits
     if source.pick.kinds == ("year",) and sheet.is_word[*given[0]]:  # No value is among words.
         is_like, is_distinctive = is_like & sheet.is_word, True
     part = _Part(given, is_like, is_distinctive, is_finest)

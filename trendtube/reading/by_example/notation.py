@@ -6,6 +6,7 @@ from typing import NamedTuple
 from trendtube.errors import InputError, quoted
 from trendtube.reading.files import ranges
 from trendtube.reading.files.ranges import CELL, FIND_THE_TABLE, CellRange
+from trendtube.reading.time import periods
 from trendtube.reading.values.cells import is_value
 
 _FIELD = re.compile(r"(?i)[,;]? ?\b(x|y|not) ?=")
@@ -61,7 +62,7 @@ def _example(text: str) -> Example:
     cells = {cell[:2] for cell in (*y, *unwanted)}
     is_listed = len(cells) == len(of_y.split(",")) + len(of_not.split(",")) * bool(of_not)
     typed = [part for parts in x for part in parts if isinstance(part, str)]
-    is_x_clear = len({tuple(map(type, parts)) for parts in x}) < 2 and all(map(is_value, typed))
+    is_x_clear = len({tuple(map(type, parts)) for parts in x}) < 2 and all(map(_is_part, typed))
     if not (2 * len(fields) == len(rest) and is_listed and is_x_clear and len(y) >= max(len(x), 2)):
         raise InputError(
             f"Cells cannot be {quoted(text)}. Give the x of the first value, and then at least "
@@ -69,6 +70,10 @@ def _example(text: str) -> Example:
             FIND_THE_TABLE,
         )
     return Example(x, y, ranges.parse(area) if area else None, unwanted)
+
+
+def _is_part(text: str) -> bool:
+    return is_value(text) or bool(periods.first_month(text) or periods.WEEKDAY.fullmatch(text))
 
 
 def _addresses(text: str) -> tuple[Address, ...]:

@@ -15,7 +15,13 @@ _REACH = 100  # How far along a row its label may be.
 
 
 def continued(sheet: Sheet, given: Places, has_value: Mask) -> Places:
-    """In the order of the first two, and with the gaps between values."""
+    """In the order of the first two, and with the gaps between values.
+
+    A word beside the examples may be there by chance, as a remark is. So it gives way to a pattern
+    of rows and columns that explains them as well, and takes in all that the word marks.
+    """
+    by_lines = _by_lines(sheet, given, has_value)
+    valued = by_lines[at(has_value, by_lines)]
     for places in (
         _worded_alike(sheet, given),
         *(_beside_label(sheet, given, side) for side in (_LEFT, _ABOVE, _RIGHT)),
@@ -23,7 +29,14 @@ def continued(sheet: Sheet, given: Places, has_value: Mask) -> Places:
         places = places[at(has_value, places)]
         places = places[np.logical_or.accumulate((places == given[0]).all(axis=1))]
         if np.array_equal(places[:2], given[:2]):
-            return places
+            is_part = np.isin(*(p @ (has_value.shape[1], 1) for p in (places, valued))).all()
+            is_in_line = not (differ(given[:, 0]) and differ(given[:, 1]))
+            is_chance = is_in_line and is_part and np.array_equal(valued[:2], given[:2])
+            return by_lines if is_chance else places
+    return by_lines
+
+
+def _by_lines(sheet: Sheet, given: Places, has_value: Mask) -> Places:
     step = given[1] - given[0]
     diagonal = given[0] + np.outer(range(min(has_value.shape)), step)
     if step.all() and np.array_equal(diagonal[: len(given)], given):

@@ -14,6 +14,14 @@ from trendtube.reading.values.pieces import Piece, has_day, pieces_of, wording
 
 _NUMBERS = ("number", "year")
 _ANY = (*_NUMBERS, "date", "time", "quarter", "month")
+_DATES_IN_DIGITS = [
+    re.compile(rf"(?<!\d)(?<!\d\.){parts}(?!\d)")
+    for parts in (
+        r"(?P<year>\d{4})(_?)(?P<month>\d\d)\2(?P<day>\d\d)",
+        r"(?P<year>\d{4})[-_.]?(?P<month>\d\d)",
+        r"(?P<month>\d\d)[-_./](?P<year>\d{4})",
+    )
+]
 
 
 @dataclass(frozen=True)
@@ -21,14 +29,19 @@ class Pick:
     """The whole cell if it is of these kinds, or else a piece that is.
 
     The piece has the `label` if one is set, and comes `after` so many that fit. −1 is the last.
+    In a date of digits alone, it is the group of `digits` that is named after its kind.
     """
 
     kinds: tuple[str, ...]
     after: int = 0
     label: str | None = None
     is_whole: bool = False
+    digits: re.Pattern[str] | None = None
 
     def span(self, cell: str) -> slice | None:
+        if self.digits:
+            match = self.digits.search(cell)
+            return slice(*match.span(self.kinds[0])) if match else None
         if self.is_whole:
             return slice(None) if kind_for(cell) in self.kinds else None
         piece = self.piece(cell)
@@ -75,6 +88,8 @@ def for_x(address: Address, cell: str, is_alone: bool) -> list[Pick]:
     kind = kind_for(cell)
     if is_alone and not address.piece and kind in ("date", *_NUMBERS):
         return [Pick(("date", "year") if kind_of(cell) == "date" else _NUMBERS, is_whole=True)]
+    if not address.piece and kind in ("number", "text") and (picks := _of_digits(cell)):
+        return picks
     if not address.piece and _is_one_part(cell):
         return [Pick((kind,), is_whole=True)]
     pieces, first = pieces_of(cell), _piece(address, cell, _ANY)
@@ -94,19 +109,32 @@ def for_x(address: Address, cell: str, is_alone: bool) -> list[Pick]:
 
 def kind_for(cell: str) -> str:
     """As `kind_of`, but 12 kg is a number, and the parts of a date have their own kinds."""
+    if cell in periods.ROMAN_MONTHS:  # Before X is taken for a missing value.
+        return "roman"
     kind = kind_of(cell)
     if kind in ("number", "date") and 1500 <= (fiscal.labelled_year(cell) or 0) < 2200:
         return "year"
     if kind != "text":
         return "text" if kind == "missing" else kind
-    if cell in periods.ROMAN_MONTHS:
-        return "roman"
     if periods.weekday_number(cell) is not None:
         return "weekday"
     if periods.first_month(cell):
         return "quarter" if periods.quarter_number(cell) else "month"
     is_quantity = numbers.unit_suffix(cell) and all(p.kind in _NUMBERS for p in pieces_of(cell))
     return "number" if is_quantity else kind
+
+
+def _of_digits(cell: str) -> list[Pick]:
+    """The parts of 20240131, of 01.2024, or of a file's name such as sales_2024_01.csv."""
+    if any(piece.kind in ("date", "month") for piece in pieces_of(cell)):
+        return []
+    for digits in _DATES_IN_DIGITS:
+        match = digits.search(cell)
+        if match and 1800 <= int(match["year"]) < 2100 and 1 <= int(match["month"]) <= 12:
+            is_split_year = int(match["month"]) == (int(match["year"]) + 1) % 100
+            if "day" in digits.groupindex or not (is_split_year and "-" in match[0]):
+                return [Pick((kind,), digits=digits) for kind in digits.groupindex]
+    return []
 
 
 def _day_beside(month: Piece | None, pieces: list[Piece]) -> list[Piece]:

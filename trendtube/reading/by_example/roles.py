@@ -1,6 +1,7 @@
 """What part of a date each cell of x is: by its kind, by its label, or by what is still lacking."""
 
 import re
+from collections.abc import Iterable
 from typing import NamedTuple
 
 from trendtube.errors import InputError, quoted
@@ -17,7 +18,7 @@ _INITIALS = {"q": "quarter", "t": "quarter", "m": "month", "w": "week", "d": "da
 
 
 class Source(NamedTuple):
-    """One part of x as the user gave it. It has no `cells` if it was typed.
+    """One part of x as the user gave it: in `cells`, or else `typed`.
 
     It `is_assumed` if it is a bare number, taken for the next finer part.
     """
@@ -25,6 +26,7 @@ class Source(NamedTuple):
     pick: Pick
     text: str
     cells: list[Address]
+    typed: list[str]
     name: str
     is_assumed: bool = False
 
@@ -50,7 +52,13 @@ def by_role(sheet: Sheet, example: Example) -> dict[str, Source]:
     for source in sorted(bare, key=lambda source: source.pick.is_whole):  # 03 in 2024-03 is first.
         lacking = (_FOLLOWING[role] for role in _FOLLOWING if role in found)
         role = next((role for role in lacking if role not in found), "day")
+        is_beside_month = "month" in found and source.cells == found["month"].cells
+        has_other_day = len(bare) > 1 or "day" in found
+        if is_beside_month and has_other_day and not found.keys() & {"x", "year"}:
+            role = "year"  # The 23 of "Oct 23", where another number gives the day.
         found.setdefault(role, source._replace(is_assumed=True))
+    if "day" in found and not found.keys() & {"x", "month"}:
+        found["day_of_year"] = found.pop("day")
     if not found.keys() & {"x", "year"}:
         raise InputError(
             f"x begins with {quoted(' '.join(source.first for source in sources))}, which has no "
@@ -64,16 +72,23 @@ def by_role(sheet: Sheet, example: Example) -> dict[str, Source]:
     return {role: found[role] for role in roles if role in found}
 
 
+def by_range(numbers: Iterable[str]) -> str:
+    """What bare numbers count within a year. A month 13 would be the whole year."""
+    highest = max((int(number) for number in set(numbers) if number.isdecimal()), default=0)
+    return "month" if highest <= 13 else "week" if highest <= 53 else "day_of_year"
+
+
 def _sources(sheet: Sheet, example: Example) -> list[Source]:
     sources = []
     for given in zip(*example.x, strict=True):
         cells = [part for part in given if isinstance(part, Address)]
-        text = sheet.text(*cells[0][:2]) if cells else str(given[0])
+        typed = [part for part in given if isinstance(part, str)]
+        text = sheet.text(*cells[0][:2]) if cells else typed[0]
         for pick in picks.for_x(cells[0] if cells else Address(0, 0), text, len(example.x[0]) == 1):
             piece = pick.piece(text)
             name = piece.label if piece else ""
             name = name or (_heading(sheet, cells[0], example.y[0]) if cells else "")
-            sources.append(Source(pick, text, cells, name))
+            sources.append(Source(pick, text, cells, typed, name.rstrip(":")))
     return sources
 
 

@@ -17,6 +17,7 @@ from trendtube.reading.by_example import (
     y_column,
 )
 from trendtube.reading.by_example.notation import Address, Example
+from trendtube.reading.by_example.roles import Source
 from trendtube.reading.by_example.sheet import Places, Sheet, at, sheet_of
 from trendtube.reading.files.grid import Grid, Mask
 from trendtube.reading.files.ranges import FIND_THE_TABLE
@@ -51,15 +52,13 @@ def _stretch(grid: Grid, sheet: Sheet, example: Example) -> tuple[dict[str, Colu
     has_value = sheet.where(pick.span)
     y, notes = _continued(grid, sheet, given, unwanted, has_value)
 
-    sources = {} if example.typed_x or not example.x else roles.by_role(sheet, example)
-    x = {
-        role: lookup.places_of(sheet, source, role == list(sources)[-1], given, y)
-        for role, source in sources.items()
-    }
+    sources, x = _parts_of_x(sheet, example, y)
     if in_cells := [x[role] for role, source in sources.items() if source.cells]:
         is_point = points.with_x(sheet, has_value, given, y, in_cells)
     else:
         is_point = points.without_x(sheet, has_value, given, y)
+    if list(sources)[-1:] == ["week"] and sources["week"].cells:
+        is_point &= at(has_value | sheet.is_word, y)  # A gap does not give its year a week 53.
     y, x = y[is_point], {role: places[is_point] for role, places in x.items()}
     if not at(has_value, y).any():
         raise InputError(f"Cells {example} lead to no values. Pick others.", FIND_THE_TABLE)
@@ -73,6 +72,22 @@ def _stretch(grid: Grid, sheet: Sheet, example: Example) -> tuple[dict[str, Colu
     name = pick.label or y_column.name(sheet, given, y[at(has_value, y)], has_value)
     columns["y"] = x_columns.column_at(grid, name, y, values)
     return columns, [*notes, *on_x, *on_values]
+
+
+def _parts_of_x(
+    sheet: Sheet, example: Example, y: Places
+) -> tuple[dict[str, Source], dict[str, Places]]:
+    """By role: each part as it was given, and its cell for each value."""
+    sources = {} if example.typed_x or not example.x else roles.by_role(sheet, example)
+    finest = [role for role, source in sources.items() if source.cells][-1:]
+    x = {
+        role: lookup.places_of(sheet, source, role in finest, _places(example.y), y)
+        for role, source in sources.items()
+    }
+    if list(sources) == ["year", "month"] and sources["month"].is_assumed:
+        role = roles.by_range(sheet.read(x["month"], sources["month"].pick.span))
+        sources[role], x[role] = sources.pop("month"), x.pop("month")
+    return sources, x
 
 
 def _places(cells: tuple[Address, ...]) -> Places:

@@ -8,11 +8,12 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from trendtube.errors import InputError, Note, quoted
+from trendtube.errors import InputError, Note, listed, quoted
 from trendtube.reading.by_example.roles import Source
 from trendtube.reading.by_example.sheet import NOWHERE, Places, Sheet, differ
 from trendtube.reading.files.grid import Grid, Whole
 from trendtube.reading.files.ranges import FIND_THE_TABLE
+from trendtube.reading.tables import groups
 from trendtube.reading.tables.column import Column
 from trendtube.reading.time import date_parts, dates, labels, periods
 from trendtube.reading.time.date_spellings import spelled_date
@@ -33,23 +34,28 @@ def of_parts(
         name = source.name if len(sources) == 1 else role.partition("_")[0].capitalize()
         name = {"X": "Date", "": "x"}.get(name, name)
         columns[role] = column_at(grid, name, x[role], texts)
+    for role in [role for role in list(sources)[1:] if sources[role].typed][-1:]:
+        texts = _counted_within(sources[role], role, [c for r, c in columns.items() if r != role])
+        columns[role] = column_at(grid, columns[role].name, x[role], texts)
     notes = [
         *_on_assumed(sources, columns),
         *_pass_new_year(columns, x),
         *_pass_midnight(columns, x),
     ]
-    if {"month", "day"} <= columns.keys() and _restarts(columns, x, "month", "day").any():
+    has_days = {"month", "day"} <= columns.keys() and sources["month"].cells
+    if has_days and _restarts(columns, x, "month", "day").any():
         notes.append(Note("The days start over under one month, so some are misdated.", True))
     return columns, notes
 
 
 def counted_on(grid: Grid, typed: list[str], count: int) -> Column:
+    nowhere = np.full((count, 2), NOWHERE)
     try:
         first, second = map(Decimal, typed)
         texts = np.array([str(first + k * (second - first)) for k in range(count)])
     except (ArithmeticError, ValueError):
-        texts = _dates_counted_on(typed, count)
-    return column_at(grid, "x", np.full((count, 2), NOWHERE), texts)
+        return column_at(grid, "Date", nowhere, _dates_counted_on(typed, count))
+    return column_at(grid, "x", nowhere, texts)
 
 
 def on_short_rows(given: Places, y: Places) -> list[Note]:
@@ -74,6 +80,23 @@ def joined(grid: Grid, columns: list[Column]) -> Column:
     whole = column_at(grid, columns[0].name, places, np.concatenate([c.cells() for c in columns]))
     seconds = [column.floats() for column in columns if column.floats]
     return replace(whole, floats=partial(np.concatenate, seconds)) if seconds else whole
+
+
+def _counted_within(source: Source, role: str, others: list[Column]) -> np.ndarray:
+    """A typed part counts on over the values that share all others, as months with no header do."""
+    shared = pd.Series(groups.places_of(np.arange(others[0].length), others))
+    steps = shared.groupby(shared).cumcount().to_numpy()
+    first, *later = (
+        date_parts.part_number(role, text[source.pick.span(text) or slice(0)])
+        for text in source.typed
+    )
+    if not all(number >= 0 for number in (first, *later)):
+        raise InputError(f"x cannot be counted on from {listed(source.typed)}.", FIND_THE_TABLE)
+    usual_step = 3600 if role == "time" else 1
+    numbers = (first + steps * (later[0] - first if later else usual_step)).astype(int)
+    if role == "time":
+        return np.array([f"{n // 3600}:{n // 60 % 60:02}:{n % 60:02}" for n in numbers.tolist()])
+    return ((numbers - 1) % 12 + 1 if role == "month" else numbers).astype(str)
 
 
 def _dates_counted_on(typed: list[str], count: int) -> np.ndarray:

@@ -55,9 +55,9 @@ def name(sheet: Sheet, given: Places, y: Places, has_value: Mask) -> str:
     if not stub and not differ(given[:, 1]) and at(sheet.is_word, before)[0]:
         return sheet.text(*before[0])  # Records of several lines have a header of as many.
     headers = sheet._replace(is_word=sheet.is_word & sheet.headings(has_value)[:, None])
-    headings = {headers.transposed.stub(column, row) for row, column in given.tolist()}
+    headings = {headers.transposed.stub(column, row) for row, column in spread}
     heading = headings.pop() if len(headings) == 1 else ""
-    return " ".join(dict.fromkeys([stub, heading])).strip() or "Value"
+    return " ".join(dict.fromkeys([stub.rstrip(":"), heading])).strip() or "Value"
 
 
 def _unflagged(cell: str) -> slice:

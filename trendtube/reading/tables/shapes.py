@@ -203,7 +203,10 @@ def _year_grid(table: Table) -> _YearGrid | None:
         found = dict(run[start * (len(run) > count) :][:count])
         return found if len(set(found.values())) == len(found) >= (least or count) else {}
 
-    months = headed(month_number, 12, 3) or headed(_numbered_month, 12) or _unnamed_months(table)
+    # Numbers that go on past 13, which may be the whole year, count weeks or days.
+    goes_on = any(_numbered_month(column.name) == 14 for column in table.columns)
+    numbered = {} if goes_on else headed(_numbered_month, 12)
+    months = headed(month_number, 12, 3) or numbered or _unnamed_months(table)
     if months:
         parts = {column: _MONTHS[n - 1] for column, n in months.items()}
         first, *_, last = _MONTHS if len(parts) == 12 else parts.values()

@@ -32,14 +32,15 @@ def stacked(tables: list[Table], decimal: str | None) -> Grid:
     for table in tables:
         kinds.setdefault(frozenset(_by_heading(table)), []).append(table)
     alike = max(kinds.values(), key=lambda kind: sum(map(len, kind)))
-    if len(kinds) > 2 + len(alike) / 4 or _is_dated_by_title(alike[0]):
+    if len(kinds) > 2 + len(alike) / 4 or _is_dated_by_title(*alike[:2]):
         return _whole_sheets([table.grid.whole for table in tables])
     limits.check_cells(sum(map(len, alike)), len(alike[0].columns) + 1)
     cells, typed = [], []
     columns_of = {table: _by_heading(table) for table in alike}
     for heading, first in columns_of[alike[0]].items():
         parts = [_with_decimal_points(t, columns_of[t][heading], decimal) for t in alike]
-        name = first.name + f" ({first.unit})" * bool(first.unit)
+        name = alike[0].layout.names.get(first.place, first.name)  # As in the file, if repeated.
+        name += f" ({first.unit})" * bool(first.unit)
         cells.append(np.insert(np.concatenate([part for part, _ in parts]), 0, name))
         typed.append([False, *np.concatenate([is_typed for _, is_typed in parts])])
     sheets = ["Sheet", *(table.grid.sheet or "" for table in alike for _ in range(len(table)))]
@@ -55,11 +56,16 @@ def stacked(tables: list[Table], decimal: str | None) -> Grid:
     )
 
 
-def _is_dated_by_title(table: Table) -> bool:
-    if abscissa.is_dated(table, abscissa.likeliest(table)):
-        return False
-    above = range(max(table.layout.body[0] - _TITLES, 0), table.layout.body[0])
-    return any(names_a_time(cell) for r in above for cell in table.grid.whole.row(r)[:_TITLES])
+def _is_dated_by_title(*tables: Table) -> bool:
+    """Whether x is no date, while the lines above these tables name different times."""
+
+    def times_above(table: Table) -> tuple[str, ...]:
+        top = table.layout.body[0]
+        rows = (table.grid.whole.row(r)[:_TITLES] for r in range(max(top - _TITLES, 0), top))
+        return tuple(cell for row in rows for cell in row if names_a_time(cell))
+
+    is_dated = abscissa.is_dated(tables[0], abscissa.likeliest(tables[0]))
+    return not is_dated and len(set(map(times_above, tables))) > 1
 
 
 def _whole_sheets(grids: list[Grid]) -> Grid:
@@ -115,14 +121,11 @@ def are_numbered_alike(first: str | None, second: str | None) -> bool:
 
 
 def continuation(table: Table, others: list[Table]) -> list[Note]:
-    """A warning if a sheet of a like name has the same columns over other times."""
-    is_placed = abscissa.is_known(table, abscissa.likeliest(table))
+    """A warning if another sheet may hold more of the series."""
     sequels = (
         other
         for other in others
-        if are_numbered_alike(table.grid.sheet, other.grid.sheet)
-        if _by_heading(table).keys() == _by_heading(other).keys()
-        if _is_dated_by_title(table) or (is_placed and _are_apart(table, other))
+        if goes_on_in(table, other, are_numbered_alike(table.grid.sheet, other.grid.sheet))
     )
     if (other := next(sequels, None)) is None:
         return []
@@ -137,27 +140,28 @@ def continuation(table: Table, others: list[Table]) -> list[Note]:
     return [Note(text, True, remedies)]
 
 
-def goes_on_in(table: Table, others: list[Table]) -> bool:
-    """Whether a table with the same columns may hold more of the series, and not another one.
+def goes_on_in(table: Table, other: Table, are_related: bool = True) -> bool:
+    """Whether a like table may hold more of the same series, and not another series.
 
-    It may if it has other times, or if the titles may give what x lacks.
+    It may if it has other times. If the two `are_related`, it also may if x is only a part of a
+    date, since their titles may give the rest.
     """
+    if other is table:
+        return False
     if periods := set(shapes.period_columns(table).values()):
-        across = (
-            shapes.period_columns(o) for o in others if o.columns[0].name == table.columns[0].name
-        )
-        return any(other and periods.isdisjoint(other.values()) for other in across)
-    headings = _by_heading(table).keys()
-    alike = [
-        other for other in others if other is not table and _by_heading(other).keys() == headings
-    ]
-    if not alike or shapes.has_time_across(table):
+        theirs = set(shapes.period_columns(other).values())
+        shares_a_row = not set(table.columns[0].sample).isdisjoint(other.columns[0].sample)
+        return bool(theirs) and periods.isdisjoint(theirs) and shares_a_row
+    if _by_heading(table).keys() != _by_heading(other).keys() or shapes.has_time_across(table):
         return False
     x = abscissa.likeliest(table)
-    if abscissa.is_dated(table, x):
-        return _are_apart(table, alike[0])
     is_scale = abscissa.is_known(table, x) or names.is_scale(x.name)
-    return not is_scale or bool(names.part_of_date(x.name)) or _is_dated_by_title(alike[0])
+    if is_scale and _are_apart(table, other):
+        return True
+    if abscissa.is_dated(table, x):
+        return False
+    is_part = not is_scale or abscissa.is_part_of_date(x)
+    return (are_related and is_part) or _is_dated_by_title(table, other)
 
 
 def _are_apart(*tables: Table) -> bool:

@@ -157,6 +157,14 @@ def is_dated(table: Table, x: Abscissa) -> bool:
     return any(_is_dated(c, True) or is_years(table, c) for c in x.columns[:1])
 
 
+def is_part_of_date(x: Abscissa) -> bool:
+    """Whether it is a time of day, a day, a week or a month, with nothing to say of which year."""
+    if len(x.columns) != 1:
+        return False
+    is_named = names.part_of_date(x.name) not in (None, "year")
+    return x.columns[0].kind == "time" or (is_named and x.columns[0].kind == "number")
+
+
 def is_counter(column: Column) -> bool:
     """A column that only numbers the rows."""
     values = column.sample_values

@@ -76,7 +76,7 @@ def part_numbers(role: str, column: Column) -> NDArray[np.float64]:
     if role == "time" and column.floats:
         return column.floats()
     codes, texts = column.levels
-    return np.array([_part_number(role, text) for text in texts], float)[codes]
+    return np.array([part_number(role, text) for text in texts], float)[codes]
 
 
 def joined(parts: Parts, days: ParsedX | None) -> ParsedX:
@@ -169,7 +169,7 @@ def _role_of_words(cells: list[str]) -> str | None:
     if set(cells) < {"I", "II", "III", "IV"}:  # Classes, more likely than quarters.
         return None
     for role, by_name in _BY_NAME.items():
-        numbers = np.array([_part_number(role, cell) for cell in cells])
+        numbers = np.array([part_number(role, cell) for cell in cells])
         # M1 to M30 are machines, and S1 to S9 are sensors. One past the last code is a total.
         codes = numbers[[not by_name(cell) for cell in cells]]
         if np.mean(numbers > 0) > 0.7 and not (codes > _LAST_CODE[role]).any():
@@ -177,7 +177,7 @@ def _role_of_words(cells: list[str]) -> str | None:
     return None
 
 
-def _part_number(role: str, cell: str) -> float:
+def part_number(role: str, cell: str) -> float:
     if role == "time":
         seconds = seconds_of_day(cell)
         return seconds if seconds is not None else np.nan if is_missing(cell) else -1

@@ -46,7 +46,7 @@ _TIME = re.compile(
 _COMPACT = re.compile(
     r"(\d{4})(-?)(\d\d)\2(\d\d)(?:[t _:]?(\d\d)(?::?(\d\d):?(\d\d)?)?(z|[-+][\d:]+)?)?"
 )
-_UNTIL = re.compile(r"\s+(?:-|to|bis)\s+|/(?=\d{4}-\d\d-)")
+_UNTIL = re.compile(r"\s+(?:-|to|bis)\s+|/(?=\d{4}-\d\d-)|(?<=:\d\d)-(?=\d\d?:\d\d$)")
 STATUS = (
     r"est(imated?)?|prov(isional|isoire)?|prel(im(inary)?)?|rev(ised)?|proj(ected|ection)?"
     r"|forecast|actual|budget|final|vorlaufig|速報値?|確報値?"
@@ -113,8 +113,11 @@ def month_number(text: str) -> int | None:
 
 
 def seconds_of_day(cell: str) -> float | None:
-    """The time in a cell that holds nothing else."""
-    match = _TIME.fullmatch(_folded(cell)) if ":" in cell and len(cell) < 40 else None
+    """The time in a cell that holds nothing else. Of 14:00-15:00, the start."""
+    if ":" not in cell or len(cell) >= 40:
+        return None
+    start, *end = re.split(r"\s*(?:-|\bto\b)\s*", _folded(cell), maxsplit=1)
+    match = _TIME.fullmatch(start if end and _TIME.fullmatch(end[0]) else _folded(cell))
     clock = match and _clock(match, most_hours=99)
     return clock[0] if clock else None
 

@@ -25,6 +25,7 @@ _ISO = re.compile(
 )
 _YEAR_AND_COUNT = re.compile(r"^([12]\d{3})[-/_ ](\d\d?)$")
 _WEEK = re.compile(r"(?i)([12]\d{3})[-_ /]?w(0?[1-9]|[1-4]\d|5[0-3])")
+_TWO_TIMES = re.compile(r" (\d\d?):(\d\d)[-–](\d\d?):(\d\d)$")
 _LAST_SHORT_YEAR = 50  # A series that ends in '50 or before ends in this century.
 _ORDERS = {"day": (2, 1, 0), "month": (2, 0, 1), "year": (0, 1, 2)}
 CONVERTED = Note("Times are converted to UTC.")
@@ -53,7 +54,8 @@ def parse(cells: Strings, name: str, order: str | None) -> ParsedX:
     if quick := _plain_iso(cells):
         return quick
     codes, texts = pd.factorize(cells.astype(object))
-    respelled, on_weeks = _with_weeks_dated(_with_weeks_marked(texts.tolist(), name))
+    respelled = _with_weeks_marked(_with_intervals_marked(texts.tolist()), name)
+    respelled, on_weeks = _with_weeks_dated(respelled)
     spelled = [spelled_date(text) for text in limits.watched(respelled)]
     known = np.array([date is not None for date in spelled], bool)
     dates = [date for date in spelled if date is not None]
@@ -119,6 +121,15 @@ def full_years(years: Whole) -> Whole:
     years = years.copy()
     years[short] = run - run.max() + last + (2000 if last <= _LAST_SHORT_YEAR else 1900)
     return years
+
+
+def _with_intervals_marked(texts: list[str]) -> list[str]:
+    """In 08:00-09:00 the end is no time zone, if it keeps pace with the start."""
+    spans = {match.groups() for text in texts[:50] if (match := _TWO_TIMES.search(text))}
+    lengths = {(60 * (int(c) - int(a)) + int(d) - int(b)) % 1440 for a, b, c, d in spans}
+    if len(spans) < 2 or len(lengths) > len(spans) // 2 or len({s[2:] for s in spans}) < len(spans):
+        return texts
+    return [_TWO_TIMES.sub(r" \1:\2 - \3:\4", text) for text in texts]
 
 
 def _with_weeks_marked(texts: list[str], name: str) -> list[str]:

@@ -18,7 +18,9 @@ def labelled_year(cell: str) -> int | None:
     """The first year in 2015, FY2015, 2015/16 or 2015年."""
     match = _LABEL.fullmatch(cell)
     if match is None:
-        date = spelled_date(cell)
+        date, start = spelled_date(cell), _LABEL.match(cell)
+        if date and not date.third and start and start[3]:  # A flag follows, as in 2015/16 (p).
+            return labelled_year(start[0])
         return date.first if date and not date.second else None
     if match[3] and int(match[3]) != (int(match[1]) + 1) % 100:
         return None

@@ -12,14 +12,16 @@ from trendtube.reading.time.date_spellings import month_number
 PER_YEAR = {"month": 12, "week": 52, "day_of_year": 365}
 MOST_PER_YEAR = {"month": 12, "week": 53, "day_of_year": 366}
 ROMAN_MONTHS = ("I", "II", "III", "IV", "V", "VI", "VII", "VIII", "IX", "X", "XI", "XII")
-WEEKDAY = re.compile(r"(?ai)\b(mon|tues?|wed(nes)?|thu(rs?)?|fri|sat(ur)?|sun)(day)?\b")
+WEEKDAY = re.compile(r"(?ai)\b(mon|tues?|wed(nes|s)?|thu(rs?)?|fri|sat(ur)?|sun)(day)?\b")
 _WEEKDAYS = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
 _INITIALS = "djfmamjjasondj"
 _SEASONS = {_INITIALS[month - 1 : month + 2]: month for month in range(1, 13)}
 _ROMAN = {"i": 1, "ii": 2, "iii": 3, "iv": 4}
 _ORDINALS = {"first": "1", "second": "2", "third": "3", "fourth": "4"}
 _QUARTER = re.compile(
-    r"(?:q|qtr|quarter|quartal)\.? ?0?([1-4])|([1-4])(?:st|nd|rd|th|\.)? ?(?:q|qtr|quart\w+)"
+    r"""(?:q|qtr|quarter|quartal)\.?\ ?0?([1-4])
+    | ([1-4]|i{1,3}|iv)(?:st|nd|rd|th|er?|[.º°])?\ ?(?:q|qtr|quart\w+|trim\w*|кв\w*)\.?""",
+    re.VERBOSE,
 )
 
 
@@ -31,7 +33,9 @@ def season_number(label: str) -> int | None:
 def quarter_number(label: str) -> int | None:
     label = re.sub("|".join(_ORDINALS), lambda word: _ORDINALS[word[0]], label.casefold())
     match = _QUARTER.fullmatch(label)
-    return int(match[1] or match[2]) if match else _ROMAN.get(label)
+    if match is None:
+        return _ROMAN.get(label)
+    return _ROMAN.get(match[2]) or int(match[1] or match[2])
 
 
 def weekday_number(label: str) -> int | None:

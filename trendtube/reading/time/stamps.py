@@ -22,6 +22,7 @@ _COMPACT_DAY = re.compile(
     rf"{_YEAR}{_MONTH}[0-3]\d((\d\d){{2,3}})?|(18[5-9]|19\d|2[01]\d)\d{_DAY}{_HOUR}"
 )
 _COMPACT_MONTH = re.compile(rf"{_YEAR}\.?{_MONTH}|{_YEAR}\.1|{_MONTH}\.{_YEAR}")
+_WHOLE_YEAR = re.compile(rf"{_YEAR}13")
 _COMPACT_WEEK = re.compile(rf"{_YEAR}(0[1-9]|[1-4]\d|5[0-3])")
 _COMPACT_QUARTER = re.compile(rf"{_YEAR}\.?[1-4]")
 # Japan's e-Stat: the year, 1 for a financial one, the half, and the first and last month.
@@ -127,7 +128,10 @@ def _compact_form(column: Column) -> re.Pattern[str] | None:
         return _TIME_CODE
     if 10 * sum(not _COMPACT_DAY.fullmatch(_digits(cell)) for cell in cells) < len(cells):
         return _COMPACT_DAY
-    in_months = all(map(_COMPACT_MONTH.fullmatch, cells))
+    # Where several years go no further than 13, that stands for the whole year and is no week.
+    has_totals = len({cell[:4] for cell in cells}) > 1
+    months = [cell for cell in cells if not (has_totals and _WHOLE_YEAR.fullmatch(cell))]
+    in_months = bool(months) and all(map(_COMPACT_MONTH.fullmatch, months))
     if all(map(_COMPACT_WEEK.fullmatch, cells)) and (names.is_week(column.name) or not in_months):
         named = names.is_week(column.name) or names.is_date(column.name)
         return _COMPACT_WEEK if named or _counts_on(column, 20) else None
@@ -168,4 +172,4 @@ def _epoch_unit(column: Column) -> str | None:
 
 def _year_and_month(match: re.Match[str]) -> str:
     """A spreadsheet writes October, 2020.10, as 2020.1."""
-    return f"{match[1]}-{match[2].ljust(2, '0')}"
+    return match[1] if match[2] == "13" else f"{match[1]}-{match[2].ljust(2, '0')}"

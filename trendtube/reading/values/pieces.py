@@ -14,7 +14,7 @@ _KINDS: dict[str | None, PieceKind] = {kind: kind for kind in get_args(PieceKind
 _MONTH = "\0"  # Stands in for each letter of a month's name.
 _TIME = r"\d{1,3}:[0-5]\d(?::[0-5]\d)?(?:\.\d+)?(?!:?\d)(?i:\ ?[ap]m\b)?"
 _PIECE = re.compile(
-    rf"""(?P<date>(?: \d{{1,4}}([-/.])\d\d?\2(?:\d{{4}}|\d\d?)
+    rf"""(?P<date>(?: \d{{4}}([-/.])\d\d?\2\d\d? | \d\d?([-/.])\d\d?\3(?:\d{{4}}|\d\d)
         | \d\d?(?:st|nd|rd|th|\.)?[- ]?{_MONTH}+\.?(?:[-, ]*\d{{4}}|-\d\d)
         | {_MONTH}+\.?\ \d\d?(?:st|nd|rd|th)?,?\ \d{{4}}
         )(?!\d)(?:(?:T|,?\ ){_TIME}(?:Z|[-+]\d\d:?\d\d)?)?)
