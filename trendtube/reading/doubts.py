@@ -34,7 +34,29 @@ def warnings(plan: Plan) -> list[Note]:
         return found
     if plan.overrides.y is None and not x.columns:
         _check_y_is_no_time(table, plan.y)
-    return found + table.kept(("doubts", x.name), lambda: _about_x(table, x))
+    return found + (
+        _of_next_table(plan) or table.kept(("doubts", x.name), lambda: _about_x(table, x))
+    )
+
+
+def _of_next_table(plan: Plan) -> list[Note]:
+    """Of tables side by side, that of y has an x that could not be read, so another's was taken."""
+    headings, x = plan.table.layout.names, next(iter(plan.x.columns), None)
+    if x is None or not x.has_name or not x.position:
+        return []
+    twins = [
+        column
+        for column in plan.table.columns
+        if 0 < column.position < plan.y.position
+        if headings.get(column.place) == headings.get(x.place)
+    ]
+    if not twins or twins[-1].kind == x.kind:
+        return []
+    text = (
+        f"Column {quoted(twins[-1].name)} is not understood, so x is {quoted(x.name)}, from a "
+        "table beside that of y. Correct it, or pick the series by example."
+    )
+    return [_warning(text, Remedy("", "cells", None))]
 
 
 def _totals_among_parts(plan: Plan) -> list[Note]:

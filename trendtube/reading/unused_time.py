@@ -17,6 +17,8 @@ from trendtube.reading.values.pieces import names_a_time, pieces_of, wording
 BY_EXAMPLE = Remedy("", "cells", None)
 _RECURRING = 4  # Times in cells that are worded alike.
 _WIDEST = 50  # Cells of a row that are looked at.
+_TITLES = 100  # Rows above the table that are looked at.
+_COUNT_OF_DAYS = re.compile(r"(?i)\b(day|week|month)s?\b")
 _PART_OF_PERIOD = re.compile(
     r"\b(?i:winter|spring|summer|autumn|fall|half|morning|(after)?noon|evening|night|[ap]m"
     r"|(mon|diens|donners|frei|sams|sonn)tag|mittwoch|(lun|mar|mercre|jeu|vendre|same)di|dimanche"
@@ -136,10 +138,18 @@ def _headings(plan: Plan) -> dict[int, str]:
 
 
 def _in_other_cells(plan: Plan) -> list[Note]:
-    """x is no date or position, though dates or times recur in headings or among words.
+    dated = _recurring_times(plan) or _start(plan)
+    if not dated:
+        return []
+    text = (
+        f"x is {quoted(plan.x.name)}, and times such as {quoted(dated[0])} are not used. "
+        "If they are x, pick the series by example."
+    )
+    return [Note(text, True, (Remedy("It is x", "x", plan.x.name), BY_EXAMPLE))]
 
-    If the rows are only numbered, one time is enough, provided that it may be their start.
-    """
+
+def _recurring_times(plan: Plan) -> list[str]:
+    """Those in headings or among words, where x is no date or position."""
     table, x = plan.table, plan.x
     is_clock = len(x.columns) == 1 and x.columns[0].kind == "time"
     if abscissa.is_known(table, x) and not is_clock:
@@ -147,18 +157,23 @@ def _in_other_cells(plan: Plan) -> list[Note]:
     # A column of dates is on offer as x, and one of durations as y.
     offered = {c.place for c in table.columns if c.position and c.kind in ("date", "time")}
     by_wording: dict[tuple[str, ...], set[str]] = {}
-    starts = list(table.grid.times_beside)
     for row in sampled_rows(table.grid.whole):
         for j, cell in enumerate(row[:_WIDEST]):
             if (j not in offered or kind_of(cell) == "text") and names_a_time(cell):
                 by_wording.setdefault(tuple(map(wording, row[: j + 1])), set()).add(cell)
-                starts += [cell] * bool(_START.search(" ".join(row[: j + 1])))
     dated = sorted(max(by_wording.values(), key=len, default=()))
-    dated = dated if len(dated) >= _RECURRING else [] if x.columns else starts
-    if not dated:
+    return dated if len(dated) >= _RECURRING else []
+
+
+def _start(plan: Plan) -> list[str]:
+    """The time at which the file says that it starts, where x only counts rows, days or weeks."""
+    table, x = plan.table, plan.x
+    counts_days = len(x.columns) == 1 and _COUNT_OF_DAYS.search(x.name)
+    if x.columns and (not counts_days or abscissa.is_dated(table, x)):
         return []
-    text = (
-        f"x is {quoted(x.name)}, and times such as {quoted(dated[0])} are not used. "
-        "If they are x, pick the series by example."
-    )
-    return [Note(text, True, (Remedy("It is x", "x", x.name), BY_EXAMPLE))]
+    top = int(table.layout.body[0])
+    above = (table.grid.whole.row(r)[:_WIDEST] for r in range(max(top - _TITLES, 0), top))
+    lines = (" ".join(filter(None, row)) for row in above)
+    starts = (line for line in lines if _START.search(line))
+    dated = [line for line in starts if names_a_time(line) or re.search(r"\b[12]\d{7}\b", line)]
+    return dated if x.columns else [*table.grid.times_beside, *dated]

@@ -240,6 +240,12 @@ QUARTERS = "Year,2023\nQuarter,2,3,4\nSales,1,2,3\n"
         ),
         (QUARTERS, "x=1999+B2 y=B3,C3", "1999-04 1999-07 1999-10", "1 2 3"),
         (
+            "2023,1,2\n,3,4\n2024,5,6\n",
+            "x=A1+Jan,A1+Apr y=B1,C1,B2",
+            "2023-01 2023-04 2023-07 2023-10 2024-01 2024-04",
+            "1 2 3 4 5 6",
+        ),
+        (
             "2023,1,1,4\n2023,30,2,5\n2023,31,3,\n",
             "x=A1+Mar+B1 y=C1,C2,D1",
             "2023-03-01 2023-03-30 2023-03-31 2023-04-01 2023-04-30",
@@ -324,6 +330,7 @@ QUARTERS = "Year,2023\nQuarter,2,3,4\nSales,1,2,3\n"
         "quarters in words",
         "a day beside its month",
         "a typed year, and a number named by its stub",
+        "a year that is wrapped over two lines",
         "months with no header",
         "half-hours among other records",
         "hours under a repeated date",

@@ -168,3 +168,12 @@ def test_every_remedy_works_when_typed_as_shown(tmp_path, capsys, trouble):
         return readings
 
     assert follow(given, set()) > 0
+
+
+@pytest.mark.parametrize(
+    ("row", "y"), [("{1}0s,{2},{0},9", "People"), ("{0},9,{1}0s,{2}", "People (2)")]
+)
+def test_x_from_the_table_beside_that_of_y_is_told(read, row, y):
+    rows = "\n".join(row.format(f"{1950 + k}-07", f"the {k}", k * k) for k in range(9))
+    notes = read(f"Year,People,Year,People\n{rows}", y=y).notes
+    assert ["table beside that of y" in note.text for note in notes if note.warning] == [True]

@@ -20,19 +20,22 @@ class _Part(NamedTuple):
     """Its cells for the first values, and which cells could be such a part.
 
     A date or a month `is_distinctive` by itself; a number needs a label to tell it from others.
+    `finer` are the parts of x that follow it.
     """
 
     given: Places
     is_like: Mask
     is_distinctive: bool
-    is_finest: bool
+    finer: list[Source]
 
     @property
     def transposed(self) -> "_Part":
         return self._replace(given=self.given[:, ::-1], is_like=self.is_like.T)
 
 
-def places_of(sheet: Sheet, source: Source, is_finest: bool, given_y: Places, y: Places) -> Places:
+def places_of(
+    sheet: Sheet, source: Source, finer: list[Source], given_y: Places, y: Places
+) -> Places:
     """A place for each y, perhaps NOWHERE."""
     if not source.cells:
         return np.full_like(y, NOWHERE)
@@ -42,7 +45,7 @@ def places_of(sheet: Sheet, source: Source, is_finest: bool, given_y: Places, y:
     is_distinctive = source.pick.kinds[0] not in ("number", "year") and not source.pick.digits
     if source.pick.kinds == ("year",) and sheet.is_word[*given[0]]:  # No value is among words.
         is_like, is_distinctive = is_like & sheet.is_word, True
-    part = _Part(given, is_like, is_distinctive, is_finest)
+    part = _Part(given, is_like, is_distinctive, finer)
     if (places := _looked_up(sheet, part, given_y, y)) is not None:
         return places
     if len(np.unique(given, axis=0)) == len(given) > 1:  # x is a list of its own.
@@ -111,7 +114,7 @@ def _in_rows(sheet: Sheet, part: _Part, rows: Whole, columns: Whole, across: int
     after = np.searchsorted(likes[:-1] @ (width, 1), wanted, "right")
     spanning = np.where(likes[after - 1, :1] == direct[:, :1], likes[after - 1], likes[after])
     spans = spanning[:, 0] == rows
-    if part.is_finest:  # March must not be lent to the quarter's total beside it.
-        spans &= bool(across) & sheet.is_blank(direct)
+    if not any(source.cells for source in part.finer):  # March is not lent to a total beside it.
+        spans &= bool(across or part.finer) & sheet.is_blank(direct)
     spanning[~spans] = NOWHERE
     return np.where(at(part.is_like, direct)[:, None], direct, spanning)

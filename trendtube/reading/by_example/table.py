@@ -79,10 +79,10 @@ def _parts_of_x(
 ) -> tuple[dict[str, Source], dict[str, Places]]:
     """By role: each part as it was given, and its cell for each value."""
     sources = {} if example.typed_x or not example.x else roles.by_role(sheet, example)
-    finest = [role for role, source in sources.items() if source.cells][-1:]
+    parts, given = list(sources.values()), _places(example.y)
     x = {
-        role: lookup.places_of(sheet, source, role in finest, _places(example.y), y)
-        for role, source in sources.items()
+        role: lookup.places_of(sheet, parts[k], parts[k + 1 :], given, y)
+        for k, role in enumerate(sources)
     }
     if list(sources) == ["year", "month"] and sources["month"].is_assumed:
         role = roles.by_range(sheet.read(x["month"], sources["month"].pick.span))

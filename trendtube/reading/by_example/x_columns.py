@@ -150,12 +150,14 @@ def _on_assumed(sources: dict[str, Source], columns: dict[str, Column]) -> list[
 def _pass_new_year(columns: dict[str, Column], x: dict[str, Places]) -> list[Note]:
     """Under one year, months that run from November to February reach into the next."""
     role = next((role for role in ("month", "quarter", "week") if role in columns), None)
-    if role is None or not (restarts := _restarts(columns, x, "year", role)).any():
+    if role is None:
         return []
     years = date_parts.part_numbers("year", columns["year"])
+    if not (restarts := _restarts(columns, x, "year", role) * (years > 0)).any():
+        return []
     cells = np.where(years > 0, np.nan_to_num(years + restarts).astype(int).astype(str), "")
     columns["year"] = replace(columns["year"], derived=cells.astype("T").__getitem__)
-    first = years[restarts.argmax()]
+    first = years[(restarts > 0).argmax()]
     text = f"The {role}s pass the new year. Those under {first:g} are taken to start in that year."
     return [Note(text, warning=True)]
 
