@@ -19,6 +19,7 @@ from trendtube.reading.tables.row_profile import cell_at, is_period_header
 from trendtube.reading.tables.table import Table
 from trendtube.reading.time.abscissa import ROW_NUMBER
 from trendtube.reading.values.cells import is_comment, is_summary, is_value, kind_of
+from trendtube.reading.values.numbers import sentinel
 from trendtube.series.axis import Floats
 from trendtube.series.series import Series
 
@@ -29,6 +30,7 @@ _FEW_NUMBERS = 8
 _FEW_COLUMNS = 2
 _INTERLEAVED = 4  # Fewer points among earlier ones are late entries.
 _CROWD = 100  # Rows for each x.
+_WILD = 1000
 
 
 class Points(NamedTuple):
@@ -56,6 +58,7 @@ def warnings(plan: Plan, points: Points, series: Series) -> list[Note]:
         *_jump(plan, points, series),
         *_fresh_start(plan, points),
         *_constant(plan, series),
+        *_wild_value(plan, points),
     ]
 
 
@@ -267,3 +270,20 @@ def _constant(plan: Plan, series: Series) -> list[Note]:
         "has no trend. Check that it is the right column."
     )
     return [Note(text, True, (Remedy("", "y", None),))]
+
+
+def _wild_value(plan: Plan, points: Points) -> list[Note]:
+    """One number that dwarfs the rest is likelier a date, a code or a slip than a value."""
+    y, k = points.y, int(np.abs(points.y).argmax())
+    if not plan.table.in_file or plan.overrides.combining or len(y) < _FEW_NUMBERS:
+        return []
+    others = np.delete(y, k)
+    if not 0 < _WILD * max(others.max(), -others.min()) < abs(y[k]) or sentinel(y) is not None:
+        return []
+    row = int(plan.y.locate(points.rows[k : k + 1])[0][0])
+    text = (
+        f"y is {y[k]:.12g} in row {row + 1:,}, over {_WILD:,} times any other value. "
+        "If that is no value of the series, leave it out."
+    )
+    code = repr(float(y[k])).removesuffix(".0")
+    return [Note(text, True, (Remedy("Leave it out", "missing", code),), row)]

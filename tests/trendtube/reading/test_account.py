@@ -46,3 +46,12 @@ def test_sorted_measurements_are_doubted_as_x(read):
     )
     assert "looks like measurements" in warnings(read(text))[0].text
     assert warnings(read(text, x="weight")) == []
+
+
+def test_a_number_that_dwarfs_the_rest_is_told_and_can_be_left_out(read):
+    pulses = "".join(f"{70 + k % 5}.5\n" for k in range(12))
+    (warning,) = (note for note in read(f"1713432610.000\n{pulses}").notes if note.warning)
+    assert "1713432610 in row 1" in warning.text
+    series = read(f"1713432610.000\n{pulses}", missing=(warning.remedies[0].value,))
+    assert series.y.max() == 74.5
+    assert not any(note.warning for note in series.notes + read(f"9000\n{pulses}").notes)

@@ -240,6 +240,12 @@ QUARTERS = "Year,2023\nQuarter,2,3,4\nSales,1,2,3\n"
         ),
         (QUARTERS, "x=1999+B2 y=B3,C3", "1999-04 1999-07 1999-10", "1 2 3"),
         (
+            "2021-Jan,01/18,1,01/25,2\n2021-Feb,02/01,3,,\n",
+            "x=A1+B1 y=C1,E1,C2",
+            "2021-01-18 2021-01-25 2021-02-01",
+            "1 2 3",
+        ),
+        (
             "2023,1,2\n,3,4\n2024,5,6\n",
             "x=A1+Jan,A1+Apr y=B1,C1,B2",
             "2023-01 2023-04 2023-07 2023-10 2024-01 2024-04",
@@ -330,6 +336,7 @@ QUARTERS = "Year,2023\nQuarter,2,3,4\nSales,1,2,3\n"
         "quarters in words",
         "a day beside its month",
         "a typed year, and a number named by its stub",
+        "a day with its month again",
         "a year that is wrapped over two lines",
         "months with no header",
         "half-hours among other records",

@@ -10,6 +10,7 @@ from trendtube.reading.by_example.notation import Address, Example
 from trendtube.reading.by_example.picks import Pick
 from trendtube.reading.by_example.sheet import Sheet
 from trendtube.reading.tables import names
+from trendtube.reading.time.date_spellings import month_number
 
 _OF_YEAR = ("year", "quarter", "month", "week", "day_of_year", "day")
 _OF_DAY = ("weekday", "weekday_before", "hour", "minute", "time")
@@ -49,7 +50,9 @@ def by_role(sheet: Sheet, example: Example) -> dict[str, Source]:
             found[role] = source
         elif source.pick.kinds[0] == "number":
             bare.append(source)
-    for source in sorted(bare, key=lambda source: source.pick.is_whole):  # 03 in 2024-03 is first.
+    for source in sorted(
+        _without_month(bare, found.get("month")), key=lambda source: source.pick.is_whole
+    ):  # 03 in 2024-03 is first.
         lacking = (_FOLLOWING[role] for role in _FOLLOWING if role in found)
         role = next((role for role in lacking if role not in found), "day")
         is_beside_month = "month" in found and source.cells == found["month"].cells
@@ -70,6 +73,16 @@ def by_role(sheet: Sheet, example: Example) -> dict[str, Source]:
         )
     roles = ("x", *_OF_DAY) if "x" in found else (*_OF_YEAR, *_OF_DAY)
     return {role: found[role] for role in roles if role in found}
+
+
+def _without_month(bare: list[Source], month: Source | None) -> list[Source]:
+    """Under a cell that says January, the 01 of 01/04 only says so again."""
+    number = month and month_number(month.first)
+    for source in bare:
+        is_paired = sum(other.cells == source.cells for other in bare) == 2
+        if is_paired and source.first.isdecimal() and int(source.first) == number:
+            return [other for other in bare if other is not source]
+    return bare
 
 
 def by_range(numbers: Iterable[str]) -> str:
