@@ -134,6 +134,10 @@ ACCOUNTS = (
 BULLETIN = "Period,Rate\n2023 Dec. 22,1\n29,2\n2024 Jan. 26,3\nFeb. 2,4\n"
 NIGHT = "Started on 2024-03-01\nTime,Level\n22:00,1\n23:30,2\n01:00,3\n"
 RUNS = "On 5 Feb 2024\nsalt,9\nsugar,1\nOn 6 Feb 2024\nsugar,2\nOn 8 Feb 2024\nsugar,3\n"
+STRIPS = (
+    "Day,2024-05-01\nTime,08:10,16:10\nHeat,1,2\nDay,2024-05-02\nTime,08:20,16:20\nHeat,3,4\n"
+    "Day,2024-05-03\nTime,,16:30\nHeat,,5\n"
+)
 QUARTERS = "Year,2023\nQuarter,2,3,4\nSales,1,2,3\n"
 
 
@@ -240,6 +244,18 @@ QUARTERS = "Year,2023\nQuarter,2,3,4\nSales,1,2,3\n"
         ),
         (QUARTERS, "x=1999+B2 y=B3,C3", "1999-04 1999-07 1999-10", "1 2 3"),
         (
+            "1,nav_29022024.csv\n2,nav_01032024.csv\n3,nav_04032024.csv\n",
+            "x=B1 y=A1,A2",
+            "2024-02-29 2024-03-01 2024-03-04",
+            "1 2 3",
+        ),
+        (
+            STRIPS,
+            "x=B1+B2 y=B3,C3,B6",
+            "2024-05-01T08:10 2024-05-01T16:10 2024-05-02T08:20 2024-05-02T16:20 2024-05-03T16:30",
+            "1 2 3 4 5",
+        ),
+        (
             "2021-Jan,01/18,1,01/25,2\n2021-Feb,02/01,3,,\n",
             "x=A1+B1 y=C1,E1,C2",
             "2021-01-18 2021-01-25 2021-02-01",
@@ -336,6 +352,8 @@ QUARTERS = "Year,2023\nQuarter,2,3,4\nSales,1,2,3\n"
         "quarters in words",
         "a day beside its month",
         "a typed year, and a number named by its stub",
+        "day first in the name of a file",
+        "a row of times that starts with a gap",
         "a day with its month again",
         "a year that is wrapped over two lines",
         "months with no header",

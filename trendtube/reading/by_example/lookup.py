@@ -91,9 +91,10 @@ def _rows_of_headings(sheet: Sheet, part: _Part, given_y: Places, y: Places) -> 
         has_part = part.is_like[:, columns].any(axis=1)
         return np.flatnonzero(is_candidate & has_part & ~(is_confusable & is_of_y))
 
-    in_column = headings_among(part.is_like[:, column] & part.is_distinctive)
+    is_labelled = is_worded_alike & (stubs[row, 1] != NOWHERE)
+    distinctive = headings_among((part.is_like[:, column] | is_labelled) & part.is_distinctive)
     worded_alike = headings_among(is_worded_alike)
-    for headings in (in_column, worded_alike):
+    for headings in (distinctive, worded_alike):
         if len(headings) > 1:  # The nearest below, or the nearest above.
             nearest = np.searchsorted(headings, y[:, 0] + (down > 0)) - (down <= 0)
             yield np.append(headings, NOWHERE)[nearest]

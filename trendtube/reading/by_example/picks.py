@@ -22,6 +22,8 @@ _DATES_IN_DIGITS = [
         r"(?P<month>\d\d)[-_./](?P<year>\d{4})",
     )
 ]
+# Whether the day or the month comes first shows only in all the dates together.
+_YEAR_LAST = re.compile(r"(?<!\d)(?P<date>[0-3]\d(_?)[0-3]\d\2[12]\d{3})(?!\d)")
 
 
 @dataclass(frozen=True)
@@ -134,7 +136,7 @@ def _of_digits(cell: str) -> list[Pick]:
             is_split_year = int(match["month"]) == (int(match["year"]) + 1) % 100
             if "day" in digits.groupindex or not (is_split_year and "-" in match[0]):
                 return [Pick((kind,), digits=digits) for kind in digits.groupindex]
-    return []
+    return [Pick(("date",), digits=_YEAR_LAST)] if _YEAR_LAST.search(cell) else []
 
 
 def _day_beside(month: Piece | None, pieces: list[Piece]) -> list[Piece]:

@@ -121,6 +121,8 @@ def _respelled(text: str, source: Source) -> str:
     """As the reader's parts of dates are spelled."""
     if source.pick.kinds == ("roman",):
         return str(periods.ROMAN_MONTHS.index(text) + 1) if text else ""
+    if source.pick.kinds == ("date",) and source.pick.digits:
+        return re.sub(r"^(..)_?(..)_?", r"\1/\2/", text)
     if source.pick.kinds == ("year",):
         return labels.as_date(text) or text
     return re.sub(r"(?i)^(\d+)(?= ?[ap]m)", r"\1:00", text)
