@@ -44,7 +44,7 @@ window.trendtube.example = (() => {
   function prompt({ x, y }, role) {
     if (role === "y" && y.length < 2) return `Click the ${y.length ? "second" : "first"} value. Click a cell again for a part of it.`;
     if (role === "y") return "Click a value that is missed or wrong, or go on to x. Shift-click (or E) ends the series.";
-    if (x.length) return "Click any other part of that x, such as its year. Click a cell again for a part of it.";
+    if (x.length) return "Click any other part of that x, such as its year, or type it in the box, as in +2024 or +Jan. Click again for a part of a cell.";
     return `Click the date or x of ${y[0] ?? "the first value"}. If none is given, type two in the box, as in x=2020-01,2020-02.`;
   }
 

@@ -145,8 +145,8 @@ def _about_x(table: Table, x: Abscissa) -> list[Note]:
         return [
             _warning(
                 f"x is {quoted(x.name)}, and most of the table's {numeric:,} columns of numbers go "
-                "unused. If time runs across them, head them with years or dates; "
-                "if not, pick x.",
+                "unused. If time runs across them, pick the series by example; if not, pick x.",
+                Remedy("", "cells", None),
                 Remedy("", "x", None),
             )
         ]

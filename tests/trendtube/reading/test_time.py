@@ -372,3 +372,8 @@ def test_a_financial_year_may_have_a_flag(points):
     rows = "".join(f"{year}{',1,2' * 6}\n" for year in ("2021-22", "2022-23", "2023-24 (P)"))
     x = points(f"Year,{months}\n{rows}")[0]
     assert (len(x), x[0], x[-1]) == (36, "2021-04-01", "2024-03-01")
+
+
+def test_a_month_may_have_a_flag(points):
+    rows = "2024,Mayo,1\n2024,Junio*,2\n2024,Julio (p),3\n"
+    assert points(f"Año,Mes,v\n{rows}") == (["2024-05-01", "2024-06-01", "2024-07-01"], [1, 2, 3])

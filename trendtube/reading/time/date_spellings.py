@@ -107,7 +107,9 @@ class DateFields(NamedTuple):
 
 
 def month_number(text: str) -> int | None:
-    text = _folded(text).rstrip(".")
+    """It may have a flag, as "July (p)" does."""
+    text = _folded(text)
+    text = (re.sub(r"\s*([*†]+|\([a-z]\))$", "", text) if text[-1:] in "*†)" else text).rstrip(".")
     numbered = re.fullmatch(r"(0?[1-9]|1[0-2]) ?[月월]", text)
     return int(numbered[1]) if numbered else _MONTHS.get(text)
 
