@@ -1,8 +1,12 @@
 import datetime
 
+import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 from trendtube.errors import InputError, Question
+from trendtube.reading.values import numbers
 
 
 def column(cells, separator="\t"):
@@ -327,3 +331,17 @@ def test_durations_are_values_once_they_are_picked(read):
 def test_labels_and_serial_numbers_are_passed_over_for_y(read, name, cells, is_y):
     rows = "".join(f"{2020 + k},{cell},{k * k}.5\n" for k, cell in enumerate(cells))
     assert read(f"year,{name},v\n{rows}").name == (name if is_y else "v")
+
+
+@given(
+    st.lists(
+        st.from_regex(r"-?[0-9]{1,25}(\.[0-9]{1,25})?(e-?[0-9]{1,2})?", fullmatch=True), min_size=1
+    )
+)
+def test_plain_numbers_are_rounded_as_python_rounds_them(cells):
+    assert numbers.parse(np.array(cells, "T"), ".").values.tolist() == list(map(float, cells))
+
+
+@pytest.mark.parametrize("odd", ["true", "[1]", "1,5", "1e999"])
+def test_what_only_json_takes_for_a_value_is_no_number(odd):
+    assert numbers.parse(np.array(["1", odd], "T"), ".").bad.tolist() == [False, True]

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 from itertools import chain, islice
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 from propcache.api import cached_property
 
@@ -19,11 +20,12 @@ from trendtube.reading.values.numbers import Strings
 
 Whole = NDArray[np.int64]
 Mask = NDArray[np.bool_]
-Batch = tuple[list[str], Whole]  # The cells of some rows, and how many each row has.
+Batch = tuple[np.ndarray, Whole]  # The cells of some rows, and how many each row has.
 
 _TEXT = np.dtypes.StringDType()
 _BATCH_CELLS = 4000
 _CHUNK = 100_000  # Characters.
+_NARROW = 24  # Bytes. Padded to this, cells take little more room than they will as text.
 _WIDE_SPACE = re.compile(r"[^\S\0-\x7f]")
 _PICKED = Note(
     "The lines are no table, so their values were picked out. Check which is x and y.", warning=True
@@ -74,8 +76,9 @@ class Grid:
 
     def places(self, rows: Whole, columns: Whole | int) -> Whole:
         """Indices into `cells`, whose last is always blank."""
-        places = self.starts[rows] + columns
-        places[places >= self.starts[rows + 1]] = -1
+        places = self.starts[rows]
+        places += columns
+        places[places >= self.starts[1:][rows]] = -1
         return places
 
     def at(self, places: Whole) -> Strings:
@@ -198,10 +201,10 @@ def _split(text: str, separator: str, exact: bool = False) -> tuple[Strings, Who
         limits.checkpoint()
         if counts.max() > limits.COLUMNS:
             raise limits.too_many_columns()
-        cells.append(np.array(flat, _TEXT))
+        cells.append(flat)
         lengths.append(counts)
     cells.append(np.array([""], _TEXT))  # What `take` finds beyond the end of a row.
-    return np.concatenate(cells), np.cumsum(np.concatenate(lengths))
+    return np.concatenate(cells, dtype=_TEXT, casting="unsafe"), np.cumsum(np.concatenate(lengths))
 
 
 def _plain_batches(text: str, separator: str) -> Iterator[Batch]:
@@ -219,8 +222,19 @@ def _plain_batches(text: str, separator: str) -> Iterator[Batch]:
             or _WIDE_SPACE.search("" if chunk.isascii() else chunk)
         ):
             yield from _parsed_batches(framed[1:], separator)
-            continue
-        yield chunk.replace("\n", separator).split(separator), counts
+        elif chunk.isascii() and np.diff(borders).max() <= _NARROW:
+            yield _between(codes, borders), counts
+        else:
+            yield np.array(chunk.replace("\n", separator).split(separator), _TEXT), counts
+
+
+def _between(codes: NDArray[np.uint8], borders: Whole) -> NDArray[np.bytes_]:
+    """The bytes between the borders, padded to one width. No Python string is made on the way."""
+    lengths = np.diff(borders) - 1
+    width = max(int(lengths.max()), 1)
+    cells = sliding_window_view(np.pad(codes, (0, width)), width)[borders[:-1] + 1]
+    cells *= np.tri(width + 1, width, -1, np.uint8)[lengths]  # Row k has k ones.
+    return cells.view(f"S{width}").ravel()
 
 
 def _parsed_batches(text: str, separator: str, exact: bool = False) -> Iterator[Batch]:
@@ -238,7 +252,8 @@ def _parsed_batches(text: str, separator: str, exact: bool = False) -> Iterator[
         flat = list(chain.from_iterable(batch))
         if width and "\n" in "".join(flat):
             _check_quotes_close(batch, done, separator, width)
-        yield list(map(str.strip, flat)), np.fromiter(map(len, batch), np.int64, len(batch))
+        counts = np.fromiter(map(len, batch), np.int64, len(batch))
+        yield np.array(list(map(str.strip, flat)), _TEXT), counts
         done, size = done + len(batch), min(2 * size, 1 + _BATCH_CELLS // (1 + len(batch[-1])))
 
 

@@ -15,6 +15,8 @@ _SLIGHT = 0.02  # Of a period's rows: less than a day of a month.
 
 def distinct_of(moments: Moments) -> Moments:
     """As `np.unique`, which is many times slower on dates."""
+    if (moments[1:] > moments[:-1]).all() and len(moments) > 1:
+        return moments
     ticks = np.sort(moments[~np.isnat(moments)].view(np.int64))
     return ticks[np.diff(ticks, prepend=ticks[:1] - 1) > 0].view(moments.dtype)
 

@@ -2,9 +2,11 @@
 
 import re
 from collections.abc import Iterable
+from contextlib import suppress
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
+import orjson
 from numpy.typing import NDArray
 
 from trendtube import limits
@@ -50,6 +52,7 @@ _MARKED_LINE = re.compile(rf"\n(?!-?{_EITHER_WAY.pattern}\n)([^\n.,]*[.,].*)")
 _QUANTITY = re.compile(r"(.*\d)\s*((?:[^\W\d_]|°)(?:[^\W\d_]|[/°·]){0,11}(?:[23]|/s|/h)?)")
 _CODE = re.compile(r"-99+(\.9+)?|-9\.9+|99+(\.9+)?|-(777+|888+)|-32768")
 _CHUNK = 4096
+_LONGEST = 60  # Characters of a number.
 
 
 class Numbers(NamedTuple):
@@ -78,7 +81,7 @@ def is_bound(cell: str) -> bool:
 
 def unit_suffix(cell: str) -> str | None:
     """The unit in a cell such as 512 MiB."""
-    match = _QUANTITY.fullmatch(cell) if len(cell) <= 60 else None
+    match = _QUANTITY.fullmatch(cell) if len(cell) <= _LONGEST else None
     return match[2] if match and is_number(match[1]) else None
 
 
@@ -141,7 +144,7 @@ def parse(cells: Strings, mark: Mark) -> Numbers:
         if mark == ",":  # With a point in it, a cell fails here and takes the careful way.
             part = np.strings.replace(np.strings.replace(part, ".", "!"), ",", ".")
         try:
-            values[start : start + _CHUNK] = part.astype(np.float64)
+            values[start : start + _CHUNK] = _floats(part)
         except ValueError:
             for i, plain in enumerate(part.tolist(), start):
                 try:
@@ -154,6 +157,20 @@ def parse(cells: Strings, mark: Mark) -> Numbers:
     infinite = np.isinf(values)
     values[infinite] = np.nan
     return Numbers(values, bad | infinite, bounded)
+
+
+def _floats(cells: Strings) -> NDArray[np.float64]:
+    """As `astype`, to the same bits. Plain numbers go through orjson, in a third of the time."""
+    width = int(np.strings.str_len(cells).max()) + 1
+    if width <= _LONGEST:
+        padded = cells.astype(f"S{width}").view(np.uint8)
+        padded[width - 1 : -1 : width] = ord(",")
+        listed = padded.tobytes().replace(b"\0", b" ")
+        if not listed.translate(None, b"0123456789.-+eE, "):
+            with suppress(orjson.JSONDecodeError):
+                if len(values := orjson.loads(b"[%b]" % listed)) == len(cells):
+                    return np.fromiter(values, np.float64, len(cells))
+    return cells.astype(np.float64)
 
 
 def checked(values: NDArray[np.float64]) -> Numbers:
@@ -183,7 +200,7 @@ def _would_stand_out(values: NDArray[np.float64]) -> bool:
 
 
 def _match(cell: str) -> re.Match[str] | None:
-    if len(cell) > 60:
+    if len(cell) > _LONGEST:
         return None
     if cell.startswith(("'", '="')):  # How spreadsheets keep a number as text.
         cell = cell.strip("'=\"")
