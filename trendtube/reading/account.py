@@ -11,7 +11,7 @@ import numpy as np
 
 from trendtube.errors import Note, Remedy, counted, listed, quoted
 from trendtube.reading.files.grid import Whole
-from trendtube.reading.files.ranges import letters
+from trendtube.reading.files.ranges import GIVE_CELLS, letters
 from trendtube.reading.plan import Plan
 from trendtube.reading.tables import folds, names
 from trendtube.reading.tables.groups import EVERY
@@ -23,7 +23,6 @@ from trendtube.reading.values.numbers import sentinel
 from trendtube.series.axis import Floats
 from trendtube.series.series import Series
 
-_GIVE_CELLS = Remedy("", "cells", None)
 _SAMPLED_ROWS = 500
 _WIDEST = 200  # Cells of a row that are looked at.
 _FEW_NUMBERS = 8
@@ -149,7 +148,7 @@ def in_rows(table: Table) -> list[Note]:
             f"Only {read} are read, and {left.numbers:,} numbers are left over, from row "
             f"{left.rows[0] + 1:,} on. If those are data, give the table's cells."
         )
-        return [Note(text, True, (_GIVE_CELLS,), left.rows[0])]
+        return [Note(text, True, (GIVE_CELLS,), left.rows[0])]
     if left.lost_rows:
         r, more = left.lost_rows[0], len(left.lost_rows) - 1
         label = next(filter(None, grid.whole.row(r)))
@@ -158,7 +157,7 @@ def in_rows(table: Table) -> list[Note]:
             f"like data, but only {read} are read. If so, write x as it is in those, or give the "
             "table's cells."
         )
-        return [Note(text, True, (_GIVE_CELLS,), r)]
+        return [Note(text, True, (GIVE_CELLS,), r)]
     return []
 
 
@@ -171,7 +170,7 @@ def _in_columns(plan: Plan) -> list[Note]:
                 f"Row {layout.given.top + 1:,} looks like data, but the first row of the cells is "
                 "their header. To use it, start a row higher."
             )
-            return [Note(text, True, (_GIVE_CELLS,), layout.given.top)]
+            return [Note(text, True, (GIVE_CELLS,), layout.given.top)]
     if plan.overrides.y is not None or plan.overrides.combine == "count":
         return []
     it_is_y = Remedy("It is y", "y", plan.y.name)
@@ -258,7 +257,7 @@ def _fresh_start(plan: Plan, points: Points) -> list[Note]:
         f"x starts over in row {bottom + 1:,}, so these may be several series, mixed up. "
         "If so, give the cells of one."
     )
-    return [Note(text, True, (Remedy("It is one series", "x", plan.x.name), _GIVE_CELLS), bottom)]
+    return [Note(text, True, (Remedy("It is one series", "x", plan.x.name), GIVE_CELLS), bottom)]
 
 
 def _constant(plan: Plan, series: Series) -> list[Note]:
@@ -275,7 +274,8 @@ def _constant(plan: Plan, series: Series) -> list[Note]:
 def _wild_value(plan: Plan, points: Points) -> list[Note]:
     """One number that dwarfs the rest is likelier a date, a code or a slip than a value."""
     y, k = points.y, int(np.abs(points.y).argmax())
-    if not plan.table.in_file or plan.overrides.combining or len(y) < _FEW_NUMBERS:
+    is_settled = plan.overrides.y is not None or plan.overrides.combining
+    if is_settled or not plan.table.in_file or len(y) < _FEW_NUMBERS:
         return []
     others = np.delete(y, k)
     if not 0 < _WILD * max(others.max(), -others.min()) < abs(y[k]) or sentinel(y) is not None:
@@ -283,7 +283,8 @@ def _wild_value(plan: Plan, points: Points) -> list[Note]:
     row = int(plan.y.locate(points.rows[k : k + 1])[0][0])
     text = (
         f"y is {y[k]:.12g} in row {row + 1:,}, over {_WILD:,} times any other value. "
-        "If that is no value of the series, leave it out."
+        "If it is an error or a code, leave it out."
     )
     code = repr(float(y[k])).removesuffix(".0")
-    return [Note(text, True, (Remedy("Leave it out", "missing", code),), row)]
+    remedies = (Remedy("Leave it out", "missing", code), Remedy("It is a value", "y", plan.y.name))
+    return [Note(text, True, remedies, row)]

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from trendtube.errors import Note, Question, Remedy, quoted
+from trendtube.reading.files.ranges import GIVE_CELLS
 from trendtube.reading.plan import Plan
 from trendtube.reading.tables import contents, names
 from trendtube.reading.tables.column import Column
@@ -50,13 +51,13 @@ def _of_next_table(plan: Plan) -> list[Note]:
         if 0 < column.position < plan.y.position
         if headings.get(column.place) == headings.get(x.place)
     ]
-    if not twins or twins[-1].kind == x.kind:
+    if not twins or twins[-1].kind == x.kind or abs(twins[-1].position - x.position) < 2:
         return []
     text = (
         f"Column {quoted(twins[-1].name)} is not understood, so x is {quoted(x.name)}, from a "
         "table beside that of y. Correct it, or pick the series by example."
     )
-    return [_warning(text, Remedy("", "cells", None))]
+    return [_warning(text, GIVE_CELLS)]
 
 
 def _totals_among_parts(plan: Plan) -> list[Note]:
@@ -146,7 +147,7 @@ def _about_x(table: Table, x: Abscissa) -> list[Note]:
             _warning(
                 f"x is {quoted(x.name)}, and most of the table's {numeric:,} columns of numbers go "
                 "unused. If time runs across them, pick the series by example; if not, pick x.",
-                Remedy("", "cells", None),
+                GIVE_CELLS,
                 Remedy("", "x", None),
             )
         ]

@@ -20,6 +20,7 @@ from trendtube.reading.files import code_pages, ranges
 from trendtube.reading.files.decode import NoTable
 from trendtube.reading.files.excerpts import LengthCheck, LongTable
 from trendtube.reading.files.grid import Grid
+from trendtube.reading.files.ranges import GIVE_CELLS
 from trendtube.reading.files.sheets import Sheet, sheets_of
 from trendtube.reading.tables import catalogue, contents, folds, groups, names, stacking
 from trendtube.reading.tables.row_profile import has_digits
@@ -31,7 +32,7 @@ from trendtube.series.settings import Overrides
 PICK_TABLE = Remedy("", "table", None)
 _RIVALS = 2
 _SHORT = 100_000  # Rows. After a longer sheet, the next would take too long to look into.
-_SMALL = 500_000  # Bytes. In a larger file, only a sheet of a like name is looked into.
+_SMALL = 200_000  # Bytes. In a larger file, only a sheet of a like name is looked into.
 _NEIGHBOURS = 5  # Tables or sheets in which a series is looked for, in case it goes on there.
 _Value = TypeVar("_Value")
 
@@ -94,7 +95,7 @@ def open_sheet(raw: bytes, overrides: Overrides, *, in_groups: bool = False) -> 
         limits.checkpoint()  # A lack of time is no fault of the layout.
         if not unread:
             raise
-        error.remedies = error.remedies or (Remedy("", "cells", None),)
+        error.remedies = error.remedies or (GIVE_CELLS,)
         return Opened(unread[0], error)
     table = _chosen(tables, notes, overrides)
     return Opened(table.grid.whole, table)

@@ -4,28 +4,32 @@ Such a reading is tidy, and its numbers all belong somewhere, but it may be a sl
 """
 
 import re
+from collections.abc import Iterable
 
 from trendtube.errors import Note, Remedy, listed, quoted
+from trendtube.reading.files.ranges import GIVE_CELLS
 from trendtube.reading.plan import Plan
-from trendtube.reading.tables import names
 from trendtube.reading.tables.row_profile import cell_at, sampled_rows
+from trendtube.reading.tables.table import titles_above
 from trendtube.reading.time import abscissa
+from trendtube.reading.time.fiscal import labelled_year
 from trendtube.reading.time.periods import WEEKDAY
 from trendtube.reading.values.cells import is_summary, kind_of
 from trendtube.reading.values.pieces import names_a_time, pieces_of, wording
 
-BY_EXAMPLE = Remedy("", "cells", None)
 _RECURRING = 4  # Times in cells that are worded alike.
 _WIDEST = 50  # Cells of a row that are looked at.
-_TITLES = 100  # Rows above the table that are looked at.
 _COUNT_OF_DAYS = re.compile(r"(?i)\b(day|week|month)s?\b")
-_PART_OF_PERIOD = re.compile(
-    r"\b(?i:winter|spring|summer|autumn|fall|half|morning|(after)?noon|evening|night|[ap]m"
+_PART_OF_YEAR = re.compile(r"(?i)\b(winter|spring|summer|autumn|fall|half)$")
+_PART_OF_WEEK = re.compile(
+    r"\b(?i:morning|(after)?noon|evening|night|[ap]m"
     r"|(mon|diens|donners|frei|sams|sonn)tag|mittwoch|(lun|mar|mercre|jeu|vendre|same)di|dimanche"
-    r"|lunes|martes|miércoles|jueves|viernes|sábado|domingo)\b|^(Mo|Di|Mi|Do|Fr|Sa|So)$"
+    r"|lunes|martes|miércoles|jueves|viernes|sábado|domingo)$|^(Mo|Di|Mi|Do|Fr|Sa|So)$"
 )
-_START = re.compile(r"(?i)start|begin|\b(from|since|first)\b|\d ?(--?|–|to) ?\d{4}")
-_FIRST_OF_A_COUNT = re.compile(r"(?i)[hwd]?0?[01](-\d\d)?( \w\w)?$")  # 00, H1, 1-10 or 1 Th.
+_NUMBERED_TIME = re.compile(r"(?i)(?:\b(?:month|week|day|hour) ?|^[hwd]|^(?=\d+$))(\d\d?)\b")
+_DAY_AND_WEEKDAY = re.compile(r"^(\d\d?) [A-Z]\w$")  # 1 Th.
+_FIRST_PARTS = ("00", "1-10", "1-15")  # Of a day in hours, or of a month in days.
+_START = re.compile(r"(?i)start|begin|\b(from|since)\W+(\w+ )?\d|\d ?(--?|–|to) ?\d{4}")
 
 
 def warnings(plan: Plan) -> list[Note]:
@@ -47,7 +51,7 @@ def _across_columns(plan: Plan) -> list[Note]:
     if has_own_x or not (heading := headings.get(plan.y.place)):
         return []  # Of tables side by side, `folds` knows whether they are one series.
     is_dated = abscissa.is_dated(plan.table, plan.x)
-    is_timed = _tells_when(heading, is_dated, abscissa.is_part_of_date(plan.x))
+    is_timed = _tells_when(plan, heading) or _counts_time(plan, heading, headings.values())
 
     def is_alike(other: str) -> bool:
         if is_timed:
@@ -63,32 +67,49 @@ def _across_columns(plan: Plan) -> list[Note]:
     if not alike:
         return []
     text = (
-        f"y is {quoted(plan.y.name)} alone, but the series may go on in {listed(alike, 3)}. "
+        f"Only {quoted(plan.y.name)} is read, but the same series may go on in {listed(alike, 3)}. "
         "If so, pick it by example."
     )
-    return [Note(text, True, (Remedy("It is y", "y", plan.y.name), BY_EXAMPLE))]
+    return [Note(text, True, (Remedy("It is y", "y", plan.y.name), GIVE_CELLS))]
 
 
-def _tells_when(heading: str, x_is_dated: bool, x_is_part: bool) -> bool:
-    """Whether it may give a part of the time that x lacks, as "May", "Week 1" and "Night" do."""
-    pieces = pieces_of(heading)
-    kinds = {piece.kind for piece in pieces}
-    if x_is_dated and kinds & {"year", "date"}:  # "Mar 2025" is a contract or a release.
+def _tells_when(plan: Plan, heading: str) -> bool:
+    """Whether it may give a part of the time that x lacks, as "May" and "Night" do.
+
+    Over dates, "Mar 2025" is a contract or a release, and "Q1" a question.
+    """
+    kinds, x = {piece.kind for piece in pieces_of(heading)}, plan.x
+    is_dated = abscissa.is_dated(plan.table, x)
+    if is_dated and kinds & {"year", "date"}:
         return False
-    return bool(
-        kinds & {"time", "month", "quarter", "date"}
-        or WEEKDAY.search(heading)
-        or _PART_OF_PERIOD.search(heading)
-        or any(names.part_of_date(piece.label) for piece in pieces)
-        or ((x_is_dated or x_is_part) and _FIRST_OF_A_COUNT.match(heading))
-        or (x_is_part and "year" in kinds)
-    )
+    if "time" in kinds or WEEKDAY.search(heading) or _PART_OF_WEEK.search(heading):
+        return True
+    if is_dated and not (len(x.columns) == 1 and all(map(labelled_year, x.columns[0].sample))):
+        return False
+    if kinds & {"month", "quarter", "date"} or _PART_OF_YEAR.search(heading):
+        return True
+    return "year" in kinds and abscissa.is_part_of_date(x)
+
+
+def _counts_time(plan: Plan, heading: str, others: Iterable[str]) -> bool:
+    """Whether it is the first of a count such as "Week 1" and "Week 2", beside an x of time."""
+    is_part = abscissa.is_part_of_date(plan.x)
+    if not is_part and not abscissa.is_dated(plan.table, plan.x):
+        return False
+
+    def number(text: str) -> int | None:
+        match = _NUMBERED_TIME.search(text) or (_DAY_AND_WEEKDAY.search(text) if is_part else None)
+        return int(match[1]) if match else None
+
+    first = number(heading)
+    is_first = first is not None and first <= 1 and first + 1 in map(number, others)
+    return is_first or heading in _FIRST_PARTS
 
 
 def _timeless(heading: str) -> str:
     """What is left of it without its numbers and its words for times."""
-    left = re.sub(r"(?<=#)(st|nd|rd|th)\b", "", _PART_OF_PERIOD.sub("#", wording(heading)))
-    return re.sub(r"#( ?\w\w\b)?( ?#)*|<\w+>", "#", left)
+    left = _PART_OF_YEAR.sub("#", _PART_OF_WEEK.sub("#", wording(heading)))
+    return re.sub(r"#(st|nd|rd|th| \w\w\b)?( ?#)*|<\w+>", "#", left)
 
 
 def _between_periods(plan: Plan) -> list[Note]:
@@ -108,7 +129,7 @@ def _between_periods(plan: Plan) -> list[Note]:
         f"Each time has several columns, and only the first is read, not {listed(between, 2)}. "
         "To take another, pick it by example."
     )
-    return [Note(text, True, (BY_EXAMPLE,), plan.table.layout.header)]
+    return [Note(text, True, (GIVE_CELLS,), plan.table.layout.header)]
 
 
 def _label_of_one_period(plan: Plan) -> list[Note]:
@@ -121,7 +142,7 @@ def _label_of_one_period(plan: Plan) -> list[Note]:
                 f"The row that is picked has other names at other times: {listed(labels, 3)}. "
                 "To follow one name, pick it by example."
             )
-            return [Note(text, True, (BY_EXAMPLE,))]
+            return [Note(text, True, (GIVE_CELLS,))]
     return []
 
 
@@ -145,7 +166,7 @@ def _in_other_cells(plan: Plan) -> list[Note]:
         f"x is {quoted(plan.x.name)}, and times such as {quoted(dated[0])} are not used. "
         "If they are x, pick the series by example."
     )
-    return [Note(text, True, (Remedy("It is x", "x", plan.x.name), BY_EXAMPLE))]
+    return [Note(text, True, (Remedy("It is x", "x", plan.x.name), GIVE_CELLS))]
 
 
 def _recurring_times(plan: Plan) -> list[str]:
@@ -171,9 +192,6 @@ def _start(plan: Plan) -> list[str]:
     counts_days = len(x.columns) == 1 and _COUNT_OF_DAYS.search(x.name)
     if x.columns and (not counts_days or abscissa.is_dated(table, x)):
         return []
-    top = int(table.layout.body[0])
-    above = (table.grid.whole.row(r)[:_WIDEST] for r in range(max(top - _TITLES, 0), top))
-    lines = (" ".join(filter(None, row)) for row in above)
-    starts = (line for line in lines if _START.search(line))
+    starts = (line for line in titles_above(table) if _START.search(line))
     dated = [line for line in starts if names_a_time(line) or re.search(r"\b[12]\d{7}\b", line)]
-    return dated if x.columns else [*table.grid.times_beside, *dated]
+    return dated if x.columns else [*table.grid.starts_beside, *dated]

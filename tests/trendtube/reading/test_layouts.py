@@ -234,3 +234,7 @@ def test_the_limit_counts_points_and_not_lines(read, monkeypatch, gap):
     assert len(read(text + gap + "Source: none\n")) == 30_000
     with pytest.raises(InputError, match="more than 30,000 points"):
         read(text + "30000,1\n")
+
+
+def test_a_comma_in_the_header_does_not_split_decimals_beside_spaces(points):
+    assert points("Weight,kg\n1 70,5\n2 71,2\n3 71,8\n4 72,1\n")[1] == [70.5, 71.2, 71.8, 72.1]

@@ -105,3 +105,17 @@ def test_an_example_runs_through_stacked_tables_that_are_set_in_halves(read):
     series = read(content, sheet="*", cells="x=E2+A2 y=B2,B3,D2")
     assert series.y.tolist() == [*range(101, 107), *range(201, 207)]
     assert series.axis.exact(slice(None))[5:7] == ["2023-10-06", "2023-11-01"]
+
+
+def test_like_tables_are_stacked_whatever_their_titles_and_the_other_sheets(read):
+    def run(k):
+        return [
+            [f"Exported 2024-03-01 10:1{k}"],
+            ["Time (s)", "v"],
+            *([t, t * k] for t in range(9)),
+        ]
+
+    others = {name: month(1, ("Date", name)) for name in ("Stock", "Prices", "Staff")}
+    content = xlsx({"Run 1": run(1), "Run 2": run(2), **others})
+    assert not any(note.warning for note in read(content).notes)
+    assert read(content, sheet="*", where=("Sheet=Run 2",)).y.tolist() == [*range(0, 18, 2)]

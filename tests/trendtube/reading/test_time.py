@@ -377,3 +377,22 @@ def test_a_financial_year_may_have_a_flag(points):
 def test_a_month_may_have_a_flag(points):
     rows = "2024,Mayo,1\n2024,Junio*,2\n2024,Julio (p),3\n"
     assert points(f"Año,Mes,v\n{rows}") == (["2024-05-01", "2024-06-01", "2024-07-01"], [1, 2, 3])
+
+
+@pytest.mark.parametrize("separator", [",", " "])
+def test_an_interval_takes_its_half_of_the_day_from_its_end(points, separator):
+    spans = ("9:00-10:00 AM", "11:00-12:00 PM", "1:00-2:00 PM", "11:00-12:00 AM")
+    rows = "".join(f"2024-02-01{separator}{span},{k}\n" for k, span in enumerate(spans))
+    x = points(f"{'Date,Time' if separator == ',' else 'When'},v\n{rows}")[0]
+    assert [moment[11:16] for moment in x] == ["09:00", "11:00", "13:00", "23:00"]
+
+
+@pytest.mark.parametrize("word", ["quartile", "trimester"])
+def test_quartiles_and_trimesters_are_no_quarters(points, word):
+    header = ",".join(f"{n} {word}" for n in ("First", "Second", "Third", "Fourth"))
+    rows = "".join(f"{2020 + k},{k},7,8,9\n" for k in range(3))
+    assert points(f"Year,{header}\n{rows}") == ([2020, 2021, 2022], [0, 1, 2])
+
+
+def test_months_in_a_row_may_have_years_of_one_digit(points):
+    assert points("Month,v\nNov-8,1\nDec-8,2\nJan-9,4\n")[0][-1] == "2009-01-01"

@@ -1,5 +1,7 @@
 """A reading that is only a slice of the series is told, and an ordinary one is not."""
 
+import json
+
 import pytest
 
 from trendtube.errors import InputError
@@ -131,3 +133,34 @@ def test_weeks_across_are_not_cut_off_at_twelve_as_months(read):
     text = "\n".join(",".join(map(str, line)) for line in lines)
     assert any('"52" may be one series' in note.text for note in read(text).notes if note.warning)
     assert len(read(text, cells="x=A2+B1 y=B2,C2,B3")) == 4 * 52
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        "1 Mo,2 Mo", "0-14,15-64", "0 cm,10 cm", "D1,D7", "Q1 score,Q2 score", "PM 2.5,PM 10",
+        "Winter wheat,Spring wheat", "HR1,HR2", "kW 1,kW 2",
+    ],
+)  # fmt: skip
+def test_columns_that_only_look_like_times_are_left_in_peace(read, header):
+    notes = read(f"Date,{header}\n" + rows("2024-01-0{},{},{}\n")).notes
+    assert not any(note.warning for note in notes)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "".join(f"{arm}\nDay,Mass\n" + rows("{},{}\n") + "\n" for arm in ("Control", "Treated")),
+        "Data from a survey, saved 2024-03-01\nDay,Cases\n" + rows("{},{}\n"),
+        '{"generated": "2024-05-06", "values": [4, 6, 5, 7]}',
+        json.dumps(
+            [
+                {"t": k, "v": k % 4, "at": {"coordinates": [k + 0.5, k + 0.25, 0.1]}}
+                for k in range(9)
+            ]
+        ),
+    ],
+    ids=["arms of a trial", "a date of saving", "a date of making", "coordinates"],
+)
+def test_a_time_or_a_table_beside_the_series_need_not_be_part_of_it(read, text):
+    assert not any(note.warning for note in read(text).notes)

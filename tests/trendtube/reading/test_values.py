@@ -324,8 +324,9 @@ def test_durations_are_values_once_they_are_picked(read):
         ("share", ["10 (2%)", "11 (1%)", "12 (4%)"], False),
         ("Num", [1041, 1042, 1043], False),
         ("Num", [41, 48, 45], True),
-        ("Invoice", [5012, 5011, 5010], False),
-        ("Cases", [1, 2, 3], True),
+        ("Invoice", range(5030, 5010, -1), False),
+        ("Members", [1200, 1201, 1202], True),
+        ("CW", [31, 35, 33], True),
     ],
 )
 def test_labels_and_serial_numbers_are_passed_over_for_y(read, name, cells, is_y):

@@ -4,6 +4,7 @@ The narrowest pattern that explains them wins, because one more example can alwa
 """
 
 import numpy as np
+import pandas as pd
 
 from trendtube.reading.by_example.sheet import NOWHERE, Places, Sheet, at, differ
 from trendtube.reading.files.grid import Mask, Whole
@@ -46,6 +47,20 @@ def _by_lines(sheet: Sheet, given: Places, has_value: Mask) -> Places:
     return _row_by_row(sheet, given, has_value)
 
 
+def without_blank_ends(sheet: Sheet, given: Places, y: Places, is_counted: bool) -> Places:
+    """In a block, the blanks that end a line are no gaps: February is shorter than January.
+
+    If a part of x `is_counted` by position, each blank matters, but for those outside the block.
+    """
+    if not (differ(given[:, 0]) and differ(given[:, 1])):
+        return y
+    is_filled = ~sheet.is_blank(y)
+    if is_counted:
+        return y[np.isin(y[:, 0], y[is_filled, 0]) & np.isin(y[:, 1], y[is_filled, 1])]
+    lines = y[::-1, 0 if differ(given[:2, 1]) else 1]
+    return y[pd.Series(is_filled[::-1]).groupby(lines).cummax().to_numpy(bool)[::-1]]
+
+
 def _worded_alike(sheet: Sheet, given: Places) -> Places:
     """All cells such as "High 4.7 m", if the examples pass over one such as "Low 0.9 m"."""
     first, second = np.ravel_multi_index(tuple(given[:2].T), sheet.is_word.shape)
@@ -73,15 +88,12 @@ def _beside_label(sheet: Sheet, given: Places, side: tuple[int, int]) -> Places:
 
 
 def _row_by_row(sheet: Sheet, given: Places, has_value: Mask) -> Places:
-    """From the first example on. In a block, the blanks that end a row are no gaps."""
+    """From the first example on."""
     rows = _rows(sheet, given, has_value)
     columns = _rows(sheet.transposed, given[:, ::-1], has_value.T)
     is_block = len(rows) > 1 and len(columns) > 1
     columns = columns[columns >= given[:, 1].min()] if is_block else columns
     places = np.column_stack((np.repeat(rows, len(columns)), np.tile(columns, len(rows))))
-    if is_block:
-        is_filled = ~sheet.is_blank(places).reshape(len(rows), -1)
-        places = places[np.logical_or.accumulate(is_filled[:, ::-1], axis=1)[:, ::-1].ravel()]
     order = np.ravel_multi_index(tuple(places.T), has_value.shape)
     starts = np.ravel_multi_index(tuple(given.T), has_value.shape)
     if not is_block and (np.diff(starts) < 0).all():

@@ -88,10 +88,13 @@ def for_y(given: list[tuple[Address, str]]) -> Pick:
 def for_x(address: Address, cell: str, is_alone: bool) -> list[Pick]:
     """Several if the cell holds several parts of a date, as "Tides for May 2024" does."""
     kind = kind_for(cell)
+    of_digits = _of_digits(cell) if not address.piece and kind in ("number", "text") else []
+    if len(of_digits) == 1:  # A whole date, with the year last.
+        return of_digits
     if is_alone and not address.piece and kind in ("date", *_NUMBERS):
         return [Pick(("date", "year") if kind_of(cell) == "date" else _NUMBERS, is_whole=True)]
-    if not address.piece and kind in ("number", "text") and (picks := _of_digits(cell)):
-        return picks
+    if of_digits:
+        return of_digits
     if not address.piece and _is_one_part(cell):
         return [Pick((kind,), is_whole=True)]
     pieces, first = pieces_of(cell), _piece(address, cell, _ANY)

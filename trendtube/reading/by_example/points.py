@@ -27,7 +27,9 @@ def without_x(sheet: Sheet, has_value: Mask, given: Places, y: Places) -> Mask:
     says_total = sheet.where(is_summary)
     if not differ(given[:, 1]):
         says_total &= np.cumsum(sheet.text_ids != sheet.text_ids[NOWHERE, NOWHERE], axis=1) == 1
-    is_heading = sheet.headings(has_value)[y[:, 0].clip(0, len(has_value) - 1)]
+    is_labelled_alike = sheet.is_word & (sheet.wording_ids == sheet.wording_ids[given[0, 0]])
+    headings = sheet.headings(has_value) & ~is_labelled_alike.any(axis=1)
+    is_heading = headings[y[:, 0].clip(0, len(has_value) - 1)]
     return _up_to_last_value(~is_heading & ~_after(says_total, given, y), at(has_value, y))
 
 

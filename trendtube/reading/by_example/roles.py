@@ -15,7 +15,7 @@ from trendtube.reading.time.date_spellings import month_number
 _OF_YEAR = ("year", "quarter", "month", "week", "day_of_year", "day")
 _OF_DAY = ("weekday", "weekday_before", "hour", "minute", "time")
 _FOLLOWING = {"x": "hour", "year": "month", "month": "day", "day": "hour", "hour": "minute"}
-_INITIALS = {"q": "quarter", "t": "quarter", "m": "month", "w": "week", "d": "day"}
+_INITIALS = {"q": "quarter", "t": "quarter", "m": "month", "w": "week", "cw": "week", "d": "day"}
 
 
 class Source(NamedTuple):

@@ -52,7 +52,10 @@ def _stretch(grid: Grid, sheet: Sheet, example: Example) -> tuple[dict[str, Colu
     has_value = sheet.where(pick.span)
     y, notes = _continued(grid, sheet, given, unwanted, has_value)
 
-    sources, x = _parts_of_x(sheet, example, y)
+    sources = {} if example.typed_x or not example.x else roles.by_role(sheet, example)
+    is_counted = any(source.typed for source in list(sources.values())[1:])
+    y = pattern.without_blank_ends(sheet, given, y, is_counted)
+    sources, x = _parts_of_x(sheet, sources, given, y)
     if in_cells := [x[role] for role, source in sources.items() if source.cells]:
         is_point = points.with_x(sheet, has_value, given, y, in_cells)
     else:
@@ -75,11 +78,10 @@ def _stretch(grid: Grid, sheet: Sheet, example: Example) -> tuple[dict[str, Colu
 
 
 def _parts_of_x(
-    sheet: Sheet, example: Example, y: Places
+    sheet: Sheet, sources: dict[str, Source], given: Places, y: Places
 ) -> tuple[dict[str, Source], dict[str, Places]]:
     """By role: each part as it was given, and its cell for each value."""
-    sources = {} if example.typed_x or not example.x else roles.by_role(sheet, example)
-    parts, given = list(sources.values()), _places(example.y)
+    sources, parts = dict(sources), list(sources.values())
     x = {
         role: lookup.places_of(sheet, parts[k], parts[k + 1 :], given, y)
         for k, role in enumerate(sources)

@@ -19,6 +19,7 @@ from trendtube.reading.time import date_parts, dates, labels, periods
 from trendtube.reading.time.date_spellings import spelled_date
 
 _DAY = 86_400
+_IN_DIGITS = re.compile(r"((?:18|19|20)\d\d)(0[1-9]|1[0-2])([0-3]\d)?")
 _CYCLES = {"month": 12, "quarter": 4, "week": 52, "day": 31, "time": _DAY}
 
 
@@ -50,6 +51,8 @@ def of_parts(
 
 def counted_on(grid: Grid, typed: list[str], count: int) -> Column:
     nowhere = np.full((count, 2), NOWHERE)
+    if all(matches := list(map(_IN_DIGITS.fullmatch, typed))):
+        typed = ["-".join(filter(None, match.groups())) for match in matches if match]
     try:
         first, second = map(Decimal, typed)
         texts = np.array([str(first + k * (second - first)) for k in range(count)])
@@ -63,7 +66,7 @@ def on_short_rows(given: Places, y: Places) -> list[Note]:
     rows, counts = np.unique(y[:, 0 if differ(given[:2, 1]) else 1], return_counts=True)
     if len(rows) < 3 or not differ(counts[1:-1]):
         return []
-    text = "The lines hold unequal numbers of values, and x is counted on as if none were lacking."
+    text = "The lines hold unequal numbers of values, and x assumes that none is missing."
     return [Note(text, warning=True)]
 
 

@@ -41,8 +41,8 @@ class Grid:
     it stores as names. `merged` has the first row, the last row and the column of cells that span
     rows. `code_pages` are the guesses at the encoding, the one that was taken first, each with a
     word as it reads there. `notes` say how the cells differ from those of the file. With a `fault`
-    they are in no columns, and only an example can be read from them. `times_beside` stand in a
-    JSON document outside its tables.
+    they are in no columns, and only an example can be read from them. `starts_beside` are
+    the starting times that a JSON document gives outside its tables.
     """
 
     cells: Strings
@@ -61,7 +61,7 @@ class Grid:
     is_headed: bool = False
     notes: tuple[Note, ...] = ()
     fault: Note | None = None
-    times_beside: tuple[str, ...] = ()
+    starts_beside: tuple[str, ...] = ()
     cut_from: "Grid | None" = None
 
     def __len__(self) -> int:

@@ -1,6 +1,7 @@
 """Every value of a JSON document beside its path, for the numbers that stand in no table."""
 
 import re
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from itertools import islice
 from typing import Any
@@ -15,6 +16,7 @@ MOST = 1_000_000  # Values. Each takes a path of its own.
 _COUNTED = 5000  # Values. In a longer document, only the first are accounted for.
 _FEW = 8
 _LONGEST_PATH = 200
+_START = re.compile(r"(?i)start|begin|from|since|first")
 
 
 def leaves(node: Any) -> Iterator[tuple[str, Any]]:
@@ -33,15 +35,21 @@ def leaves(node: Any) -> Iterator[tuple[str, Any]]:
 def left_over(
     document: Any, columns: Iterable[list[Any]]
 ) -> tuple[tuple[Note, ...], tuple[str, ...]]:
-    """Of the values in none of these columns: a note if many are numbers, and the first time."""
+    """Of the values in none of these columns: a note if many are numbers, and a starting time.
+
+    A number with a name of its own is a fact about the data, and so is a coordinate.
+    """
     in_tables = {id(value) for column in columns for value in column[:_COUNTED]}
-    values = [value for _, value in islice(leaves(document), _COUNTED)]
-    left = [value for value in values if id(value) not in in_tables]
-    times = tuple(islice((value for value in left if isinstance(value, str) and is_time(value)), 1))
-    count, total = (sum(map(_is_number, some)) for some in (left, values))
+    values = list(islice(leaves(document), _COUNTED))
+    left = [(path, value) for path, value in values if id(value) not in in_tables]
+    starts = (v for path, v in left if _START.search(path) and isinstance(v, str) and is_time(v))
+    times = tuple(islice(starts, 1))
+    paths = Counter(re.sub(r"\d+", "", path) for path, value in left if _is_number(value))
+    count = sum(n for path, n in paths.items() if n > 2 and not path.endswith("coordinates"))
+    total = sum(_is_number(value) for _, value in values)
     if count <= max(_FEW, total / 4):
         return (), times
-    text = f"{count / total:.0%} of the numbers in the JSON stand in no table."
+    text = f"{count / total:.0%} of the numbers in the JSON are outside the tables that were found."
     remedy = Remedy("List every value", "sheet", EVERY_VALUE)
     return (Note(text, warning=2 * count > total, remedies=(remedy,)),), times
 

@@ -84,7 +84,7 @@ def grids_in(text: str) -> Iterator[Grid]:
             values = [[name or f"Column {j}", *column] for j, (name, column) in named]
         typed = [[type(value) is bytes for value in column] for column in values]
         grid = grid_of_columns(".".join(frame.path), list(map(_cells, values)), typed)
-        yield replace(grid, notes=notes, times_beside=times)
+        yield replace(grid, notes=notes, starts_beside=times)
 
 
 def outline_in(text: str) -> Grid:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 from trendtube.errors import InputError, Remedy, quoted
 
 FIND_THE_TABLE = Remedy("Let the reader find the table", "cells", "")
+GIVE_CELLS = Remedy("", "cells", None)
 CELL = r"([A-Z]{1,4})([1-9]\d{0,8})"
 _RANGE = re.compile(rf"{CELL}(?::{CELL}?)?", re.ASCII)  # The last row is optional.
 

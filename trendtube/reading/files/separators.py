@@ -33,7 +33,8 @@ def sniff(text: str) -> str:
         return NONE
     if (best in spaced.WORDS and scores[best] < _CONVINCING) or not scores[best]:
         best = next((mark for mark in "\t;|," if _parts_phrases(lines, mark)), best)
-    if best in spaced.WORDS and len(lines) > 3 and len(_split(lines[0], best)) == 1:
+    is_headless = best in spaced.WORDS and len(lines) > 3 and len(_split(lines[0], best)) == 1
+    if is_headless and not all(map(is_value, _split(lines[-1], best))):
         best = next((mark for mark in "\t;|," if _parts_every_line(lines, mark)), best)
     best = spaced.SPACES if best == spaced.GAPS and _are_numbered_years(lines) else best
     return "\t" if best in spaced.WORDS and _are_tabbed(lines[len(lines) // 2 :], best) else best

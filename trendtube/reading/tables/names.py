@@ -7,7 +7,7 @@ _PARTS = {
     "|年|年份|年度|年次|년|연도",
     "quarter": "quarter|qtr|quartal|trimestre|kwartaal",
     "month": "month|mon|mo|mm|mn|mnth|monat|mois|mes|mês|mese|maand|månad|måned|miesiąc|месяц|月",
-    "week": "week|wk|cw|isoweek|woche|kw|semaine|semana",
+    "week": "week|wk|isoweek|woche|kw|semaine|semana",
     "day_of_year": "doy|day of year|dayofyear|yday",
     "day": "day|dd|dy|da|day of month|tag|jour|dia|día|giorno|dag|день|日",
     "hour": "hour|hr|hh|stunde|heure|hora",

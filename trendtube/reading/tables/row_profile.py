@@ -110,7 +110,7 @@ def profile_of(grid: Grid) -> RowProfile:
 
 
 def has_digits(grid: Grid) -> bool:
-    """Whether enough rows do for an example to make a series of them."""
+    """Whether at least three rows hold a digit, so that an example may yet find a series."""
     return sum(any(map(str.isdigit, "".join(row))) for row in sampled_rows(grid)) >= 3
 
 

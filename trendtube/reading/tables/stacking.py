@@ -11,14 +11,13 @@ from trendtube.errors import InputError, Note, Question, Remedy, listed, quoted
 from trendtube.reading.files.grid import Grid, Mask, grid_of_columns
 from trendtube.reading.tables import names, shapes
 from trendtube.reading.tables.column import Column
-from trendtube.reading.tables.table import Table
+from trendtube.reading.tables.table import Table, titles_above
 from trendtube.reading.time import abscissa
 from trendtube.reading.time.date_spellings import month_number
 from trendtube.reading.values.numbers import Strings
-from trendtube.reading.values.pieces import names_a_time
+from trendtube.reading.values.pieces import pieces_of
 
 EVERY_SHEET = "*"
-_TITLES = 20  # Rows above a table, and cells of each, that are looked at.
 
 
 def stacked(tables: list[Table], decimal: str | None) -> Grid:
@@ -32,7 +31,8 @@ def stacked(tables: list[Table], decimal: str | None) -> Grid:
     for table in tables:
         kinds.setdefault(frozenset(_by_heading(table)), []).append(table)
     alike = max(kinds.values(), key=lambda kind: sum(map(len, kind)))
-    if len(kinds) > 2 + len(alike) / 4 or _is_dated_by_title(*alike[:2]):
+    are_forms = len(kinds) > 2 + len(alike) / 4 or _tell_times(*map(titles_above, alike[:2]))
+    if are_forms and not _has_whole_x(alike[0]):
         return _whole_sheets([table.grid.whole for table in tables])
     limits.check_cells(sum(map(len, alike)), len(alike[0].columns) + 1)
     cells, typed = [], []
@@ -56,16 +56,22 @@ def stacked(tables: list[Table], decimal: str | None) -> Grid:
     )
 
 
-def _is_dated_by_title(*tables: Table) -> bool:
-    """Whether x is no date, while the lines above these tables name different times."""
+def _has_whole_x(table: Table) -> bool:
+    """Whether x places the rows by itself, as a day of the month or a peak's number does not."""
+    x = abscissa.likeliest(table)
+    is_scale = abscissa.is_known(table, x) or names.is_scale(x.name)
+    return (is_scale and not abscissa.is_part_of_date(x)) or shapes.has_time_across(table)
 
-    def times_above(table: Table) -> tuple[str, ...]:
-        top = table.layout.body[0]
-        rows = (table.grid.whole.row(r)[:_TITLES] for r in range(max(top - _TITLES, 0), top))
-        return tuple(cell for row in rows for cell in row if names_a_time(cell))
 
-    is_dated = abscissa.is_dated(tables[0], abscissa.likeliest(tables[0]))
-    return not is_dated and len(set(map(times_above, tables))) > 1
+def _tell_times(*labels: list[str]) -> bool:
+    """Whether these titles or names of tables differ in a time, such as a month or a week."""
+
+    def is_time(text: str) -> bool:
+        pieces = pieces_of(text)
+        is_named = any(p.kind != "number" or names.part_of_date(p.label) for p in pieces)
+        return is_named or bool(re.search(r"\d{6}|^\d+$", text))
+
+    return len({tuple(filter(is_time, texts)) for texts in labels}) > 1
 
 
 def _whole_sheets(grids: list[Grid]) -> Grid:
@@ -143,8 +149,8 @@ def continuation(table: Table, others: list[Table]) -> list[Note]:
 def goes_on_in(table: Table, other: Table, are_related: bool = True) -> bool:
     """Whether a like table may hold more of the same series, and not another series.
 
-    It may if it has other times. If the two `are_related`, it also may if x is only a part of a
-    date, since their titles may give the rest.
+    It may if it has other times, or if the titles give a part of the date that x lacks. Where x is
+    no time or position at all, it is enough that the two `are_related`.
     """
     if other is table:
         return False
@@ -154,14 +160,12 @@ def goes_on_in(table: Table, other: Table, are_related: bool = True) -> bool:
         return bool(theirs) and periods.isdisjoint(theirs) and shares_a_row
     if _by_heading(table).keys() != _by_heading(other).keys() or shapes.has_time_across(table):
         return False
-    x = abscissa.likeliest(table)
-    is_scale = abscissa.is_known(table, x) or names.is_scale(x.name)
-    if is_scale and _are_apart(table, other):
+    if _has_whole_x(table):
+        return _are_apart(table, other)
+    if _tell_times(*([t.grid.sheet or "", *titles_above(t)] for t in (table, other))):
         return True
-    if abscissa.is_dated(table, x):
-        return False
-    is_part = not is_scale or abscissa.is_part_of_date(x)
-    return (are_related and is_part) or _is_dated_by_title(table, other)
+    is_part = abscissa.is_part_of_date(abscissa.likeliest(table))
+    return _are_apart(table, other) if is_part else are_related
 
 
 def _are_apart(*tables: Table) -> bool:

@@ -194,6 +194,7 @@ class Table:
         return replace(self, columns=uniquely_named(others + added))
 
 
+_TITLES = 30  # Lines above a table, and cells of each, that are looked at.
 _MARKS: dict[str, Mark] = {"point": ".", "comma": ","}
 OPPOSITES = {"Cr": "Dr", "Dr": "Cr", "CR": "DR", "DR": "CR"}
 
@@ -236,6 +237,13 @@ def read_table(grid: Grid, notes: Sequence[Note] = (), given: CellRange | None =
         for j in layout.columns
     ]
     return Table(grid, layout, uniquely_named(columns), (*notes, *layout.notes))
+
+
+def titles_above(table: Table) -> list[str]:
+    """The nearest lines above its header, each as one text."""
+    grid, top = table.grid, table.layout.head.start if table.layout.head else table.layout.body[0]
+    rows = grid.filled_rows[: np.searchsorted(grid.filled_rows, top)][-_TITLES:]
+    return [" ".join(filter(None, grid.row(r)[:_TITLES])) for r in rows.tolist()]
 
 
 def uniquely_named(columns: list[Column]) -> list[Column]:

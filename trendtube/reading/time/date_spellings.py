@@ -46,7 +46,7 @@ _TIME = re.compile(
 _COMPACT = re.compile(
     r"(\d{4})(-?)(\d\d)\2(\d\d)(?:[t _:]?(\d\d)(?::?(\d\d):?(\d\d)?)?(z|[-+][\d:]+)?)?"
 )
-_UNTIL = re.compile(r"\s+(?:-|to|bis)\s+|/(?=\d{4}-\d\d-)|(?<=:\d\d)-(?=\d\d?:\d\d$)")
+_UNTIL = re.compile(r"\s+(?:-|to|bis)\s+|/(?=\d{4}-\d\d-)|(?<=:\d\d)-(?=\d\d?:\d\d(?: ?[ap]m)?$)")
 STATUS = (
     r"est(imated?)?|prov(isional|isoire)?|prel(im(inary)?)?|rev(ised)?|proj(ected|ection)?"
     r"|forecast|actual|budget|final|vorlaufig|速報値?|確報値?"
@@ -119,9 +119,21 @@ def seconds_of_day(cell: str) -> float | None:
     if ":" not in cell or len(cell) >= 40:
         return None
     start, *end = re.split(r"\s*(?:-|\bto\b)\s*", _folded(cell), maxsplit=1)
-    match = _TIME.fullmatch(start if end and _TIME.fullmatch(end[0]) else _folded(cell))
+    is_interval = end and _TIME.fullmatch(end[0])
+    match = _TIME.fullmatch(start if is_interval else _folded(cell))
     clock = match and _clock(match, most_hours=99)
-    return clock[0] if clock else None
+    if not clock:
+        return None
+    return _before(clock[0], start, end[0]) if is_interval else clock[0]
+
+
+def _before(seconds: float, start: str, end: str) -> float:
+    """The start of an interval, which in 1:00-2:00 pm takes its half of the day from the end."""
+    ending = _TIME.fullmatch(end)
+    clock = ending and ending["half"] and _clock(ending, most_hours=12)
+    if not clock or re.search(r"[ap]\.?m\b", start):
+        return seconds
+    return (clock[0] - (clock[0] - seconds) % 43_200) % 86_400
 
 
 def spelled_date(cell: str) -> DateFields | None:
@@ -139,7 +151,7 @@ def _start_of_interval(text: str) -> DateFields | None:
     ends = _UNTIL.split(text)
     start = _moment(ends[0]) if len(ends) == 2 else None
     if start and (_moment(ends[1]) or _TIME.fullmatch(ends[1])):
-        return start._replace(is_interval=True)
+        return start._replace(seconds=_before(start.seconds, *ends), is_interval=True)
     return None
 
 

@@ -293,6 +293,7 @@ def _check_has_years(year: Whole, month: Whole, day: Whole, texts: np.ndarray, n
     restarts = (np.diff(month) != 0) & (np.abs(np.diff(year)) > 20) & (year[1:] <= 31)
     runs = (np.diff(month) == 0).mean() > 0.5 if len(year) > 1 else False
     is_unpadded = any(re.fullmatch(r"\D*\d\D*", text) for text in texts[:1000])
+    is_unpadded = is_unpadded and (np.abs(np.diff(12 * year + month)) != 1).any()
     if not day.any() and year.max() <= 31 and (is_unpadded or (runs and restarts.any())):
         raise InputError(
             f"Column {quoted(name)}: dates such as {quoted(texts[0])} have no year. "

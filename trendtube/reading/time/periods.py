@@ -20,7 +20,8 @@ _ROMAN = {"i": 1, "ii": 2, "iii": 3, "iv": 4}
 _ORDINALS = {"first": "1", "second": "2", "third": "3", "fourth": "4"}
 _QUARTER = re.compile(
     r"""(?:q|qtr|quarter|quartal)\.?\ ?0?([1-4])
-    | ([1-4]|i{1,3}|iv)(?:st|nd|rd|th|er?|[.º°])?\ ?(?:q|qtr|quart\w+|trim\w*|кв\w*)\.?""",
+    | ([1-4]|i{1,3}|iv)(?:st|nd|rd|th|er?|[.º°])?\ ?
+      (?:q|qtr|quart(?:er|al)|trim(?:estre)?|кв\w*)\.?""",
     re.VERBOSE,
 )
 

@@ -97,13 +97,14 @@ def _looks_like_flags(column: Column) -> bool:
 def _is_serial_number(column: Column) -> bool:
     """Such as an invoice's: it counts on by one, but for a few that are skipped.
 
-    Small numbers may do so by chance, unless they are named as numbers.
+    A few numbers, or small ones, may do so by chance, unless they are named as numbers.
     """
     values = column.values_at(np.arange(min(column.length, _PROBED_ROWS)))
     steps = np.diff(values) * np.sign(np.diff(values[:2]))
     if not len(steps) or steps.min() <= 0 or np.mean(steps == 1) < 0.8:
         return False
-    return values.min() >= 1000 or bool(re.fullmatch(r"(?i)(.* )?num(ber)?", column.name))
+    is_named = re.fullmatch(r"(?i)(.* )?num(ber)?", column.name)
+    return bool(is_named or (len(values) >= 20 and values.min() >= 1000))
 
 
 def _restates(table: Table, column: Column, x: Abscissa) -> bool:

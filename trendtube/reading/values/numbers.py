@@ -160,7 +160,7 @@ def parse(cells: Strings, mark: Mark) -> Numbers:
 
 
 def _floats(cells: Strings) -> NDArray[np.float64]:
-    """As `astype`, to the same bits. Plain numbers go through orjson, in a third of the time."""
+    """As `astype`, and rounded alike. Plain numbers go through orjson, in a third of the time."""
     width = int(np.strings.str_len(cells).max()) + 1
     if width <= _LONGEST:
         padded = cells.astype(f"S{width}").view(np.uint8)
