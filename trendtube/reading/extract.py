@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from trendtube import limits
 from trendtube.errors import InputError, Note, Question, Remedy, counted, listed, quoted
-from trendtube.reading import account, doubts, no_effect, unused_time
+from trendtube.reading import account, doubts, no_effect, slices, unused_time
 from trendtube.reading.account import Points
 from trendtube.reading.files.grid import Whole
 from trendtube.reading.plan import Plan
@@ -115,8 +115,9 @@ def extract(plan: Plan) -> Series:
         crude=crude,
     )
     notes += account.warnings(plan, points, series)
-    if not any(note.warning for note in notes):
-        notes += unused_time.warnings(plan)
+    is_guessed = table.in_file and not layout.example and not overrides.combining
+    if is_guessed and not any(note.warning for note in notes):
+        notes += slices.warnings(plan) or unused_time.warnings(plan)
     return replace(series, notes=tuple(notes))
 
 

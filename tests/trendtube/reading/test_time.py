@@ -349,8 +349,9 @@ def test_a_time_zone_is_no_end_of_an_hour(points):
     assert [x[11:16] for x in points(f"at,v\n{rows}")[0]] == ["07:00", "08:00", "09:00"]
 
 
-def test_a_thirteenth_month_in_digits_is_the_whole_year(points):
+def test_a_thirteenth_month_in_digits_is_the_whole_year(read, points):
     rows = "".join(f"{year}{m:02},{m}\n" for year in (2020, 2021) for m in range(1, 14))
+    assert ["202013" in n.text for n in read(f"Key,v\n{rows}").notes if n.warning] == [True]
     x, y = points(f"Key,v\n{rows}")
     assert (x[0], x[-1], y) == ("2020-01-01", "2021-12-01", [*range(1, 13)] * 2)
 

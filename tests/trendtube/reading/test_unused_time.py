@@ -24,7 +24,6 @@ def rows(pattern, count=9):
         ("Date,Pulse AM,Pulse PM\n" + rows("2024-01-0{},{},{}\n"), 'may go on in "Pulse PM"'),
         ("Time,1 Th,2 Fr\n" + rows("0{}:00,{},{}\n"), 'may go on in "2 Fr"'),
         ("Logged from 2024-03-01 08:00\nLevel\n" + rows("{1}\n"), '08:00" are not used'),
-        ("# Start date: 20240401\nNth day,Users\n" + rows("{},{}\n"), '20240401" are not used'),
         ('{"start": 1714953600, "step": 60, "v": [4, 6, 5, 7]}', '"1714953600" are not used'),
         ("Visit,Mass\n" + rows("Seen on {} May 2024,{}\n"), '"Seen on 1 May 2024" are not used'),
         (rows("Run {0}\nPeak,Area\n1,{1}\n2,{2}\n3,4\n\n", 3), "one series runs through them"),
@@ -164,3 +163,8 @@ def test_columns_that_only_look_like_times_are_left_in_peace(read, header):
 )
 def test_a_time_or_a_table_beside_the_series_need_not_be_part_of_it(read, text):
     assert not any(note.warning for note in read(text).notes)
+
+
+def test_the_start_of_a_count_of_days_is_noted(read):
+    (note,) = read("# Start date: 20240401\nNth day,Users\n" + rows("{},{}\n")).notes
+    assert ('20240401" are not used' in note.text, note.warning) == (True, False)

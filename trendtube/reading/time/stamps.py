@@ -65,7 +65,10 @@ def parse(table: Table, column: Column, order: str | None, decimal: str | None) 
         months = [
             re.sub(r"^(\d{4})\.?(\d\d?)$", _year_and_month, c) for c in column.cells().tolist()
         ]
-        return dates.parse(np.array(months, np.dtypes.StringDType()), column.name, order)
+        parsed = dates.parse(np.array(months, np.dtypes.StringDType()), column.name, order)
+        said = "is taken for the whole year. If it is a 13th period, pick the series by example."
+        totals = [Note(f"{c} {said}", True) for c in column.sample if _WHOLE_YEAR.fullmatch(c)]
+        return replace(parsed, notes=(*parsed.notes, *totals[:1]))
     if form is not None:
         return _weeks_or_quarters(column, "week" if form is _COMPACT_WEEK else "quarter")
     values, bad, _ = table.numbers(column, decimal)

@@ -18,6 +18,7 @@ from trendtube.reading.values.numbers import has_margin, is_missing
 
 _PROBED_GROUPS = 30
 _PROBED_ROWS = 3000
+_SERIAL = re.compile(r"(?i)(.* )?(num(ber)?|invoice|order|receipt|ticket|voucher|ref(erence)?)")
 
 
 def first_measured(table: Table, columns: list[Column], x: Abscissa, rows: Whole) -> Column:
@@ -95,16 +96,11 @@ def _looks_like_flags(column: Column) -> bool:
 
 
 def _is_serial_number(column: Column) -> bool:
-    """Such as an invoice's: it counts on by one, but for a few that are skipped.
-
-    A few numbers, or small ones, may do so by chance, unless they are named as numbers.
-    """
-    values = column.values_at(np.arange(min(column.length, _PROBED_ROWS)))
-    steps = np.diff(values) * np.sign(np.diff(values[:2]))
-    if not len(steps) or steps.min() <= 0 or np.mean(steps == 1) < 0.8:
+    """Such as an invoice's. By its name alone it might be a count, so it must mostly go up by 1."""
+    if not _SERIAL.fullmatch(column.name):
         return False
-    is_named = re.fullmatch(r"(?i)(.* )?num(ber)?", column.name)
-    return bool(is_named or (len(values) >= 20 and values.min() >= 1000))
+    steps = np.diff(column.values_at(np.arange(min(column.length, _PROBED_ROWS))))
+    return len(steps) > 0 and max(np.mean(steps == 1), np.mean(steps == -1)) >= 0.8
 
 
 def _restates(table: Table, column: Column, x: Abscissa) -> bool:
