@@ -244,6 +244,12 @@ QUARTERS = "Year,2023\nQuarter,2,3,4\nSales,1,2,3\n"
         ),
         (QUARTERS, "x=1999+B2 y=B3,C3", "1999-04 1999-07 1999-10", "1 2 3"),
         (
+            "Market,,2024-10-14,Prices\nSpain,1,2,3\n",
+            "x=C1+00:00 y=B2,C2",
+            "2024-10-14T00 2024-10-14T01 2024-10-14T02",
+            "1 2 3",
+        ),
+        (
             "2021,1,1,3,5\n2021,31,2,,6\n",
             "x=A1+Jan+B1 y=C1,C2,D1",
             "2021-01-01 2021-01-31 2021-02-01 2021-03-01 2021-03-31",
@@ -370,6 +376,7 @@ QUARTERS = "Year,2023\nQuarter,2,3,4\nSales,1,2,3\n"
         "quarters in words",
         "a day beside its month",
         "a typed year, and a number named by its stub",
+        "a date among the words of a title row",
         "a short month with no header",
         "a gap beside a label, and typed digits",
         "digits with the year last",

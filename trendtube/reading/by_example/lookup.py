@@ -115,7 +115,9 @@ def _in_rows(sheet: Sheet, part: _Part, rows: Whole, columns: Whole, across: int
     after = np.searchsorted(likes[:-1] @ (width, 1), wanted, "right")
     spanning = np.where(likes[after - 1, :1] == direct[:, :1], likes[after - 1], likes[after])
     spans = spanning[:, 0] == rows
-    if not any(source.cells for source in part.finer):  # March is not lent to a total beside it.
-        spans &= bool(across or part.finer) & sheet.is_blank(direct)
+    if not part.finer:  # March must not be lent to the quarter's total beside it.
+        spans &= bool(across) & sheet.is_blank(direct)
+    elif not across and not any(source.cells for source in part.finer):  # Nor a day to a remark.
+        spans &= sheet.is_blank(direct)
     spanning[~spans] = NOWHERE
     return np.where(at(part.is_like, direct)[:, None], direct, spanning)
