@@ -17,6 +17,7 @@ CELLS = 30_000_000  # Of a sheet or of JSON, empty ones included. They take 1 to
 EXAMPLE_CELLS = 5_000_000  # Each is looked at singly.
 PACKED_FILES = 1000  # Folders and hidden files count.
 JSON_LEVELS = 12
+JSON_VALUES = 1_000_000  # Where each is listed beside its path.
 TABLES = 500
 
 

@@ -51,16 +51,18 @@ def window(marks: Marks, settings: Settings, top: int | None, left: int | None) 
         "rows": [
             {
                 "number": r,
-                "texts": [printable(c[:_LONGEST]) for c in grid.row(r)[left : left + COLUMNS]],
-                "pieces": [
-                    _in_pieces(cell[:_LONGEST]) for cell in grid.row(r)[left : left + COLUMNS]
-                ],
+                **_contents(grid.row(r)[left : left + COLUMNS]),
                 "roles": own,
                 **_ranges(marks, r),
             }
             for r, own in zip(rows, roles, strict=True)
         ],
     }
+
+
+def _contents(row: list[str]) -> dict[str, list]:
+    cells = [cell[:_LONGEST] for cell in row]
+    return {"texts": list(map(printable, cells)), "pieces": list(map(_in_pieces, cells))}
 
 
 def _in_pieces(cell: str) -> list[str]:

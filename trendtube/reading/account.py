@@ -235,7 +235,7 @@ def _jump(plan: Plan, points: Points, series: Series) -> list[Note]:
 
 
 def _fresh_start(plan: Plan, points: Points) -> list[Note]:
-    """x is in order but for going back after a heading or a total, to times that it has passed."""
+    """Warn if x goes back after a heading or a total, as it does where a second series begins."""
     is_plain = plan.y.position and plan.table.in_file and not plan.groups
     if not is_plain or plan.overrides.x is not None or plan.overrides.combining:
         return []
@@ -273,10 +273,10 @@ def _constant(plan: Plan, series: Series) -> list[Note]:
 
 def _wild_value(plan: Plan, points: Points) -> list[Note]:
     """One number that dwarfs the rest is likelier a date, a code or a slip than a value."""
-    y, k = points.y, int(np.abs(points.y).argmax())
     is_settled = plan.overrides.y is not None or plan.overrides.combining
-    if is_settled or not plan.table.in_file or len(y) < _FEW_NUMBERS:
+    if is_settled or not plan.table.in_file or len(points.y) < _FEW_NUMBERS:
         return []
+    y, k = points.y, int(np.abs(points.y).argmax())
     others = np.delete(y, k)
     if not 0 < _WILD * max(others.max(), -others.min()) < abs(y[k]) or sentinel(y) is not None:
         return []

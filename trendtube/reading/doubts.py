@@ -41,7 +41,7 @@ def warnings(plan: Plan) -> list[Note]:
 
 
 def _of_next_table(plan: Plan) -> list[Note]:
-    """Of tables side by side, that of y has an x that could not be read, so another's was taken."""
+    """Warn if x comes from a neighbouring table, because that of y's own could not be read."""
     headings, x = plan.table.layout.names, next(iter(plan.x.columns), None)
     if x is None or not x.has_name or not x.position:
         return []

@@ -92,7 +92,7 @@ def extract(plan: Plan) -> Series:
     years = years or names.part_of_date(plan.x.name) == "year" or _look_like_years(x, plan.x.name)
     unit = plan.x.columns[0].unit or plan.x.columns[0].suffix if len(plan.x.columns) == 1 else ""
     unit = unit if plan.x.columns else "row"
-    if clock := _is_clock(plan):
+    if clock := plan.x.is_clock:
         x = np.datetime64(0, "us") + microseconds(x)
     series = Series(
         axis=Axis(x, plan.x.name, years and x.dtype.kind == "f", utc, unit, clock),
@@ -226,14 +226,10 @@ def _of_finest_period(
     return months == lengths[kept]
 
 
-def _is_clock(plan: Plan) -> bool:
-    return [column.kind for column in plan.x.columns] == ["time"]
-
-
 def _over_midnight(plan: Plan, x: np.ndarray, notes: list[Note]) -> np.ndarray:
     """Times of day that are in order but for jumps at midnight run on into the next day."""
     averaged = any(group.chosen == groups.EVERY for group in plan.groups)
-    if not _is_clock(plan) or averaged or x.max(initial=0) > _DAY:
+    if not plan.x.is_clock or averaged or x.max(initial=0) > _DAY:
         return x
     if (later := _running_on(x, _DAY)) is None:
         return x

@@ -24,7 +24,7 @@ def warnings(plan: Plan) -> list[Note]:
 
 
 def _in_other_cells(plan: Plan) -> list[Note]:
-    """A count of days is a sound x as it is, so its start is only a note."""
+    """A warning of unused times, or only a note if x counts days and so is sound as it is."""
     recurring = _recurring_times(plan)
     if not (dated := recurring or _start(plan)):
         return []
@@ -39,8 +39,7 @@ def _in_other_cells(plan: Plan) -> list[Note]:
 def _recurring_times(plan: Plan) -> list[str]:
     """Those in headings or among words, where x is no date or position."""
     table, x = plan.table, plan.x
-    is_clock = len(x.columns) == 1 and x.columns[0].kind == "time"
-    if abscissa.is_known(table, x) and not is_clock:
+    if abscissa.is_known(table, x) and not x.is_clock:
         return []
     # A column of dates is on offer as x, and one of durations as y.
     offered = {c.place for c in table.columns if c.position and c.kind in ("date", "time")}

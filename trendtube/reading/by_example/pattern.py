@@ -18,8 +18,8 @@ _REACH = 100  # How far along a row its label may be.
 def continued(sheet: Sheet, given: Places, has_value: Mask) -> Places:
     """In the order of the first two, and with the gaps between values.
 
-    A word beside the examples may be there by chance, as a remark is. So it gives way to a pattern
-    of rows and columns that explains them as well, and takes in all that the word marks.
+    A word beside the examples may be a label, or a remark that they share by chance. It is taken
+    for chance if a pattern of rows and columns also fits, and includes every cell with that word.
     """
     by_lines = _by_lines(sheet, given, has_value)
     valued = by_lines[at(has_value, by_lines)]

@@ -50,16 +50,7 @@ def by_role(sheet: Sheet, example: Example) -> dict[str, Source]:
             found[role] = source
         elif source.pick.kinds[0] == "number":
             bare.append(source)
-    for source in sorted(
-        _without_month(bare, found.get("month")), key=lambda source: source.pick.is_whole
-    ):  # 03 in 2024-03 is first.
-        lacking = (_FOLLOWING[role] for role in _FOLLOWING if role in found)
-        role = next((role for role in lacking if role not in found), "day")
-        is_beside_month = "month" in found and source.cells == found["month"].cells
-        has_other_day = len(bare) > 1 or "day" in found
-        if is_beside_month and has_other_day and not found.keys() & {"x", "year"}:
-            role = "year"  # The 23 of "Oct 23", where another number gives the day.
-        found.setdefault(role, source._replace(is_assumed=True))
+    found = _with_bare_numbers(found, bare)
     if "day" in found and not found.keys() & {"x", "month"}:
         found["day_of_year"] = found.pop("day")
     if not found.keys() & {"x", "year"}:
@@ -73,6 +64,26 @@ def by_role(sheet: Sheet, example: Example) -> dict[str, Source]:
         )
     roles = ("x", *_OF_DAY) if "x" in found else (*_OF_YEAR, *_OF_DAY)
     return {role: found[role] for role in roles if role in found}
+
+
+def counted_role(sources: dict[str, Source]) -> str | None:
+    """The finest typed part, as Jan is in x=A1+Jan. The coarsest part of all stays as typed."""
+    return next((role for role in list(sources)[:0:-1] if sources[role].typed), None)
+
+
+def _with_bare_numbers(stated: dict[str, Source], bare: list[Source]) -> dict[str, Source]:
+    """Give each number with no label the coarsest role that is still lacking."""
+    found = dict(stated)
+    numbers = _without_month(bare, found.get("month"))
+    for source in sorted(numbers, key=lambda s: s.pick.is_whole):  # 03 in 2024-03 is first.
+        lacking = (_FOLLOWING[role] for role in _FOLLOWING if role in found)
+        role = next((role for role in lacking if role not in found), "day")
+        is_beside_month = "month" in found and source.cells == found["month"].cells
+        has_other_day = len(bare) > 1 or "day" in found
+        if is_beside_month and has_other_day and not found.keys() & {"x", "year"}:
+            role = "year"  # The 23 of "Oct 23", where another number gives the day.
+        found.setdefault(role, source._replace(is_assumed=True))
+    return found
 
 
 def _without_month(bare: list[Source], month: Source | None) -> list[Source]:

@@ -53,7 +53,7 @@ def _stretch(grid: Grid, sheet: Sheet, example: Example) -> tuple[dict[str, Colu
     y, notes = _continued(grid, sheet, given, unwanted, has_value)
 
     sources = {} if example.typed_x or not example.x else roles.by_role(sheet, example)
-    is_counted = any(source.typed for source in list(sources.values())[1:])
+    is_counted = roles.counted_role(sources) is not None
     y = pattern.without_blank_ends(sheet, given, y, is_counted)
     sources, x = _parts_of_x(sheet, sources, given, y)
     if in_cells := [x[role] for role, source in sources.items() if source.cells]:

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from trendtube.errors import InputError, Note, listed, quoted
-from trendtube.reading.by_example.roles import Source
+from trendtube.reading.by_example.roles import Source, counted_role
 from trendtube.reading.by_example.sheet import NOWHERE, Places, Sheet, differ
 from trendtube.reading.files.grid import Grid, Whole
 from trendtube.reading.files.ranges import FIND_THE_TABLE
@@ -35,9 +35,10 @@ def of_parts(
         name = source.name if len(sources) == 1 else role.partition("_")[0].capitalize()
         name = {"X": "Date", "": "x"}.get(name, name)
         columns[role] = column_at(grid, name, x[role], texts)
-    for role in [role for role in list(sources)[1:] if sources[role].typed][-1:]:
-        texts = _counted_within(sources[role], role, [c for r, c in columns.items() if r != role])
-        columns[role] = column_at(grid, columns[role].name, x[role], texts)
+    if counted := counted_role(sources):
+        others = [column for role, column in columns.items() if role != counted]
+        texts = _counted_within(sources[counted], counted, others)
+        columns[counted] = column_at(grid, columns[counted].name, x[counted], texts)
     notes = [
         *_on_assumed(sources, columns),
         *_pass_new_year(columns, x),
@@ -86,7 +87,7 @@ def joined(grid: Grid, columns: list[Column]) -> Column:
 
 
 def _counted_within(source: Source, role: str, others: list[Column]) -> np.ndarray:
-    """A typed part counts on over the values that share all others, as months with no header do."""
+    """For x=A1+Jan, the months of each year's values: January, February and so on."""
     shared = pd.Series(groups.places_of(np.arange(others[0].length), others))
     steps = shared.groupby(shared).cumcount().to_numpy()
     first, *later = (

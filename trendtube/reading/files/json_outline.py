@@ -12,7 +12,6 @@ from trendtube.reading.values.cells import kind_of
 
 EVERY_VALUE = "Every value"
 VIEWS = ("Tables", EVERY_VALUE)  # They are chosen as sheets are.
-MOST = 1_000_000  # Values. Each takes a path of its own.
 _COUNTED = 5000  # Values. In a longer document, only the first are accounted for.
 _FEW = 8
 _LONGEST_PATH = 200

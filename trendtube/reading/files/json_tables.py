@@ -92,10 +92,10 @@ def outline_in(text: str) -> Grid:
 
 
 def _outline(document: Any) -> Grid:
-    rows = [("Path", "Value"), *islice(json_outline.leaves(document), json_outline.MOST + 1)]
-    if len(rows) > json_outline.MOST + 1:
+    rows = [("Path", "Value"), *islice(json_outline.leaves(document), limits.JSON_VALUES + 1)]
+    if len(rows) > limits.JSON_VALUES + 1:
         raise NoTable(
-            f"JSON that is not read as a table may hold {json_outline.MOST:,} values, the limit. "
+            f"JSON that is not read as a table may hold {limits.JSON_VALUES:,} values, the limit. "
             "Give a list of records."
         )
     paths, values = zip(*rows, strict=True)

@@ -31,6 +31,11 @@ class Abscissa:
     def columns(self) -> list[Column]:
         return list(self.parts.values())
 
+    @property
+    def is_clock(self) -> bool:
+        """Whether it is a time of day alone."""
+        return [column.kind for column in self.columns] == ["time"]
+
     def parse(self, table: Table, order: str | None, decimal: str | None) -> ParsedX:
         def compute() -> ParsedX:
             if not self.parts:
@@ -162,7 +167,7 @@ def is_part_of_date(x: Abscissa) -> bool:
     if len(x.columns) != 1:
         return False
     is_named = names.part_of_date(x.name) not in (None, "year")
-    return x.columns[0].kind == "time" or (is_named and x.columns[0].kind == "number")
+    return x.is_clock or (is_named and x.columns[0].kind == "number")
 
 
 def is_counter(column: Column) -> bool:

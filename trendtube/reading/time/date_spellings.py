@@ -107,7 +107,7 @@ class DateFields(NamedTuple):
 
 
 def month_number(text: str) -> int | None:
-    """It may have a flag, as "July (p)" does."""
+    """1 for January. The name may have a flag, as in "July (p)"."""
     text = _folded(text)
     text = (re.sub(r"\s*([*†]+|\([a-z]\))$", "", text) if text[-1:] in "*†)" else text).rstrip(".")
     numbered = re.fullmatch(r"(0?[1-9]|1[0-2]) ?[月월]", text)
@@ -124,11 +124,11 @@ def seconds_of_day(cell: str) -> float | None:
     clock = match and _clock(match, most_hours=99)
     if not clock:
         return None
-    return _before(clock[0], start, end[0]) if is_interval else clock[0]
+    return _with_half_of_end(clock[0], start, end[0]) if is_interval else clock[0]
 
 
-def _before(seconds: float, start: str, end: str) -> float:
-    """The start of an interval, which in 1:00-2:00 pm takes its half of the day from the end."""
+def _with_half_of_end(seconds: float, start: str, end: str) -> float:
+    """The start of an interval in seconds. In 1:00-2:00 pm, the "pm" holds for the start too."""
     ending = _TIME.fullmatch(end)
     clock = ending and ending["half"] and _clock(ending, most_hours=12)
     if not clock or re.search(r"[ap]\.?m\b", start):
@@ -151,7 +151,7 @@ def _start_of_interval(text: str) -> DateFields | None:
     ends = _UNTIL.split(text)
     start = _moment(ends[0]) if len(ends) == 2 else None
     if start and (_moment(ends[1]) or _TIME.fullmatch(ends[1])):
-        return start._replace(seconds=_before(start.seconds, *ends), is_interval=True)
+        return start._replace(seconds=_with_half_of_end(start.seconds, *ends), is_interval=True)
     return None
 
 

@@ -124,10 +124,15 @@ def full_years(years: Whole) -> Whole:
 
 
 def _with_intervals_marked(texts: list[str]) -> list[str]:
-    """In 08:00-09:00 the end is no time zone, if it keeps pace with the start."""
+    """Tell intervals such as 08:00-09:00 from times in a zone, such as 08:00-05:00.
+
+    Intervals each have an end of their own, and few lengths. A zone stays the same.
+    """
     spans = {match.groups() for text in texts[:50] if (match := _TWO_TIMES.search(text))}
+    ends = {span[2:] for span in spans}
     lengths = {(60 * (int(c) - int(a)) + int(d) - int(b)) % 1440 for a, b, c, d in spans}
-    if len(spans) < 2 or len(lengths) > len(spans) // 2 or len({s[2:] for s in spans}) < len(spans):
+    are_intervals = len(ends) == len(spans) >= 2 and len(lengths) <= len(spans) // 2
+    if not are_intervals:
         return texts
     return [_TWO_TIMES.sub(r" \1:\2 - \3:\4", text) for text in texts]
 
