@@ -212,3 +212,12 @@ def test_json_without_a_table_can_still_be_read_by_example(read):
     with pytest.raises(InputError, match=r"holds no table.*by example"):
         read(text)
     assert read(text, cells="y=B2,B3").y.tolist() == [5.5, 6.5, 8.5]
+
+
+def test_too_many_values_to_list_are_refused_before_the_parse(read, monkeypatch):
+    monkeypatch.setattr("trendtube.limits.JSON_VALUES", 5)
+    facts = json.dumps({f"k{k}": k for k in range(9)})
+    with pytest.raises(InputError, match="5 values, the limit"):
+        read(facts[:-1], sheet="Every value")  # Cut short, which a parse would report.
+    with pytest.raises(InputError, match="holds no table"):
+        read(facts)

@@ -70,6 +70,8 @@ def grids_in(text: str) -> Iterator[Grid]:
         fault = (
             "The JSON holds no table. Give a list of records or of rows, or arrays of one length."
         )
+        if _is_too_long_to_list(text):
+            raise NoTable(fault)
         yield replace(_outline(document), fault=Note(fault))
         return
     in_tables = (column for frame in frames for column in frame.columns.values())
@@ -88,16 +90,27 @@ def grids_in(text: str) -> Iterator[Grid]:
 
 
 def outline_in(text: str) -> Grid:
+    if _is_too_long_to_list(text):
+        raise _too_many_values()
     return _outline(_parsed(text))
+
+
+def _is_too_long_to_list(text: str) -> bool:
+    """By its commas, so that no parse is needed. `_outline` counts exactly."""
+    return text.count(",") >= limits.JSON_VALUES
+
+
+def _too_many_values() -> NoTable:
+    return NoTable(
+        f"JSON that is not read as a table may hold {limits.JSON_VALUES:,} values, the limit. "
+        "Give a list of records."
+    )
 
 
 def _outline(document: Any) -> Grid:
     rows = [("Path", "Value"), *islice(json_outline.leaves(document), limits.JSON_VALUES + 1)]
     if len(rows) > limits.JSON_VALUES + 1:
-        raise NoTable(
-            f"JSON that is not read as a table may hold {limits.JSON_VALUES:,} values, the limit. "
-            "Give a list of records."
-        )
+        raise _too_many_values()
     paths, values = zip(*rows, strict=True)
     typed = [type(value) is bytes for value in values]
     return grid_of_columns("", [list(paths), _cells(list(values))], [[False], typed])
